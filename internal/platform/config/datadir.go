@@ -1,0 +1,50 @@
+package config
+
+import (
+	"crypto/rand"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// DefaultDataDir follows the conventions for a system service under root, and for a user's data otherwise.
+func DefaultDataDir() string {
+	if os.Geteuid() == 0 {
+		return "/var/lib/commandcentral"
+	}
+	if dir := os.Getenv("XDG_DATA_HOME"); dir != "" {
+		return filepath.Join(dir, "commandcentral")
+	}
+	home, _ := os.UserHomeDir() // without one, it is below the working directory
+	return filepath.Join(home, ".local", "share", "commandcentral")
+}
+
+// SecretIn returns the secret that is kept in a data directory, and generates it the
+// first time. The caller must hold the directory's lock.
+func SecretIn(dir string) (string, error) {
+	path := filepath.Join(dir, "secret.key")
+	stored, err := os.ReadFile(path)
+	if !errors.Is(err, fs.ErrNotExist) {
+		return strings.TrimSpace(string(stored)), err
+	}
+	secret := rand.Text() + rand.Text()
+	// Data is about to be encrypted with it, so it must be on disk whole, or not at all.
+	file, err := os.CreateTemp(dir, "secret-*")
+	if err != nil {
+		return "", err
+	}
+	_, err = file.WriteString(secret + "\n")
+	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
+		err = os.Rename(file.Name(), path)
+	}
+	if err != nil {
+		return "", err
+	}
+	parent, err := os.Open(dir)
+	if err != nil {
+		return "", err
+	}
+	return secret, errors.Join(parent.Sync(), parent.Close())
+}

@@ -1,0 +1,116 @@
+package embedded
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strconv"
+
+	embeddedpostgres "github.com/fergusstrange/embedded-postgres/v2"
+)
+
+// The release to download for each major version that we can run on.
+var releases = map[int]embeddedpostgres.PostgresVersion{
+	15: embeddedpostgres.V15, 16: embeddedpostgres.V16, 17: embeddedpostgres.V17, 18: embeddedpostgres.V18,
+}
+
+const (
+	oldestMajor  = 15
+	defaultMajor = 17
+)
+
+// Where package managers put the server's programs, which are seldom on PATH.
+var installPatterns = []string{
+	"/usr/lib/postgresql/*/bin/postgres",
+	"/usr/pgsql-*/bin/postgres",
+	"/usr/libexec/postgresql*/postgres",
+	"/usr/local/pgsql/bin/postgres",
+	"/opt/homebrew/opt/postgresql*/bin/postgres",
+	"/usr/local/opt/postgresql*/bin/postgres",
+	"/Applications/Postgres.app/Contents/Versions/*/bin/postgres",
+}
+
+// Binaries returns the directory of PostgreSQL's programs: an installed one, or else
+// a download. major is the version that existing data needs, or 0 for the newest.
+func Binaries(ctx context.Context, major int, log *slog.Logger) (string, error) {
+	if dir, ok := installed(ctx, major); ok {
+		return dir, nil
+	}
+	major = cmp.Or(major, defaultMajor)
+	dir, err := download(ctx, major, log)
+	if err != nil {
+		return "", fmt.Errorf("PostgreSQL %d is not installed and cannot be downloaded; install it "+
+			"(apt install postgresql, brew install postgresql@%d) or set CC_DATABASE_URL: %w", major, major, err)
+	}
+	return dir, nil
+}
+
+func installed(ctx context.Context, major int) (string, bool) {
+	var candidates []string
+	if path, err := exec.LookPath("postgres"); err == nil {
+		candidates = append(candidates, path)
+	}
+	for _, pattern := range installPatterns {
+		matches, _ := filepath.Glob(pattern) // the patterns are well-formed
+		candidates = append(candidates, matches...)
+	}
+	best, bestMajor := "", oldestMajor-1
+	for _, candidate := range slices.Compact(candidates) {
+		path, err := filepath.EvalSymlinks(candidate)
+		if err != nil {
+			continue
+		}
+		if found := majorVersion(ctx, path); found > bestMajor && (major == 0 || found == major) {
+			best, bestMajor = filepath.Dir(path), found
+		}
+	}
+	return best, best != ""
+}
+
+var versionPattern = regexp.MustCompile(`\(PostgreSQL\) (\d+)`)
+
+func majorVersion(ctx context.Context, postgres string) int {
+	out, err := exec.CommandContext(ctx, postgres, "--version").Output()
+	match := versionPattern.FindSubmatch(out)
+	if err != nil || match == nil {
+		return 0
+	}
+	major, _ := strconv.Atoi(string(match[1]))
+	return major
+}
+
+func download(ctx context.Context, major int, log *slog.Logger) (string, error) {
+	release, ok := releases[major]
+	if !ok {
+		return "", fmt.Errorf("no download is known for version %d", major)
+	}
+	// Root's own cache is closed to the user that PostgreSQL runs as.
+	cache := "/var/cache"
+	if os.Geteuid() != 0 {
+		var err error
+		if cache, err = os.UserCacheDir(); err != nil {
+			return "", err
+		}
+	}
+	cache = filepath.Join(cache, "commandcentral")
+	log.InfoContext(ctx, "no PostgreSQL is installed, so a downloaded one is used", "version", release, "cache", cache)
+	installation, err := embeddedpostgres.DownloadProvider{CacheDir: cache}.
+		Acquire(ctx, embeddedpostgres.BinaryRequest{Version: release, GOOS: runtime.GOOS, GOARCH: runtime.GOARCH})
+	if err != nil {
+		return "", err
+	}
+	for _, dir := range []string{cache, filepath.Dir(installation.Dir)} {
+		if err := os.Chmod(dir, 0o755); err != nil {
+			return "", err
+		}
+	}
+	// The lease only guards against pruning the cache, which nothing here does.
+	return filepath.Join(installation.Dir, "bin"), installation.Release()
+}

@@ -1,0 +1,97 @@
+package postgres
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/text"
+)
+
+// Select adds conditions to a SELECT, for lists whose filters are optional. Only
+// constants go into its text; values are always parameters.
+type Select struct {
+	sql      strings.Builder
+	args     []any
+	filtered bool
+}
+
+// NewSelect starts from "SELECT … FROM …".
+func NewSelect(head string) *Select {
+	s := &Select{}
+	s.sql.Grow(len(head) + 200)
+	s.sql.WriteString(head)
+	return s
+}
+
+// Where adds a condition, in which each ? stands for the next argument.
+func (s *Select) Where(condition string, args ...any) *Select {
+	if s.filtered {
+		s.sql.WriteString(" AND (")
+	} else {
+		s.sql.WriteString(" WHERE (")
+	}
+	s.filtered = true
+	return s.Then(condition, args...).Then(")")
+}
+
+// Then adds what follows the conditions, such as GROUP BY.
+func (s *Select) Then(sql string, args ...any) *Select {
+	s.sql.WriteByte(' ')
+	for _, arg := range args {
+		before, after, _ := strings.Cut(sql, "?")
+		s.args = append(s.args, arg)
+		s.sql.WriteString(before + "$" + strconv.Itoa(len(s.args)))
+		sql = after
+	}
+	s.sql.WriteString(sql)
+	return s
+}
+
+// Search keeps the rows whose search column has every word of query, or its beginning.
+func (s *Select) Search(query string) {
+	if query != "" {
+		patterns := text.SearchPatterns(query)
+		s.Where("search LIKE ALL (?) AND ?", Array(patterns), len(patterns) > 0)
+	}
+}
+
+// Equal adds "column = value" if the filter was given.
+func Equal[T any](s *Select, column string, value *T) {
+	if value != nil {
+		s.Where(column+" = ?", *value)
+	}
+}
+
+// Rows runs the query.
+func Rows[T any](q Querier, s *Select) ([]*T, error) { return All[T](q, s.sql.String(), s.args...) }
+
+// Row runs a query for a single row.
+func Row[T any](q Querier, s *Select) (*T, error) { return first(Rows[T](q, s)) }
+
+// Order is the direction of a list.
+type Order bool
+
+// The directions.
+const (
+	NewestFirst Order = false
+	OldestFirst Order = true
+)
+
+// Page runs the query for one page, in the order of its id column.
+func Page[T any](q Querier, s *Select, r page.Request, order Order, id func(*T) uuid.UUID) (page.Page[*T], error) {
+	after, direction := "id < ?", "DESC"
+	if order == OldestFirst {
+		after, direction = "id > ?", "ASC"
+	}
+	if r.Cursor != nil {
+		s.Where(after, r.Cursor.After)
+	}
+	rows, err := Rows[T](q, s.Then("ORDER BY id "+direction+" LIMIT ?", r.Size()+1))
+	return page.Of(r, rows, id), err
+}
+
+// Column runs a query for one column.
+func Column[T any](q Querier, s *Select) ([]T, error) { return Values[T](q, s.sql.String(), s.args...) }

@@ -1,0 +1,118 @@
+package postgres
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// Queue adds a write to the pipeline. An error in it comes from the next query, or from the commit.
+func (tx *Tx) Queue(sql string, args ...any) {
+	tx.wrote = true
+	tx.queue(sql, args)
+}
+
+// QueueOne is Queue for an UPDATE or DELETE that must find its row. Otherwise one
+// that found none would go unnoticed, and its audit entry would still commit.
+func (tx *Tx) QueueOne(sql string, args ...any) {
+	tx.Queue(`WITH changed AS (`+sql+` RETURNING 1) SELECT no_row_changed() WHERE NOT EXISTS (SELECT FROM changed)`, args...)
+}
+
+// Lock waits until no other transaction holds the name, and keeps it until this one
+// ends. Queries after it see what the holders committed. The first part of a name is its
+// kind; locks are shared by all organizations, so the rest must be unique among them.
+func (tx *Tx) Lock(name ...string) {
+	tx.batch.Queue(`SELECT pg_advisory_xact_lock($1)`, lockKey(name))
+}
+
+// LockShared is Lock for those who may hold the name together.
+func (tx *Tx) LockShared(name ...string) {
+	tx.batch.Queue(`SELECT pg_advisory_xact_lock_shared($1)`, lockKey(name))
+}
+
+// TryLock is Lock without the wait. The answer is there after the next query.
+func (tx *Tx) TryLock(name ...string) *bool {
+	var held bool
+	tx.batch.Queue(`SELECT pg_try_advisory_xact_lock($1)`, lockKey(name)).
+		QueryRow(func(row pgx.Row) error { return row.Scan(&held) })
+	return &held
+}
+
+func lockKey(name []string) int64 {
+	var joined []byte
+	for _, part := range name {
+		joined = append(append(joined, part...), 0)
+	}
+	sum := sha256.Sum256(joined)
+	return int64(binary.BigEndian.Uint64(sum[:]) >> 1)
+}
+
+// Querier is a Tx, or a type that embeds one.
+type Querier interface {
+	Query(sql string, args []any, read func(pgx.Rows) error) error
+}
+
+// Query sends the pipeline and one query, and gives its rows to read.
+func (tx *Tx) Query(sql string, args []any, read func(pgx.Rows) error) error {
+	tx.queue(sql, args).Query(func(rows pgx.Rows) error {
+		err := read(rows)
+		rows.Close()
+		if tag := rows.CommandTag(); !tag.Select() && tag.RowsAffected() > 0 {
+			tx.wrote = true
+		}
+		return err
+	})
+	return tx.Flush()
+}
+
+// ErrNoRows says that a query for one row found none.
+var ErrNoRows = pgx.ErrNoRows
+
+// All returns a query's rows as structs, matching columns to fields by name.
+func All[T any](q Querier, sql string, args ...any) ([]*T, error) {
+	return collect(q, sql, args, pgx.RowToAddrOfStructByName[T])
+}
+
+// One is All for a single row.
+func One[T any](q Querier, sql string, args ...any) (*T, error) {
+	return first(All[T](q, sql, args...))
+}
+
+// Values returns the one column of a query's rows.
+func Values[T any](q Querier, sql string, args ...any) ([]T, error) {
+	return collect(q, sql, args, pgx.RowTo[T])
+}
+
+// Value is Values for a single row.
+func Value[T any](q Querier, sql string, args ...any) (T, error) {
+	return first(Values[T](q, sql, args...))
+}
+
+func collect[T any](q Querier, sql string, args []any, scan pgx.RowToFunc[T]) ([]T, error) {
+	var collected []T
+	err := q.Query(sql, args, func(rows pgx.Rows) (err error) {
+		collected, err = pgx.CollectRows(rows, scan)
+		return err
+	})
+	return collected, err
+}
+
+func first[T any](rows []T, err error) (T, error) {
+	var none T
+	if err != nil {
+		return none, err
+	}
+	if len(rows) == 0 {
+		return none, ErrNoRows
+	}
+	return rows[0], nil
+}
+
+// Array makes a nil slice an empty array, where pgx would send NULL.
+func Array[T any](values []T) []T {
+	if values == nil {
+		return []T{}
+	}
+	return values
+}

@@ -1,0 +1,189 @@
+package postgres
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+)
+
+// Platform stands in for the organization of what belongs to none.
+var Platform = uuid.Nil
+
+// Tx is a pipelined transaction in one organization. Statements whose result is
+// not needed wait, and travel with the next query or with the commit: a locked
+// read and its writes take two round trips in all.
+//
+// Like database/sql's, it carries the context that it began with.
+type Tx struct {
+	ctx   context.Context
+	pool  *pgxpool.Pool
+	conn  *pgxpool.Conn
+	batch *pgx.Batch
+
+	// autocommit makes each round trip a read-only transaction of its own.
+	autocommit      bool
+	wanted, applied scope
+	wrote           bool
+	constraints     Constraints
+}
+
+// scope is what row-level security looks at.
+type scope struct {
+	organization uuid.UUID
+	crossing     Crossing
+	key          string
+	set          bool
+}
+
+// Read runs queries that change nothing. Each sees what is committed when it
+// starts, takes one round trip, and holds a connection only meanwhile.
+func (db *DB) Read(ctx context.Context, organization uuid.UUID, fn func(*Tx) error) error {
+	tx := db.newTx(ctx, organization)
+	tx.autocommit = true
+	return fn(tx)
+}
+
+// Unscoped runs one query in no organization, so it sees no tenant's rows.
+func (db *DB) Unscoped(ctx context.Context, sql string, args []any, read func(pgx.Rows) error) error {
+	tx := &Tx{ctx: ctx, pool: db.pool, batch: &pgx.Batch{}, autocommit: true}
+	return tx.Query(sql, args, read)
+}
+
+// Snapshot runs queries that change nothing and all see the same moment.
+func (db *DB) Snapshot(ctx context.Context, organization uuid.UUID, fn func(*Tx) error) error {
+	return db.transact(ctx, organization, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", fn)
+}
+
+// Write commits what fn does unless it fails. After a deadlock fn runs again, so
+// it must have no effect outside the transaction.
+func (db *DB) Write(ctx context.Context, organization uuid.UUID, fn func(*Tx) error) error {
+	const attempts = 3
+	for attempt := 1; ; attempt++ {
+		err := db.transact(ctx, organization, "BEGIN", fn)
+		if attempt == attempts || !deadlocked(err) {
+			return err
+		}
+	}
+}
+
+func (db *DB) newTx(ctx context.Context, organization uuid.UUID) *Tx {
+	return &Tx{ctx: ctx, pool: db.pool, batch: &pgx.Batch{}, wanted: scope{organization: organization, set: true}}
+}
+
+func (db *DB) transact(ctx context.Context, organization uuid.UUID, begin string, fn func(*Tx) error) error {
+	tx := db.newTx(ctx, organization)
+	defer tx.release()
+	tx.batch.Queue(begin)
+	if err := fn(tx); err != nil {
+		return err
+	}
+	return tx.commit()
+}
+
+func (tx *Tx) commit() error {
+	tx.batch.Queue("COMMIT").Exec(func(tag pgconn.CommandTag) error {
+		if tag.String() != "COMMIT" {
+			return errors.New("the transaction was rolled back, because an error in it was ignored")
+		}
+		return nil
+	})
+	// A caller who hangs up now must not leave the outcome in doubt.
+	return tx.send(context.WithoutCancel(tx.ctx))
+}
+
+// release rolls back whatever is still open, even if the context is cancelled.
+func (tx *Tx) release() {
+	if tx.conn == nil {
+		return
+	}
+	if tx.conn.Conn().PgConn().TxStatus() != 'I' {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(tx.ctx), connectTimeout)
+		defer cancel()
+		_, _ = tx.conn.Exec(ctx, "ROLLBACK") // if this fails, the pool discards the connection
+	}
+	tx.conn.Release()
+	tx.conn = nil
+}
+
+// Context returns the context that the transaction began with.
+func (tx *Tx) Context() context.Context { return tx.ctx }
+
+// Organization returns the organization whose rows the transaction sees.
+func (tx *Tx) Organization() uuid.UUID { return tx.wanted.organization }
+
+// Enter moves the transaction to another organization. It is for the platform's
+// own work, such as creating one.
+func (tx *Tx) Enter(organization uuid.UUID) { tx.wanted.organization = organization }
+
+// Wrote reports whether a statement that changes rows has been run or queued.
+func (tx *Tx) Wrote() bool { return tx.wrote }
+
+// Flush sends the statements that wait. Long runs of writes call it to bound their memory.
+func (tx *Tx) Flush() error { return tx.send(tx.ctx) }
+
+func (tx *Tx) queue(sql string, args []any) *pgx.QueuedQuery {
+	if tx.wanted != tx.applied {
+		tx.queueScope()
+	}
+	tx.wanted.crossing, tx.wanted.key = "", ""
+	return tx.batch.Queue(sql, args...)
+}
+
+func (tx *Tx) queueScope() {
+	sql, args := `SELECT set_config('cc.organization', $1, true)`, []any{tx.wanted.organization.String()}
+	if tx.wanted.crossing != "" || tx.applied.crossing != "" {
+		sql += `, set_config('cc.crossing', $2, true), set_config('cc.crossing_key', $3, true)`
+		args = append(args, string(tx.wanted.crossing), tx.wanted.key)
+	}
+	if tx.autocommit {
+		sql += `, set_config('transaction_read_only', 'on', true)`
+	}
+	tx.batch.Queue(sql, args...)
+	tx.applied = tx.wanted
+}
+
+func (tx *Tx) send(ctx context.Context) error {
+	batch := tx.batch
+	tx.batch = &pgx.Batch{}
+	if tx.autocommit {
+		tx.applied = scope{}
+		defer tx.release()
+	}
+	ctx, cancel := context.WithTimeout(ctx, roundTripTimeout)
+	defer cancel()
+	if tx.conn == nil {
+		conn, err := tx.pool.Acquire(ctx)
+		if err != nil {
+			return unavailable(fmt.Errorf("get a connection: %w", err))
+		}
+		tx.conn = conn
+	}
+	if err := tx.conn.SendBatch(ctx, batch).Close(); err != nil {
+		return tx.explain(err)
+	}
+	return nil
+}
+
+// Native lends the transaction to a library that needs pgx's own interface.
+func (tx *Tx) Native(fn func(context.Context, pgx.Tx) error) error {
+	if err := tx.Flush(); err != nil {
+		return err
+	}
+	tx.wrote = true
+	native, err := tx.conn.BeginTx(tx.ctx, pgx.TxOptions{BeginQuery: "SAVEPOINT native", CommitQuery: "RELEASE native"})
+	if err == nil {
+		err = fn(tx.ctx, native)
+	}
+	if err == nil {
+		err = native.Commit(tx.ctx)
+	}
+	if err != nil {
+		return tx.explain(err)
+	}
+	return nil
+}

@@ -1,0 +1,145 @@
+package rest
+
+import (
+	"io"
+	"mime"
+	"net/http"
+	"reflect"
+	"strconv"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"commandcentral/internal/platform/jsonx"
+)
+
+const mediaJSON = "application/json"
+
+// Tagged is an answer that has an ETag.
+type Tagged interface{ ETag() string }
+
+// Put is the answer of an operation that creates its resource, or finds it there.
+type Put[T any] struct {
+	Value   T
+	Created bool
+}
+
+func (p Put[T]) unwrap() (any, bool) { return p.Value, p.Created }
+
+type put interface {
+	unwrap() (value any, created bool)
+}
+
+// Stream is an answer that is not JSON, or is too long to hold in memory. An
+// operation refuses before it returns one, while the status is still open.
+type Stream struct {
+	ContentType string
+	// Filename makes the answer a download.
+	Filename string
+	Write    func(io.Writer) error
+}
+
+// Answer writes an O.
+type Answer[O any] struct {
+	Status int
+	// Volatile says that the answer can change while its ETag does not, so it is never 304.
+	Volatile bool
+	// Produces lists the media types of a Stream.
+	Produces []string
+}
+
+// Describe documents the successful answers.
+func (a Answer[O]) Describe(spec *Spec) map[string]*huma.Response {
+	responses := map[string]*huma.Response{}
+	describe := func(status int, value any) {
+		response := &huma.Response{Description: http.StatusText(status), Content: map[string]*huma.MediaType{}}
+		responses[strconv.Itoa(status)] = response
+		switch value.(type) {
+		case None:
+		case Stream:
+			for _, mediaType := range a.Produces {
+				response.Content[mediaType] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString}}
+			}
+		default:
+			response.Content[mediaJSON] = &huma.MediaType{Schema: spec.Schema(reflect.TypeOf(value))}
+		}
+		if _, ok := value.(Tagged); ok {
+			response.Headers = map[string]*huma.Param{"ETag": {Schema: &huma.Schema{Type: huma.TypeString}}}
+		}
+	}
+	var value any = *new(O)
+	if p, ok := value.(put); ok {
+		value, _ = p.unwrap()
+		describe(http.StatusCreated, value)
+	}
+	describe(a.Status, value)
+	return responses
+}
+
+// Write sends out. It returns an error only if nothing has been sent yet.
+func (a Answer[O]) Write(w http.ResponseWriter, r *http.Request, out O, safe bool) error {
+	var value any = out
+	status := a.Status
+	if p, ok := value.(put); ok {
+		var created bool
+		if value, created = p.unwrap(); created {
+			status = http.StatusCreated
+		}
+	}
+	if tagged, ok := value.(Tagged); ok {
+		etag := tagged.ETag()
+		w.Header()["Etag"] = []string{etag}
+		if safe && !a.Volatile && MatchesETag(r.Header.Get("If-None-Match"), etag) {
+			value, status = None{}, http.StatusNotModified
+		}
+	}
+	switch value := value.(type) {
+	case None:
+		w.WriteHeader(status)
+	case Stream:
+		return writeStream(w, status, value)
+	default:
+		return WriteJSON(w, status, mediaJSON, value)
+	}
+	return nil
+}
+
+// WriteJSON sends value as the whole answer.
+func WriteJSON(w http.ResponseWriter, status int, mediaType string, value any) error {
+	data, err := jsonx.Marshal(value)
+	if err != nil {
+		return err
+	}
+	data = append(data, '\n')
+	w.Header()["Content-Type"] = []string{mediaType}
+	w.Header()["Content-Length"] = []string{strconv.Itoa(len(data))}
+	w.WriteHeader(status)
+	_, _ = w.Write(data) // the caller has gone
+	return nil
+}
+
+func writeStream(w http.ResponseWriter, status int, stream Stream) error {
+	w.Header().Set("Content-Type", stream.ContentType)
+	if stream.Filename != "" {
+		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": stream.Filename}))
+	}
+	w.WriteHeader(status)
+	if err := stream.Write(w); err != nil {
+		// Breaking the connection is the only way left to say that the answer is not whole.
+		Note(w).Err = err
+		panic(http.ErrAbortHandler)
+	}
+	return nil
+}
+
+// MatchesETag reports whether an If-Match or If-None-Match header names etag.
+// Proxies weaken tags and people leave the quotes out, so neither matters.
+func MatchesETag(header, etag string) bool {
+	for candidate := range strings.SplitSeq(header, ",") {
+		candidate = strings.TrimPrefix(strings.TrimSpace(candidate), "W/")
+		if candidate == "*" || strings.Trim(candidate, `"`) == strings.Trim(etag, `"`) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,97 @@
+// Package revision lets memory stand in for the database without ever being stale.
+//
+// Triggers give a scope (an organization, a user or the platform) a new revision
+// whenever something that is cached about it changes. A request uses a cached value
+// only if it carries the revision that was read after the request arrived. Requests
+// that wait at the same time share that read, so its cost falls as the load rises.
+package revision
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+
+	"commandcentral/internal/platform/postgres"
+)
+
+// Revision is random rather than counted, so none comes round again after a restore.
+type Revision uuid.UUID
+
+// Set holds the revisions of some scopes, always with the platform's. It is shared: do not change it.
+type Set map[uuid.UUID]Revision
+
+// Reader reads current revisions.
+type Reader struct {
+	db *postgres.DB
+
+	mu      sync.Mutex
+	next    *round
+	reading bool
+}
+
+// round is one query and those who wait for it. It takes no one in once it has started.
+type round struct {
+	revisions Set
+	err       error
+	done      chan struct{}
+}
+
+// NewReader reads from db, which should be a pool of its own: checks then never
+// queue behind writes.
+func NewReader(db *postgres.DB) *Reader { return &Reader{db: db} }
+
+// Read returns the scopes' revisions from a query that starts after the call does.
+func (r *Reader) Read(scopes ...uuid.UUID) (Set, error) {
+	r.mu.Lock()
+	if r.next == nil {
+		r.next = &round{revisions: Set{postgres.Platform: {}}, done: make(chan struct{})}
+	}
+	joined := r.next
+	for _, scope := range scopes {
+		joined.revisions[scope] = Revision{}
+	}
+	if !r.reading {
+		r.reading = true
+		go r.readRounds()
+	}
+	r.mu.Unlock()
+
+	// The query has a timeout of its own, so this wait is bounded.
+	<-joined.done
+	return joined.revisions, joined.err
+}
+
+func (r *Reader) readRounds() {
+	for {
+		r.mu.Lock()
+		current := r.next
+		r.next, r.reading = nil, current != nil
+		r.mu.Unlock()
+		if current == nil {
+			return
+		}
+		current.err = r.query(current.revisions)
+		close(current.done)
+	}
+}
+
+func (r *Reader) query(revisions Set) error {
+	const timeout = 3 * time.Second
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
+	defer cancel()
+	var scope, revision uuid.UUID
+	return r.db.Unscoped(ctx, `SELECT scope, revision FROM revisions WHERE scope = ANY ($1)`,
+		[]any{slices.Collect(maps.Keys(revisions))},
+		func(rows pgx.Rows) error {
+			_, err := pgx.ForEachRow(rows, []any{&scope, &revision}, func() error {
+				revisions[scope] = Revision(revision)
+				return nil
+			})
+			return err
+		})
+}

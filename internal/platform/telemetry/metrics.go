@@ -1,0 +1,66 @@
+package telemetry
+
+import (
+	"net/http"
+	"net/http/pprof"
+	"strconv"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+)
+
+// Metrics is one server's registry. No label holds an id, so the series stay few.
+type Metrics struct {
+	// Factory makes metrics whose names start with commandcentral_.
+	promauto.Factory
+	registry *prometheus.Registry
+	requests *prometheus.CounterVec
+	duration *prometheus.HistogramVec
+}
+
+// NewMetrics starts with the process's, the runtime's and the requests' metrics.
+func NewMetrics() *Metrics {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	factory := promauto.With(prometheus.WrapRegistererWithPrefix("commandcentral_", registry))
+	return &Metrics{
+		Factory:  factory,
+		registry: registry,
+		requests: factory.NewCounterVec(prometheus.CounterOpts{
+			Name: "http_requests_total", Help: "Requests answered, by operation and status.",
+		}, []string{"operation", "status"}),
+		duration: factory.NewHistogramVec(prometheus.HistogramOpts{
+			Name: "http_request_duration_seconds", Help: "Time to answer a request, by operation.",
+			Buckets: []float64{.001, .0025, .005, .01, .025, .05, .1, .25, 1, 5},
+		}, []string{"operation"}),
+	}
+}
+
+// MeasureRequest counts one answered request.
+func (m *Metrics) MeasureRequest(operation string, status int, took time.Duration) {
+	m.requests.WithLabelValues(operation, strconv.Itoa(status)).Inc()
+	m.duration.WithLabelValues(operation).Observe(took.Seconds())
+}
+
+// WatchPool reports the use of the request pool.
+func (m *Metrics) WatchPool(stat func() *pgxpool.Stat) {
+	m.NewGaugeFunc(prometheus.GaugeOpts{Name: "database_connections_in_use", Help: "Connections that requests hold now."},
+		func() float64 { return float64(stat().AcquiredConns()) })
+	m.NewGaugeFunc(prometheus.GaugeOpts{Name: "database_connections_max", Help: "The size of the request pool."},
+		func() float64 { return float64(stat().MaxConns()) })
+	m.NewCounterFunc(prometheus.CounterOpts{Name: "database_wait_seconds_total", Help: "Time spent waiting for a connection."},
+		func() float64 { return stat().EmptyAcquireWaitTime().Seconds() })
+}
+
+// Handler serves /metrics and /debug/pprof. It asks for no credential, so it has a listener of its own.
+func (m *Metrics) Handler() http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle("GET /metrics", promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{}))
+	mux.HandleFunc("GET /debug/pprof/", pprof.Index)
+	mux.HandleFunc("GET /debug/pprof/profile", pprof.Profile)
+	return mux
+}

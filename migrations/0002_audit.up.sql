@@ -1,0 +1,42 @@
+-- Entries outlive what they name, so there are no foreign keys. The id sorts by
+-- occurred_at, so every index is also in order of time. The JSON columns are json,
+-- which keeps the text as it was written.
+CREATE TABLE audit_entries (
+    organization_id uuid NOT NULL,
+    id              uuid NOT NULL,
+    occurred_at     timestamptz NOT NULL,
+    entity_version  bigint,
+    actor_id        uuid,
+    workspace_id    uuid,
+    tenant_id       uuid,
+    project_id      uuid,
+    success         boolean NOT NULL,
+    event_type      text COLLATE "C" NOT NULL,
+    event_name      text COLLATE "C" NOT NULL,
+    entity_type     text COLLATE "C",
+    entity_id       text COLLATE "C",
+    entity_name     text,
+    actor_type      text COLLATE "C" NOT NULL,
+    from_state      text,
+    to_state        text,
+    transition_name text,
+    failure_reason  text,
+    rationale       text,
+    request_id      text COLLATE "C" NOT NULL,
+    correlation_id  text COLLATE "C",
+    changes         json NOT NULL,
+    side_effects    json NOT NULL,
+    extra_data      json NOT NULL,
+    PRIMARY KEY (organization_id, id)
+);
+CREATE INDEX audit_entries_by_entity ON audit_entries (organization_id, entity_id, id) WHERE entity_id IS NOT NULL;
+CREATE INDEX audit_entries_by_name ON audit_entries (organization_id, event_name, id);
+CREATE INDEX audit_entries_by_actor ON audit_entries (organization_id, actor_id, id) WHERE actor_id IS NOT NULL;
+CREATE INDEX audit_entries_by_request ON audit_entries (organization_id, request_id);
+CREATE INDEX audit_entries_by_correlation ON audit_entries (organization_id, correlation_id, id) WHERE correlation_id IS NOT NULL;
+CREATE INDEX audit_entries_by_project ON audit_entries (organization_id, project_id, id) WHERE project_id IS NOT NULL;
+CREATE INDEX audit_entries_by_tenant ON audit_entries (organization_id, tenant_id, id) WHERE tenant_id IS NOT NULL;
+-- Successful moves are most of the trail. They are found soon enough without an index, and are spared writing one.
+CREATE INDEX audit_entries_by_type ON audit_entries (organization_id, event_type, id) WHERE event_type <> 'transition_success';
+CALL isolate('audit_entries');
+CALL make_append_only('audit_entries');

@@ -1,0 +1,2 @@
+DROP POLICY user_memberships ON organizations;
+DROP TABLE memberships;

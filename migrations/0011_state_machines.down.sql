@@ -1,0 +1,1 @@
+DROP TABLE state_machine_versions, state_machines;
