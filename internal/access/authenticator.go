@@ -1,0 +1,86 @@
+package access
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/google/uuid"
+	"golang.org/x/text/unicode/norm"
+
+	"commandcentral/internal/platform/clock"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/revision"
+)
+
+// Sources are the domains that know about credentials. Each answers
+// postgres.ErrNoRows for what is not there.
+type Sources struct {
+	// Session reports whether the user of a live sign-in is a platform operator.
+	Session      func(tx *postgres.Tx, user, session uuid.UUID) (operator bool, err error)
+	Affiliations func(tx *postgres.Tx, user uuid.UUID) ([]*Affiliation, error)
+	Membership   func(tx *postgres.Tx, user uuid.UUID) (Rights, error)
+	// Projects lists those that a user owns or is on the team of.
+	Projects     func(tx *postgres.Tx, user uuid.UUID) ([]uuid.UUID, error)
+	Organization func(tx *postgres.Tx) (Standing, error)
+	Key          func(tx *postgres.Tx, hash string) (*Key, error)
+	// KeyUsed notes the last use of a key.
+	KeyUsed func(ctx context.Context, organization, key uuid.UUID)
+}
+
+// Authenticator turns a credential into a caller. It answers from memory, behind
+// a revision read, so a change of rights holds from the next request on any replica.
+type Authenticator struct {
+	Sources
+
+	db        *postgres.DB
+	revisions *revision.Reader
+	tokens    *Tokens
+	clock     clock.Clock
+
+	keys     *revision.Cache[string, *knownKey]
+	sessions *revision.Cache[uuid.UUID, *knownSession]
+	members  *revision.Cache[[2]uuid.UUID, *Caller]
+}
+
+// NewAuthenticator makes an authenticator, whose Sources are still to be set.
+func NewAuthenticator(db *postgres.DB, revisions *revision.Reader, tokens *Tokens, c clock.Clock) *Authenticator {
+	const remembered = 10_000
+	return &Authenticator{
+		db: db, revisions: revisions, tokens: tokens, clock: c,
+		keys:     revision.NewCache[string, *knownKey](remembered),
+		sessions: revision.NewCache[uuid.UUID, *knownSession](remembered),
+		members:  revision.NewCache[[2]uuid.UUID, *Caller](remembered),
+	}
+}
+
+var (
+	errBadCredential  = fault.Unauthenticated.New("The credential is not valid, or no longer is. Sign in again, or check the API key.")
+	errNoOrganization = fault.NotFound.New("There is no such organization.")
+)
+
+// Authenticate finds the caller behind a credential, in the organization that it
+// names by id or slug. It also returns the revisions that are current for this request.
+func (a *Authenticator) Authenticate(ctx context.Context, credential, organization string, audience Audience) (*Caller, revision.Set, error) {
+	if credential == "" {
+		return nil, nil, fault.Unauthenticated.New("Send an access token or an API key as Authorization: Bearer.")
+	}
+	if audience != Members && audience != Visitors {
+		organization = ""
+	}
+	organization = norm.NFC.String(strings.ToLower(strings.TrimSpace(organization)))
+	if strings.HasPrefix(credential, KeyPrefix) {
+		return a.key(ctx, credential, organization)
+	}
+	return a.user(ctx, credential, organization, audience)
+}
+
+// load runs a lookup, and answers missing if it finds nothing.
+func (a *Authenticator) load(ctx context.Context, organization uuid.UUID, missing error, lookup func(*postgres.Tx) error) error {
+	err := a.db.Read(ctx, organization, lookup)
+	if errors.Is(err, postgres.ErrNoRows) {
+		return missing
+	}
+	return err
+}

@@ -1,0 +1,97 @@
+package access
+
+import (
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/google/uuid"
+
+	"commandcentral/internal/platform/jsonx"
+)
+
+// ActorType says what kind of party acts.
+type ActorType string
+
+// The kinds of actor.
+const (
+	ActorUser    ActorType = "user"
+	ActorAPIKey  ActorType = "api_key"
+	ActorAgent   ActorType = "agent"
+	ActorService ActorType = "service"
+	ActorSystem  ActorType = "system"
+)
+
+// Schema implements huma.SchemaProvider.
+func (ActorType) Schema(huma.Registry) *huma.Schema {
+	return jsonx.Enum(ActorUser, ActorAPIKey, ActorAgent, ActorService, ActorSystem)
+}
+
+// Actor is whom an audit entry names.
+type Actor struct {
+	Type ActorType
+	// ID is zero for the system, and for someone who has not signed in.
+	ID uuid.UUID
+}
+
+// Caller is an actor with its rights in one organization. Callers are cached and
+// shared between requests: do not change one.
+type Caller struct {
+	Actor
+	Rights
+	// Organization is zero outside any: on the platform's routes and on a user's own.
+	Organization uuid.UUID
+	Suspended    bool
+	// Session is the sign-in of a user.
+	Session uuid.UUID
+	// Operator is set only on the platform's routes.
+	Operator bool
+}
+
+// System is the server itself, at work in an organization.
+func System(organization uuid.UUID) *Caller {
+	return &Caller{Actor: Actor{Type: ActorSystem}, Organization: organization}
+}
+
+// Anonymous is someone without a credential, whose request concerns an organization.
+func Anonymous(organization uuid.UUID) *Caller {
+	return &Caller{Actor: Actor{Type: ActorUser}, Organization: organization}
+}
+
+// Can reports whether the caller holds p.
+func (c *Caller) Can(p Permission) bool {
+	if c.Type == ActorSystem {
+		return true
+	}
+	switch p.Audience {
+	case Members:
+		return c.Holds(p)
+	case Operators:
+		return c.Operator
+	case Users, Visitors:
+		return c.Session != uuid.Nil
+	case Credentials:
+		return c.ID != uuid.Nil
+	default:
+		return true
+	}
+}
+
+// In is the same actor at work in another organization, or in none, with no rights of a member.
+func (c *Caller) In(organization uuid.UUID) *Caller {
+	return &Caller{Actor: c.Actor, Session: c.Session, Operator: c.Operator, Organization: organization}
+}
+
+// Standing is what others need to know of an organization.
+type Standing struct {
+	Name, Slug string
+	Suspended  bool
+}
+
+// Affiliation is one of a user's memberships, with its organization.
+type Affiliation struct {
+	MembershipID   uuid.UUID  `json:"id"`
+	OrganizationID uuid.UUID  `json:"organization_id"`
+	Slug           string     `json:"organization_slug"`
+	Name           string     `json:"organization_name"`
+	State          string     `json:"organization_state"`
+	Role           Role       `json:"role"`
+	ActiveProject  *uuid.UUID `json:"-"`
+}

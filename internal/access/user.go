@@ -1,0 +1,107 @@
+package access
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/revision"
+)
+
+type knownSession struct {
+	operator     bool
+	affiliations []*Affiliation
+}
+
+var errOrganizationRequired = fault.OrganizationRequired.New("Name an organization that you belong to in X-Organization, by id or slug.")
+
+// resolve picks the organization that a request is about.
+func (s *knownSession) resolve(named string) (uuid.UUID, error) {
+	if named == "" {
+		if len(s.affiliations) != 1 {
+			return uuid.Nil, errOrganizationRequired
+		}
+		return s.affiliations[0].OrganizationID, nil
+	}
+	for _, affiliation := range s.affiliations {
+		if names(named, affiliation.OrganizationID, affiliation.Slug) {
+			return affiliation.OrganizationID, nil
+		}
+	}
+	return uuid.Nil, errNoOrganization
+}
+
+func (a *Authenticator) user(ctx context.Context, token, named string, audience Audience) (*Caller, revision.Set, error) {
+	user, sessionID, err := a.tokens.check(token)
+	if err != nil {
+		return nil, nil, err
+	}
+	// Guessing the organization lets one read fetch both revisions.
+	var guessed uuid.UUID
+	if earlier, ok := a.sessions.Guess(sessionID); ok {
+		guessed, _ = earlier.resolve(named)
+	}
+	revisions, err := a.revisions.Read(user, guessed)
+	if err != nil {
+		return nil, nil, err
+	}
+	session, err := a.sessions.Get(revisions[user], sessionID, func() (*knownSession, error) {
+		return a.loadSession(ctx, user, sessionID)
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+
+	caller := Caller{Actor: Actor{ActorUser, user}, Session: sessionID, Operator: session.operator && audience == Operators}
+	inOrganization := audience == Members || (audience == Visitors && (named != "" || len(session.affiliations) == 1))
+	if !inOrganization {
+		return &caller, revisions, nil
+	}
+	organization, err := session.resolve(named)
+	if err == nil && organization != guessed {
+		revisions, err = a.revisions.Read(organization)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	member, err := a.members.Get(revisions[organization], [2]uuid.UUID{organization, user}, func() (*Caller, error) {
+		return a.loadMember(ctx, organization, user)
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	caller.Organization, caller.Suspended, caller.Rights = organization, member.Suspended, member.Rights
+	return &caller, revisions, nil
+}
+
+func (a *Authenticator) loadSession(ctx context.Context, user, id uuid.UUID) (*knownSession, error) {
+	session := &knownSession{}
+	return session, a.load(ctx, postgres.Platform, errBadCredential, func(tx *postgres.Tx) (err error) {
+		if session.operator, err = a.Session(tx, user, id); err != nil {
+			return err
+		}
+		session.affiliations, err = a.Affiliations(tx, user)
+		return err
+	})
+}
+
+func (a *Authenticator) loadMember(ctx context.Context, organization, user uuid.UUID) (*Caller, error) {
+	member := &Caller{}
+	return member, a.load(ctx, organization, errNoOrganization, func(tx *postgres.Tx) (err error) {
+		if member.Rights, err = a.Membership(tx, user); err != nil {
+			return err
+		}
+		if member.Projects != nil {
+			projects, err := a.Projects(tx, user)
+			if err != nil {
+				return err
+			}
+			member.Projects = postgres.Array(projects)
+		}
+		standing, err := a.Organization(tx)
+		member.Suspended = standing.Suspended
+		return err
+	})
+}

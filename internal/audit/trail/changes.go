@@ -1,0 +1,75 @@
+package trail
+
+import (
+	"bytes"
+	"reflect"
+	"strings"
+	"sync"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"commandcentral/internal/platform/jsonx"
+)
+
+// Changes maps a field, as the API names it, to its old and new value.
+type Changes map[string]Change
+
+// Change is one field before and after.
+type Change struct {
+	Old jsontext.Value `json:"old"`
+	New jsontext.Value `json:"new"`
+}
+
+// Has reports whether field changed.
+func (c Changes) Has(field string) bool {
+	_, ok := c[field]
+	return ok
+}
+
+// Diff compares two versions of a resource, either of which may be nil.
+//
+// It tracks the fields that the API shows, so one tagged json:"-" never enters the
+// trail. Nor does one tagged audit:"-": that is for what is derived or is bookkeeping.
+func Diff[T any](before, after *T) Changes {
+	changes := Changes{}
+	for _, field := range trackedFields(reflect.TypeFor[T]()) {
+		old, current := valueOf(before, field), valueOf(after, field)
+		if reflect.DeepEqual(old, current) {
+			continue
+		}
+		// Nil and empty lists differ in Go, and not in the API.
+		if change := (Change{jsonx.MustMarshal(old), jsonx.MustMarshal(current)}); !bytes.Equal(change.Old, change.New) {
+			changes[field.name] = change
+		}
+	}
+	return changes
+}
+
+func valueOf[T any](resource *T, field trackedField) any {
+	if resource == nil {
+		return nil
+	}
+	return reflect.ValueOf(resource).Elem().FieldByIndex(field.index).Addr().Interface()
+}
+
+type trackedField struct {
+	name  string
+	index []int
+}
+
+var fieldsByType sync.Map
+
+func trackedFields(t reflect.Type) []trackedField {
+	if known, ok := fieldsByType.Load(t); ok {
+		return known.([]trackedField)
+	}
+	var fields []trackedField
+	for _, field := range reflect.VisibleFields(t) {
+		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		if name != "" && name != "-" && field.Tag.Get("audit") != "-" {
+			fields = append(fields, trackedField{name, field.Index})
+		}
+	}
+	fieldsByType.Store(t, fields)
+	return fields
+}

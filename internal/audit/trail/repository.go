@@ -1,0 +1,50 @@
+package trail
+
+import (
+	"github.com/google/uuid"
+
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
+)
+
+// Append queues an entry, in the transaction's organization.
+func Append(tx *postgres.Tx, e *Entry) {
+	tx.Queue(`
+		INSERT INTO audit_entries (
+			organization_id, id, event_type, event_name, entity_type, entity_id, entity_name, entity_version,
+			actor_type, actor_id, from_state, to_state, transition_name, success, failure_reason, rationale,
+			workspace_id, tenant_id, project_id, request_id, correlation_id,
+			changes, side_effects, extra_data, occurred_at)
+		VALUES (
+			$1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21,
+			coalesce($22::json, '{}'), coalesce($23::json, '[]'), $24, $25)`,
+		tx.Organization(), e.ID, string(e.EventType), e.EventName, e.EntityType, e.EntityID, e.EntityName, e.EntityVersion,
+		string(e.ActorType), e.ActorID, e.FromState, e.ToState, e.TransitionName, e.Success, e.FailureReason, e.Rationale,
+		e.WorkspaceID, e.TenantID, e.ProjectID, e.RequestID, e.CorrelationID,
+		e.Changes, e.SideEffects, e.ExtraData, e.OccurredAt)
+}
+
+// Select starts a query for the entries of the transaction's organization.
+func Select(tx *postgres.Tx) *postgres.Select {
+	return postgres.NewSelect(`
+		SELECT nullif(organization_id, platform()) AS organization_id,
+		       id, event_type, event_name, entity_type, entity_id, entity_name, entity_version,
+		       actor_type, actor_id, from_state, to_state, transition_name, success, failure_reason, rationale,
+		       workspace_id, tenant_id, project_id, request_id, correlation_id,
+		       changes, side_effects, extra_data, occurred_at
+		FROM audit_entries`).
+		Where("organization_id = ?", tx.Organization())
+}
+
+// SelectHistory starts a query for a resource's entries. What other services
+// reported about it is left out: they could have said anything.
+func SelectHistory(tx *postgres.Tx, entityType string, id uuid.UUID) *postgres.Select {
+	return Select(tx).
+		Where("entity_id = ? AND entity_type = ?", id.String(), entityType).
+		Where("event_type NOT IN ('service_call', 'service_event')")
+}
+
+// Page runs a query that Select started.
+func Page(tx *postgres.Tx, query *postgres.Select, r page.Request, order postgres.Order) (page.Page[*Entry], error) {
+	return postgres.Page(tx, query, r, order, func(e *Entry) uuid.UUID { return e.ID })
+}

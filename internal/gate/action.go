@@ -1,0 +1,138 @@
+package gate
+
+import (
+	"errors"
+	"net/http"
+	"slices"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/jsonx"
+)
+
+// Verb is the kind of an action.
+type Verb int
+
+// The verbs.
+const (
+	Reads Verb = iota
+	Creates
+	Edits
+	Moves
+	Deletes
+)
+
+// Action is a change that is about to be made.
+type Action struct {
+	Verb Verb
+	// Entry is the one that it will have. Its event name is the action's name.
+	Entry *trail.Entry
+	// Resource is as it is now; for a create, as it will be.
+	Resource Record
+	Place    access.Place
+
+	// Input, Final and Control describe a move: what was sent with it, whether it leads to
+	// a final state, and the control that its edge names.
+	Input   jsonx.Object
+	Final   bool
+	Control string
+
+	dryRun bool
+}
+
+// Step may refuse an action. It runs in the action's transaction, after the target is locked.
+type Step func(*Tx, *Action) error
+
+func (tx *Tx) runSteps(a *Action) error {
+	if tx.following || tx.skipsSteps {
+		return nil
+	}
+	for _, step := range tx.gate.Steps {
+		if err := step(tx, a); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// begin names the action that a refusal from here on is about.
+func (tx *Tx) begin(a *Action) {
+	tx.action = a
+	if !tx.following && a.Place != (access.Place{}) && !slices.Contains(tx.used.Places, a.Place) {
+		tx.used.Places = append(tx.used.Places, a.Place)
+	}
+}
+
+// finish records the action that began last.
+func (tx *Tx) finish(a *Action) {
+	tx.action = nil
+	if a.dryRun {
+		tx.dryRun = a
+		return
+	}
+	tx.Record(a.Entry)
+}
+
+// Refusal is an error that brings its own audit entry, which commits though all else is undone.
+type Refusal struct {
+	Fault *fault.Error
+	Entry *trail.Entry
+}
+
+func (r *Refusal) Error() string { return r.Fault.Error() }
+func (r *Refusal) Unwrap() error { return r.Fault }
+
+// outcome returns the entry for a transaction that was undone, or nil if it needs none.
+// A nil error is a dry run that passed.
+func (tx *Tx) outcome(err error) *trail.Entry {
+	var e *trail.Entry
+	if err == nil {
+		e = tx.dryRun.Entry
+		e.EventType, e.Changes, e.EntityVersion = trail.TransitionAttempt, nil, new(*e.EntityVersion-1)
+	} else if e = tx.refused(err); e == nil {
+		return nil
+	}
+	tx.complete(e)
+	return e
+}
+
+func (tx *Tx) refused(err error) *trail.Entry {
+	public := fault.Public(err)
+	moving := tx.action != nil && tx.action.Verb == Moves
+	var e *trail.Entry
+	switch refusal, explicit := errors.AsType[*Refusal](err); {
+	case explicit:
+		e = refusal.Entry
+	case public.Code == fault.Forbidden, public.Code.Status == http.StatusForbidden && !moving:
+		e = tx.denial()
+	case moving && public.Code.Status < http.StatusInternalServerError:
+		e = tx.action.Entry
+		if e.EventType = trail.TransitionDenied; tx.action.dryRun {
+			e.EventType = trail.TransitionAttempt
+		}
+	default:
+		return nil
+	}
+	e.Success, e.Changes = false, nil
+	if e.FailureReason == nil {
+		e.FailureReason = &public.Code.Name
+	}
+	e.Note("detail", public.Detail)
+	return e
+}
+
+func (tx *Tx) denial() *trail.Entry {
+	e := &trail.Entry{}
+	if tx.action != nil {
+		e = tx.action.Entry
+		if tx.action.Verb != Reads {
+			e.Note("action", e.EventName)
+		}
+	}
+	if tx.lacked != "" {
+		e.Note("permission", tx.lacked)
+	}
+	e.EventType, e.EventName = trail.PermissionDenied, "permission.denied"
+	return e
+}

@@ -1,0 +1,136 @@
+package gate
+
+import (
+	"fmt"
+	"strings"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/platform/fsm"
+	"commandcentral/internal/platform/jsonx"
+	"commandcentral/internal/platform/postgres"
+)
+
+// Kind is one type of resource, as the gate needs to know it. K is what names one,
+// usually its id. *T must be a Record.
+type Kind[K, T any] struct {
+	// Type is the entity type of its audit entries, in the singular.
+	Type  string
+	Store Store[K, T]
+
+	ReadPermission, WritePermission access.Permission
+	// DeletePermission is WritePermission unless it is set.
+	DeletePermission access.Permission
+
+	// Machine is its lifecycle, if it has one and all share it. Otherwise MachineOf finds
+	// a resource's own, where nil allows any move.
+	Machine   *fsm.Machine
+	MachineOf func(*Tx, *T) (*fsm.Machine, error)
+	// Meets reports whether a move has what its edge requires.
+	Meets func(resource *T, input jsonx.Object, requirement string) bool
+	// OnMove does what else belongs to a move that is allowed. The resource is already in its new state.
+	OnMove func(*Tx, *T, Move) error
+
+	// Derive fills in the fields that are not stored.
+	Derive func(*Tx, *T)
+	// Audit adjusts the entry of a create, an edit or a delete, usually to give it a name of
+	// its own. before is nil for a create, and after for a delete.
+	Audit func(e *trail.Entry, before, after *T)
+
+	gate *Gate
+}
+
+// Store is a kind's SQL.
+type Store[K, T any] struct {
+	// Select is "SELECT … FROM …", with a column for each stored field.
+	Select string
+	// Match adds the condition that finds one resource. By default it is id = key.
+	Match func(*postgres.Select, K)
+	// Global says that the table has no organization_id to filter by.
+	Global bool
+	// Workspace and Project name the columns that decide who sees a row, if there are any.
+	Workspace, Project string
+
+	Insert, Update, Delete func(*postgres.Tx, *T)
+	Constraints            postgres.Constraints
+}
+
+// Description is what the gate knows of a kind, whatever its Go type.
+type Description struct {
+	Type           string
+	ReadPermission access.Permission
+	Machine        *fsm.Machine
+}
+
+// Define makes a kind known to the gate.
+func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
+	if _, ok := any(new(T)).(Record); !ok {
+		panic(fmt.Sprintf("%T is not a gate.Record", new(T)))
+	}
+	k.gate = g
+	if k.DeletePermission.Name == "" {
+		k.DeletePermission = k.WritePermission
+	}
+	g.Permissions.Add(k.ReadPermission, k.WritePermission, k.DeletePermission)
+	g.Reserve(k.Type)
+	g.kinds = append(g.kinds, Description{k.Type, k.ReadPermission, k.Machine})
+	return &k
+}
+
+// Kinds describes every kind, in the order of their definition.
+func (g *Gate) Kinds() []Description { return g.kinds }
+
+// For returns the same kind as it is to those who hold p, for a second set of routes.
+func (k *Kind[K, T]) For(p access.Permission) *Kind[K, T] {
+	other := *k
+	other.ReadPermission, other.WritePermission, other.DeletePermission = p, p, p
+	return &other
+}
+
+// Noun is the type in words.
+func (k *Kind[K, T]) Noun() string { return strings.ReplaceAll(k.Type, "_", " ") }
+
+// HasLifecycle reports whether the kind's resources move between states.
+func (k *Kind[K, T]) HasLifecycle() bool { return k.Machine != nil || k.MachineOf != nil }
+
+// Entry starts an audit entry about a resource.
+func (k *Kind[K, T]) Entry(resource *T, eventType trail.EventType, eventName string) *trail.Entry {
+	r := record(resource)
+	e := &trail.Entry{
+		EventType: eventType, EventName: eventName, Success: true,
+		EntityType: &k.Type, EntityID: new(r.meta().ID.String()), EntityName: new(r.Label()), EntityVersion: new(r.meta().Version),
+	}
+	e.Locate(r.Place())
+	return e
+}
+
+func (k *Kind[K, T]) action(verb Verb, resource *T, eventType trail.EventType, name string) *Action {
+	r := record(resource)
+	return &Action{Verb: verb, Entry: k.Entry(resource, eventType, k.Type+"."+name), Resource: r, Place: r.Place()}
+}
+
+func (k *Kind[K, T]) machine(tx *Tx, resource *T) (*fsm.Machine, error) {
+	if k.MachineOf != nil {
+		return k.MachineOf(tx, resource)
+	}
+	return k.Machine, nil
+}
+
+// derive fills in what is not stored.
+func (k *Kind[K, T]) derive(tx *Tx, resources ...*T) error {
+	for _, resource := range resources {
+		if lifecycle, ok := any(resource).(stateful); ok {
+			machine, err := k.machine(tx, resource)
+			if err != nil {
+				return err
+			}
+			lifecycle.offer(machine)
+		}
+		if k.Derive != nil {
+			k.Derive(tx, resource)
+		}
+	}
+	return nil
+}
+
+func record[T any](resource *T) Record { return any(resource).(Record) }

@@ -1,0 +1,149 @@
+package gate
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/fsm"
+	"commandcentral/internal/platform/jsonx"
+	"commandcentral/internal/platform/text"
+)
+
+// Transition asks for a move.
+type Transition struct {
+	To        text.Key     `json:"to"`
+	From      *text.Key    `json:"from,omitempty" doc:"Move only if the resource is in this state."`
+	Rationale string       `json:"rationale,omitempty" maxLength:"10000"`
+	Input     jsonx.Object `json:"input,omitempty" doc:"What the edge requires. It is kept in the audit entry."`
+	DryRun    bool         `json:"dry_run,omitempty" doc:"Answer as the real call would, and change nothing."`
+}
+
+// Move is a transition that has been allowed.
+type Move struct {
+	Transition
+	// Left is the state that the resource was in.
+	Left string
+	Name string
+}
+
+// unnamedMove names a move that has no edge: a refused one, or that of a resource without a machine.
+const unnamedMove = "transition"
+
+// ReservedEdgeNames would give a move the event name of something else.
+var ReservedEdgeNames = []string{"created", "updated", "deleted", "migrated"}
+
+// Transition is the whole operation that moves a resource.
+func (k *Kind[K, T]) Transition(ctx context.Context, key K, t Transition) (*T, error) {
+	return Write(ctx, k.gate, func(tx *Tx) (*T, error) { return k.Move(tx, key, t) })
+}
+
+// Move takes a resource along an edge of its machine.
+func (k *Kind[K, T]) Move(tx *Tx, key K, t Transition) (*T, error) {
+	before, err := k.Lock(tx, key)
+	if err != nil {
+		return nil, err
+	}
+	machine, err := k.machine(tx, before)
+	if err != nil {
+		return nil, err
+	}
+	from, to := *stateOf(before), string(t.To)
+	edge, exists := fsm.Edge[string]{Name: unnamedMove}, machine == nil
+	if machine != nil {
+		if found, ok := machine.Edge(from, to); ok {
+			edge, exists = found, true
+		}
+	}
+	a := k.moveAction(before, edge, t)
+	a.Final = machine != nil && machine.Final(to)
+
+	if err := tx.admit(a, k.movePermissions(edge)...); err != nil {
+		return nil, err
+	}
+	if t.From != nil && string(*t.From) != from {
+		return nil, inState(fault.StateConflict.New("The %s is %q, not %q.", k.Noun(), from, *t.From), machine, from)
+	}
+	if !exists {
+		return nil, k.invalidTransition(machine, from, to)
+	}
+	if err := k.checkRequirements(before, edge, t.Input); err != nil {
+		return nil, err
+	}
+	if err := tx.runSteps(a); err != nil {
+		return nil, err
+	}
+	return k.makeMove(tx, a, before, Move{t, from, edge.Name})
+}
+
+func (k *Kind[K, T]) moveAction(resource *T, edge fsm.Edge[string], t Transition) *Action {
+	a := k.action(Moves, resource, trail.TransitionSuccess, edge.Name)
+	a.Input, a.Control, a.dryRun = t.Input, edge.Control, t.DryRun
+	e := a.Entry
+	e.FromState, e.ToState, e.Rationale = stateOf(resource), new(string(t.To)), text.OrNil(t.Rationale)
+	if edge.To != "" {
+		e.TransitionName = &edge.Name
+	}
+	if t.Input != "" {
+		e.Note("input", t.Input)
+	}
+	if t.DryRun {
+		e.Note("dry_run", true)
+	}
+	return a
+}
+
+func (k *Kind[K, T]) movePermissions(edge fsm.Edge[string]) []access.Permission {
+	if edge.Permission == "" {
+		return []access.Permission{k.WritePermission}
+	}
+	guard, ok := k.gate.Permissions[edge.Permission]
+	if !ok {
+		guard = access.Permission{Name: edge.Permission, Role: access.Owner}
+	}
+	return []access.Permission{k.WritePermission, guard}
+}
+
+func (k *Kind[K, T]) invalidTransition(machine *fsm.Machine, from, to string) error {
+	advice := "It is in a final state."
+	if allowed := fsm.Targets(machine, from); len(allowed) > 0 {
+		advice = "It can move to: " + strings.Join(allowed, ", ") + "."
+	}
+	return inState(fault.InvalidTransition.New("The %s cannot move from %q to %q. %s", k.Noun(), from, to, advice), machine, from)
+}
+
+func inState(e *fault.Error, machine *fsm.Machine, state string) error {
+	if machine != nil {
+		e = e.With("allowed_transitions", fsm.Targets(machine, state))
+	}
+	return e.With("state", state)
+}
+
+func (k *Kind[K, T]) checkRequirements(resource *T, edge fsm.Edge[string], input jsonx.Object) error {
+	missing := slices.DeleteFunc(slices.Clone(edge.Requires), func(requirement string) bool {
+		return k.Meets(resource, input, requirement)
+	})
+	if len(missing) > 0 {
+		return fault.RequirementsMissing.New("The move %q still needs: %s.", edge.Name, strings.Join(missing, ", ")).With("missing", missing)
+	}
+	return nil
+}
+
+func (k *Kind[K, T]) makeMove(tx *Tx, a *Action, before *T, move Move) (*T, error) {
+	after := new(*before)
+	any(after).(stateful).enter(string(move.To), a.Entry.OccurredAt, tx.Actor)
+	if k.OnMove != nil {
+		if err := k.OnMove(tx, after, move); err != nil {
+			return nil, err
+		}
+	}
+	a.Entry.Changes = trail.Diff(before, after)
+	if err := k.raise(tx, a, after); err != nil {
+		return nil, err
+	}
+	k.store(tx, a, k.Store.Update, after)
+	return after, nil
+}

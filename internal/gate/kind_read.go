@@ -1,0 +1,124 @@
+package gate
+
+import (
+	"context"
+	"errors"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
+)
+
+// Select starts a query for the resources that the caller sees.
+func (k *Kind[K, T]) Select(tx *Tx) *postgres.Select { return k.SelectFrom(tx, k.Store.Select) }
+
+// SelectFrom is Select with other columns, such as counts.
+func (k *Kind[K, T]) SelectFrom(tx *Tx, head string) *postgres.Select {
+	query := postgres.NewSelect(head)
+	if !k.Store.Global {
+		query.Where("organization_id = ?", tx.Organization())
+	}
+	tx.Restrict(query, k.Store.Workspace, k.Store.Project)
+	return query
+}
+
+// All runs a query that Select started. Like Find and Lock, it checks no permission.
+func (k *Kind[K, T]) All(tx *Tx, query *postgres.Select) ([]*T, error) {
+	resources, err := postgres.Rows[T](tx, query)
+	if err != nil {
+		return nil, err
+	}
+	return resources, k.derive(tx, resources...)
+}
+
+// Find returns a resource that the caller sees. One that is hidden answers exactly
+// as one that does not exist.
+func (k *Kind[K, T]) Find(tx *Tx, key K) (*T, error) { return k.find(tx, key, "") }
+
+// Lock is Find that keeps others from changing the resource until the transaction ends.
+func (k *Kind[K, T]) Lock(tx *Tx, key K) (*T, error) { return k.find(tx, key, "FOR NO KEY UPDATE") }
+
+func (k *Kind[K, T]) find(tx *Tx, key K, locking string) (*T, error) {
+	query := k.Select(tx)
+	if k.Store.Match != nil {
+		k.Store.Match(query, key)
+	} else {
+		query.Where("id = ?", key)
+	}
+	resource, err := postgres.Row[T](tx, query.Then(locking))
+	if errors.Is(err, postgres.ErrNoRows) {
+		return nil, fault.NotFound.New("There is no such %s.", k.Noun())
+	}
+	if err != nil {
+		return nil, err
+	}
+	return resource, k.derive(tx, resource)
+}
+
+// Refer is Find for a resource that a field of the body names.
+func (k *Kind[K, T]) Refer(tx *Tx, field string, key K) (*T, error) {
+	resource, err := k.Find(tx, key)
+	if fault.NotFound.Matches(err) {
+		return nil, fault.Invalid(field, "names no %s that you can see", k.Noun())
+	}
+	return resource, err
+}
+
+// Locate is Refer for other domains, which need only the place.
+func (k *Kind[K, T]) Locate(tx *Tx, field string, key K) (access.Place, error) {
+	resource, err := k.Refer(tx, field, key)
+	if err != nil {
+		return access.Place{}, err
+	}
+	return record(resource).Place(), nil
+}
+
+// Open is Find for a caller who must be allowed to read the resource.
+func (k *Kind[K, T]) Open(tx *Tx, key K) (*T, error) {
+	resource, err := k.Find(tx, key)
+	if err != nil {
+		return nil, err
+	}
+	if !tx.Caller.Can(k.ReadPermission) {
+		tx.begin(k.action(Reads, resource, trail.PermissionDenied, "read"))
+	}
+	return resource, tx.Require(k.ReadPermission)
+}
+
+// Get reads one resource.
+func (k *Kind[K, T]) Get(ctx context.Context, key K) (*T, error) {
+	return Read(ctx, k.gate, func(tx *Tx) (*T, error) { return k.Open(tx, key) })
+}
+
+// List reads a page, newest first, of the resources that pass filter.
+func (k *Kind[K, T]) List(ctx context.Context, r page.Request, filter func(*Tx, *postgres.Select)) (page.Page[*T], error) {
+	return Read(ctx, k.gate, func(tx *Tx) (page.Page[*T], error) {
+		if err := tx.Require(k.ReadPermission); err != nil {
+			return page.Page[*T]{}, err
+		}
+		query := k.Select(tx)
+		filter(tx, query)
+		found, err := postgres.Page(tx, query, r, postgres.NewestFirst, func(resource *T) uuid.UUID {
+			return record(resource).meta().ID
+		})
+		if err != nil {
+			return found, err
+		}
+		return found, k.derive(tx, found.Items...)
+	})
+}
+
+// History reads a page of a resource's audit entries, oldest first.
+func (k *Kind[K, T]) History(ctx context.Context, key K, r page.Request) (page.Page[*trail.Entry], error) {
+	return Read(ctx, k.gate, func(tx *Tx) (page.Page[*trail.Entry], error) {
+		resource, err := k.Open(tx, key)
+		if err != nil {
+			return page.Page[*trail.Entry]{}, err
+		}
+		return trail.Page(tx.Tx, trail.SelectHistory(tx.Tx, k.Type, record(resource).meta().ID), r, postgres.OldestFirst)
+	})
+}

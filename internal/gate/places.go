@@ -1,0 +1,76 @@
+package gate
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/platform/fault"
+)
+
+// Locator finds the place of a resource that a field of the body names. Every Kind keyed by id is one.
+type Locator interface {
+	Locate(tx *Tx, field string, id uuid.UUID) (access.Place, error)
+}
+
+// Places checks the workspaces, projects and tenants that a body names.
+type Places struct {
+	Workspaces, Projects, Tenants Locator
+	DefaultWorkspace              func(*Tx) (uuid.UUID, error)
+}
+
+// Resolve is Check for a resource that must be in a workspace: if nothing names one, it is the default.
+func (p *Places) Resolve(tx *Tx, workspace, project, tenant *uuid.UUID) (access.Place, error) {
+	place, err := p.Check(tx, workspace, project, tenant)
+	if err == nil && place.Workspace == uuid.Nil {
+		place.Workspace, err = p.DefaultWorkspace(tx)
+	}
+	return place, err
+}
+
+// Check finds the place that workspace_id, project_id and tenant_id name. The
+// caller must see each that is given, and they must agree on the workspace.
+func (p *Places) Check(tx *Tx, workspace, project, tenant *uuid.UUID) (access.Place, error) {
+	var place access.Place
+	for _, named := range []struct {
+		field   string
+		id      *uuid.UUID
+		locator Locator
+		part    *uuid.UUID
+	}{
+		{"workspace_id", workspace, p.Workspaces, &place.Workspace},
+		{"project_id", project, p.Projects, &place.Project},
+		{"tenant_id", tenant, p.Tenants, &place.Tenant},
+	} {
+		if named.id == nil {
+			continue
+		}
+		found, err := named.locator.Locate(tx, named.field, *named.id)
+		if err != nil {
+			return place, err
+		}
+		if place.Workspace != uuid.Nil && place.Workspace != found.Workspace {
+			return place, fault.Invalid(named.field, "is in another workspace")
+		}
+		place.Workspace, *named.part = found.Workspace, *named.id
+	}
+	return place, nil
+}
+
+// CheckAdded checks the ids that a list gains. Those it had may have gone out of sight since.
+func CheckAdded(tx *Tx, locator Locator, field string, had, has []uuid.UUID) error {
+	for i, id := range has {
+		place := fmt.Sprintf("%s[%d]", field, i)
+		if slices.Contains(has[:i], id) {
+			return fault.Invalid(place, "repeats an id")
+		}
+		if !slices.Contains(had, id) {
+			if _, err := locator.Locate(tx, place, id); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

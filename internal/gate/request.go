@@ -1,0 +1,55 @@
+package gate
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/platform/revision"
+)
+
+// Request is what the gate knows about a call before any domain sees it.
+type Request struct {
+	Caller *access.Caller
+	// Revisions were read after the request arrived, for the platform and the caller's organization.
+	Revisions revision.Set
+	// Permission is the one that the operation is registered with. Services check it at the
+	// right step; the gate checks again at the end, so that one which forgets gives nothing away.
+	Permission access.Permission
+	IfMatch    string
+
+	IdempotencyKey string
+	// Content is the request in a form that is equal for repeats of it.
+	Content []byte
+}
+
+type requestKey struct{}
+
+// WithRequest returns a context that carries r.
+func WithRequest(ctx context.Context, r *Request) context.Context {
+	return context.WithValue(ctx, requestKey{}, r)
+}
+
+// RequestOf returns the request in ctx. Without one, the caller is nobody and holds nothing.
+func RequestOf(ctx context.Context) *Request {
+	if r, ok := ctx.Value(requestKey{}).(*Request); ok {
+		return r
+	}
+	return &Request{Caller: access.Anonymous(uuid.Nil)}
+}
+
+// CallerOf returns who is calling.
+func CallerOf(ctx context.Context) *access.Caller { return RequestOf(ctx).Caller }
+
+// As continues a request as another caller.
+func As(ctx context.Context, caller *access.Caller) context.Context {
+	r := *RequestOf(ctx)
+	r.Caller = caller
+	return WithRequest(ctx, &r)
+}
+
+// AsSystem starts work of the server's own in an organization.
+func AsSystem(ctx context.Context, organization uuid.UUID) context.Context {
+	return WithRequest(ctx, &Request{Caller: access.System(organization)})
+}

@@ -1,0 +1,29 @@
+package gate
+
+import (
+	"context"
+	"fmt"
+
+	"commandcentral/internal/platform/postgres"
+)
+
+// Sweep deletes the rows of tables whose expires_at has passed, in batches that keep locks short.
+func (g *Gate) Sweep(ctx context.Context, tables ...string) error {
+	const batch = 1000
+	for _, table := range tables {
+		for deleted := batch; deleted == batch; {
+			err := g.Bookkeep(ctx, postgres.Platform, func(tx *postgres.Tx) error {
+				rows, err := postgres.Values[bool](tx.Across(postgres.Sweep, "all"), `
+					DELETE FROM `+table+`
+					WHERE expires_at <= $1 AND ctid = ANY (ARRAY(SELECT ctid FROM `+table+` WHERE expires_at <= $1 LIMIT $2))
+					RETURNING true`, g.Clock.Now(), batch)
+				deleted = len(rows)
+				return err
+			})
+			if err != nil {
+				return fmt.Errorf("sweep %s: %w", table, err)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,176 @@
+package gate
+
+import (
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/platform/clock"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/ids"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/text"
+	"commandcentral/internal/platform/trace"
+)
+
+// Tx is a transaction on behalf of a caller.
+type Tx struct {
+	*postgres.Tx
+	Caller *access.Caller
+	// Actor is whom entries name. It is the caller, unless signing in has just shown who that is.
+	Actor access.Actor
+
+	gate    *Gate
+	request *Request
+
+	following  bool // inside Follow
+	skipsSteps bool
+	matched    bool // If-Match has been applied
+
+	// action is the one under way, and dryRun the one that would have passed.
+	action, dryRun *Action
+	lacked         string
+	used           authority
+
+	recorded bool
+	latest   time.Time
+	// cause is the first entry. It waits for the commit, to list what followed from it.
+	cause       *trail.Entry
+	sideEffects []sideEffect
+}
+
+type sideEffect struct {
+	trail.SideEffect
+	organization uuid.UUID
+}
+
+func (g *Gate) newTx(db *postgres.Tx) *Tx {
+	request := RequestOf(db.Context())
+	return &Tx{Tx: db, Caller: request.Caller, Actor: request.Caller.Actor, gate: g, request: request}
+}
+
+// Now returns the time.
+func (tx *Tx) Now() time.Time { return tx.gate.Clock.Now() }
+
+// stamp returns a time later than after and than any before it in this transaction.
+// A resource's entries thus sort in the order that they happened, even if replicas' clocks differ.
+func (tx *Tx) stamp(after time.Time) time.Time {
+	now := tx.Now()
+	for _, earlier := range []time.Time{after, tx.latest} {
+		if !now.After(earlier) {
+			now = earlier.Add(clock.Resolution)
+		}
+	}
+	tx.latest = now
+	return now
+}
+
+// Require refuses a caller who lacks p.
+func (tx *Tx) Require(p access.Permission) error {
+	if tx.following {
+		return nil
+	}
+	if tx.Caller.Can(p) {
+		if p.Audience == access.Members && !slices.Contains(tx.used.Permissions, p.Name) {
+			tx.used.Permissions = append(tx.used.Permissions, p.Name)
+		}
+		return nil
+	}
+	tx.lacked = p.Name
+	switch p.Audience {
+	case access.Members:
+		return fault.Forbidden.New("This needs the permission %s. Ask an admin of the organization for it.", p.Name)
+	case access.Operators:
+		return fault.Forbidden.New("Only a platform operator can do this.")
+	default:
+		return fault.Forbidden.New("This needs a user's sign-in, not an API key.")
+	}
+}
+
+func (tx *Tx) requireOperation() error {
+	if tx.request.Permission.Name == "" {
+		return nil
+	}
+	return tx.Require(tx.request.Permission)
+}
+
+// CheckGrant refuses to let the caller give rights that it lacks.
+func (tx *Tx) CheckGrant(granted access.Rights) error {
+	if tx.following || tx.Caller.Type == access.ActorSystem {
+		return nil
+	}
+	return tx.gate.Permissions.CheckGrant(tx.Caller.Rights, granted)
+}
+
+// Sees reports whether a place is within the caller's limits.
+func (tx *Tx) Sees(place access.Place) bool { return tx.following || tx.Caller.Sees(place) }
+
+// Restrict keeps a query to the rows that the caller sees, given the columns that hold
+// their workspace and project. An empty name means that the table has no such column.
+func (tx *Tx) Restrict(query *postgres.Select, workspace, project string) {
+	limit := func(column string, allowed access.Limit) {
+		if column != "" && allowed != nil && !tx.following {
+			query.Where(column+" IS NULL OR "+column+" = ANY (?)", allowed)
+		}
+	}
+	limit(workspace, tx.Caller.Workspaces)
+	limit(project, tx.Caller.Projects)
+}
+
+// Follow makes changes that follow from one which the caller is allowed, such as a new
+// organization's first workspace. They need no permission, see everything and skip the
+// steps. Each has its own entry, and is listed among the side effects of its cause.
+func (tx *Tx) Follow(fn func() error) error {
+	following, action := tx.following, tx.action
+	tx.following = true
+	defer func() { tx.following, tx.action = following, action }()
+	return fn()
+}
+
+// Record adds an entry to the transaction, and fills in who, when and in which request.
+func (tx *Tx) Record(e *trail.Entry) {
+	tx.complete(e)
+	tx.recorded = true
+	switch {
+	case tx.following:
+		effect := trail.SideEffect{EntryID: e.ID, EventName: e.EventName, EntityType: e.EntityType, EntityID: e.EntityID}
+		tx.sideEffects = append(tx.sideEffects, sideEffect{effect, tx.Organization()})
+	case tx.cause == nil:
+		tx.cause = e
+		return
+	}
+	trail.Append(tx.Tx, e)
+}
+
+func (tx *Tx) complete(e *trail.Entry) {
+	if e.OccurredAt.IsZero() {
+		e.OccurredAt = tx.stamp(time.Time{})
+	}
+	t := trace.From(tx.Context())
+	e.ID, e.OrganizationID = ids.At(e.OccurredAt), ids.OrNil(tx.Organization())
+	e.ActorType, e.ActorID = tx.Actor.Type, ids.OrNil(tx.Actor.ID)
+	if e.RequestID = t.RequestID; e.RequestID == "" {
+		e.RequestID = e.ID.String()
+	}
+	if e.CorrelationID == nil {
+		e.CorrelationID = text.OrNil(t.CorrelationID)
+	}
+}
+
+func (tx *Tx) closeTrail() {
+	if tx.cause == nil {
+		return
+	}
+	organization := ids.Of(tx.cause.OrganizationID)
+	for _, effect := range tx.sideEffects {
+		// One organization's trail says nothing of what happened in another.
+		if effect.organization == organization {
+			tx.cause.SideEffects = append(tx.cause.SideEffects, effect.SideEffect)
+		}
+	}
+	tx.Enter(organization)
+	trail.Append(tx.Tx, tx.cause)
+}

@@ -1,0 +1,96 @@
+package route
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/go-chi/chi/v5"
+	"github.com/go-json-experiment/json/jsontext"
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/rest"
+	"commandcentral/internal/platform/trace"
+)
+
+const longestIdempotencyKey = 255
+
+// admit takes a request as far as its handler: the credential, the rate limit, the
+// permission where no target comes before it, and the body, which is read last.
+func (api *API) admit(w http.ResponseWriter, r *http.Request, op *Op) (_ *gate.Request, body []byte, err error) {
+	credential := Bearer(r)
+	if op.Credential != nil {
+		if body, err = rest.ReadBody(r, op.BodyLimit); err != nil {
+			return nil, nil, err
+		}
+		credential = op.Credential(r, body)
+	}
+	request, err := api.authenticate(r, op, credential)
+	if err != nil {
+		return nil, nil, err
+	}
+	noted := rest.Note(w)
+	noted.Actor, noted.Organization = request.Caller.ID, request.Caller.Organization
+	if !op.targeted() && !request.Caller.Can(op.Permission) {
+		return nil, nil, api.gate.Check(gate.WithRequest(r.Context(), request), op.Permission)
+	}
+	if op.Credential == nil && op.Method != http.MethodGet {
+		if body, err = rest.ReadBody(r, op.BodyLimit); err != nil {
+			return nil, nil, err
+		}
+	}
+	if op.conditional() {
+		request.IfMatch = r.Header.Get("If-Match")
+	}
+	if key := r.Header.Get("Idempotency-Key"); key != "" && op.idempotent() {
+		if len(key) > longestIdempotencyKey || !rest.Printable(key) {
+			return nil, nil, fault.Invalid("Idempotency-Key", "must be at most %d printable ASCII characters", longestIdempotencyKey)
+		}
+		request.IdempotencyKey, request.Content = key, content(r, body)
+	}
+	return request, body, nil
+}
+
+func (api *API) authenticate(r *http.Request, op *Op, credential string) (*gate.Request, error) {
+	request := &gate.Request{Permission: op.Permission}
+	address := trace.From(r.Context()).Address
+	audience := op.Permission.Audience
+	if audience == access.Anyone || (audience == access.Guests && credential == "") {
+		request.Caller = access.Anonymous(uuid.Nil)
+		return request, api.limiter.admitAddress(address)
+	}
+	organization := r.Header.Get("X-Organization")
+	if op.OrganizationParam != "" {
+		organization = chi.URLParam(r, op.OrganizationParam)
+	}
+	var err error
+	request.Caller, request.Revisions, err = api.authenticator.Authenticate(r.Context(), credential, organization, audience)
+	if err == nil {
+		return request, api.limiter.admitCaller(request.Caller)
+	}
+	if !fault.Unavailable.Matches(err) {
+		if throttled := api.limiter.admitAddress(address); throttled != nil {
+			return nil, throttled
+		}
+	}
+	return nil, err
+}
+
+// Bearer returns the bearer token of a request, or "".
+func Bearer(r *http.Request) string {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return ""
+	}
+	return strings.TrimSpace(token)
+}
+
+// content is equal for two requests that differ only in spacing or in the order of keys.
+func content(r *http.Request, body []byte) []byte {
+	if tidy := jsontext.Value(body).Clone(); tidy.Format(jsontext.ReorderRawObjects(true)) == nil {
+		body = tidy
+	}
+	return append([]byte(r.URL.EscapedPath()+"?"+r.URL.Query().Encode()+"\n"), body...)
+}
