@@ -1,0 +1,74 @@
+// Bench measures a built server beside the floors of the same machine, in one run.
+// docs/performance.md describes the method.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"regexp"
+	"runtime"
+	"syscall"
+	"time"
+)
+
+// scenario is one thing to measure. Each gets a server and a database of its own.
+type scenario struct {
+	name string
+	run  func(context.Context, *rig) error
+}
+
+var scenarios = []scenario{
+	{"transitions", measureTransitions},
+}
+
+type options struct {
+	server   string
+	duration time.Duration
+	rounds   int
+	profile  string
+}
+
+func main() {
+	var o options
+	flag.StringVar(&o.server, "server", "bin/commandcentral", "the binary to measure")
+	flag.DurationVar(&o.duration, "duration", 10*time.Second, "the length of one measurement")
+	flag.IntVar(&o.rounds, "rounds", 3, "how often to measure; the median is reported")
+	flag.StringVar(&o.profile, "profile", "", "write the server's CPU profile of the last round to this `file`")
+	only := flag.String("only", "", "run only the scenarios whose name matches this `pattern`")
+	bare := flag.Bool("bare", false, "serve the read floor's handler (the benchmark starts this itself)")
+	flag.Parse()
+
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	var err error
+	if *bare {
+		err = serveBare(ctx)
+	} else {
+		err = measure(ctx, o, *only)
+	}
+	stop()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func measure(ctx context.Context, o options, only string) error {
+	chosen, err := regexp.Compile(only)
+	if err != nil {
+		return fmt.Errorf("-only: %w", err)
+	}
+	fmt.Printf("%d cores, %s/%s, %s; %d rounds of %s\n", runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version(), o.rounds, o.duration)
+	for _, s := range scenarios {
+		if !chosen.MatchString(s.name) {
+			continue
+		}
+		fmt.Printf("\n%s\n", s.name)
+		if err := withRig(ctx, o, s.run); err != nil {
+			return fmt.Errorf("%s: %w", s.name, err)
+		}
+	}
+	return nil
+}

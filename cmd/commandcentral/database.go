@@ -1,0 +1,82 @@
+package main
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+
+	"commandcentral/internal/app"
+	"commandcentral/internal/platform/config"
+	"commandcentral/internal/platform/embedded"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/telemetry"
+	"commandcentral/migrations"
+)
+
+func commandLog() *slog.Logger { return telemetry.NewLogger(os.Stderr, "text", slog.LevelInfo) }
+
+// withDatabase gives fn the URL of the database. The private one is started for
+// the time being, unless a server is running it.
+func withDatabase(ctx context.Context, d config.Database, fn func(url string) error) error {
+	if err := d.Check(); err != nil {
+		return err
+	}
+	if !d.Embedded() {
+		return fn(d.DatabaseURL)
+	}
+	private, err := embedded.Start(ctx, d.DataDir, commandLog())
+	if errors.Is(err, embedded.ErrInUse) {
+		return fn(embedded.URL(d.DataDir))
+	}
+	if err != nil {
+		return dataDirError(d, err)
+	}
+	return errors.Join(fn(private.URL()), private.Stop())
+}
+
+func dataDirError(d config.Database, err error) error {
+	return fmt.Errorf("CC_DATA_DIR (--data-dir) %s: %w", d.DataDir, err)
+}
+
+func withMigrator(ctx context.Context, url string, fn func(*postgres.Migrator) error) error {
+	migrator, err := postgres.NewMigrator(ctx, url, migrations.Files)
+	if err != nil {
+		return fmt.Errorf("CC_DATABASE_URL (--database-url): %w", err)
+	}
+	defer migrator.Close()
+	return fn(migrator)
+}
+
+// checkSchema refuses a schema that this build cannot serve from, after migrating it if asked to.
+func checkSchema(ctx context.Context, url string, migrate bool) error {
+	return withMigrator(ctx, url, func(migrator *postgres.Migrator) error {
+		if migrate {
+			return migrator.Up(ctx)
+		}
+		schema, err := migrator.Status(ctx)
+		if err != nil {
+			return err
+		}
+		return schema.Check()
+	})
+}
+
+// withServices gives fn the domains, for a command that neither signs nor decrypts and so needs no secret.
+func withServices(ctx context.Context, d config.Database, fn func(*app.App) error) error {
+	return withDatabase(ctx, d, func(url string) error {
+		if err := checkSchema(ctx, url, false); err != nil {
+			return err
+		}
+		settings := &config.Settings{}
+		settings.DatabaseURL, settings.DatabasePool, settings.SecretKey = url, 2, rand.Text()+rand.Text()
+		server, err := app.Open(ctx, settings, commandLog(), nil)
+		if err != nil {
+			return err
+		}
+		defer server.Close()
+		return fn(server)
+	})
+}

@@ -1,0 +1,100 @@
+// Package apikeys holds the credentials of services. A key belongs to its
+// organization, and outlives the member who made it.
+package apikeys
+
+import (
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/jsonx"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/text"
+)
+
+// The permissions.
+var (
+	Read  = access.Reading("api_keys", "API keys, without their secrets").From(access.Admin)
+	Write = access.Permission{Name: "api_keys:write", Description: "Create, change, rotate and revoke API keys.", Role: access.Admin}
+)
+
+// APIKey is a key, without its secret.
+type APIKey struct {
+	gate.Meta
+	Name         text.Name    `json:"name"`
+	Prefix       string       `json:"prefix" doc:"How the secret starts, to tell keys apart."`
+	Scopes       []string     `json:"scopes"`
+	WorkspaceIDs access.Limit `json:"workspace_ids"`
+	ProjectIDs   access.Limit `json:"project_ids"`
+	CreatedBy    *uuid.UUID   `json:"created_by"`
+	ExpiresAt    *time.Time   `json:"expires_at"`
+	LastUsedAt   *time.Time   `json:"last_used_at" audit:"-" doc:"To the minute."`
+	RevokedAt    *time.Time   `json:"revoked_at" doc:"In the future while a rotated key has its grace."`
+	SecretHash   string       `json:"-"`
+}
+
+// Label implements gate.Record.
+func (k *APIKey) Label() string { return string(k.Name) }
+
+func (k *APIKey) rights() access.Rights {
+	scopes := make(map[string]bool, len(k.Scopes))
+	for _, scope := range k.Scopes {
+		scopes[scope] = true
+	}
+	return access.Rights{Overrides: scopes, Workspaces: k.WorkspaceIDs, Projects: k.ProjectIDs}
+}
+
+// endsAt is when the key stops working, if ever.
+func (k *APIKey) endsAt() *time.Time {
+	if k.ExpiresAt == nil || (k.RevokedAt != nil && k.RevokedAt.Before(*k.ExpiresAt)) {
+		return k.RevokedAt
+	}
+	return k.ExpiresAt
+}
+
+// revokeAt never postpones a revocation.
+func (k *APIKey) revokeAt(at time.Time) {
+	if k.RevokedAt == nil || at.Before(*k.RevokedAt) {
+		k.RevokedAt = &at
+	}
+}
+
+// NewAPIKey asks for a key.
+type NewAPIKey struct {
+	Name         text.Name    `json:"name"`
+	Scopes       []string     `json:"scopes,omitempty" maxItems:"200" maxLength:"100" doc:"Permissions, or * for all that you hold now."`
+	WorkspaceIDs access.Limit `json:"workspace_ids,omitempty"`
+	ProjectIDs   access.Limit `json:"project_ids,omitempty"`
+	ExpiresAt    *time.Time   `json:"expires_at,omitempty"`
+}
+
+// IssuedAPIKey is a new key with its secret.
+type IssuedAPIKey struct {
+	APIKey
+	Secret string `json:"secret" doc:"Shown once: only its hash is kept."`
+}
+
+// APIKeyUpdate changes a key.
+type APIKeyUpdate struct {
+	Name         jsonx.Patch[text.Name]    `json:"name,omitzero"`
+	Scopes       jsonx.Patch[[]string]     `json:"scopes,omitzero" maxItems:"200" maxLength:"100"`
+	WorkspaceIDs jsonx.Patch[access.Limit] `json:"workspace_ids,omitzero"`
+	ProjectIDs   jsonx.Patch[access.Limit] `json:"project_ids,omitzero"`
+	ExpiresAt    jsonx.Patch[*time.Time]   `json:"expires_at,omitzero"`
+}
+
+// Rotation asks for a key's successor.
+type Rotation struct {
+	GraceSeconds int `json:"grace_seconds,omitempty" minimum:"0" maximum:"2592000" doc:"How long the old key goes on working."`
+}
+
+// APIKeyFilter narrows the list of keys.
+type APIKeyFilter struct {
+	page.Request
+	page.Search
+	Prefix    *string    `query:"prefix" maxLength:"32"`
+	CreatedBy *uuid.UUID `query:"created_by"`
+	Active    *bool      `query:"active" doc:"Whether the key is neither revoked nor expired."`
+}

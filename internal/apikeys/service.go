@@ -1,0 +1,200 @@
+package apikeys
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/ids"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/secrets"
+)
+
+// Service holds the rules for API keys.
+type Service struct {
+	gate   *gate.Gate
+	kind   *gate.Kind[uuid.UUID, APIKey]
+	places *gate.Places
+}
+
+// NewService defines API keys at the gate.
+func NewService(g *gate.Gate, places *gate.Places) *Service {
+	return &Service{gate: g, places: places, kind: gate.Define(g, gate.Kind[uuid.UUID, APIKey]{
+		Type: "api_key", Store: store, ReadPermission: Read, WritePermission: Write,
+		Audit: func(e *trail.Entry, _, _ *APIKey) {
+			if e.Changes.Has("revoked_at") {
+				e.EventName = "api_key.revoked"
+			}
+		},
+	})}
+}
+
+// List pages through the keys.
+func (s *Service) List(ctx context.Context, f APIKeyFilter) (page.Page[*APIKey], error) {
+	return s.kind.List(ctx, f.Request, f.apply)
+}
+
+// Create makes a key that can do no more than its maker.
+func (s *Service) Create(ctx context.Context, in NewAPIKey) (*IssuedAPIKey, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*IssuedAPIKey, error) {
+		return s.issue(tx, func(k *APIKey) error {
+			k.Name, k.Scopes, k.ExpiresAt = in.Name, in.Scopes, in.ExpiresAt
+			k.WorkspaceIDs, k.ProjectIDs = in.WorkspaceIDs, in.ProjectIDs
+			return s.settleRights(tx, &APIKey{}, k)
+		})
+	})
+}
+
+func (s *Service) issue(tx *gate.Tx, fill func(*APIKey) error) (*IssuedAPIKey, error) {
+	const shown = 8
+	secret := secrets.NewToken(access.KeyPrefix)
+	key, err := s.kind.Create(tx, func(k *APIKey) error {
+		k.Prefix, k.SecretHash, k.CreatedBy = secret[:shown], secrets.Hash(secret), ids.OrNil(tx.Actor.ID)
+		return fill(k)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &IssuedAPIKey{*key, secret}, nil
+}
+
+// settleRights spells out a key's scopes, and checks what it has gained over before.
+func (s *Service) settleRights(tx *gate.Tx, before, k *APIKey) error {
+	if k.ExpiresAt != before.ExpiresAt && k.ExpiresAt != nil && !k.ExpiresAt.After(tx.Now()) {
+		return fault.Invalid("expires_at", "must be in the future")
+	}
+	if err := gate.CheckAdded(tx, s.places.Workspaces, "workspace_ids", before.WorkspaceIDs, k.WorkspaceIDs); err != nil {
+		return err
+	}
+	if err := gate.CheckAdded(tx, s.places.Projects, "project_ids", before.ProjectIDs, k.ProjectIDs); err != nil {
+		return err
+	}
+	if err := s.spellScopes(tx, k); err != nil {
+		return err
+	}
+	return tx.CheckGrant(k.rights())
+}
+
+func (s *Service) spellScopes(tx *gate.Tx, k *APIKey) error {
+	catalog, limited := s.gate.Permissions, k.rights().Limited()
+	unfit := func(name string) bool { return limited && catalog[name].Unlimited }
+	var scopes []string
+	for i, scope := range k.Scopes {
+		if scope == "*" {
+			scopes = append(scopes, slices.DeleteFunc(catalog.Held(tx.Caller.Rights), unfit)...)
+			continue
+		}
+		field := fmt.Sprintf("scopes[%d]", i)
+		if err := catalog.Known(field, scope); err != nil {
+			return err
+		}
+		if unfit(scope) {
+			return fault.Invalid(field, "names %s, which a key with workspace or project limits cannot hold", scope)
+		}
+		scopes = append(scopes, scope)
+	}
+	slices.Sort(scopes)
+	k.Scopes = slices.Compact(scopes)
+	return nil
+}
+
+// Update changes a key that still works. The caller must hold all that it then can do.
+func (s *Service) Update(ctx context.Context, id uuid.UUID, in APIKeyUpdate) (*APIKey, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*APIKey, error) {
+		return s.kind.Update(tx, id, func(k *APIKey) error {
+			if err := checkLive(tx, k); err != nil {
+				return err
+			}
+			before := *k
+			in.Name.Apply(&k.Name)
+			in.Scopes.Apply(&k.Scopes)
+			in.WorkspaceIDs.Apply(&k.WorkspaceIDs)
+			in.ProjectIDs.Apply(&k.ProjectIDs)
+			in.ExpiresAt.Apply(&k.ExpiresAt)
+			return s.settleRights(tx, &before, k)
+		})
+	})
+}
+
+func checkLive(tx *gate.Tx, k *APIKey) error {
+	if k.RevokedAt != nil || (k.ExpiresAt != nil && !k.ExpiresAt.After(tx.Now())) {
+		return fault.NotEditable.New("The key has been revoked or has expired. Create a new one.")
+	}
+	return nil
+}
+
+// Rotate issues a key's successor and revokes it. Seeing the new secret is as good as granting its scopes.
+func (s *Service) Rotate(ctx context.Context, id uuid.UUID, in Rotation) (*IssuedAPIKey, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*IssuedAPIKey, error) {
+		old, err := s.kind.Update(tx, id, func(k *APIKey) error {
+			if err := tx.CheckGrant(k.rights()); err != nil {
+				return err
+			}
+			if err := checkLive(tx, k); err != nil {
+				return err
+			}
+			k.revokeAt(tx.Now().Add(time.Duration(in.GraceSeconds) * time.Second))
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+		var successor *IssuedAPIKey
+		err = tx.Follow(func() (err error) {
+			successor, err = s.issue(tx, func(k *APIKey) error {
+				k.Name, k.Scopes, k.ExpiresAt = old.Name, old.Scopes, old.ExpiresAt
+				k.WorkspaceIDs, k.ProjectIDs = old.WorkspaceIDs, old.ProjectIDs
+				return nil
+			})
+			return err
+		})
+		return successor, err
+	})
+}
+
+// Revoke stops a key at once, on every replica.
+func (s *Service) Revoke(ctx context.Context, id uuid.UUID) (*APIKey, error) {
+	return gate.Revoke(ctx, s.gate, func(tx *gate.Tx) (*APIKey, error) {
+		return s.kind.Update(tx, id, revoker(tx))
+	})
+}
+
+func revoker(tx *gate.Tx) func(*APIKey) error {
+	return func(k *APIKey) error {
+		k.revokeAt(tx.Now())
+		return nil
+	}
+}
+
+// RevokeMadeBy revokes the keys that a member made, for a caller who may revoke keys.
+func (s *Service) RevokeMadeBy(tx *gate.Tx, user uuid.UUID) error {
+	if err := tx.Require(Write); err != nil {
+		return err
+	}
+	query := s.kind.Select(tx)
+	APIKeyFilter{CreatedBy: &user, Active: new(true)}.apply(tx, query)
+	keys, err := s.kind.All(tx, query.Then("ORDER BY id FOR NO KEY UPDATE"))
+	if err != nil {
+		return err
+	}
+	return s.kind.EditFollowing(tx, keys, revoker(tx))
+}
+
+// NoteUse implements access.Sources. A request goes ahead even if its use cannot be noted.
+func (s *Service) NoteUse(ctx context.Context, organization, key uuid.UUID) {
+	const patience = time.Second
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	_ = s.gate.Bookkeep(ctx, organization, func(tx *postgres.Tx) error {
+		noteUse(tx, key, s.gate.Clock.Now())
+		return tx.Flush()
+	})
+}

@@ -1,0 +1,119 @@
+// Package app wires the kernel and the domains into a server. It is the only package that knows them all.
+package app
+
+import (
+	"context"
+	"crypto/rand"
+	"log/slog"
+	"sync/atomic"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/clock"
+	"commandcentral/internal/platform/config"
+	"commandcentral/internal/platform/jobs"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/revision"
+	"commandcentral/internal/platform/secrets"
+	"commandcentral/internal/platform/telemetry"
+	"commandcentral/internal/route"
+)
+
+// App is one server. It holds no state that another replica would need.
+type App struct {
+	API     *route.API
+	Gate    *gate.Gate
+	Metrics *telemetry.Metrics
+	Domains
+
+	settings *config.Settings
+	log      *slog.Logger
+	clock    clock.Clock
+	keys     *secrets.Keyring
+
+	// requests and checks are separate pools, so that a credential's check never waits behind writes.
+	requests, checks *postgres.DB
+	owner            *pgxpool.Pool
+
+	revisions     *revision.Reader
+	tokens        *access.Tokens
+	authenticator *access.Authenticator
+	limiter       *route.Limiter
+	queue         *jobs.Queue
+	stopping      atomic.Bool
+}
+
+// Open connects to a database whose schema is current, and wires the server.
+// The settings must have a database URL and a secret. c is nil outside tests.
+func Open(ctx context.Context, settings *config.Settings, log *slog.Logger, c clock.Clock) (*App, error) {
+	keys, err := secrets.NewKeyring(settings.SecretKey)
+	if err != nil {
+		return nil, err
+	}
+	a := &App{settings: settings, log: log, clock: c, keys: keys}
+	if err := a.connect(ctx); err != nil {
+		a.Close()
+		return nil, err
+	}
+	a.wire()
+	a.Metrics.WatchPool(a.requests.Stat)
+	if err := a.queue.Open(a.owner); err != nil {
+		a.Close()
+		return nil, err
+	}
+	return a, nil
+}
+
+func (a *App) connect(ctx context.Context) (err error) {
+	const checkConnections, jobConnections = 2, 4
+	url := a.settings.DatabaseURL
+	if a.requests, err = postgres.Open(ctx, url, a.settings.DatabasePool); err != nil {
+		return err
+	}
+	if a.checks, err = postgres.Open(ctx, url, checkConnections); err != nil {
+		return err
+	}
+	a.owner, err = postgres.OpenAsOwner(ctx, url, jobConnections)
+	return err
+}
+
+// Describe wires a server that has no database. It is good only for reading its routes, kinds and permissions.
+func Describe() (*App, error) {
+	keys, err := secrets.NewKeyring(rand.Text() + rand.Text())
+	if err != nil {
+		return nil, err
+	}
+	a := &App{settings: &config.Settings{}, log: slog.New(slog.DiscardHandler), keys: keys}
+	a.wire()
+	return a, nil
+}
+
+func (a *App) wire() {
+	a.Metrics = telemetry.NewMetrics()
+	a.Gate = gate.New(a.requests, a.keys, a.clock)
+	a.revisions = revision.NewReader(a.checks)
+	a.tokens = access.NewTokens(a.keys, a.clock)
+	a.authenticator = access.NewAuthenticator(a.requests, a.revisions, a.tokens, a.clock)
+	a.limiter = route.NewLimiter(a.Gate, a.settings.RateLimit)
+	a.API = route.NewAPI(a.Gate, a.authenticator, a.limiter)
+	a.queue = jobs.NewQueue(telemetry.AtLeast(slog.LevelWarn, a.log))
+
+	a.wireDomains()
+	a.wireHousekeeping()
+	a.mountOperational()
+	a.API.Spec.Finish()
+}
+
+// Close ends the server's connections. Stop Run and the listeners first.
+func (a *App) Close() {
+	for _, db := range []*postgres.DB{a.requests, a.checks} {
+		if db != nil {
+			db.Close()
+		}
+	}
+	if a.owner != nil {
+		a.owner.Close()
+	}
+}

@@ -1,0 +1,178 @@
+// Package apptest runs the real server on a real PostgreSQL, and speaks HTTP to it.
+package apptest
+
+import (
+	"context"
+	"log/slog"
+	"net/http/httptest"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"commandcentral/internal/app"
+	"commandcentral/internal/platform/config"
+	"commandcentral/internal/platform/pgtest"
+	"commandcentral/internal/platform/telemetry"
+)
+
+// What every test server is set up with.
+const (
+	AdminEmail = "admin@example.com"
+	Password   = "correct horse battery staple"
+	SecretKey  = "a secret of at least thirty-two bytes"
+)
+
+// Main runs a package's tests. Call it from TestMain.
+func Main(m *testing.M) { pgtest.Main(m) }
+
+// Server is a running server.
+type Server struct {
+	App   *app.App
+	URL   string
+	DB    pgtest.Database
+	Clock *Clock
+	// Owner is the first user: a platform operator, and the owner of "default".
+	Owner *Client
+	// Faulty lets a 500 pass, for a test that breaks the server on purpose.
+	Faulty bool
+
+	t       testing.TB
+	options []Option
+	logs    *logBuffer
+}
+
+// Option changes a server's settings.
+type Option func(*config.Flags)
+
+// New starts a server on a database of its own, with no rate limit. Its background work
+// does not run until RunBackground is called.
+func New(t testing.TB, options ...Option) *Server {
+	t.Helper()
+	s := start(t, pgtest.New(t), &Clock{}, options)
+	s.Owner = s.SignIn(AdminEmail).In("default")
+	return s
+}
+
+// Replica starts a second server on the same database and clock.
+func (s *Server) Replica() *Server {
+	s.t.Helper()
+	replica := start(s.t, s.DB, s.Clock, s.options)
+	replica.Owner = s.Owner.On(replica)
+	return replica
+}
+
+func start(t testing.TB, db pgtest.Database, clock *Clock, options []Option) *Server {
+	t.Helper()
+	flags := config.Flags{
+		Database: config.Database{DatabaseURL: db.URL()},
+		Listen:   "127.0.0.1:0", PublicURL: "https://cc.example.com", SecretKey: SecretKey,
+		AdminEmail: AdminEmail, AdminPassword: Password, DatabasePool: 8, LogLevel: "info", LogFormat: "json",
+	}
+	for _, option := range options {
+		option(&flags)
+	}
+	settings, err := flags.Check()
+	require.NoError(t, err)
+
+	s := &Server{DB: db, Clock: clock, t: t, options: options, logs: &logBuffer{}}
+	s.App, err = app.Open(t.Context(), settings, telemetry.NewLogger(s.logs, "json", slog.LevelInfo), clock.Now)
+	require.NoError(t, err)
+	t.Cleanup(s.App.Close)
+	_, err = s.App.Install(t.Context())
+	require.NoError(t, err)
+
+	listener := httptest.NewServer(s.App.Handler())
+	s.URL = listener.URL
+	t.Cleanup(func() {
+		s.App.Drain()
+		listener.Close()
+		if t.Failed() {
+			s.logErrors()
+		}
+	})
+	return s
+}
+
+// RunBackground runs the server's jobs until the test ends, or stop is called.
+func (s *Server) RunBackground() (stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(func() { assert.NoError(s.t, s.App.Run(ctx)) })
+	stop = func() {
+		cancel()
+		running.Wait()
+	}
+	s.t.Cleanup(stop)
+	return stop
+}
+
+// Logs returns what the server has logged, a JSON object a line.
+func (s *Server) Logs() string { return s.logs.String() }
+
+func (s *Server) logErrors() {
+	for line := range strings.Lines(s.Logs()) {
+		if !strings.Contains(line, `"level":"INFO"`) {
+			s.t.Log(line)
+		}
+	}
+}
+
+type logBuffer struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+func (b *logBuffer) Write(p []byte) (int, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.text.Write(p)
+}
+
+func (b *logBuffer) String() string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.text.String()
+}
+
+// Clock runs with the real one, and can be put forward. Access tokens expire by it: after
+// a jump of more than 15 minutes, use an API key or sign in again.
+type Clock struct{ offset atomic.Int64 }
+
+// Now returns the server's time.
+func (c *Clock) Now() time.Time { return time.Now().Add(time.Duration(c.offset.Load())) }
+
+// Advance puts the clock forward.
+func (c *Clock) Advance(d time.Duration) { c.offset.Add(int64(d)) }
+
+// In returns a time that is d from now, as the API takes it.
+func (c *Clock) In(d time.Duration) string { return c.Now().Add(d).UTC().Format(time.RFC3339Nano) }
+
+// Together calls fn n times at once, and returns the answers.
+func Together(n int, fn func(i int) *Response) []*Response {
+	answers := make([]*Response, n)
+	begin := make(chan struct{})
+	var running sync.WaitGroup
+	for i := range n {
+		running.Go(func() {
+			<-begin
+			answers[i] = fn(i)
+		})
+	}
+	close(begin)
+	running.Wait()
+	return answers
+}
+
+// Statuses counts answers by their status.
+func Statuses(answers []*Response) map[int]int {
+	counts := map[int]int{}
+	for _, answer := range answers {
+		counts[answer.Status]++
+	}
+	return counts
+}

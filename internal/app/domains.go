@@ -1,0 +1,93 @@
+package app
+
+import (
+	"commandcentral/internal/access"
+	"commandcentral/internal/apikeys"
+	"commandcentral/internal/audit"
+	"commandcentral/internal/controls"
+	"commandcentral/internal/entitystates"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/invitations"
+	"commandcentral/internal/memberships"
+	"commandcentral/internal/organizations"
+	"commandcentral/internal/platform/mail"
+	"commandcentral/internal/projects"
+	"commandcentral/internal/route"
+	"commandcentral/internal/statemachines"
+	"commandcentral/internal/tenants"
+	"commandcentral/internal/users"
+	"commandcentral/internal/workspaces"
+)
+
+// Domains are the services of a server.
+type Domains struct {
+	Users         *users.Service
+	Organizations *organizations.Service
+	Memberships   *memberships.Service
+	Invitations   *invitations.Service
+	APIKeys       *apikeys.Service
+	Workspaces    *workspaces.Service
+	Tenants       *tenants.Service
+	Projects      *projects.Service
+
+	StateMachines *statemachines.Service
+	EntityStates  *entitystates.Service
+
+	Audit *audit.Service
+
+	places *gate.Places
+}
+
+func (a *App) wireDomains() {
+	a.wireIdentity()
+	a.wireGovernance()
+
+	a.Audit = audit.NewService(a.Gate, a.places)
+	a.mount(a.Audit)
+
+	// The order is part of the contract: the first step that refuses gives the answer.
+	a.Gate.Steps = []gate.Step{projects.RefuseClosed}
+}
+
+// wireIdentity makes who calls and where things are. These domains need each other, so
+// some of their needs are filled in after they are made.
+func (a *App) wireIdentity() {
+	g := a.Gate
+	outbox := mail.NewOutbox(a.settings.SMTP, a.settings.PublicURL, a.keys, a.queue)
+	a.places = &gate.Places{}
+
+	a.Users = users.NewService(g, users.Needs{Tokens: a.tokens, Keys: a.keys, Outbox: outbox})
+	a.Workspaces = workspaces.NewService(g)
+	a.Tenants = tenants.NewService(g, a.places)
+	a.APIKeys = apikeys.NewService(g, a.places)
+	a.Memberships = memberships.NewService(g, memberships.Needs{Accounts: a.Users, Keys: a.APIKeys, Workspaces: a.Workspaces.Kind})
+	a.Invitations = invitations.NewService(g, invitations.Needs{
+		Accounts: a.Users, Memberships: a.Memberships, Workspaces: a.Workspaces.Kind,
+		Organization: organizations.Standing, Outbox: outbox,
+	})
+	a.Organizations = organizations.NewService(g, organizations.Needs{Accounts: a.Users, Memberships: a.Memberships, Invitations: a.Invitations})
+	a.Projects = projects.NewService(g, a.places, a.Memberships)
+
+	a.Users.Memberships, a.Users.Projects = a.Memberships, a.Projects
+	a.Organizations.Seeds = append(a.Organizations.Seeds, a.Workspaces.Seed)
+	*a.places = gate.Places{
+		Workspaces: a.Workspaces.Kind, Projects: a.Projects.Kind, Tenants: a.Tenants.Kind, DefaultWorkspace: a.Workspaces.Default,
+	}
+	a.authenticator.Sources = access.Sources{
+		Session: users.FindSession, Affiliations: a.Memberships.Affiliations, Membership: memberships.RightsOf,
+		Projects: projects.OfMember, Organization: organizations.Standing, Key: apikeys.FindKey, KeyUsed: a.APIKeys.NoteUse,
+	}
+	a.mount(a.Users, a.Organizations, a.Memberships, a.Invitations, a.APIKeys, a.Workspaces, a.Tenants, a.Projects)
+}
+
+func (a *App) wireGovernance() {
+	a.StateMachines = statemachines.NewService(a.Gate, controls.BuiltIn)
+	a.EntityStates = entitystates.NewService(a.Gate, a.places, a.StateMachines)
+	a.mount(a.StateMachines, a.EntityStates)
+}
+
+func (a *App) mount(services ...interface{ Routes(*route.API) }) {
+	for _, service := range services {
+		service.Routes(a.API)
+	}
+}

@@ -1,0 +1,133 @@
+package audit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/jsonx"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
+)
+
+// Service reads the trail of the caller's organization, or the platform's for an operator.
+type Service struct {
+	gate   *gate.Gate
+	places *gate.Places
+}
+
+// NewService makes the service.
+func NewService(g *gate.Gate, places *gate.Places) *Service {
+	g.Reserve("job")
+	return &Service{gate: g, places: places}
+}
+
+// visible starts a query for the entries that the caller may see: those within their
+// limits, and none about what only admins can read unless they can.
+func (s *Service) visible(tx *gate.Tx) (*postgres.Select, error) {
+	needed := Read
+	if tx.Organization() == postgres.Platform {
+		needed = access.Operate
+	}
+	if err := tx.Require(needed); err != nil {
+		return nil, err
+	}
+	query := trail.Select(tx.Tx)
+	tx.Restrict(query, "workspace_id", "project_id")
+	var hidden []string
+	for _, kind := range s.gate.Kinds() {
+		if p := kind.ReadPermission; p.Role.AtLeast(access.Admin) && !tx.Caller.Can(p) {
+			hidden = append(hidden, kind.Type)
+		}
+	}
+	if hidden != nil {
+		query.Where("entity_type IS NULL OR entity_type <> ALL (?)", hidden)
+	}
+	return query, nil
+}
+
+// List pages through the trail, newest first.
+func (s *Service) List(ctx context.Context, f EntryFilter) (page.Page[*trail.Entry], error) {
+	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (page.Page[*trail.Entry], error) {
+		query, err := s.visible(tx)
+		if err != nil {
+			return page.Page[*trail.Entry]{}, err
+		}
+		f.apply(query)
+		return trail.Page(tx.Tx, query, f.Request, postgres.NewestFirst)
+	})
+}
+
+// Get reads one entry.
+func (s *Service) Get(ctx context.Context, id uuid.UUID) (*trail.Entry, error) {
+	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (*trail.Entry, error) {
+		query, err := s.visible(tx)
+		if err != nil {
+			return nil, err
+		}
+		entry, err := postgres.Row[trail.Entry](tx, query.Where("id = ?", id))
+		if errors.Is(err, postgres.ErrNoRows) {
+			return nil, fault.NotFound.New("There is no such audit entry.")
+		}
+		return entry, err
+	})
+}
+
+// Report adds what another service says has happened: all of a batch, or none.
+func (s *Service) Report(ctx context.Context, reports jsonx.Batch[Report]) (jsonx.Batch[*trail.Entry], error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (jsonx.Batch[*trail.Entry], error) {
+		entries := jsonx.Batch[*trail.Entry]{Many: reports.Many}
+		if err := tx.Require(Write); err != nil {
+			return entries, err
+		}
+		for i, report := range reports.Items {
+			entry, err := s.entryOf(tx, report)
+			if err != nil {
+				if reports.Many {
+					err = fault.Within(fmt.Sprintf("[%d]", i), err)
+				}
+				return entries, err
+			}
+			tx.Record(entry)
+			entries.Items = append(entries.Items, entry)
+		}
+		return entries, nil
+	})
+}
+
+func (s *Service) entryOf(tx *gate.Tx, r Report) (*trail.Entry, error) {
+	if namespace, _, _ := strings.Cut(string(r.EventName), "."); s.gate.Reserved(strings.ToLower(namespace)) {
+		return nil, fault.Invalid("event_name", "cannot start with %q, as the server's own do; put your service's name in front", namespace)
+	}
+	place, err := s.places.Check(tx, r.WorkspaceID, r.ProjectID, r.TenantID)
+	if err != nil {
+		return nil, err
+	}
+	e := &trail.Entry{
+		EventType: cmp.Or(r.EventType, trail.ServiceEvent), EventName: string(r.EventName),
+		EntityType: (*string)(r.EntityType), EntityID: (*string)(r.EntityID),
+		FromState: (*string)(r.FromState), ToState: (*string)(r.ToState),
+		Success: r.Success == nil || *r.Success, FailureReason: r.FailureReason, Rationale: r.Rationale,
+		CorrelationID: r.CorrelationID, Changes: r.Changes, ExtraData: r.ExtraData,
+	}
+	e.Locate(place)
+	if r.OccurredAt != nil {
+		e.Note("reported_at", r.OccurredAt)
+	}
+	return e, nil
+}
+
+// NoteGivingUp records that a job failed for the last time. Its error stays in the log, as it may name our hosts.
+func (s *Service) NoteGivingUp(ctx context.Context, organization uuid.UUID, kind string) error {
+	e := &trail.Entry{EventType: trail.Error, EventName: "job.failed", FailureReason: new("gave_up")}
+	e.Note("kind", kind)
+	return s.gate.Log(gate.AsSystem(ctx, organization), e)
+}

@@ -1,0 +1,82 @@
+package invitations
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/secrets"
+)
+
+var errBadToken = fault.Invalid("token", "is not valid, or no longer is; ask for a new invitation")
+
+// Accept makes the holder of a token a member, with a new account or the one that they are signed in to.
+func (s *Service) Accept(ctx context.Context, in Acceptance) (*Welcome, error) {
+	var organization access.Standing
+	found, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (*address, error) {
+		found, err := findByToken(tx.Tx, secrets.Hash(strings.TrimSpace(in.Token)))
+		if err != nil {
+			return nil, err
+		}
+		tx.Enter(found.OrganizationID)
+		organization, err = s.Organization(tx.Tx)
+		return found, err
+	})
+	if errors.Is(err, postgres.ErrNoRows) {
+		return nil, errBadToken
+	}
+	var passwordHash string
+	if err == nil && in.Password != nil {
+		passwordHash, err = s.Accounts.HashPassword(ctx, *in.Password)
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	guest := gate.CallerOf(ctx).In(found.OrganizationID)
+	guest.Suspended = organization.Suspended
+	return gate.Write(gate.As(ctx, guest), s.gate, func(tx *gate.Tx) (*Welcome, error) {
+		welcome := &Welcome{OrganizationID: found.OrganizationID, OrganizationSlug: organization.Slug}
+		invitation, err := s.kind.For(access.Guest).Update(tx, found.ID, func(i *Invitation) (err error) {
+			if i.Status != Pending {
+				return errBadToken
+			}
+			i.AcceptedAt = new(tx.Now())
+			welcome.UserID, err = s.account(tx, i, in, passwordHash)
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		welcome.Email, welcome.Role = invitation.Email, invitation.Role
+		return welcome, tx.Follow(func() (err error) {
+			welcome.MembershipID, err = s.Memberships.Admit(tx, welcome.UserID, invitation.Role, invitation.WorkspaceIDs)
+			return err
+		})
+	})
+}
+
+// account returns the user who joins. The token never opens an account that exists:
+// whoever made the invitation may have seen it.
+func (s *Service) account(tx *gate.Tx, i *Invitation, in Acceptance, passwordHash string) (uuid.UUID, error) {
+	user, err := s.Accounts.IDOf(tx, i.Email)
+	switch {
+	case err != nil:
+		return uuid.Nil, err
+	case user == uuid.Nil && in.Password == nil:
+		return uuid.Nil, fault.Invalid("password", "is required, to make the account")
+	case user == uuid.Nil:
+		return s.Accounts.Register(tx, i.Email, in.Name, passwordHash, i.Mailed)
+	case tx.Caller.ID == uuid.Nil:
+		return uuid.Nil, fault.Unauthenticated.New("The invited address has an account. Sign in to it, and accept with its access token.")
+	case tx.Caller.ID != user:
+		return uuid.Nil, fault.Forbidden.New("The invitation is for another address. Sign in to the account that has it.")
+	}
+	return user, nil
+}

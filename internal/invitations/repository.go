@@ -1,0 +1,53 @@
+package invitations
+
+import (
+	"github.com/google/uuid"
+
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/postgres"
+)
+
+var store = gate.Store[uuid.UUID, Invitation]{
+	Select: `
+		SELECT id, version, created_at, updated_at, email, role, workspace_ids, mailed,
+		       created_by, expires_at, accepted_at, revoked_at, token_hash
+		FROM invitations`,
+	Insert: insert,
+	Update: update,
+}
+
+func insert(tx *postgres.Tx, i *Invitation) {
+	tx.Queue(`
+		INSERT INTO invitations (organization_id, id, version, created_at, updated_at,
+		                         email, role, workspace_ids, mailed, created_by, expires_at, token_hash)
+		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9, $10)`,
+		tx.Organization(), i.ID, i.CreatedAt, i.Email, i.Role, i.WorkspaceIDs, i.Mailed, i.CreatedBy, i.ExpiresAt, i.TokenHash)
+}
+
+func update(tx *postgres.Tx, i *Invitation) {
+	tx.QueueOne(`
+		UPDATE invitations
+		SET version = $3, updated_at = $4, accepted_at = $5, revoked_at = $6
+		WHERE organization_id = $1 AND id = $2`,
+		tx.Organization(), i.ID, i.Version, i.UpdatedAt, i.AcceptedAt, i.RevokedAt)
+}
+
+func (f InvitationFilter) apply(tx *gate.Tx, query *postgres.Select) {
+	postgres.Equal(query, "email", f.Email)
+	postgres.Equal(query, "role", f.Role)
+	if f.Status != nil {
+		query.Where(`
+			CASE WHEN accepted_at IS NOT NULL THEN 'accepted'
+			     WHEN revoked_at IS NOT NULL THEN 'revoked'
+			     WHEN expires_at <= ? THEN 'expired'
+			     ELSE 'pending' END = ?`,
+			tx.Now(), *f.Status)
+	}
+}
+
+type address struct{ OrganizationID, ID uuid.UUID }
+
+func findByToken(tx *postgres.Tx, hash string) (*address, error) {
+	return postgres.One[address](tx.Across(postgres.FindInvitation, hash),
+		`SELECT organization_id, id FROM invitations WHERE token_hash = $1`, hash)
+}

@@ -1,0 +1,26 @@
+package invitations
+
+import (
+	"net/http"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/route"
+)
+
+// Routes registers the operations. There is no edit: a new invitation replaces the old.
+func (s *Service) Routes(api *route.API) {
+	invitations := &route.Collection[uuid.UUID, Invitation]{
+		API: api, Kind: s.kind, Path: route.V1 + "/invitations", Tag: "Invitations", Volatile: true,
+	}
+	invitations.Mount()
+	route.Create(invitations, s.Create)
+	route.List(invitations, s.List)
+	route.Handle(api, invitations.One(http.MethodDelete, "", "revoke", "Revoke %s"), route.Silently(route.WithParams(s.Revoke)))
+	route.Handle(api, route.Op{
+		Method: http.MethodPost, Path: invitations.Path + "/accept", ID: "accept-invitation", Tag: invitations.Tag,
+		Summary: "Accept an invitation", Permission: access.Guest,
+		Description: "Makes the account, or needs the sign-in of the one that has the invited address.",
+	}, route.WithBody(s.Accept))
+}

@@ -1,0 +1,207 @@
+package memberships
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/text"
+)
+
+// Accounts tells who a user is.
+type Accounts interface {
+	Introduce(tx *gate.Tx, user uuid.UUID) (text.Email, *text.Name, error)
+}
+
+// Keys revokes the API keys that a user made.
+type Keys interface {
+	RevokeMadeBy(tx *gate.Tx, user uuid.UUID) error
+}
+
+// Needs is what the service depends on.
+type Needs struct {
+	Accounts   Accounts
+	Keys       Keys
+	Workspaces gate.Locator
+}
+
+// Service holds the rules for memberships.
+type Service struct {
+	Needs
+	gate *gate.Gate
+	kind *gate.Kind[uuid.UUID, Membership]
+}
+
+// NewService defines memberships at the gate.
+func NewService(g *gate.Gate, needs Needs) *Service {
+	s := &Service{Needs: needs, gate: g}
+	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Membership]{
+		Type: "membership", Store: store, ReadPermission: Read, WritePermission: Write,
+		Audit: func(e *trail.Entry, before, after *Membership) {
+			if before == nil || after == nil {
+				return
+			}
+			if before.Role != after.Role {
+				e.EventName = "membership.role_changed"
+			}
+			if s.widens(before, after) {
+				e.EventType = trail.PermissionGranted
+			}
+		},
+	})
+	return s
+}
+
+func (s *Service) widens(before, after *Membership) bool {
+	return s.gate.Permissions.CheckGrant(before.rights(), after.rights()) != nil
+}
+
+// List pages through the members.
+func (s *Service) List(ctx context.Context, f MembershipFilter) (page.Page[*Membership], error) {
+	return s.kind.List(ctx, f.Request, f.apply)
+}
+
+// Admit makes a user a member, in a transaction that has already shown their right to be one.
+func (s *Service) Admit(tx *gate.Tx, user uuid.UUID, role access.Role, workspaces access.Limit) (uuid.UUID, error) {
+	email, _, err := s.Accounts.Introduce(tx, user)
+	if err != nil {
+		return uuid.Nil, err
+	}
+	membership, err := s.kind.Create(tx, func(m *Membership) error {
+		m.UserID, m.Email, m.Role, m.WorkspaceIDs = user, email, role, workspaces
+		return nil
+	})
+	if err != nil {
+		return uuid.Nil, err
+	}
+	return membership.ID, nil
+}
+
+// Update changes a member's rights.
+func (s *Service) Update(ctx context.Context, id uuid.UUID, in MembershipUpdate) (*Membership, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Membership, error) {
+		membership, err := s.kind.Update(tx, id, func(m *Membership) error {
+			before := *m
+			in.Role.Apply(&m.Role)
+			in.Permissions.Apply(&m.Permissions)
+			in.WorkspaceIDs.Apply(&m.WorkspaceIDs)
+			return s.checkChange(tx, &before, m)
+		})
+		if err == nil && in.RevokeKeys {
+			err = s.Keys.RevokeMadeBy(tx, membership.UserID)
+		}
+		return membership, err
+	})
+}
+
+func (s *Service) checkChange(tx *gate.Tx, before, after *Membership) error {
+	if err := checkManages(tx, before); err != nil {
+		return err
+	}
+	for _, name := range slices.Sorted(maps.Keys(after.Permissions)) {
+		if err := s.gate.Permissions.Known("permissions", name); err != nil {
+			return err
+		}
+	}
+	if err := gate.CheckAdded(tx, s.Workspaces, "workspace_ids", before.WorkspaceIDs, after.WorkspaceIDs); err != nil {
+		return err
+	}
+	if s.widens(before, after) {
+		if err := tx.CheckGrant(after.rights()); err != nil {
+			return err
+		}
+	}
+	// An owner who had given up rights could leave nobody able to give them back.
+	switch {
+	case after.Role == access.Owner && len(after.Permissions) > 0:
+		return fault.Invalid("permissions", "must be empty for an owner, who holds them all")
+	case after.Role == access.Owner && after.WorkspaceIDs != nil:
+		return fault.Invalid("workspace_ids", "must be null for an owner, who sees every workspace")
+	case after.Role != access.Owner:
+		return keepAnOwner(tx, before)
+	}
+	return nil
+}
+
+func checkManages(tx *gate.Tx, m *Membership) error {
+	if m.Role == access.Owner && tx.Caller.Role != access.Owner {
+		return fault.Forbidden.New("Only an owner can change or remove an owner.")
+	}
+	return nil
+}
+
+func keepAnOwner(tx *gate.Tx, leaving *Membership) error {
+	if leaving.Role != access.Owner {
+		return nil
+	}
+	other, err := otherOwnerExists(tx.Tx, leaving.ID)
+	if err == nil && !other {
+		return lastOwner.New("%s is an organization's only owner. Make another owner first.", leaving.Email)
+	}
+	return err
+}
+
+// Remove takes a member out of the organization.
+func (s *Service) Remove(ctx context.Context, in Removal) (*Membership, error) {
+	return gate.Revoke(ctx, s.gate, func(tx *gate.Tx) (*Membership, error) {
+		membership, err := s.kind.Remove(tx, in.ID, func(m *Membership) error {
+			if err := checkManages(tx, m); err != nil {
+				return err
+			}
+			return keepAnOwner(tx, m)
+		})
+		if err == nil && in.RevokeKeys {
+			err = s.Keys.RevokeMadeBy(tx, membership.UserID)
+		}
+		return membership, err
+	})
+}
+
+// RemoveEverywhere ends the memberships of a user who is being deleted.
+func (s *Service) RemoveEverywhere(tx *gate.Tx, user uuid.UUID) error {
+	affiliations, err := s.Affiliations(tx.Tx, user)
+	if err != nil {
+		return err
+	}
+	defer tx.Enter(tx.Organization())
+	return tx.Follow(func() error {
+		for _, affiliation := range affiliations {
+			tx.Enter(affiliation.OrganizationID)
+			_, err := s.kind.Remove(tx, affiliation.MembershipID, func(m *Membership) error { return keepAnOwner(tx, m) })
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// HasOwner reports whether the organization has an owner yet.
+func (*Service) HasOwner(tx *gate.Tx) (bool, error) { return otherOwnerExists(tx.Tx, uuid.Nil) }
+
+// CheckNotMember refuses an address that is already a member's.
+func (*Service) CheckNotMember(tx *gate.Tx, email text.Email) error {
+	member, err := emailIsMember(tx.Tx, email)
+	if err == nil && member {
+		return errAlreadyMember
+	}
+	return err
+}
+
+// Locate implements gate.Locator for fields that name a member by their user id.
+func (*Service) Locate(tx *gate.Tx, field string, user uuid.UUID) (access.Place, error) {
+	_, err := findByUser(tx.Tx, user)
+	if errors.Is(err, postgres.ErrNoRows) {
+		err = fault.Invalid(field, "must be the user id of a member")
+	}
+	return access.Place{}, err
+}

@@ -1,0 +1,58 @@
+package organizations
+
+import (
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/text"
+)
+
+const selectOrganizations = `
+	SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by, name, slug
+	FROM organizations`
+
+var store = gate.Store[uuid.UUID, Organization]{
+	Select: selectOrganizations,
+	Global: true,
+	Insert: insert,
+	Update: update,
+	Constraints: postgres.Constraints{
+		"organizations_slug_key": fault.Duplicate("slug", "is taken by another organization"),
+	},
+}
+
+func insert(tx *postgres.Tx, o *Organization) {
+	tx.Queue(`
+		INSERT INTO organizations (id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
+		                           name, slug, search)
+		VALUES ($1, 1, $2, $2, $3, $2, $4, $5, $6, $7)`,
+		o.ID, o.CreatedAt, o.State, o.StateChangedBy, o.Name, o.Slug, o.searchable())
+}
+
+func update(tx *postgres.Tx, o *Organization) {
+	tx.QueueOne(`
+		UPDATE organizations
+		SET version = $2, updated_at = $3, state = $4, state_changed_at = $5, state_changed_by = $6, name = $7, search = $8
+		WHERE id = $1`,
+		o.ID, o.Version, o.UpdatedAt, o.State, o.StateChangedAt, o.StateChangedBy, o.Name, o.searchable())
+}
+
+func (o *Organization) searchable() string { return text.Searchable(string(o.Name), string(o.Slug)) }
+
+func (f OrganizationFilter) apply(query *postgres.Select) {
+	query.Search(f.Q)
+	postgres.Equal(query, "slug", f.Slug)
+	postgres.Equal(query, "state", f.State)
+}
+
+// Standing describes the transaction's organization.
+func Standing(tx *postgres.Tx) (access.Standing, error) {
+	o, err := postgres.One[Organization](tx, selectOrganizations+` WHERE id = $1`, tx.Organization())
+	if err != nil {
+		return access.Standing{}, err
+	}
+	return access.Standing{Name: string(o.Name), Slug: string(o.Slug), Suspended: o.State == Suspended}, nil
+}

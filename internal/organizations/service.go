@@ -1,0 +1,190 @@
+package organizations
+
+import (
+	"context"
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/text"
+)
+
+// Accounts finds the user who has an address, or the zero id.
+type Accounts interface {
+	IDOf(tx *gate.Tx, email text.Email) (uuid.UUID, error)
+}
+
+// Memberships gives an organization its first owner.
+type Memberships interface {
+	Admit(tx *gate.Tx, user uuid.UUID, role access.Role, workspaces access.Limit) (uuid.UUID, error)
+	HasOwner(tx *gate.Tx) (bool, error)
+}
+
+// Invitations invites a first owner. The token is empty if it was mailed.
+type Invitations interface {
+	InviteOwner(tx *gate.Tx, email text.Email) (token string, expires time.Time, err error)
+}
+
+// Needs is what the service depends on.
+type Needs struct {
+	Accounts    Accounts
+	Memberships Memberships
+	Invitations Invitations
+}
+
+// Service holds the rules for organizations.
+type Service struct {
+	Needs
+	// Seeds give a new organization what other domains start it with.
+	Seeds []func(*gate.Tx) error
+
+	gate *gate.Gate
+	// kind is an organization as its members see it, and platform as operators do.
+	kind, platform *gate.Kind[uuid.UUID, Organization]
+}
+
+// NewService defines organizations at the gate.
+func NewService(g *gate.Gate, needs Needs) *Service {
+	kind := gate.Define(g, gate.Kind[uuid.UUID, Organization]{
+		Type: "organization", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
+	})
+	return &Service{Needs: needs, gate: g, kind: kind, platform: kind.For(access.Operate)}
+}
+
+// Create founds an organization, whose first owner is the caller or someone who is invited.
+func (s *Service) Create(ctx context.Context, in NewOrganization) (*FoundedOrganization, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*FoundedOrganization, error) { return s.Found(tx, in, tx.Caller.ID) })
+}
+
+// Found is Create for a given founder. It leaves the transaction in the new organization.
+func (s *Service) Found(tx *gate.Tx, in NewOrganization, founder uuid.UUID) (*FoundedOrganization, error) {
+	organization, err := s.platform.Create(tx, func(o *Organization) (err error) {
+		o.Name = in.Name
+		if o.Slug, err = text.SlugOr(in.Slug, in.Name); err == nil {
+			tx.Enter(o.ID)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	founded := &FoundedOrganization{Organization: *organization}
+	return founded, tx.Follow(func() (err error) {
+		for _, seed := range s.Seeds {
+			if err := seed(tx); err != nil {
+				return err
+			}
+		}
+		founded.Invitation, err = s.findOwner(tx, in.OwnerEmail, founder)
+		return err
+	})
+}
+
+// findOwner admits the founder, unless email is someone else's.
+func (s *Service) findOwner(tx *gate.Tx, email *text.Email, founder uuid.UUID) (invitation *OwnerInvitation, err error) {
+	owner := founder
+	if email != nil {
+		if owner, err = s.Accounts.IDOf(tx, *email); err != nil {
+			return nil, err
+		}
+	}
+	if owner != founder {
+		return s.inviteOwner(tx, *email)
+	}
+	_, err = s.Memberships.Admit(tx, founder, access.Owner, nil)
+	return nil, err
+}
+
+func (s *Service) inviteOwner(tx *gate.Tx, email text.Email) (*OwnerInvitation, error) {
+	token, expires, err := s.Invitations.InviteOwner(tx, email)
+	return &OwnerInvitation{Email: email, ExpiresAt: expires, Token: token}, err
+}
+
+// InviteOwner replaces the first owner's invitation, which may have expired. Once an
+// organization has an owner, operators have no way into it.
+func (s *Service) InviteOwner(ctx context.Context, id uuid.UUID, in NewOwnerInvitation) (*OwnerInvitation, error) {
+	return gate.Write(inside(ctx, id), s.gate, func(tx *gate.Tx) (invitation *OwnerInvitation, err error) {
+		if _, err := s.platform.Open(tx, id); err != nil {
+			return nil, err
+		}
+		err = tx.Follow(func() (err error) {
+			invitation, err = s.inviteOwner(tx, in.Email)
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		// Asked last: replacing the old invitation has waited for anyone who was accepting it.
+		owned, err := s.Memberships.HasOwner(tx)
+		if err == nil && owned {
+			err = fault.AlreadyExists.New("The organization has an owner, and only its own members can invite.")
+		}
+		return invitation, err
+	})
+}
+
+// inside puts an operator's request in the organization that it is about, so that its entries are in that trail.
+func inside(ctx context.Context, id uuid.UUID) context.Context {
+	return gate.As(ctx, gate.CallerOf(ctx).In(id))
+}
+
+// ListMine pages through the organizations that the caller is in.
+func (s *Service) ListMine(ctx context.Context, f OrganizationFilter) (page.Page[*Organization], error) {
+	return s.kind.For(access.Authenticated).List(ctx, f.Request, func(tx *gate.Tx, query *postgres.Select) {
+		if tx.Caller.Type == access.ActorUser {
+			tx.Across(postgres.UserMemberships, tx.Caller.ID.String())
+			query.Where("id IN (SELECT organization_id FROM memberships WHERE user_id = ?)", tx.Caller.ID)
+		} else {
+			query.Where("id = ?", tx.Organization())
+		}
+		f.apply(query)
+	})
+}
+
+// ListAll pages through every organization, for an operator.
+func (s *Service) ListAll(ctx context.Context, f OrganizationFilter) (page.Page[*Organization], error) {
+	return s.platform.List(ctx, f.Request, func(tx *gate.Tx, query *postgres.Select) {
+		tx.Across(postgres.PlatformDirectory, "all")
+		f.apply(query)
+	})
+}
+
+// Update renames the caller's organization.
+func (s *Service) Update(ctx context.Context, id uuid.UUID, in OrganizationUpdate) (*Organization, error) {
+	return s.update(ctx, s.kind, id, in)
+}
+
+func (s *Service) update(ctx context.Context, kind *gate.Kind[uuid.UUID, Organization], id uuid.UUID, in OrganizationUpdate) (*Organization, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Organization, error) {
+		return kind.Update(tx, id, func(o *Organization) error {
+			in.Name.Apply(&o.Name)
+			return nil
+		})
+	})
+}
+
+// GetAny reads an organization, for an operator.
+func (s *Service) GetAny(ctx context.Context, id uuid.UUID) (*Organization, error) {
+	return s.platform.Get(inside(ctx, id), id)
+}
+
+// UpdateAny renames an organization, for an operator.
+func (s *Service) UpdateAny(ctx context.Context, id uuid.UUID, in OrganizationUpdate) (*Organization, error) {
+	return s.update(inside(ctx, id), s.platform, id, in)
+}
+
+// Transition suspends or reactivates an organization.
+func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transition) (*Organization, error) {
+	return s.platform.Transition(inside(ctx, id), id, t)
+}
+
+// HistoryOfAny lists the entries about an organization itself, for an operator.
+func (s *Service) HistoryOfAny(ctx context.Context, id uuid.UUID, r page.Request) (page.Page[*trail.Entry], error) {
+	return s.platform.History(inside(ctx, id), id, r)
+}

@@ -1,0 +1,115 @@
+package projects
+
+import (
+	"context"
+	"errors"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/text"
+)
+
+// Service holds the rules for projects.
+type Service struct {
+	Kind *gate.Kind[uuid.UUID, Project]
+
+	gate    *gate.Gate
+	places  *gate.Places
+	members gate.Locator
+}
+
+// NewService defines projects at the gate. members finds a member by user id.
+func NewService(g *gate.Gate, places *gate.Places, members gate.Locator) *Service {
+	return &Service{gate: g, places: places, members: members, Kind: gate.Define(g, gate.Kind[uuid.UUID, Project]{
+		Type: "project", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
+		OnMove: func(tx *gate.Tx, p *Project, _ gate.Move) error {
+			awaitHolders(tx.Tx, p.ID)
+			return nil
+		},
+	})}
+}
+
+// Create proposes a project.
+func (s *Service) Create(ctx context.Context, in NewProject) (*Project, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Project, error) {
+		return s.Kind.Create(tx, func(p *Project) error {
+			if tx.Caller.Type != access.ActorUser && tx.Caller.Projects != nil {
+				return fault.Forbidden.New("This key is limited to some projects, so it cannot make another.")
+			}
+			place, err := s.places.Resolve(tx, in.WorkspaceID, nil, nil)
+			if err != nil {
+				return err
+			}
+			if p.Slug, err = text.SlugOr(in.Slug, in.Name); err != nil {
+				return err
+			}
+			p.WorkspaceID, p.Name, p.Description = place.Workspace, in.Name, in.Description
+			p.Settings, p.ExtraData, p.RepoPath, p.RepoURL = in.Settings, in.ExtraData, in.RepoPath, in.RepoURL
+			p.OwnerID, p.TeamIDs = tx.Caller.ID, in.TeamIDs
+			if in.OwnerID != nil {
+				p.OwnerID = *in.OwnerID
+			}
+			return s.checkPeople(tx, &Project{OwnerID: tx.Caller.ID}, p)
+		})
+	})
+}
+
+func (s *Service) checkPeople(tx *gate.Tx, before, after *Project) error {
+	if after.OwnerID != before.OwnerID {
+		if _, err := s.members.Locate(tx, "owner_id", after.OwnerID); err != nil {
+			return err
+		}
+	}
+	return gate.CheckAdded(tx, s.members, "team_ids", before.TeamIDs, after.TeamIDs)
+}
+
+// List pages through the projects that the caller sees.
+func (s *Service) List(ctx context.Context, f ProjectFilter) (page.Page[*Project], error) {
+	return s.Kind.List(ctx, f.Request, f.apply)
+}
+
+// Update changes a project, in any state: even a killed one needs its team kept right.
+func (s *Service) Update(ctx context.Context, id uuid.UUID, in ProjectUpdate) (*Project, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Project, error) {
+		return s.Kind.Update(tx, id, func(p *Project) error {
+			before := *p
+			in.Name.Apply(&p.Name)
+			in.Slug.Apply(&p.Slug)
+			in.Description.Apply(&p.Description)
+			in.OwnerID.Apply(&p.OwnerID)
+			in.TeamIDs.Apply(&p.TeamIDs)
+			in.Settings.Apply(&p.Settings)
+			in.ExtraData.Apply(&p.ExtraData)
+			in.RepoPath.Apply(&p.RepoPath)
+			in.RepoURL.Apply(&p.RepoURL)
+			return s.checkPeople(tx, &before, p)
+		})
+	})
+}
+
+// VisibleIDs lists the projects that the caller sees.
+func (s *Service) VisibleIDs(tx *gate.Tx) ([]uuid.UUID, error) {
+	return postgres.Column[uuid.UUID](tx, s.Kind.SelectFrom(tx, `SELECT id FROM projects`).Then("ORDER BY id"))
+}
+
+// RefuseClosed is the gate's step for what hangs from a project that is paused, completed
+// or killed: it can be wound up or deleted, and nothing else.
+func RefuseClosed(tx *gate.Tx, a *gate.Action) error {
+	_, isProject := a.Resource.(*Project)
+	if isProject || a.Place.Project == uuid.Nil || a.Verb == gate.Deletes || a.Final {
+		return nil
+	}
+	state, err := holdState(tx.Tx, a.Place.Project)
+	if errors.Is(err, postgres.ErrNoRows) {
+		return fault.Invalid("project_id", "names a project that has just been deleted")
+	}
+	if err == nil && !state.open() {
+		return fault.ProjectClosed.New("The project is %s, so what belongs to it can only move to a final state.", state)
+	}
+	return err
+}

@@ -1,0 +1,59 @@
+package statemachines
+
+import (
+	"github.com/google/uuid"
+
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/text"
+)
+
+var store = gate.Store[text.Key, StateMachine]{
+	Select: `SELECT id, version, created_at, updated_at, key, initial, states, transitions FROM state_machines`,
+	Match:  func(query *postgres.Select, key text.Key) { query.Where("key = ?", key) },
+	Insert: insert,
+	Update: update,
+	Delete: remove,
+}
+
+func insert(tx *postgres.Tx, m *StateMachine) {
+	tx.Queue(`
+		INSERT INTO state_machines (organization_id, id, version, created_at, updated_at, key, initial, states, transitions)
+		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7)`,
+		tx.Organization(), m.ID, m.CreatedAt, m.Key, m.Initial, m.States, postgres.Array(m.Transitions))
+	keepVersion(tx, m)
+}
+
+func update(tx *postgres.Tx, m *StateMachine) {
+	tx.QueueOne(`
+		UPDATE state_machines
+		SET version = $3, updated_at = $4, initial = $5, states = $6, transitions = $7
+		WHERE organization_id = $1 AND id = $2`,
+		tx.Organization(), m.ID, m.Version, m.UpdatedAt, m.Initial, m.States, postgres.Array(m.Transitions))
+	keepVersion(tx, m)
+}
+
+func keepVersion(tx *postgres.Tx, m *StateMachine) {
+	tx.Queue(`
+		INSERT INTO state_machine_versions (organization_id, state_machine_id, version, initial, states, transitions)
+		SELECT organization_id, id, version, initial, states, transitions
+		FROM state_machines
+		WHERE organization_id = $1 AND id = $2`,
+		tx.Organization(), m.ID)
+}
+
+func remove(tx *postgres.Tx, m *StateMachine) {
+	tx.QueueOne(`DELETE FROM state_machines WHERE organization_id = $1 AND id = $2`, tx.Organization(), m.ID)
+}
+
+func (f StateMachineFilter) apply(_ *gate.Tx, query *postgres.Select) {
+	postgres.Equal(query, "key", f.Key)
+}
+
+func findVersion(tx *postgres.Tx, id uuid.UUID, version int64) (*Definition, error) {
+	return postgres.One[Definition](tx, `
+		SELECT initial, states, transitions
+		FROM state_machine_versions
+		WHERE organization_id = $1 AND state_machine_id = $2 AND version = $3`,
+		tx.Organization(), id, version)
+}

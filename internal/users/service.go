@@ -1,0 +1,185 @@
+package users
+
+import (
+	"context"
+	"errors"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/mail"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/secrets"
+	"commandcentral/internal/platform/text"
+)
+
+// Memberships is what users need of their organizations.
+type Memberships interface {
+	Affiliations(tx *postgres.Tx, user uuid.UUID) ([]*access.Affiliation, error)
+	SetActiveProject(tx *postgres.Tx, user uuid.UUID, project *uuid.UUID)
+	RemoveEverywhere(tx *gate.Tx, user uuid.UUID) error
+}
+
+// Projects lists those that the caller sees.
+type Projects interface {
+	VisibleIDs(tx *gate.Tx) ([]uuid.UUID, error)
+}
+
+// Needs is what the service depends on.
+type Needs struct {
+	Tokens      *access.Tokens
+	Keys        *secrets.Keyring
+	Outbox      *mail.Outbox
+	Memberships Memberships
+	Projects    Projects
+}
+
+// Service holds the rules for accounts.
+type Service struct {
+	Needs
+	gate *gate.Gate
+	// kind is users as operators see them, and own as they see themselves.
+	kind, own *gate.Kind[uuid.UUID, User]
+	hashing   hashSlots
+}
+
+// NewService defines users at the gate.
+func NewService(g *gate.Gate, needs Needs) *Service {
+	g.Reserve("auth")
+	kind := gate.Define(g, gate.Kind[uuid.UUID, User]{
+		Type: "user", Store: store, Machine: machine,
+		ReadPermission: access.Operate, WritePermission: access.Operate,
+		OnMove: onMove,
+		Audit: func(e *trail.Entry, _, after *User) {
+			if after.DeletedAt != nil {
+				e.EventType, e.EventName = trail.EntityDeleted, "user.deleted"
+			}
+		},
+	})
+	return &Service{Needs: needs, gate: g, kind: kind, own: kind.For(access.Self), hashing: newHashSlots()}
+}
+
+var errDeleted = fault.NotEditable.New("The user has been deleted.")
+
+func onMove(tx *gate.Tx, u *User, _ gate.Move) error {
+	if u.DeletedAt != nil {
+		return errDeleted
+	}
+	if u.State == Active {
+		return nil
+	}
+	endSessions(tx.Tx, u.ID, uuid.Nil)
+	if u.IsSuperuser {
+		return keepAnOperator(tx, u)
+	}
+	return nil
+}
+
+func keepAnOperator(tx *gate.Tx, leaving *User) error {
+	other, err := otherOperatorExists(tx.Tx, leaving.ID)
+	if err == nil && !other {
+		return lastOperator.New("This is the platform's last operator. Make another one first.")
+	}
+	return err
+}
+
+// List pages through the users.
+func (s *Service) List(ctx context.Context, f UserFilter) (page.Page[*User], error) {
+	return s.kind.List(ctx, f.Request, f.apply)
+}
+
+// Update changes a user, as an operator.
+func (s *Service) Update(ctx context.Context, id uuid.UUID, in UserUpdate) (*User, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*User, error) {
+		return s.kind.Update(tx, id, func(u *User) error {
+			if u.DeletedAt != nil {
+				return errDeleted
+			}
+			operated := u.operates()
+			in.Name.Apply(&u.Name)
+			in.IsSuperuser.Apply(&u.IsSuperuser)
+			if operated && !u.operates() {
+				return keepAnOperator(tx, u)
+			}
+			return nil
+		})
+	})
+}
+
+// Delete closes an account and ends its memberships. Its row stays, so that history keeps its actor.
+func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*User, error) {
+	return gate.Revoke(ctx, s.gate, func(tx *gate.Tx) (*User, error) {
+		return s.kind.Update(tx, id, func(u *User) error {
+			if u.DeletedAt != nil {
+				return nil
+			}
+			if u.operates() {
+				if err := keepAnOperator(tx, u); err != nil {
+					return err
+				}
+			}
+			u.DeletedAt = new(tx.Now())
+			setPasswordHash(tx.Tx, u.ID, nil)
+			endSessions(tx.Tx, u.ID, uuid.Nil)
+			return s.Memberships.RemoveEverywhere(tx, u.ID)
+		})
+	})
+}
+
+// Register makes the account of someone whose invitation has been checked, who is the actor from here on.
+func (s *Service) Register(tx *gate.Tx, email text.Email, name *text.Name, passwordHash string, verified bool) (uuid.UUID, error) {
+	return s.create(tx, func(u *User) {
+		u.Email, u.Name, u.PasswordHash, u.EmailVerified = email, name, &passwordHash, verified
+		tx.Actor = u.actor()
+	})
+}
+
+// RegisterOperator makes the first account of an installation.
+func (s *Service) RegisterOperator(tx *gate.Tx, email text.Email, passwordHash string) (uuid.UUID, error) {
+	return s.create(tx, func(u *User) {
+		u.Email, u.PasswordHash, u.EmailVerified, u.IsSuperuser = email, &passwordHash, true, true
+	})
+}
+
+func (s *Service) create(tx *gate.Tx, fill func(*User)) (id uuid.UUID, err error) {
+	defer tx.Enter(tx.Organization())
+	tx.Enter(postgres.Platform)
+	err = tx.Follow(func() error {
+		_, err := s.kind.Create(tx, func(u *User) error {
+			id = u.ID
+			fill(u)
+			return nil
+		})
+		return err
+	})
+	return id, err
+}
+
+// IDOf returns the account that has an address, or the zero id.
+func (s *Service) IDOf(tx *gate.Tx, email text.Email) (uuid.UUID, error) {
+	user, err := findByEmail(tx, email)
+	if errors.Is(err, postgres.ErrNoRows) {
+		return uuid.Nil, nil
+	}
+	if err != nil {
+		return uuid.Nil, err
+	}
+	return user.ID, nil
+}
+
+// Introduce returns a user's address, and their name if they have given one.
+func (s *Service) Introduce(tx *gate.Tx, id uuid.UUID) (text.Email, *text.Name, error) {
+	// The lock keeps the account from being deleted while it joins an organization.
+	user, err := s.kind.Lock(tx, id)
+	if err != nil {
+		return "", nil, err
+	}
+	if user.DeletedAt != nil {
+		return "", nil, errDeleted
+	}
+	return user.Email, user.Name, nil
+}

@@ -1,0 +1,17 @@
+package workspaces
+
+import (
+	"github.com/google/uuid"
+
+	"commandcentral/internal/route"
+)
+
+// Routes registers the operations.
+func (s *Service) Routes(api *route.API) {
+	workspaces := &route.Collection[uuid.UUID, Workspace]{API: api, Kind: s.Kind, Path: route.V1 + "/workspaces", Tag: "Workspaces"}
+	workspaces.Mount()
+	route.Create(workspaces, s.Create)
+	route.List(workspaces, s.List)
+	route.Update(workspaces, s.Update)
+	route.Delete(workspaces, s.Delete)
+}
