@@ -170,6 +170,281 @@ components:
         - organization_state
         - role
       type: object
+    Assignment:
+      properties:
+        assignedAt:
+          format: date-time
+          type: string
+        assignedBy:
+          description: A user or an API key.
+          format: uuid
+          type:
+            - string
+            - "null"
+        brandId:
+          description: Null is the whole client.
+          format: uuid
+          type:
+            - string
+            - "null"
+        clientId:
+          format: uuid
+          type: string
+        id:
+          format: uuid
+          type: string
+        roleId:
+          format: uuid
+          type: string
+        teamMemberId:
+          format: uuid
+          type: string
+      required:
+        - id
+        - clientId
+        - brandId
+        - teamMemberId
+        - roleId
+        - assignedAt
+        - assignedBy
+      type: object
+    AssignmentAnswer:
+      properties:
+        assignment:
+          $ref: "#/components/schemas/Assignment"
+      required:
+        - assignment
+      type: object
+    AssignmentRemoval:
+      additionalProperties: false
+      properties:
+        assignmentId:
+          format: uuid
+          type: string
+      required:
+        - assignmentId
+      type: object
+    AssignmentUpsert:
+      additionalProperties: false
+      properties:
+        brandId:
+          description: The whole client if absent.
+          format: uuid
+          type:
+            - string
+            - "null"
+        clientId:
+          format: uuid
+          type: string
+        roleId:
+          format: uuid
+          type: string
+        teamMemberId:
+          format: uuid
+          type: string
+      required:
+        - clientId
+        - teamMemberId
+        - roleId
+      type: object
+    Bench:
+      properties:
+        teamMembers:
+          items:
+            $ref: "#/components/schemas/BenchMember"
+          type: array
+      required:
+        - teamMembers
+      type: object
+    BenchMember:
+      properties:
+        allowedTools:
+          items:
+            maxLength: 200
+            type: string
+          type: array
+        assignmentCount:
+          format: int64
+          type: integer
+        authUserId:
+          description: The same as id for a member, and otherwise null.
+          format: uuid
+          type:
+            - string
+            - "null"
+        avatarUrl:
+          examples:
+            - https://example.com/
+          maxLength: 2000
+          type:
+            - string
+            - "null"
+        benchStatus:
+          enum:
+            - available
+            - assigned
+            - unavailable
+          type: string
+        clickupUserId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        displayName:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        email:
+          examples:
+            - ana@example.com
+          maxLength: 320
+          type: string
+        employmentStatus:
+          enum:
+            - active
+            - inactive
+            - contractor
+          type: string
+        fullName:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        id:
+          format: uuid
+          type: string
+        isAdmin:
+          description: Whether a member is an admin or an owner. For a ghost, the role proposed for its invitation.
+          type: boolean
+        slackUserId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+      required:
+        - assignmentCount
+        - id
+        - authUserId
+        - email
+        - displayName
+        - fullName
+        - avatarUrl
+        - isAdmin
+        - allowedTools
+        - employmentStatus
+        - benchStatus
+        - clickupUserId
+        - slackUserId
+      type: object
+    Bootstrap:
+      properties:
+        assignments:
+          items:
+            $ref: "#/components/schemas/Assignment"
+          type: array
+        clients:
+          items:
+            $ref: "#/components/schemas/Client"
+          type: array
+        roles:
+          items:
+            $ref: "#/components/schemas/Role"
+          type: array
+        teamMembers:
+          items:
+            $ref: "#/components/schemas/TeamMember"
+          type: array
+      required:
+        - roles
+        - clients
+        - teamMembers
+        - assignments
+      type: object
+    Brand:
+      properties:
+        amazonMarketplaces:
+          items:
+            examples:
+              - US
+            maxLength: 50
+            type: string
+          type: array
+        clickupListId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        clickupSpaceId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        clientId:
+          format: uuid
+          type: string
+        id:
+          format: uuid
+          type: string
+        name:
+          maxLength: 200
+          type: string
+        productKeywords:
+          items:
+            maxLength: 200
+            type: string
+          type: array
+      required:
+        - id
+        - clientId
+        - name
+        - productKeywords
+        - amazonMarketplaces
+        - clickupSpaceId
+        - clickupListId
+      type: object
+    BrandAnswer:
+      properties:
+        brand:
+          $ref: "#/components/schemas/Brand"
+      required:
+        - brand
+      type: object
+    BrandUpdate:
+      additionalProperties: false
+      properties:
+        amazonMarketplaces:
+          items:
+            examples:
+              - US
+            maxLength: 50
+            type: string
+          maxItems: 100
+          type:
+            - array
+            - "null"
+        clickupListId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        clickupSpaceId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        name:
+          maxLength: 200
+          type: string
+        productKeywords:
+          items:
+            maxLength: 200
+            type: string
+          maxItems: 500
+          type:
+            - array
+            - "null"
+      type: object
     Change:
       additionalProperties: false
       properties:
@@ -178,6 +453,158 @@ components:
       required:
         - old
         - new
+      type: object
+    Client:
+      properties:
+        brands:
+          items:
+            $ref: "#/components/schemas/Brand"
+          type: array
+        id:
+          format: uuid
+          type: string
+        name:
+          maxLength: 200
+          type: string
+        notes:
+          type:
+            - string
+            - "null"
+        status:
+          enum:
+            - active
+            - inactive
+            - archived
+          type: string
+      required:
+        - id
+        - name
+        - status
+        - notes
+        - brands
+      type: object
+    ClientAnswer:
+      properties:
+        client:
+          $ref: "#/components/schemas/Client"
+      required:
+        - client
+      type: object
+    ClientList:
+      properties:
+        clients:
+          items:
+            $ref: "#/components/schemas/ListedClient"
+          type: array
+      required:
+        - clients
+      type: object
+    ClientUpdate:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 200
+          type: string
+        notes:
+          maxLength: 10000
+          type:
+            - string
+            - "null"
+        status:
+          description: An archived client can only become active.
+          enum:
+            - active
+            - inactive
+            - archived
+          type: string
+      type: object
+    CommandCenterError:
+      properties:
+        error:
+          $ref: "#/components/schemas/CommandCenterReason"
+      required:
+        - error
+      type: object
+    CommandCenterReason:
+      properties:
+        code:
+          description: "Stable: programs decide by this."
+          type: string
+        message:
+          description: What went wrong and what to do, for people.
+          type: string
+      required:
+        - code
+        - message
+      type: object
+    DebriefBrand:
+      properties:
+        amazonMarketplaces:
+          items:
+            examples:
+              - US
+            maxLength: 50
+            type: string
+          type: array
+        brandId:
+          format: uuid
+          type: string
+        clickupListId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        clickupSpaceId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        clientId:
+          format: uuid
+          type: string
+        name:
+          maxLength: 200
+          type: string
+        productKeywords:
+          items:
+            maxLength: 200
+            type: string
+          type: array
+      required:
+        - brandId
+        - clientId
+        - name
+        - productKeywords
+        - amazonMarketplaces
+        - clickupSpaceId
+        - clickupListId
+      type: object
+    DebriefBrandList:
+      properties:
+        brands:
+          items:
+            $ref: "#/components/schemas/DebriefBrand"
+          type: array
+      required:
+        - brands
+      type: object
+    DebriefRouting:
+      properties:
+        brandId:
+          format: uuid
+          type: string
+        clientId:
+          format: uuid
+          type: string
+        roles:
+          description: Each role that has a holder. The brand's own wins over the client's.
+          items:
+            $ref: "#/components/schemas/RoleHolder"
+          type: array
+      required:
+        - clientId
+        - brandId
+        - roles
       type: object
     Definition:
       additionalProperties: false
@@ -848,6 +1275,44 @@ components:
         - to
         - requires
       type: object
+    ListedClient:
+      properties:
+        brandCount:
+          format: int64
+          type: integer
+        brands:
+          items:
+            $ref: "#/components/schemas/Brand"
+          type: array
+        coverage:
+          description: How many of the seven default roles have a holder, at any scope.
+          format: int64
+          type: integer
+        id:
+          format: uuid
+          type: string
+        name:
+          maxLength: 200
+          type: string
+        notes:
+          type:
+            - string
+            - "null"
+        status:
+          enum:
+            - active
+            - inactive
+            - archived
+          type: string
+      required:
+        - brandCount
+        - coverage
+        - id
+        - name
+        - status
+        - notes
+        - brands
+      type: object
     Login:
       additionalProperties: false
       properties:
@@ -1023,6 +1488,60 @@ components:
       required:
         - name
       type: object
+    NewBrand:
+      additionalProperties: false
+      properties:
+        amazonMarketplaces:
+          items:
+            examples:
+              - US
+            maxLength: 50
+            type: string
+          maxItems: 100
+          type: array
+        clickupListId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        clickupSpaceId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        name:
+          maxLength: 200
+          type: string
+        productKeywords:
+          items:
+            maxLength: 200
+            type: string
+          maxItems: 500
+          type: array
+      required:
+        - name
+      type: object
+    NewClient:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 200
+          type: string
+        notes:
+          maxLength: 10000
+          type:
+            - string
+            - "null"
+        status:
+          description: Active if absent. A new client cannot be archived.
+          enum:
+            - active
+            - inactive
+            - archived
+          type: string
+      required:
+        - name
+      type: object
     NewInvitation:
       additionalProperties: false
       properties:
@@ -1142,6 +1661,75 @@ components:
       required:
         - name
       type: object
+    NewRole:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 200
+          type: string
+        slug:
+          description: Unique in the organization. Made from the name if absent.
+          maxLength: 100
+          type:
+            - string
+            - "null"
+      required:
+        - name
+      type: object
+    NewTeamMember:
+      additionalProperties: false
+      properties:
+        allowedTools:
+          items:
+            maxLength: 200
+            type: string
+          maxItems: 200
+          type: array
+        avatarUrl:
+          examples:
+            - https://example.com/
+          maxLength: 2000
+          type:
+            - string
+            - "null"
+        clickupUserId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        displayName:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        email:
+          examples:
+            - ana@example.com
+          maxLength: 320
+          type: string
+        employmentStatus:
+          description: Active if absent.
+          enum:
+            - active
+            - inactive
+            - contractor
+          type: string
+        fullName:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        isAdmin:
+          description: Proposed for the invitation. It grants nothing.
+          type: boolean
+        slackUserId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+      required:
+        - email
+      type: object
     NewTenant:
       additionalProperties: false
       properties:
@@ -1176,6 +1764,74 @@ components:
             - "null"
       required:
         - name
+      type: object
+    OK:
+      properties:
+        ok:
+          type: boolean
+      required:
+        - ok
+      type: object
+    OrgChart:
+      properties:
+        rows:
+          items:
+            $ref: "#/components/schemas/OrgChartRow"
+          type: array
+      required:
+        - rows
+      type: object
+    OrgChartRow:
+      properties:
+        benchStatus:
+          enum:
+            - available
+            - assigned
+            - unavailable
+          type: string
+        brandId:
+          description: Null is the whole client.
+          format: uuid
+          type:
+            - string
+            - "null"
+        clientId:
+          format: uuid
+          type: string
+        employmentStatus:
+          enum:
+            - active
+            - inactive
+            - contractor
+          type: string
+        roleName:
+          type: string
+        roleSlug:
+          type: string
+        teamMemberEmail:
+          examples:
+            - ana@example.com
+          maxLength: 320
+          type: string
+        teamMemberId:
+          format: uuid
+          type: string
+        teamMemberName:
+          description: The display name, or else the full name.
+          maxLength: 200
+          type:
+            - string
+            - "null"
+      required:
+        - clientId
+        - brandId
+        - employmentStatus
+        - benchStatus
+        - roleSlug
+        - roleName
+        - teamMemberId
+        - teamMemberName
+        - teamMemberEmail
       type: object
     Organization:
       properties:
@@ -1990,6 +2646,76 @@ components:
       required:
         - email
       type: object
+    Role:
+      properties:
+        id:
+          format: uuid
+          type: string
+        name:
+          maxLength: 200
+          type: string
+        slug:
+          maxLength: 100
+          type: string
+      required:
+        - id
+        - slug
+        - name
+      type: object
+    RoleAnswer:
+      properties:
+        role:
+          $ref: "#/components/schemas/Role"
+      required:
+        - role
+      type: object
+    RoleHolder:
+      properties:
+        roleName:
+          type: string
+        roleSlug:
+          type: string
+        teamMemberEmail:
+          examples:
+            - ana@example.com
+          maxLength: 320
+          type: string
+        teamMemberId:
+          format: uuid
+          type: string
+        teamMemberName:
+          description: The display name, or else the full name.
+          maxLength: 200
+          type:
+            - string
+            - "null"
+      required:
+        - roleSlug
+        - roleName
+        - teamMemberId
+        - teamMemberName
+        - teamMemberEmail
+      type: object
+    RoleList:
+      properties:
+        roles:
+          items:
+            $ref: "#/components/schemas/Role"
+          type: array
+      required:
+        - roles
+      type: object
+    RoleUpdate:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 200
+          type: string
+        slug:
+          description: A default role keeps its slug.
+          maxLength: 100
+          type: string
+      type: object
     Rotation:
       additionalProperties: false
       properties:
@@ -2086,6 +2812,153 @@ components:
       required:
         - total
         - items
+      type: object
+    TeamMember:
+      properties:
+        allowedTools:
+          items:
+            maxLength: 200
+            type: string
+          type: array
+        authUserId:
+          description: The same as id for a member, and otherwise null.
+          format: uuid
+          type:
+            - string
+            - "null"
+        avatarUrl:
+          examples:
+            - https://example.com/
+          maxLength: 2000
+          type:
+            - string
+            - "null"
+        benchStatus:
+          enum:
+            - available
+            - assigned
+            - unavailable
+          type: string
+        clickupUserId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        displayName:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        email:
+          examples:
+            - ana@example.com
+          maxLength: 320
+          type: string
+        employmentStatus:
+          enum:
+            - active
+            - inactive
+            - contractor
+          type: string
+        fullName:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        id:
+          format: uuid
+          type: string
+        isAdmin:
+          description: Whether a member is an admin or an owner. For a ghost, the role proposed for its invitation.
+          type: boolean
+        slackUserId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+      required:
+        - id
+        - authUserId
+        - email
+        - displayName
+        - fullName
+        - avatarUrl
+        - isAdmin
+        - allowedTools
+        - employmentStatus
+        - benchStatus
+        - clickupUserId
+        - slackUserId
+      type: object
+    TeamMemberAnswer:
+      properties:
+        teamMember:
+          $ref: "#/components/schemas/TeamMember"
+      required:
+        - teamMember
+      type: object
+    TeamMemberList:
+      properties:
+        teamMembers:
+          items:
+            $ref: "#/components/schemas/TeamMember"
+          type: array
+      required:
+        - teamMembers
+      type: object
+    TeamMemberUpdate:
+      additionalProperties: false
+      properties:
+        allowedTools:
+          items:
+            maxLength: 200
+            type: string
+          maxItems: 200
+          type:
+            - array
+            - "null"
+        avatarUrl:
+          examples:
+            - https://example.com/
+          maxLength: 2000
+          type:
+            - string
+            - "null"
+        clickupUserId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        displayName:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        email:
+          description: Only a ghost's can change.
+          examples:
+            - ana@example.com
+          maxLength: 320
+          type: string
+        employmentStatus:
+          enum:
+            - active
+            - inactive
+            - contractor
+          type: string
+        fullName:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        isAdmin:
+          description: Changing a member's changes their membership's role, and needs memberships:write.
+          type: boolean
+        slackUserId:
+          maxLength: 200
+          type:
+            - string
+            - "null"
       type: object
     Tenant:
       properties:
@@ -2359,6 +3232,961 @@ info:
   version: "1"
 openapi: 3.1.0
 paths:
+  /api/command-center/assignments/remove:
+    post:
+      description: Needs `assignments:write`.
+      operationId: remove-assignment
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/AssignmentRemoval"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OK"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Empty a slot
+      tags:
+        - Command center
+      x-permission: assignments:write
+  /api/command-center/assignments/upsert:
+    post:
+      description: Needs `assignments:write`.
+      operationId: upsert-assignment
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/AssignmentUpsert"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/AssignmentAnswer"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Fill a slot, or replace its holder
+      tags:
+        - Command center
+      x-permission: assignments:write
+  /api/command-center/bench:
+    get:
+      description: Needs `people:read`.
+      operationId: get-bench
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Bench"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List who is not inactive, with how many slots each holds
+      tags:
+        - Command center
+      x-permission: people:read
+  /api/command-center/bootstrap:
+    get:
+      description: Needs `assignments:read_all`.
+      operationId: get-bootstrap
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Bootstrap"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read roles, clients, the team and assignments, as of one moment
+      tags:
+        - Command center
+      x-permission: assignments:read_all
+  /api/command-center/brands/{id}:
+    delete:
+      description: Needs `assignments:write`.
+      operationId: delete-brand
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OK"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Delete a brand with its assignments
+      tags:
+        - Command center
+      x-permission: assignments:write
+    patch:
+      description: Needs `assignments:write`.
+      operationId: update-brand
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/BrandUpdate"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/BrandAnswer"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Change a brand
+      tags:
+        - Command center
+      x-permission: assignments:write
+  /api/command-center/clients:
+    get:
+      description: Needs `assignments:read_all`.
+      operationId: list-clients
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ClientList"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List clients, with their brands and coverage
+      tags:
+        - Command center
+      x-permission: assignments:read_all
+    post:
+      description: Needs `assignments:write`.
+      operationId: create-client
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewClient"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ClientAnswer"
+          description: Created
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Create a client
+      tags:
+        - Command center
+      x-permission: assignments:write
+  /api/command-center/clients/{id}:
+    delete:
+      description: Needs `assignments:write`.
+      operationId: delete-client
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OK"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Delete a client with its brands and assignments
+      tags:
+        - Command center
+      x-permission: assignments:write
+    get:
+      description: Needs `assignments:read_all`.
+      operationId: get-client
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ClientAnswer"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a client
+      tags:
+        - Command center
+      x-permission: assignments:read_all
+    patch:
+      description: Needs `assignments:write`.
+      operationId: update-client
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/ClientUpdate"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ClientAnswer"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Change a client or its status
+      tags:
+        - Command center
+      x-permission: assignments:write
+  /api/command-center/clients/{id}/archive:
+    post:
+      description: Needs `assignments:write`.
+      operationId: archive-client
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ClientAnswer"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Archive a client
+      tags:
+        - Command center
+      x-permission: assignments:write
+  /api/command-center/clients/{id}/brands:
+    post:
+      description: Needs `assignments:write`.
+      operationId: create-brand
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewBrand"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/BrandAnswer"
+          description: Created
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Add a brand to a client
+      tags:
+        - Command center
+      x-permission: assignments:write
+  /api/command-center/clients/{id}/org-chart:
+    get:
+      description: Needs `assignments:read_all`.
+      operationId: get-org-chart
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OrgChart"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List who holds which role for a client
+      tags:
+        - Command center
+      x-permission: assignments:read_all
+  /api/command-center/debrief/brands:
+    get:
+      description: Needs `assignments:read`.
+      operationId: list-debrief-brands
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/DebriefBrandList"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List every brand, for other tools
+      tags:
+        - Command center
+      x-permission: assignments:read
+  /api/command-center/debrief/routing:
+    get:
+      description: Needs `assignments:read`.
+      operationId: get-debrief-routing
+      parameters:
+        - in: query
+          name: brandId
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/DebriefRouting"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Say who handles a brand
+      tags:
+        - Command center
+      x-permission: assignments:read
+  /api/command-center/roles:
+    get:
+      description: Needs `assignments:read_all`.
+      operationId: list-roles
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/RoleList"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List roles
+      tags:
+        - Command center
+      x-permission: assignments:read_all
+    post:
+      description: Needs `assignments:write`.
+      operationId: create-role
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewRole"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/RoleAnswer"
+          description: Created
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Create a role
+      tags:
+        - Command center
+      x-permission: assignments:write
+  /api/command-center/roles/{id}:
+    patch:
+      description: Needs `assignments:write`.
+      operationId: update-role
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/RoleUpdate"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/RoleAnswer"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Change a role
+      tags:
+        - Command center
+      x-permission: assignments:write
+  /api/command-center/team:
+    get:
+      description: Needs `people:read`.
+      operationId: list-team-members
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/TeamMemberList"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the team
+      tags:
+        - Command center
+      x-permission: people:read
+    post:
+      description: Needs `people:write`.
+      operationId: create-team-member
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewTeamMember"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/TeamMemberAnswer"
+          description: Created
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Add someone who has not signed in
+      tags:
+        - Command center
+      x-permission: people:write
+  /api/command-center/team/{id}:
+    delete:
+      description: Needs `people:write`.
+      operationId: delete-team-member
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OK"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Delete an inactive ghost who has no assignments
+      tags:
+        - Command center
+      x-permission: people:write
+    patch:
+      description: Needs `people:write`.
+      operationId: update-team-member
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/TeamMemberUpdate"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/TeamMemberAnswer"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Change a team member
+      tags:
+        - Command center
+      x-permission: people:write
+  /api/command-center/team/{id}/archive:
+    post:
+      description: Needs `people:write`.
+      operationId: archive-team-member
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/TeamMemberAnswer"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CommandCenterError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Make a team member inactive
+      tags:
+        - Command center
+      x-permission: people:write
   /api/v1/api-keys:
     get:
       description: Needs `api_keys:read`.

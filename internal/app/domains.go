@@ -3,6 +3,7 @@ package app
 import (
 	"commandcentral/internal/access"
 	"commandcentral/internal/apikeys"
+	"commandcentral/internal/assignments"
 	"commandcentral/internal/audit"
 	"commandcentral/internal/controls"
 	"commandcentral/internal/entitystates"
@@ -10,6 +11,7 @@ import (
 	"commandcentral/internal/invitations"
 	"commandcentral/internal/memberships"
 	"commandcentral/internal/organizations"
+	"commandcentral/internal/people"
 	"commandcentral/internal/platform/mail"
 	"commandcentral/internal/projects"
 	"commandcentral/internal/route"
@@ -33,6 +35,9 @@ type Domains struct {
 	StateMachines *statemachines.Service
 	EntityStates  *entitystates.Service
 
+	People      *people.Service
+	Assignments *assignments.Service
+
 	Audit *audit.Service
 
 	places *gate.Places
@@ -41,6 +46,7 @@ type Domains struct {
 func (a *App) wireDomains() {
 	a.wireIdentity()
 	a.wireGovernance()
+	a.wirePeople()
 
 	a.Audit = audit.NewService(a.Gate, a.places)
 	a.mount(a.Audit)

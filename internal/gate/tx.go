@@ -130,6 +130,17 @@ func (tx *Tx) Follow(fn func() error) error {
 	return fn()
 }
 
+// Trace is Follow that also returns the changes which fn made, for an entry that sums them up.
+func (tx *Tx) Trace(fn func() error) ([]trail.SideEffect, error) {
+	start := len(tx.sideEffects)
+	err := tx.Follow(fn)
+	var made []trail.SideEffect
+	for _, effect := range tx.sideEffects[start:] {
+		made = append(made, effect.SideEffect)
+	}
+	return made, err
+}
+
 // Record adds an entry to the transaction, and fills in who, when and in which request.
 func (tx *Tx) Record(e *trail.Entry) {
 	tx.complete(e)

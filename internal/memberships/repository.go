@@ -88,6 +88,11 @@ func otherOwnerExists(tx *postgres.Tx, membership uuid.UUID) (bool, error) {
 		tx.Organization(), membership)
 }
 
+func adminUsers(tx *postgres.Tx) ([]uuid.UUID, error) {
+	return postgres.Values[uuid.UUID](tx, `SELECT user_id FROM memberships WHERE organization_id = $1 AND role IN ('owner', 'admin')`,
+		tx.Organization())
+}
+
 func emailIsMember(tx *postgres.Tx, email text.Email) (bool, error) {
 	return postgres.Value[bool](tx, `SELECT EXISTS (SELECT FROM memberships WHERE organization_id = $1 AND email = $2)`,
 		tx.Organization(), email)

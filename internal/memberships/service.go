@@ -27,10 +27,17 @@ type Keys interface {
 	RevokeMadeBy(tx *gate.Tx, user uuid.UUID) error
 }
 
+// People keeps the record of the human behind each membership.
+type People interface {
+	Joined(tx *gate.Tx, user uuid.UUID, email text.Email, name *text.Name) error
+	Left(tx *gate.Tx, user uuid.UUID) error
+}
+
 // Needs is what the service depends on.
 type Needs struct {
 	Accounts   Accounts
 	Keys       Keys
+	People     People
 	Workspaces gate.Locator
 }
 
@@ -72,7 +79,7 @@ func (s *Service) List(ctx context.Context, f MembershipFilter) (page.Page[*Memb
 
 // Admit makes a user a member, in a transaction that has already shown their right to be one.
 func (s *Service) Admit(tx *gate.Tx, user uuid.UUID, role access.Role, workspaces access.Limit) (uuid.UUID, error) {
-	email, _, err := s.Accounts.Introduce(tx, user)
+	email, name, err := s.Accounts.Introduce(tx, user)
 	if err != nil {
 		return uuid.Nil, err
 	}
@@ -83,7 +90,7 @@ func (s *Service) Admit(tx *gate.Tx, user uuid.UUID, role access.Role, workspace
 	if err != nil {
 		return uuid.Nil, err
 	}
-	return membership.ID, nil
+	return membership.ID, s.People.Joined(tx, user, email, name)
 }
 
 // Update changes a member's rights.
@@ -157,13 +164,20 @@ func (s *Service) Remove(ctx context.Context, in Removal) (*Membership, error) {
 			if err := checkManages(tx, m); err != nil {
 				return err
 			}
-			return keepAnOwner(tx, m)
+			return s.leave(tx, m)
 		})
 		if err == nil && in.RevokeKeys {
 			err = s.Keys.RevokeMadeBy(tx, membership.UserID)
 		}
 		return membership, err
 	})
+}
+
+func (s *Service) leave(tx *gate.Tx, m *Membership) error {
+	if err := keepAnOwner(tx, m); err != nil {
+		return err
+	}
+	return s.People.Left(tx, m.UserID)
 }
 
 // RemoveEverywhere ends the memberships of a user who is being deleted.
@@ -176,7 +190,7 @@ func (s *Service) RemoveEverywhere(tx *gate.Tx, user uuid.UUID) error {
 	return tx.Follow(func() error {
 		for _, affiliation := range affiliations {
 			tx.Enter(affiliation.OrganizationID)
-			_, err := s.kind.Remove(tx, affiliation.MembershipID, func(m *Membership) error { return keepAnOwner(tx, m) })
+			_, err := s.kind.Remove(tx, affiliation.MembershipID, func(m *Membership) error { return s.leave(tx, m) })
 			if err != nil {
 				return err
 			}

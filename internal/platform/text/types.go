@@ -8,6 +8,7 @@ import (
 	"net/mail"
 	"net/url"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -141,6 +142,17 @@ func Truncate(s string, n int) string {
 		n--
 	}
 	return s
+}
+
+// Distinct returns a list without its repeats, in the order that it had.
+func Distinct[S ~string](list []S) []S {
+	var kept []S
+	for _, s := range list {
+		if !slices.Contains(kept, s) {
+			kept = append(kept, s)
+		}
+	}
+	return kept
 }
 
 // Of returns the text behind an optional value, or "".

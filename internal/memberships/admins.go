@@ -1,0 +1,35 @@
+package memberships
+
+import (
+	"errors"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/postgres"
+)
+
+// Admins lists the users who are admins or owners.
+func (*Service) Admins(tx *gate.Tx) ([]uuid.UUID, error) { return adminUsers(tx.Tx) }
+
+// SetAdmin makes a user an admin, or a plain member, by the rules of any other change of role.
+// One who is already on that side of the line keeps their role, and that needs no permission.
+func (s *Service) SetAdmin(tx *gate.Tx, user uuid.UUID, admin bool) error {
+	found, err := findByUser(tx.Tx, user)
+	if errors.Is(err, postgres.ErrNoRows) {
+		return fault.NotFound.New("There is no such member.")
+	}
+	if err != nil || found.Role.AtLeast(access.Admin) == admin {
+		return err
+	}
+	_, err = s.kind.Update(tx, found.ID, func(m *Membership) error {
+		before := *m
+		if m.Role = access.Member; admin {
+			m.Role = access.Admin
+		}
+		return s.checkChange(tx, &before, m)
+	})
+	return err
+}

@@ -1,0 +1,96 @@
+package people
+
+import (
+	"github.com/google/uuid"
+
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/text"
+)
+
+// Reference is a column that names a person. A test holds these and the schema's foreign keys to each other.
+type Reference struct {
+	Table, Column string
+	// Move has the rows that name from name to instead, each with an audit entry. It runs inside Tx.Follow.
+	Move func(tx *gate.Tx, from, to uuid.UUID) error
+}
+
+// Joined gives a new member their person. Whoever had their address becomes that person:
+// a ghost, their own record from an earlier membership, or that of a deleted account.
+func (s *Service) Joined(tx *gate.Tx, user uuid.UUID, email text.Email, name *text.Name) error {
+	awaitHolders(tx.Tx)
+	known, err := lockByEmail(tx.Tx, email)
+	if err != nil {
+		return err
+	}
+	return tx.Follow(func() (err error) {
+		switch {
+		case known == nil:
+			_, err = s.enrol(tx, user, Person{Email: email, EmploymentStatus: Active}, name)
+		case known.ID == user:
+			_, err = s.kind.Edit(tx, known, func(p *Person) error {
+				p.join(name)
+				return nil
+			})
+		default:
+			err = s.merge(tx, known, user, name)
+		}
+		return err
+	})
+}
+
+// enrol makes a member's person, with the fields of known.
+func (s *Service) enrol(tx *gate.Tx, user uuid.UUID, known Person, name *text.Name) (*Person, error) {
+	return s.kind.Create(tx, func(p *Person) error {
+		known.Meta = p.Meta
+		*p = known
+		p.ID = user
+		p.join(name)
+		return nil
+	})
+}
+
+func (p *Person) join(name *text.Name) {
+	if p.Standing == FormerMember && p.EmploymentStatus == Inactive {
+		p.EmploymentStatus = Active
+	}
+	if p.Name() == nil {
+		p.DisplayName, p.FullName = name, name
+	}
+	p.Standing, p.ProposedAdmin = Member, false
+}
+
+// merge carries a ghost's fields and references over to a user's id, and removes it.
+func (s *Service) merge(tx *gate.Tx, ghost *Person, user uuid.UUID, name *text.Name) error {
+	allowTwinAddresses(tx.Tx)
+	person, err := s.enrol(tx, user, *ghost, name)
+	if err != nil {
+		return err
+	}
+	merged := s.kind.Entry(person, trail.EntityUpdated, "person.merged")
+	merged.Note("merged_person_id", ghost.ID)
+	merged.SideEffects, err = tx.Trace(func() error {
+		for _, reference := range s.References {
+			if err := reference.Move(tx, ghost.ID, user); err != nil {
+				return err
+			}
+		}
+		_, err := s.kind.Remove(tx, ghost.ID, nil)
+		return err
+	})
+	if err == nil {
+		tx.Record(merged)
+	}
+	return err
+}
+
+// Left keeps the person of a member who has gone, so that their work still shows whose it was, and gives them no more.
+func (s *Service) Left(tx *gate.Tx, user uuid.UUID) error {
+	return tx.Follow(func() error {
+		_, err := s.kind.Update(tx, user, func(p *Person) error {
+			p.Standing, p.EmploymentStatus = FormerMember, Inactive
+			return nil
+		})
+		return err
+	})
+}

@@ -1,0 +1,152 @@
+package people
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/text"
+)
+
+// Memberships knows which members are admins, and the rules for changing that.
+type Memberships interface {
+	Admins(tx *gate.Tx) ([]uuid.UUID, error)
+	SetAdmin(tx *gate.Tx, user uuid.UUID, admin bool) error
+}
+
+// Service holds the rules for people. Its methods work in the caller's transaction,
+// because what the API shows of a person comes from several domains.
+type Service struct {
+	// References are all the columns that name a person.
+	References []Reference
+
+	kind        *gate.Kind[uuid.UUID, Person]
+	memberships Memberships
+}
+
+// NewService defines people at the gate.
+func NewService(g *gate.Gate, memberships Memberships) *Service {
+	return &Service{memberships: memberships, kind: gate.Define(g, gate.Kind[uuid.UUID, Person]{
+		Type: "person", Store: store, ReadPermission: Read, WritePermission: Write,
+	})}
+}
+
+// All lists everyone, by name.
+func (s *Service) All(tx *gate.Tx) ([]*Person, error) {
+	if err := tx.Require(Read); err != nil {
+		return nil, err
+	}
+	everyone, err := s.kind.All(tx, s.kind.Select(tx).Then(byName))
+	if err != nil {
+		return nil, err
+	}
+	return everyone, s.markAdmins(tx, everyone...)
+}
+
+// Named returns the people that other records name, by id. It checks no permission, and leaves IsAdmin out.
+func (s *Service) Named(tx *gate.Tx, ids []uuid.UUID) (map[uuid.UUID]*Person, error) {
+	found, err := s.kind.All(tx, s.kind.Select(tx).Where("id = ANY (?)", ids))
+	named := make(map[uuid.UUID]*Person, len(found))
+	for _, p := range found {
+		named[p.ID] = p
+	}
+	return named, err
+}
+
+func (s *Service) markAdmins(tx *gate.Tx, people ...*Person) error {
+	admins, err := s.memberships.Admins(tx)
+	for _, p := range people {
+		p.IsAdmin = p.ProposedAdmin || slices.Contains(admins, p.ID)
+	}
+	return err
+}
+
+// Create makes a ghost.
+func (s *Service) Create(tx *gate.Tx, in NewPerson) (*Person, error) {
+	s.Hold(tx) // whoever is joining with this address either finds the ghost, or is there first
+	return s.kind.Create(tx, func(p *Person) error {
+		p.Standing, p.Email, p.EmploymentStatus = Ghost, in.Email, cmp.Or(in.EmploymentStatus, Active)
+		p.DisplayName, p.FullName, p.AvatarURL = in.DisplayName, in.FullName, in.AvatarURL
+		p.ProposedAdmin, p.IsAdmin, p.AllowedTools = in.IsAdmin, in.IsAdmin, text.Distinct(in.AllowedTools)
+		p.ClickupUserID, p.SlackUserID = in.ClickupUserID, in.SlackUserID
+		return nil
+	})
+}
+
+// Update changes a person. Whether a member is an admin is their membership's to say, by its own rules.
+func (s *Service) Update(tx *gate.Tx, id uuid.UUID, in PersonUpdate) (*Person, error) {
+	s.Hold(tx)
+	person, err := s.kind.Update(tx, id, in.apply)
+	if err == nil && in.IsAdmin.Sent && person.Standing == Member {
+		err = s.memberships.SetAdmin(tx, id, in.IsAdmin.Value)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return person, s.markAdmins(tx, person)
+}
+
+func (in PersonUpdate) apply(p *Person) error {
+	if in.Email.Sent && in.Email.Value != p.Email && p.Standing != Ghost {
+		return fault.NotEditable.New("%s is the address of the person's account, which no organization can change.", p.Email)
+	}
+	if p.Standing != Member {
+		in.IsAdmin.Apply(&p.ProposedAdmin)
+	}
+	in.Email.Apply(&p.Email)
+	in.DisplayName.Apply(&p.DisplayName)
+	in.FullName.Apply(&p.FullName)
+	in.AvatarURL.Apply(&p.AvatarURL)
+	in.AllowedTools.Apply(&p.AllowedTools)
+	in.EmploymentStatus.Apply(&p.EmploymentStatus)
+	in.ClickupUserID.Apply(&p.ClickupUserID)
+	in.SlackUserID.Apply(&p.SlackUserID)
+	p.AllowedTools = text.Distinct(p.AllowedTools)
+	return nil
+}
+
+// Delete removes someone who is inactive, is no member, and is named by nothing.
+func (s *Service) Delete(tx *gate.Tx, id uuid.UUID) error {
+	_, err := s.kind.Remove(tx, id, func(p *Person) error {
+		if p.Standing == Member {
+			return fault.InUse.New("%s is a member of the organization. Remove their membership first.", p.Label())
+		}
+		if p.EmploymentStatus != Inactive {
+			return fault.InUse.New("%s is not inactive. Archive them first.", p.Label())
+		}
+		return s.checkUnnamed(tx, p)
+	})
+	return err
+}
+
+func (s *Service) checkUnnamed(tx *gate.Tx, p *Person) error {
+	for _, reference := range s.References {
+		named, err := reference.names(tx.Tx, p.ID)
+		if err != nil {
+			return err
+		}
+		if named {
+			return fault.InUse.New("%s still has %s, so their record must stay.", p.Label(), strings.ReplaceAll(reference.Table, "_", " "))
+		}
+	}
+	return nil
+}
+
+// Hold keeps merges waiting until the transaction ends, so that a person's id which is
+// read after it can still be stored. It costs no round trip.
+func (*Service) Hold(tx *gate.Tx) { holdIDs(tx.Tx) }
+
+// Locate implements gate.Locator for fields that give someone work: they must not be inactive.
+func (s *Service) Locate(tx *gate.Tx, field string, id uuid.UUID) (access.Place, error) {
+	s.Hold(tx)
+	p, err := s.kind.Refer(tx, field, id)
+	if err == nil && p.EmploymentStatus == Inactive {
+		err = fault.Invalid(field, "names someone who is inactive")
+	}
+	return access.Place{}, err
+}

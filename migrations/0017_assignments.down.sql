@@ -1,0 +1,1 @@
+DROP TABLE assignments, brands, clients, roles;
