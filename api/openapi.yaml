@@ -141,6 +141,85 @@ components:
       required:
         - token
       type: object
+    Activation:
+      properties:
+        control_key:
+          type: string
+        created_at:
+          format: date-time
+          type: string
+        created_by:
+          format: uuid
+          type: string
+        expires_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        id:
+          format: uuid
+          type: string
+        organization_id:
+          description: The workspace's.
+          format: uuid
+          type:
+            - string
+            - "null"
+        owner:
+          description: The last editor, else the creator.
+          format: uuid
+          type: string
+        reason_text:
+          type: string
+        scope_type:
+          enum:
+            - global
+            - workspace
+          type: string
+        updated_at:
+          format: date-time
+          type: string
+        updated_by:
+          format: uuid
+          type:
+            - string
+            - "null"
+        version:
+          description: Rises with every change, and is the ETag.
+          format: int64
+          type: integer
+        workspace_id:
+          format: uuid
+          type:
+            - string
+            - "null"
+      required:
+        - control_key
+        - scope_type
+        - organization_id
+        - workspace_id
+        - reason_text
+        - expires_at
+        - created_by
+        - updated_by
+        - owner
+        - id
+        - version
+        - created_at
+        - updated_at
+      type: object
+    ActivationUpdate:
+      additionalProperties: false
+      properties:
+        expires_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        reason_text:
+          maxLength: 2000
+          type: string
+      type: object
     Affiliation:
       properties:
         id:
@@ -537,6 +616,179 @@ components:
         - code
         - message
       type: object
+    Control:
+      properties:
+        affected_surfaces:
+          description: Where people will notice a pause.
+          items:
+            type: string
+          type: array
+        default_state:
+          description: Always enabled.
+          enum:
+            - enabled
+            - paused
+          type: string
+        key:
+          type: string
+        label:
+          type: string
+        operation_types:
+          description: The types of run that cannot be started while it is paused.
+          items:
+            type: string
+          type: array
+        supported_scopes:
+          items:
+            enum:
+              - global
+              - workspace
+            type: string
+          type: array
+      required:
+        - key
+        - label
+        - supported_scopes
+        - operation_types
+        - affected_surfaces
+        - default_state
+      type: object
+    ControlDecision:
+      properties:
+        control_key:
+          type: string
+        effective_state:
+          enum:
+            - enabled
+            - paused
+          type: string
+        expires_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        matched_scope_type:
+          enum:
+            - global
+            - workspace
+            - none
+          type: string
+        reason_text:
+          type:
+            - string
+            - "null"
+        source_activation_id:
+          format: uuid
+          type:
+            - string
+            - "null"
+        workspace_id:
+          description: The paused workspace, if that is the matched scope.
+          format: uuid
+          type:
+            - string
+            - "null"
+      required:
+        - control_key
+        - effective_state
+        - matched_scope_type
+        - workspace_id
+        - reason_text
+        - expires_at
+        - source_activation_id
+      type: object
+    ControlList:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/ControlStatus"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
+    ControlStatus:
+      properties:
+        affected_surfaces:
+          description: Where people will notice a pause.
+          items:
+            type: string
+          type: array
+        control_key:
+          type: string
+        default_state:
+          description: Always enabled.
+          enum:
+            - enabled
+            - paused
+          type: string
+        effective_state:
+          enum:
+            - enabled
+            - paused
+          type: string
+        expires_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        key:
+          type: string
+        label:
+          type: string
+        matched_scope_type:
+          enum:
+            - global
+            - workspace
+            - none
+          type: string
+        operation_types:
+          description: The types of run that cannot be started while it is paused.
+          items:
+            type: string
+          type: array
+        reason_text:
+          type:
+            - string
+            - "null"
+        source_activation_id:
+          format: uuid
+          type:
+            - string
+            - "null"
+        supported_scopes:
+          items:
+            enum:
+              - global
+              - workspace
+            type: string
+          type: array
+        workspace_id:
+          description: The paused workspace, if that is the matched scope.
+          format: uuid
+          type:
+            - string
+            - "null"
+      required:
+        - key
+        - label
+        - supported_scopes
+        - operation_types
+        - affected_surfaces
+        - default_state
+        - control_key
+        - effective_state
+        - matched_scope_type
+        - workspace_id
+        - reason_text
+        - expires_at
+        - source_activation_id
+      type: object
     DebriefBrand:
       properties:
         amazonMarketplaces:
@@ -605,6 +857,216 @@ components:
         - clientId
         - brandId
         - roles
+      type: object
+    Decision:
+      properties:
+        allowed_transitions:
+          description: The states that one move leads to.
+          items:
+            enum:
+              - draft
+              - active
+              - decided
+              - archived
+            type: string
+          type: array
+        context:
+          type:
+            - string
+            - "null"
+        created_at:
+          format: date-time
+          type: string
+        created_by:
+          format: uuid
+          type: string
+        decided_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        decided_by:
+          format: uuid
+          type:
+            - string
+            - "null"
+        extra_data:
+          additionalProperties: true
+          type: object
+        id:
+          format: uuid
+          type: string
+        options:
+          items:
+            $ref: "#/components/schemas/Option"
+          type: array
+        project_id:
+          format: uuid
+          type: string
+        question:
+          type:
+            - string
+            - "null"
+        rationale:
+          type:
+            - string
+            - "null"
+        related_decision_ids:
+          items:
+            format: uuid
+            type: string
+          type: array
+        related_evidence_ids:
+          items:
+            maxLength: 400
+            minLength: 1
+            type: string
+          type: array
+        related_hypothesis_ids:
+          items:
+            maxLength: 400
+            minLength: 1
+            type: string
+          type: array
+        selected_option:
+          description: The id of the option that was chosen.
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        state:
+          enum:
+            - draft
+            - active
+            - decided
+            - archived
+          type: string
+        state_changed_at:
+          format: date-time
+          type: string
+        state_changed_by:
+          format: uuid
+          type:
+            - string
+            - "null"
+        tags:
+          items:
+            maxLength: 200
+            type: string
+          type: array
+        title:
+          maxLength: 200
+          type: string
+        updated_at:
+          format: date-time
+          type: string
+        version:
+          description: Rises with every change, and is the ETag.
+          format: int64
+          type: integer
+        warnings:
+          description: What the record lacks, though it was let through.
+          items:
+            type: string
+          type: array
+        workspace_id:
+          description: The project's.
+          format: uuid
+          type: string
+      required:
+        - workspace_id
+        - project_id
+        - title
+        - question
+        - context
+        - options
+        - selected_option
+        - rationale
+        - related_decision_ids
+        - related_hypothesis_ids
+        - related_evidence_ids
+        - tags
+        - extra_data
+        - created_by
+        - decided_at
+        - decided_by
+        - warnings
+        - id
+        - version
+        - created_at
+        - updated_at
+        - state
+        - allowed_transitions
+        - state_changed_at
+        - state_changed_by
+      type: object
+    DecisionUpdate:
+      additionalProperties: false
+      properties:
+        context:
+          maxLength: 100000
+          type:
+            - string
+            - "null"
+        extra_data:
+          additionalProperties: true
+          type:
+            - object
+            - "null"
+        options:
+          items:
+            $ref: "#/components/schemas/Option"
+          maxItems: 50
+          type:
+            - array
+            - "null"
+        question:
+          maxLength: 10000
+          type:
+            - string
+            - "null"
+        rationale:
+          maxLength: 10000
+          type:
+            - string
+            - "null"
+        related_decision_ids:
+          items:
+            format: uuid
+            type: string
+          maxItems: 100
+          type:
+            - array
+            - "null"
+        related_evidence_ids:
+          items:
+            maxLength: 400
+            minLength: 1
+            type: string
+          maxItems: 100
+          type:
+            - array
+            - "null"
+        related_hypothesis_ids:
+          items:
+            maxLength: 400
+            minLength: 1
+            type: string
+          maxItems: 100
+          type:
+            - array
+            - "null"
+        tags:
+          items:
+            maxLength: 200
+            type: string
+          maxItems: 50
+          type:
+            - array
+            - "null"
+        title:
+          maxLength: 200
+          type: string
       type: object
     Definition:
       additionalProperties: false
@@ -925,6 +1387,101 @@ components:
       required:
         - field
         - message
+      type: object
+    Flag:
+      properties:
+        key:
+          type: string
+        metadata:
+          $ref: "#/components/schemas/FlagMetadata"
+        reason:
+          enum:
+            - STATIC
+            - TARGETING_MATCH
+          type: string
+        value:
+          description: True while the control is enabled.
+          type: boolean
+        variant:
+          enum:
+            - enabled
+            - paused
+          type: string
+      required:
+        - key
+        - value
+        - reason
+        - variant
+        - metadata
+      type: object
+    FlagContext:
+      additionalProperties: true
+      properties:
+        tenant_id:
+          format: uuid
+          type:
+            - string
+            - "null"
+        workspace_id:
+          description: The default workspace if neither this nor tenant_id is given.
+          format: uuid
+          type:
+            - string
+            - "null"
+      type: object
+    FlagError:
+      properties:
+        errorCode:
+          enum:
+            - FLAG_NOT_FOUND
+            - PARSE_ERROR
+            - INVALID_CONTEXT
+            - GENERAL
+          type: string
+        errorDetails:
+          type: string
+        key:
+          type: string
+      required:
+        - errorCode
+        - errorDetails
+      type: object
+    FlagMetadata:
+      properties:
+        expires_at:
+          format: date-time
+          type: string
+        matched_scope_type:
+          enum:
+            - global
+            - workspace
+            - none
+          type: string
+        reason_text:
+          type: string
+        source_activation_id:
+          format: uuid
+          type: string
+        workspace_id:
+          format: uuid
+          type: string
+      required:
+        - matched_scope_type
+      type: object
+    FlagRequest:
+      additionalProperties: true
+      properties:
+        context:
+          $ref: "#/components/schemas/FlagContext"
+      type: object
+    Flags:
+      properties:
+        flags:
+          items:
+            $ref: "#/components/schemas/Flag"
+          type: array
+      required:
+        - flags
       type: object
     FoundedOrganization:
       properties:
@@ -1488,6 +2045,38 @@ components:
       required:
         - name
       type: object
+    NewActivation:
+      additionalProperties: false
+      properties:
+        control_key:
+          maxLength: 100
+          type: string
+        expires_at:
+          description: In the future. Without it, the pause lasts until it is deleted.
+          format: date-time
+          type:
+            - string
+            - "null"
+        reason_text:
+          description: Shown to everyone whom the pause stops.
+          maxLength: 2000
+          type: string
+        scope_type:
+          enum:
+            - global
+            - workspace
+          type: string
+        workspace_id:
+          description: With the scope workspace, and only then.
+          format: uuid
+          type:
+            - string
+            - "null"
+      required:
+        - control_key
+        - scope_type
+        - reason_text
+      type: object
     NewBrand:
       additionalProperties: false
       properties:
@@ -1542,6 +2131,70 @@ components:
       required:
         - name
       type: object
+    NewDecision:
+      additionalProperties: false
+      properties:
+        context:
+          maxLength: 100000
+          type:
+            - string
+            - "null"
+        extra_data:
+          additionalProperties: true
+          type: object
+        options:
+          items:
+            $ref: "#/components/schemas/Option"
+          maxItems: 50
+          type: array
+        project_id:
+          format: uuid
+          type: string
+        question:
+          maxLength: 10000
+          type:
+            - string
+            - "null"
+        rationale:
+          maxLength: 10000
+          type:
+            - string
+            - "null"
+        related_decision_ids:
+          items:
+            format: uuid
+            type: string
+          maxItems: 100
+          type: array
+        related_evidence_ids:
+          description: Another service's ids.
+          items:
+            maxLength: 400
+            minLength: 1
+            type: string
+          maxItems: 100
+          type: array
+        related_hypothesis_ids:
+          description: Another service's ids.
+          items:
+            maxLength: 400
+            minLength: 1
+            type: string
+          maxItems: 100
+          type: array
+        tags:
+          items:
+            maxLength: 200
+            type: string
+          maxItems: 50
+          type: array
+        title:
+          maxLength: 200
+          type: string
+      required:
+        - project_id
+        - title
+      type: object
     NewInvitation:
       additionalProperties: false
       properties:
@@ -1569,6 +2222,29 @@ components:
       required:
         - email
         - role
+      type: object
+    NewOperationRun:
+      additionalProperties: false
+      properties:
+        context:
+          additionalProperties: true
+          type: object
+        tenant_id:
+          format: uuid
+          type:
+            - string
+            - "null"
+        type:
+          maxLength: 100
+          type: string
+        workspace_id:
+          description: If absent, the tenant's workspace, or else the default one.
+          format: uuid
+          type:
+            - string
+            - "null"
+      required:
+        - type
       type: object
     NewOrganization:
       additionalProperties: false
@@ -1661,6 +2337,24 @@ components:
       required:
         - name
       type: object
+    NewRestoreRun:
+      additionalProperties: false
+      properties:
+        context:
+          additionalProperties: true
+          description: Its operation run starts with a copy.
+          type: object
+        source:
+          description: What to restore from, such as a backup's name.
+          maxLength: 2000
+          type: string
+        tenant_id:
+          format: uuid
+          type: string
+      required:
+        - tenant_id
+        - source
+      type: object
     NewRole:
       additionalProperties: false
       properties:
@@ -1675,6 +2369,19 @@ components:
             - "null"
       required:
         - name
+      type: object
+    NewRollout:
+      additionalProperties: false
+      properties:
+        context:
+          additionalProperties: true
+          description: Each run gets a copy.
+          type: object
+        type:
+          maxLength: 100
+          type: string
+      required:
+        - type
       type: object
     NewTeamMember:
       additionalProperties: false
@@ -1771,6 +2478,130 @@ components:
           type: boolean
       required:
         - ok
+      type: object
+    OperationRun:
+      properties:
+        allowed_transitions:
+          description: The states that one move leads to.
+          items:
+            enum:
+              - queued
+              - running
+              - completed
+            type: string
+          type: array
+        completed_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        context:
+          additionalProperties: true
+          type: object
+        created_at:
+          format: date-time
+          type: string
+        created_by:
+          format: uuid
+          type: string
+        id:
+          format: uuid
+          type: string
+        outcome:
+          enum:
+            - succeeded
+            - partially_succeeded
+            - failed
+            - cancelled
+            - null
+          type:
+            - string
+            - "null"
+        started_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        state:
+          enum:
+            - queued
+            - running
+            - completed
+          type: string
+        state_changed_at:
+          format: date-time
+          type: string
+        state_changed_by:
+          format: uuid
+          type:
+            - string
+            - "null"
+        tenant_id:
+          format: uuid
+          type:
+            - string
+            - "null"
+        type:
+          maxLength: 100
+          type: string
+        updated_at:
+          format: date-time
+          type: string
+        version:
+          description: Rises with every change, and is the ETag.
+          format: int64
+          type: integer
+        workspace_id:
+          format: uuid
+          type: string
+      required:
+        - type
+        - workspace_id
+        - tenant_id
+        - context
+        - outcome
+        - created_by
+        - started_at
+        - completed_at
+        - id
+        - version
+        - created_at
+        - updated_at
+        - state
+        - allowed_transitions
+        - state_changed_at
+        - state_changed_by
+      type: object
+    Option:
+      additionalProperties: false
+      properties:
+        cons:
+          items:
+            maxLength: 2000
+            type: string
+          maxItems: 50
+          type: array
+        description:
+          maxLength: 10000
+          type:
+            - string
+            - "null"
+        id:
+          description: Unique in the decision.
+          maxLength: 200
+          type: string
+        label:
+          maxLength: 200
+          type: string
+        pros:
+          items:
+            maxLength: 2000
+            type: string
+          maxItems: 50
+          type: array
+      required:
+        - id
+        - label
       type: object
     OrgChart:
       properties:
@@ -1927,6 +2758,51 @@ components:
         - items
         - next_cursor
       type: object
+    PageActivation:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/Activation"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
+    PageControl:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/Control"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
+    PageDecision:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/Decision"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
     PageEntityState:
       properties:
         items:
@@ -2002,6 +2878,21 @@ components:
         - items
         - next_cursor
       type: object
+    PageOperationRun:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/OperationRun"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
     PageOrganization:
       properties:
         items:
@@ -2037,6 +2928,36 @@ components:
         items:
           items:
             $ref: "#/components/schemas/Project"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
+    PageRestoreRun:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/RestoreRun"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
+    PageSite:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/Site"
           type: array
         next_cursor:
           description: Null on the last page.
@@ -2646,6 +3567,51 @@ components:
       required:
         - email
       type: object
+    RestoreRun:
+      properties:
+        context:
+          additionalProperties: true
+          type: object
+        created_at:
+          format: date-time
+          type: string
+        created_by:
+          format: uuid
+          type: string
+        id:
+          format: uuid
+          type: string
+        operation_run_id:
+          format: uuid
+          type: string
+        source:
+          maxLength: 2000
+          type: string
+        tenant_id:
+          format: uuid
+          type: string
+        updated_at:
+          format: date-time
+          type: string
+        version:
+          description: Rises with every change, and is the ETag.
+          format: int64
+          type: integer
+        workspace_id:
+          format: uuid
+          type: string
+      required:
+        - workspace_id
+        - tenant_id
+        - source
+        - context
+        - operation_run_id
+        - created_by
+        - id
+        - version
+        - created_at
+        - updated_at
+      type: object
     Role:
       properties:
         id:
@@ -2716,6 +3682,24 @@ components:
           maxLength: 100
           type: string
       type: object
+    Rollout:
+      properties:
+        skipped:
+          items:
+            $ref: "#/components/schemas/SkippedWorkspace"
+          type: array
+        started:
+          description: How many runs were queued.
+          format: int64
+          type: integer
+        type:
+          maxLength: 100
+          type: string
+      required:
+        - type
+        - started
+        - skipped
+      type: object
     Rotation:
       additionalProperties: false
       properties:
@@ -2725,6 +3709,15 @@ components:
           maximum: 2592000
           minimum: 0
           type: integer
+      type: object
+    RunUpdate:
+      additionalProperties: false
+      properties:
+        context:
+          additionalProperties: true
+          type:
+            - object
+            - "null"
       type: object
     SideEffect:
       properties:
@@ -2746,6 +3739,60 @@ components:
         - event_name
         - entity_type
         - entity_id
+      type: object
+    Site:
+      properties:
+        id:
+          format: uuid
+          type: string
+        name:
+          type: string
+        organization_id:
+          format: uuid
+          type: string
+        organization_name:
+          type: string
+        organization_slug:
+          type: string
+        organization_suspended:
+          type: boolean
+        slug:
+          type: string
+      required:
+        - id
+        - name
+        - slug
+        - organization_id
+        - organization_name
+        - organization_slug
+        - organization_suspended
+      type: object
+    SkippedWorkspace:
+      properties:
+        code:
+          enum:
+            - control_paused
+            - organization_suspended
+          type: string
+        detail:
+          type: string
+        organization_id:
+          format: uuid
+          type: string
+        organization_name:
+          type: string
+        workspace_id:
+          format: uuid
+          type: string
+        workspace_name:
+          type: string
+      required:
+        - workspace_id
+        - workspace_name
+        - organization_id
+        - organization_name
+        - code
+        - detail
       type: object
     StateCount:
       properties:
@@ -4880,6 +5927,528 @@ paths:
       tags:
         - Signing in
       x-permission: public
+  /api/v1/controls:
+    get:
+      description: Needs `controls:read`.
+      operationId: list-controls
+      parameters:
+        - description: The default workspace if neither this nor tenant_id is given.
+          in: query
+          name: workspace_id
+          schema:
+            format: uuid
+            type: string
+        - description: Stands for the tenant's workspace.
+          in: query
+          name: tenant_id
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ControlList"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the controls, each with its decision for a workspace
+      tags:
+        - Controls
+      x-permission: controls:read
+  /api/v1/controls/{key}/decision:
+    get:
+      description: Needs `controls:read`.
+      operationId: get-control-decision
+      parameters:
+        - in: path
+          name: key
+          required: true
+          schema:
+            maxLength: 200
+            type: string
+        - description: The default workspace if neither this nor tenant_id is given.
+          in: query
+          name: workspace_id
+          schema:
+            format: uuid
+            type: string
+        - description: Stands for the tenant's workspace.
+          in: query
+          name: tenant_id
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ControlDecision"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Check whether a control is paused for a workspace
+      tags:
+        - Controls
+      x-permission: controls:read
+  /api/v1/decisions:
+    get:
+      description: Needs `decisions:read`.
+      operationId: list-decisions
+      parameters:
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: Words or their beginnings, whatever the case and accents.
+          in: query
+          name: q
+          schema:
+            maxLength: 200
+            type: string
+        - in: query
+          name: workspace_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: project_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: state
+          schema:
+            enum:
+              - draft
+              - active
+              - decided
+              - archived
+            type: string
+        - description: One of its tags.
+          in: query
+          name: tag
+          schema:
+            maxLength: 200
+            type: string
+        - in: query
+          name: created_by
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: decided_by
+          schema:
+            format: uuid
+            type: string
+        - description: Finds the decisions that link to this one.
+          in: query
+          name: related_decision_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: related_hypothesis_id
+          schema:
+            maxLength: 400
+            minLength: 1
+            type: string
+        - in: query
+          name: related_evidence_id
+          schema:
+            maxLength: 400
+            minLength: 1
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageDecision"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List decisions, newest first
+      tags:
+        - Decisions
+      x-permission: decisions:read
+    post:
+      description: Needs `decisions:write`.
+      operationId: create-decision
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewDecision"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Decision"
+          description: Created
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Create a decision
+      tags:
+        - Decisions
+      x-permission: decisions:write
+  /api/v1/decisions/{id}:
+    delete:
+      description: Needs `decisions:write`.
+      operationId: delete-decision
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Delete a decision
+      tags:
+        - Decisions
+      x-permission: decisions:write
+    get:
+      description: Needs `decisions:read`.
+      operationId: get-decision
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Decision"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a decision
+      tags:
+        - Decisions
+      x-permission: decisions:read
+    patch:
+      description: |-
+        An absent field keeps its value, and null clears it.
+
+        Needs `decisions:write`.
+      operationId: update-decision
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/DecisionUpdate"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Decision"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Change a decision
+      tags:
+        - Decisions
+      x-permission: decisions:write
+  /api/v1/decisions/{id}/history:
+    get:
+      description: Needs `decisions:read`.
+      operationId: get-decision-history
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageEntry"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the audit entries of a decision, oldest first
+      tags:
+        - Decisions
+      x-permission: decisions:read
+  /api/v1/decisions/{id}/markdown:
+    get:
+      description: Needs `decisions:read`.
+      operationId: get-decision-markdown
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            text/markdown:
+              schema:
+                type: string
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a decision as an architecture decision record
+      tags:
+        - Decisions
+      x-permission: decisions:read
+  /api/v1/decisions/{id}/transitions:
+    post:
+      description: Needs `decisions:write`.
+      operationId: transition-decision
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Transition"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Decision"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Move a decision to another state
+      tags:
+        - Decisions
+      x-permission: decisions:write
   /api/v1/entity-states:
     get:
       description: Needs `entity_states:read`.
@@ -6121,6 +7690,330 @@ paths:
       tags:
         - Memberships
       x-permission: memberships:read
+  /api/v1/operation-runs:
+    get:
+      description: Needs `operation_runs:read`.
+      operationId: list-operation-runs
+      parameters:
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - in: query
+          name: type
+          schema:
+            maxLength: 100
+            type: string
+        - in: query
+          name: state
+          schema:
+            enum:
+              - queued
+              - running
+              - completed
+            type: string
+        - in: query
+          name: outcome
+          schema:
+            enum:
+              - succeeded
+              - partially_succeeded
+              - failed
+              - cancelled
+            type: string
+        - in: query
+          name: workspace_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: tenant_id
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageOperationRun"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List operation runs, newest first
+      tags:
+        - Runs
+      x-permission: operation_runs:read
+    post:
+      description: Needs `operation_runs:write`.
+      operationId: create-operation-run
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewOperationRun"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OperationRun"
+          description: Created
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Create an operation run
+      tags:
+        - Runs
+      x-permission: operation_runs:write
+  /api/v1/operation-runs/{id}:
+    get:
+      description: Needs `operation_runs:read`.
+      operationId: get-operation-run
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OperationRun"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read an operation run
+      tags:
+        - Runs
+      x-permission: operation_runs:read
+    patch:
+      description: |-
+        An absent field keeps its value, and null clears it.
+
+        Needs `operation_runs:write`.
+      operationId: update-operation-run
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/RunUpdate"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OperationRun"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Change an operation run
+      tags:
+        - Runs
+      x-permission: operation_runs:write
+  /api/v1/operation-runs/{id}/history:
+    get:
+      description: Needs `operation_runs:read`.
+      operationId: get-operation-run-history
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageEntry"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the audit entries of an operation run, oldest first
+      tags:
+        - Runs
+      x-permission: operation_runs:read
+  /api/v1/operation-runs/{id}/transitions:
+    post:
+      description: Needs `operation_runs:write`.
+      operationId: transition-operation-run
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Transition"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OperationRun"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Move an operation run to another state
+      tags:
+        - Runs
+      x-permission: operation_runs:write
   /api/v1/organizations:
     get:
       operationId: list-organizations
@@ -6484,6 +8377,313 @@ paths:
       summary: Read an audit entry
       tags:
         - Platform
+      x-permission: platform_operator
+  /api/v1/platform/control-activations:
+    get:
+      operationId: list-platform-control-activations
+      parameters:
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - in: query
+          name: control_key
+          schema:
+            maxLength: 100
+            type: string
+        - in: query
+          name: scope_type
+          schema:
+            enum:
+              - global
+              - workspace
+            type: string
+        - in: query
+          name: organization_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: workspace_id
+          schema:
+            format: uuid
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageActivation"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the pauses that are in force, newest first
+      tags:
+        - Controls
+      x-permission: platform_operator
+    post:
+      operationId: create-platform-control-activation
+      parameters:
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewActivation"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Activation"
+          description: Created
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Pause a control
+      tags:
+        - Controls
+      x-permission: platform_operator
+  /api/v1/platform/control-activations/{id}:
+    delete:
+      operationId: delete-platform-control-activation
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Resume a control
+      tags:
+        - Controls
+      x-permission: platform_operator
+    get:
+      operationId: get-platform-control-activation
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Activation"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a control activation
+      tags:
+        - Controls
+      x-permission: platform_operator
+    patch:
+      description: An absent field keeps its value, and null clears it.
+      operationId: update-platform-control-activation
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/ActivationUpdate"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Activation"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Change a control activation
+      tags:
+        - Controls
+      x-permission: platform_operator
+  /api/v1/platform/control-activations/{id}/history:
+    get:
+      operationId: get-platform-control-activation-history
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageEntry"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the audit entries of a control activation, oldest first
+      tags:
+        - Controls
+      x-permission: platform_operator
+  /api/v1/platform/controls:
+    get:
+      operationId: list-platform-controls
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageControl"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the controls that can be paused
+      tags:
+        - Controls
+      x-permission: platform_operator
+  /api/v1/platform/operation-runs:
+    post:
+      description: Paused workspaces and suspended organizations are skipped and named. A global pause refuses the whole start.
+      operationId: create-platform-operation-runs
+      parameters:
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewRollout"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Rollout"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Start a type of run for all tenants
+      tags:
+        - Runs
       x-permission: platform_operator
   /api/v1/platform/organizations:
     get:
@@ -7067,6 +9267,55 @@ paths:
       tags:
         - Platform
       x-permission: platform_operator
+  /api/v1/platform/workspaces:
+    get:
+      operationId: list-platform-workspaces
+      parameters:
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: Words or their beginnings, whatever the case and accents.
+          in: query
+          name: q
+          schema:
+            maxLength: 200
+            type: string
+        - in: query
+          name: organization_id
+          schema:
+            format: uuid
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageSite"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the workspaces of every organization, newest first
+      tags:
+        - Platform
+      x-permission: platform_operator
   /api/v1/projects:
     get:
       description: Needs `projects:read`.
@@ -7427,6 +9676,255 @@ paths:
       tags:
         - Projects
       x-permission: projects:write
+  /api/v1/restore-runs:
+    get:
+      description: Needs `restore_runs:read`.
+      operationId: list-restore-runs
+      parameters:
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - in: query
+          name: workspace_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: tenant_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: operation_run_id
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageRestoreRun"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List restore runs, newest first
+      tags:
+        - Runs
+      x-permission: restore_runs:read
+    post:
+      description: Needs `restore_runs:write`.
+      operationId: create-restore-run
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewRestoreRun"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/RestoreRun"
+          description: Created
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Create a restore run
+      tags:
+        - Runs
+      x-permission: restore_runs:write
+  /api/v1/restore-runs/{id}:
+    get:
+      description: Needs `restore_runs:read`.
+      operationId: get-restore-run
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/RestoreRun"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a restore run
+      tags:
+        - Runs
+      x-permission: restore_runs:read
+    patch:
+      description: |-
+        An absent field keeps its value, and null clears it.
+
+        Needs `restore_runs:write`.
+      operationId: update-restore-run
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/RunUpdate"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/RestoreRun"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Change a restore run
+      tags:
+        - Runs
+      x-permission: restore_runs:write
+  /api/v1/restore-runs/{id}/history:
+    get:
+      description: Needs `restore_runs:read`.
+      operationId: get-restore-run-history
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageEntry"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the audit entries of a restore run, oldest first
+      tags:
+        - Runs
+      x-permission: restore_runs:read
   /api/v1/state-machines:
     get:
       description: Needs `state_machines:read`.
@@ -8293,3 +10791,91 @@ paths:
       tags:
         - Workspaces
       x-permission: workspaces:read
+  /ofrep/v1/evaluate/flags:
+    post:
+      description: |-
+        The OpenFeature Remote Evaluation Protocol. The key may also be sent as `X-API-Key`.
+
+        Needs `controls:read`.
+      operationId: evaluate-flags
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/FlagRequest"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Flags"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/FlagError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Evaluate every control as a boolean flag
+      tags:
+        - OpenFeature
+      x-permission: controls:read
+  /ofrep/v1/evaluate/flags/{key}:
+    post:
+      description: |-
+        The OpenFeature Remote Evaluation Protocol. The key may also be sent as `X-API-Key`.
+
+        Needs `controls:read`.
+      operationId: evaluate-flag
+      parameters:
+        - in: path
+          name: key
+          required: true
+          schema:
+            maxLength: 200
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/FlagRequest"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Flag"
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/FlagError"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Evaluate one control as a boolean flag
+      tags:
+        - OpenFeature
+      x-permission: controls:read

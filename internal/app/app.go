@@ -4,12 +4,14 @@ package app
 import (
 	"context"
 	"crypto/rand"
+	"fmt"
 	"log/slog"
 	"sync/atomic"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"commandcentral/internal/access"
+	"commandcentral/internal/controls"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/clock"
 	"commandcentral/internal/platform/config"
@@ -32,6 +34,7 @@ type App struct {
 	log      *slog.Logger
 	clock    clock.Clock
 	keys     *secrets.Keyring
+	catalog  controls.Catalog
 
 	// requests and checks are separate pools, so that a credential's check never waits behind writes.
 	requests, checks *postgres.DB
@@ -53,6 +56,9 @@ func Open(ctx context.Context, settings *config.Settings, log *slog.Logger, c cl
 		return nil, err
 	}
 	a := &App{settings: settings, log: log, clock: c, keys: keys}
+	if a.catalog, err = controls.LoadCatalog(settings.ControlsFile); err != nil {
+		return nil, fmt.Errorf("CC_CONTROLS_FILE (--controls-file) %w", err)
+	}
 	if err := a.connect(ctx); err != nil {
 		a.Close()
 		return nil, err

@@ -6,10 +6,12 @@ import (
 	"commandcentral/internal/assignments"
 	"commandcentral/internal/audit"
 	"commandcentral/internal/controls"
+	"commandcentral/internal/decisions"
 	"commandcentral/internal/entitystates"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/invitations"
 	"commandcentral/internal/memberships"
+	"commandcentral/internal/operations"
 	"commandcentral/internal/organizations"
 	"commandcentral/internal/people"
 	"commandcentral/internal/platform/mail"
@@ -35,6 +37,10 @@ type Domains struct {
 	StateMachines *statemachines.Service
 	EntityStates  *entitystates.Service
 
+	Decisions  *decisions.Service
+	Controls   *controls.Service
+	Operations *operations.Service
+
 	People      *people.Service
 	Assignments *assignments.Service
 
@@ -46,13 +52,14 @@ type Domains struct {
 func (a *App) wireDomains() {
 	a.wireIdentity()
 	a.wireGovernance()
+	a.wireControls()
 	a.wirePeople()
 
 	a.Audit = audit.NewService(a.Gate, a.places)
 	a.mount(a.Audit)
 
 	// The order is part of the contract: the first step that refuses gives the answer.
-	a.Gate.Steps = []gate.Step{projects.RefuseClosed}
+	a.Gate.Steps = []gate.Step{projects.RefuseClosed, a.Controls.RefusePaused}
 }
 
 // wireIdentity makes who calls and where things are. These domains need each other, so
@@ -87,7 +94,7 @@ func (a *App) wireIdentity() {
 }
 
 func (a *App) wireGovernance() {
-	a.StateMachines = statemachines.NewService(a.Gate, controls.BuiltIn)
+	a.StateMachines = statemachines.NewService(a.Gate, a.catalog)
 	a.EntityStates = entitystates.NewService(a.Gate, a.places, a.StateMachines)
 	a.mount(a.StateMachines, a.EntityStates)
 }

@@ -41,6 +41,9 @@ type Action struct {
 	dryRun bool
 }
 
+// DryRun reports whether the action is only tried.
+func (a *Action) DryRun() bool { return a.dryRun }
+
 // Step may refuse an action. It runs in the action's transaction, after the target is locked.
 type Step func(*Tx, *Action) error
 

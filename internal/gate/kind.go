@@ -28,6 +28,8 @@ type Kind[K, T any] struct {
 	MachineOf func(*Tx, *T) (*fsm.Machine, error)
 	// Meets reports whether a move has what its edge requires.
 	Meets func(resource *T, input jsonx.Object, requirement string) bool
+	// Hints say, for a requirement, how to meet it. A refusal's detail ends with them.
+	Hints map[string]string
 	// OnMove does what else belongs to a move that is allowed. The resource is already in its new state.
 	OnMove func(*Tx, *T, Move) error
 

@@ -126,10 +126,16 @@ func (k *Kind[K, T]) checkRequirements(resource *T, edge fsm.Edge[string], input
 	missing := slices.DeleteFunc(slices.Clone(edge.Requires), func(requirement string) bool {
 		return k.Meets(resource, input, requirement)
 	})
-	if len(missing) > 0 {
-		return fault.RequirementsMissing.New("The move %q still needs: %s.", edge.Name, strings.Join(missing, ", ")).With("missing", missing)
+	if len(missing) == 0 {
+		return nil
 	}
-	return nil
+	refusal := fault.RequirementsMissing.New("The move %q still needs: %s.", edge.Name, strings.Join(missing, ", "))
+	for _, requirement := range missing {
+		if hint := k.Hints[requirement]; hint != "" {
+			refusal.Detail += " " + hint
+		}
+	}
+	return refusal.With("missing", missing)
 }
 
 func (k *Kind[K, T]) makeMove(tx *Tx, a *Action, before *T, move Move) (*T, error) {

@@ -21,6 +21,17 @@ type Places struct {
 	DefaultWorkspace              func(*Tx) (uuid.UUID, error)
 }
 
+// Site is a workspace as platform operators see it: its name and its organization's, and nothing inside.
+type Site struct {
+	ID               uuid.UUID `json:"id"`
+	Name             string    `json:"name"`
+	Slug             string    `json:"slug"`
+	OrganizationID   uuid.UUID `json:"organization_id"`
+	OrganizationName string    `json:"organization_name"`
+	OrganizationSlug string    `json:"organization_slug"`
+	Suspended        bool      `json:"organization_suspended"`
+}
+
 // Resolve is Check for a resource that must be in a workspace: if nothing names one, it is the default.
 func (p *Places) Resolve(tx *Tx, workspace, project, tenant *uuid.UUID) (access.Place, error) {
 	place, err := p.Check(tx, workspace, project, tenant)

@@ -46,3 +46,8 @@ func (f TenantFilter) apply(_ *gate.Tx, query *postgres.Select) {
 	postgres.Equal(query, "workspace_id", f.WorkspaceID)
 	postgres.Equal(query, "external_id", f.ExternalID)
 }
+
+// IDsIn lists the tenants of a workspace that the caller sees.
+func (s *Service) IDsIn(tx *gate.Tx, workspace uuid.UUID) ([]uuid.UUID, error) {
+	return postgres.Column[uuid.UUID](tx, s.Kind.SelectFrom(tx, `SELECT id FROM tenants`).Where("workspace_id = ?", workspace).Then("ORDER BY id"))
+}

@@ -1,8 +1,11 @@
 package workspaces
 
 import (
+	"net/http"
+
 	"github.com/google/uuid"
 
+	"commandcentral/internal/access"
 	"commandcentral/internal/route"
 )
 
@@ -14,4 +17,9 @@ func (s *Service) Routes(api *route.API) {
 	route.List(workspaces, s.List)
 	route.Update(workspaces, s.Update)
 	route.Delete(workspaces, s.Delete)
+
+	route.Handle(api, route.Op{
+		Method: http.MethodGet, Path: route.V1 + "/platform/workspaces", ID: "list-platform-workspaces", Tag: "Platform",
+		Summary: "List the workspaces of every organization, newest first", Permission: access.Operate,
+	}, route.WithParams(s.ListSites))
 }

@@ -43,6 +43,7 @@ type Flags struct {
 	SecretKey      string   `env:"CC_SECRET_KEY" placeholder:"TEXT" help:"32 bytes or more, from which all keys are derived. The private database generates one."`
 	AdminEmail     string   `env:"CC_ADMIN_EMAIL" default:"admin@example.com" help:"The first operator's address. Only the first start reads it."`
 	AdminPassword  string   `env:"CC_ADMIN_PASSWORD" placeholder:"TEXT" help:"The first operator's password. Without it, a random one is printed once."`
+	ControlsFile   string   `env:"CC_CONTROLS_FILE" placeholder:"FILE" help:"Adds controls to the built-in ones, from YAML or JSON."`
 	SMTPURL        string   `env:"CC_SMTP_URL" name:"smtp-url" placeholder:"URL" help:"Sends invitations and resets: smtp[s]://user:password@host:port?from=ADDRESS."`
 	RateLimit      int      `env:"CC_RATE_LIMIT" default:"1000" help:"Requests a second for each credential; 0 is off."`
 	CORSOrigins    []string `env:"CC_CORS_ORIGINS" name:"cors-origins" placeholder:"ORIGIN" help:"Sites whose scripts may call the API, or *."`

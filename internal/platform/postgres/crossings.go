@@ -14,12 +14,16 @@ const (
 	UserMemberships Crossing = "user_memberships"
 	// PlatformDirectory reads organizations and workspaces, for platform operators.
 	PlatformDirectory Crossing = "platform_directory"
+	// GlobalPauses reads the platform's pauses, which bind every organization.
+	GlobalPauses Crossing = "global_pauses"
+	// PlatformPauses reads the pauses of every workspace, for platform operators.
+	PlatformPauses Crossing = "platform_pauses"
 	// Sweep reads and deletes rows that have expired.
 	Sweep Crossing = "sweep"
 )
 
 // Crossings lists them all.
-var Crossings = []Crossing{FindAPIKey, FindInvitation, UserMemberships, PlatformDirectory, Sweep}
+var Crossings = []Crossing{FindAPIKey, FindInvitation, UserMemberships, PlatformDirectory, GlobalPauses, PlatformPauses, Sweep}
 
 // Across opens a crossing for the next statement only.
 func (tx *Tx) Across(crossing Crossing, key string) *Tx {

@@ -36,6 +36,22 @@ func (n *Name) UnmarshalText(data []byte) error {
 // Schema implements huma.SchemaProvider.
 func (Name) Schema(huma.Registry) *huma.Schema { return upTo(200) }
 
+// Prose is a few sentences that are not blank, without their outer spaces.
+type Prose string
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (p *Prose) UnmarshalText(data []byte) error {
+	s := clean(data)
+	if !strings.ContainsFunc(s, func(r rune) bool { return !unicode.In(r, unicode.Z, unicode.Cc, unicode.Cf) }) {
+		return errors.New("must not be blank")
+	}
+	*p = Prose(s)
+	return nil
+}
+
+// Schema implements huma.SchemaProvider.
+func (Prose) Schema(huma.Registry) *huma.Schema { return upTo(2000) }
+
 // Email is an address in lower case, so that one address is one account.
 type Email string
 

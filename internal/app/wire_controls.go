@@ -1,0 +1,20 @@
+package app
+
+import (
+	"commandcentral/internal/controls"
+	"commandcentral/internal/decisions"
+	"commandcentral/internal/operations"
+)
+
+// wireControls makes decisions, the kill switches and the runs that they stop.
+func (a *App) wireControls() {
+	a.Decisions = decisions.NewService(a.Gate, a.places)
+	a.Controls = controls.NewService(a.Gate, controls.Needs{Catalog: a.catalog, Places: a.places, Directory: a.Workspaces, Queue: a.queue})
+	a.Operations = operations.NewService(a.Gate, operations.Needs{
+		Places: a.places, Controls: a.Controls, Directory: a.Workspaces, Tenants: a.Tenants,
+	})
+	a.mount(a.Decisions, a.Controls, a.Operations)
+}
+
+// The control step finds runs by this method, so a renamed one must not go unnoticed.
+var _, _ controls.Operation = (*operations.OperationRun)(nil), (*operations.RestoreRun)(nil)

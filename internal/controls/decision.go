@@ -1,0 +1,81 @@
+package controls
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/platform/ids"
+	"commandcentral/internal/platform/jsonx"
+	"commandcentral/internal/platform/page"
+)
+
+// Read is the permission to check controls. Only platform operators change them.
+var Read = access.Reading("controls", "whether controls are paused")
+
+// noScope is the matched scope of a control that is enabled.
+const noScope = "none"
+
+// ControlDecision says whether a control's actions may happen now in one workspace.
+type ControlDecision struct {
+	ControlKey         string     `json:"control_key"`
+	EffectiveState     State      `json:"effective_state"`
+	MatchedScopeType   string     `json:"matched_scope_type" enum:"global,workspace,none"`
+	WorkspaceID        *uuid.UUID `json:"workspace_id" doc:"The paused workspace, if that is the matched scope."`
+	ReasonText         *string    `json:"reason_text"`
+	ExpiresAt          *time.Time `json:"expires_at"`
+	SourceActivationID *uuid.UUID `json:"source_activation_id"`
+}
+
+// ETag implements rest.Tagged.
+func (d *ControlDecision) ETag() string { return etagOf(d) }
+
+// ControlStatus is a control with its decision.
+type ControlStatus struct {
+	Control
+	ControlDecision
+}
+
+// ControlList is the whole catalog as one workspace finds it.
+type ControlList struct{ page.Page[ControlStatus] }
+
+// ETag implements rest.Tagged.
+func (l ControlList) ETag() string { return etagOf(l) }
+
+// etagOf tags what was evaluated rather than what is stored, so the tag changes when a pause expires.
+func etagOf(result any) string {
+	sum := sha256.Sum256(jsonx.MustMarshal(result))
+	return `"` + hex.EncodeToString(sum[:16]) + `"`
+}
+
+// Target names the workspace that a check is about.
+type Target struct {
+	WorkspaceID *uuid.UUID `query:"workspace_id" doc:"The default workspace if neither this nor tenant_id is given."`
+	TenantID    *uuid.UUID `query:"tenant_id" doc:"Stands for the tenant's workspace."`
+}
+
+// pauses are the activations that an organization is subject to, expired or not.
+type pauses []*Activation
+
+// decide is the one rule: a global pause wins over the workspace's, and without either a control is enabled.
+func (p pauses) decide(key string, workspace uuid.UUID, now time.Time) *ControlDecision {
+	var matched *Activation
+	for _, a := range p {
+		if a.ControlKey != key || a.expired(now) {
+			continue
+		}
+		if a.ScopeType == Global || (matched == nil && ids.Of(a.WorkspaceID) == workspace) {
+			matched = a
+		}
+	}
+	if matched == nil {
+		return &ControlDecision{ControlKey: key, EffectiveState: Enabled, MatchedScopeType: noScope}
+	}
+	return &ControlDecision{
+		ControlKey: key, EffectiveState: Paused, MatchedScopeType: string(matched.ScopeType), WorkspaceID: matched.WorkspaceID,
+		ReasonText: &matched.ReasonText, ExpiresAt: matched.ExpiresAt, SourceActivationID: &matched.ID,
+	}
+}

@@ -1,0 +1,58 @@
+package controls
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/jobs"
+)
+
+// expiry is the job that audits the end of a pause and deletes its row. The pause
+// itself ends by the clock, whether or not the job has run.
+type expiry struct {
+	Activation uuid.UUID `json:"activation_id"`
+	At         time.Time `json:"at"`
+}
+
+var errEarly = errors.New("the pause has not expired yet by this server's clock")
+
+func (s *Service) scheduleExpiry(tx *gate.Tx, a *Activation) error {
+	if a.ExpiresAt == nil {
+		return nil
+	}
+	return s.expiries.AddAt(tx.Tx, expiry{a.ID, *a.ExpiresAt}, *a.ExpiresAt)
+}
+
+func (s *Service) expire(ctx context.Context, job jobs.Job[expiry]) error {
+	_, err := gate.Write(gate.AsSystem(ctx, job.Organization), s.gate, func(tx *gate.Tx) (*Activation, error) {
+		a, err := s.kind.Lock(tx, job.Args.Activation)
+		switch {
+		case fault.NotFound.Matches(err):
+			return nil, nil // resumed, or replaced by a new pause
+		case err != nil:
+			return nil, err
+		case a.expired(tx.Now()):
+			return a, s.removeExpired(tx, a.ID)
+		case a.expired(job.Args.At):
+			return nil, errEarly
+		}
+		return nil, nil // postponed, and a later job has it
+	})
+	return err
+}
+
+// removeExpired is the server's own act, whoever's request came upon the row.
+func (s *Service) removeExpired(tx *gate.Tx, id uuid.UUID) error {
+	defer func(actor access.Actor) { tx.Actor = actor }(tx.Actor)
+	tx.Actor = access.Actor{Type: access.ActorSystem}
+	return tx.Follow(func() error {
+		_, err := s.kind.Remove(tx, id, nil)
+		return err
+	})
+}

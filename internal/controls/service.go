@@ -1,0 +1,229 @@
+package controls
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/ids"
+	"commandcentral/internal/platform/jobs"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
+)
+
+// Directory finds, for an operator, the organization of a workspace that a field of the body names.
+type Directory interface {
+	OrganizationOf(tx *gate.Tx, field string, workspace uuid.UUID) (uuid.UUID, error)
+}
+
+// Needs is what the service depends on.
+type Needs struct {
+	Catalog   Catalog
+	Places    *gate.Places
+	Directory Directory
+	Queue     *jobs.Queue
+}
+
+// Service holds the rules for pauses, and says what they stop.
+type Service struct {
+	gate      *gate.Gate
+	kind      *gate.Kind[uuid.UUID, Activation]
+	catalog   Catalog
+	places    *gate.Places
+	directory Directory
+	expiries  *jobs.Kind[expiry]
+	memory    memory
+}
+
+// NewService defines activations at the gate.
+func NewService(g *gate.Gate, needs Needs) *Service {
+	s := &Service{gate: g, catalog: needs.Catalog, places: needs.Places, directory: needs.Directory, memory: newMemory()}
+	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Activation]{
+		Type: "control_activation", Store: store, ReadPermission: access.Operate, WritePermission: access.Operate, Audit: nameEntry,
+	})
+	s.expiries = jobs.Define(needs.Queue, "control_expiry", jobs.Options{}, s.expire)
+	g.Reserve("control")
+	return s
+}
+
+func nameEntry(e *trail.Entry, before, after *Activation) {
+	a := before
+	switch {
+	case before == nil:
+		a, e.EventName, e.Rationale = after, "control.pause", &after.ReasonText
+	case after != nil:
+		e.EventName, e.Rationale = "control.update", &after.ReasonText
+	case before.expired(e.OccurredAt):
+		e.EventType, e.EventName = trail.SystemEvent, "control.expire"
+	default:
+		e.EventName = "control.resume"
+	}
+	e.Note("control_key", a.ControlKey)
+	e.Note("scope_type", a.ScopeType)
+}
+
+var errNoActivation = fault.NotFound.New("There is no such control activation. It may have been resumed, or have expired.")
+
+// Pause stops a control's actions in a scope. When it returns, those that were under way have ended.
+func (s *Service) Pause(ctx context.Context, in NewActivation) (*Activation, error) {
+	return gate.Revoke(ctx, s.gate, func(tx *gate.Tx) (*Activation, error) {
+		if err := s.checkNew(in, tx.Now()); err != nil {
+			return nil, err
+		}
+		if in.WorkspaceID != nil {
+			organization, err := s.directory.OrganizationOf(tx, "workspace_id", *in.WorkspaceID)
+			if err != nil {
+				return nil, err
+			}
+			tx.Enter(organization)
+		}
+		awaitHolders(tx, string(in.ControlKey))
+		if err := s.vacate(tx, string(in.ControlKey), in.WorkspaceID); err != nil {
+			return nil, err
+		}
+		a, err := s.kind.Create(tx, func(a *Activation) error {
+			a.ControlKey, a.ScopeType, a.WorkspaceID = string(in.ControlKey), in.ScopeType, in.WorkspaceID
+			a.OrganizationID, a.CreatedBy, a.Owner = ids.OrNil(tx.Organization()), tx.Actor.ID, tx.Actor.ID
+			a.ReasonText, a.ExpiresAt = string(in.ReasonText), in.ExpiresAt
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+		return a, s.scheduleExpiry(tx, a)
+	})
+}
+
+func (s *Service) checkNew(in NewActivation, now time.Time) error {
+	var mistakes fault.Fields
+	if i := s.catalog.index(string(in.ControlKey)); i < 0 {
+		mistakes.Add("control_key", unknownControl, in.ControlKey)
+	} else if supported := s.catalog[i].SupportedScopes; !slices.Contains(supported, in.ScopeType) {
+		mistakes.Add("scope_type", "must be %s, the only scope that this control supports", supported[0])
+	}
+	if in.ScopeType == Workspace && in.WorkspaceID == nil {
+		mistakes.Add("workspace_id", "is required with the scope workspace; GET /api/v1/platform/workspaces lists them")
+	}
+	if in.ScopeType == Global && in.WorkspaceID != nil {
+		mistakes.Add("workspace_id", "must be left out with the scope global")
+	}
+	checkExpiry(&mistakes, in.ExpiresAt, now)
+	return mistakes.Err()
+}
+
+func checkExpiry(mistakes *fault.Fields, expiresAt *time.Time, now time.Time) {
+	if expiresAt != nil && !expiresAt.After(now) {
+		mistakes.Add("expires_at", "must be in the future; it is now %s", now.Format(time.RFC3339))
+	}
+}
+
+// vacate makes room for a new pause in a scope, unless one is in force there.
+func (s *Service) vacate(tx *gate.Tx, key string, workspace *uuid.UUID) error {
+	earlier, err := lockScope(tx, key, workspace)
+	switch {
+	case err != nil || earlier == nil:
+		return err
+	case !earlier.expired(tx.Now()):
+		return errAlreadyPaused.With("source_activation_id", earlier.ID)
+	}
+	return s.removeExpired(tx, earlier.ID)
+}
+
+// Update changes the reason or the expiry of a pause, and makes the caller its owner.
+func (s *Service) Update(ctx context.Context, id uuid.UUID, in ActivationUpdate) (*Activation, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Activation, error) {
+		found, err := enter(tx, id)
+		if err != nil {
+			return nil, err
+		}
+		// Otherwise a start that found the pause expired could commit after it was prolonged.
+		awaitHolders(tx, found.ControlKey)
+		before, err := s.lockLive(tx, id)
+		if err != nil {
+			return nil, err
+		}
+		after, err := s.kind.Edit(tx, before, func(a *Activation) error {
+			if in.ReasonText.Sent {
+				a.ReasonText = string(in.ReasonText.Value)
+			}
+			in.ExpiresAt.Apply(&a.ExpiresAt)
+			if len(trail.Diff(before, a)) > 0 {
+				a.UpdatedBy, a.Owner = new(tx.Actor.ID), tx.Actor.ID
+			}
+			var mistakes fault.Fields
+			checkExpiry(&mistakes, in.ExpiresAt.Value, tx.Now())
+			return mistakes.Err()
+		})
+		if err == nil && in.ExpiresAt.Sent && after.Version > before.Version {
+			err = s.scheduleExpiry(tx, after)
+		}
+		return after, err
+	})
+}
+
+// Resume ends a pause, for an operator.
+func (s *Service) Resume(ctx context.Context, id uuid.UUID) (*Activation, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Activation, error) {
+		if _, err := enter(tx, id); err != nil {
+			return nil, err
+		}
+		return s.Lift(tx, id)
+	})
+}
+
+// Lift ends a pause of the transaction's organization. One that has expired is not found.
+// Another domain calls it inside Tx.Follow.
+func (s *Service) Lift(tx *gate.Tx, id uuid.UUID) (*Activation, error) {
+	if _, err := s.lockLive(tx, id); err != nil {
+		return nil, err
+	}
+	return s.kind.Remove(tx, id, nil)
+}
+
+func (s *Service) lockLive(tx *gate.Tx, id uuid.UUID) (*Activation, error) {
+	a, err := s.kind.Lock(tx, id)
+	if err == nil && a.expired(tx.Now()) {
+		return nil, errNoActivation
+	}
+	return a, err
+}
+
+// enter moves an operator's transaction to the organization of a pause, whose trail has its entries.
+func enter(tx *gate.Tx, id uuid.UUID) (*Activation, error) {
+	a, err := findLive(tx, id)
+	if err == nil {
+		tx.Enter(ids.Of(a.OrganizationID))
+	}
+	return a, err
+}
+
+// Get reads a pause that is in force.
+func (s *Service) Get(ctx context.Context, id uuid.UUID) (*Activation, error) {
+	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (*Activation, error) { return findLive(tx, id) })
+}
+
+// List pages through the pauses that are in force.
+func (s *Service) List(ctx context.Context, f ActivationFilter) (page.Page[*Activation], error) {
+	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (page.Page[*Activation], error) { return pageLive(tx, f) })
+}
+
+// History lists the entries about a pause itself. What it has blocked is its organization's business.
+func (s *Service) History(ctx context.Context, id uuid.UUID, r page.Request) (page.Page[*trail.Entry], error) {
+	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (page.Page[*trail.Entry], error) {
+		if _, err := enter(tx, id); err != nil {
+			return page.Page[*trail.Entry]{}, err
+		}
+		return trail.Page(tx.Tx, trail.SelectHistory(tx.Tx, s.kind.Type, id), r, postgres.OldestFirst)
+	})
+}
+
+// ListCatalog lists the controls that can be paused.
+func (s *Service) ListCatalog(context.Context) (page.Page[Control], error) {
+	return page.All(s.catalog), nil
+}

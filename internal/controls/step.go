@@ -1,0 +1,90 @@
+package controls
+
+import (
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/jsonx"
+)
+
+// ControlPaused refuses what a pause stops.
+var ControlPaused = fault.Code{Name: "control_paused", Status: http.StatusLocked}
+
+// Operation is a resource whose making starts a run.
+type Operation interface{ OperationType() string }
+
+// RefusePaused is the gate's step that stops the start of a run, and a move whose edge names a control.
+func (s *Service) RefusePaused(tx *gate.Tx, a *gate.Action) error {
+	var (
+		refusal *gate.Refusal
+		err     error
+	)
+	if operation, ok := a.Resource.(Operation); ok && a.Verb == gate.Creates {
+		// The run is never made, so the entry names only its type.
+		attempt := &trail.Entry{EntityType: a.Entry.EntityType}
+		attempt.Locate(a.Place)
+		refusal, err = s.CheckStart(tx, operation.OperationType(), a.Place.Workspace, attempt)
+	} else if a.Control != "" {
+		refusal, err = s.check(tx, []string{a.Control}, a.Place.Workspace, a.Entry)
+	}
+	if refusal == nil {
+		return err
+	}
+	if a.DryRun() {
+		refusal.Entry.EventType = trail.TransitionAttempt
+	}
+	return refusal
+}
+
+// CheckStart returns the refusal for a run of this type, or nil. It holds until the transaction
+// ends. attempt becomes the refusal's entry. In the zero workspace, only global pauses count.
+func (s *Service) CheckStart(tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry) (*gate.Refusal, error) {
+	refusal, err := s.check(tx, s.catalog.covering(operationType), workspace, attempt)
+	if refusal != nil {
+		refusal.Entry.Note("operation_type", operationType)
+	}
+	return refusal, err
+}
+
+func (s *Service) check(tx *gate.Tx, keys []string, workspace uuid.UUID, attempt *trail.Entry) (*gate.Refusal, error) {
+	if len(keys) == 0 {
+		return nil, nil
+	}
+	paused, err := holdPauses(tx, keys, workspace)
+	if err != nil {
+		return nil, err
+	}
+	// The clock is read under the lock, which may have been long in coming.
+	now := tx.Now()
+	for _, key := range keys {
+		if decision := paused.decide(key, workspace, now); decision.EffectiveState == Paused {
+			return blocked(decision, attempt), nil
+		}
+	}
+	return nil, nil
+}
+
+func blocked(d *ControlDecision, e *trail.Entry) *gate.Refusal {
+	if e.EventName != "" {
+		e.Note("action", e.EventName)
+	}
+	e.EventType, e.EventName, e.Success, e.FailureReason = trail.TransitionDenied, "control.blocked", false, &ControlPaused.Name
+	e.Note("control_key", d.ControlKey)
+	e.Note("control", d)
+
+	where, until := "everywhere", "an operator resumes it"
+	if d.WorkspaceID != nil {
+		where = "in this workspace"
+	}
+	if d.ExpiresAt != nil {
+		until = d.ExpiresAt.Format(time.RFC3339)
+	}
+	refused := ControlPaused.New("%s is paused %s until %s: %s.", d.ControlKey, where, until, strings.TrimSuffix(*d.ReasonText, "."))
+	return &gate.Refusal{Fault: refused.With("control", jsonx.ObjectOf(d)), Entry: e}
+}

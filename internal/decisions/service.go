@@ -1,0 +1,165 @@
+package decisions
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/text"
+)
+
+// Service holds the rules for decisions.
+type Service struct {
+	Kind *gate.Kind[uuid.UUID, Decision]
+
+	gate   *gate.Gate
+	places *gate.Places
+}
+
+// NewService defines decisions at the gate.
+func NewService(g *gate.Gate, places *gate.Places) *Service {
+	return &Service{gate: g, places: places, Kind: gate.Define(g, gate.Kind[uuid.UUID, Decision]{
+		Type: "decision", Store: store, ReadPermission: Read, WritePermission: Write,
+		Machine: machine, Meets: (*Decision).meets, Hints: hints, OnMove: noteChoice, Derive: warn,
+	})}
+}
+
+const longestRationale = 10_000
+
+func noteChoice(_ *gate.Tx, d *Decision, move gate.Move) error {
+	if d.State != Decided {
+		return nil
+	}
+	given := move.Input.Text("rationale")
+	if text.Truncate(given, longestRationale) != given {
+		return fault.Invalid("input.rationale", "must have a length <= %d", longestRationale)
+	}
+	d.SelectedOption, d.DecidedAt, d.DecidedBy = &d.selection(move.Input).ID, new(d.StateChangedAt), d.StateChangedBy
+	d.Rationale = cmp.Or(unlessBlank(&given), unlessBlank(&move.Rationale), d.Rationale)
+	return nil
+}
+
+func warn(_ *gate.Tx, d *Decision) {
+	d.Warnings = nil
+	if d.DecidedAt != nil && d.Rationale == nil {
+		d.Warnings = []string{"It was decided without a rationale, so the record does not say why."}
+	}
+}
+
+// Create makes a draft.
+func (s *Service) Create(ctx context.Context, in NewDecision) (*Decision, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Decision, error) {
+		return s.Kind.Create(tx, func(d *Decision) error {
+			place, err := s.places.Check(tx, nil, &in.ProjectID, nil)
+			if err != nil {
+				return err
+			}
+			d.WorkspaceID, d.ProjectID, d.CreatedBy = place.Workspace, place.Project, tx.Actor.ID
+			d.Title, d.Question, d.Context, d.Options, d.Rationale = in.Title, in.Question, in.Context, in.Options, in.Rationale
+			d.RelatedDecisionIDs, d.RelatedHypothesisIDs, d.RelatedEvidenceIDs = in.RelatedDecisionIDs, in.RelatedHypothesisIDs, in.RelatedEvidenceIDs
+			d.Tags, d.ExtraData = in.Tags, in.ExtraData
+			return s.settle(tx, d, nil)
+		})
+	})
+}
+
+// Update changes a decision that is still open.
+func (s *Service) Update(ctx context.Context, id uuid.UUID, in DecisionUpdate) (*Decision, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Decision, error) {
+		return s.Kind.Update(tx, id, func(d *Decision) error {
+			if d.State.frozen() {
+				return fault.NotEditable.New("The decision is %s, so it cannot be changed. Make a new one that links to it.", d.State)
+			}
+			linked := d.RelatedDecisionIDs
+			in.Title.Apply(&d.Title)
+			in.Question.Apply(&d.Question)
+			in.Context.Apply(&d.Context)
+			in.Options.Apply(&d.Options)
+			in.Rationale.Apply(&d.Rationale)
+			in.RelatedDecisionIDs.Apply(&d.RelatedDecisionIDs)
+			in.RelatedHypothesisIDs.Apply(&d.RelatedHypothesisIDs)
+			in.RelatedEvidenceIDs.Apply(&d.RelatedEvidenceIDs)
+			in.Tags.Apply(&d.Tags)
+			in.ExtraData.Apply(&d.ExtraData)
+			return s.settle(tx, d, linked)
+		})
+	})
+}
+
+// settle tidies what was sent, and checks it. linked are the decisions that it linked to before.
+func (s *Service) settle(tx *gate.Tx, d *Decision, linked []uuid.UUID) error {
+	d.Question, d.Context, d.Rationale = unlessBlank(d.Question), unlessBlank(d.Context), unlessBlank(d.Rationale)
+	d.Tags, d.RelatedHypothesisIDs, d.RelatedEvidenceIDs = distinct(d.Tags), distinct(d.RelatedHypothesisIDs), distinct(d.RelatedEvidenceIDs)
+
+	var mistakes fault.Fields
+	for i, option := range d.Options {
+		if d.option(option.ID) != &d.Options[i] {
+			mistakes.Add(fmt.Sprintf("options[%d].id", i), "repeats %q", option.ID)
+		}
+	}
+	if i := slices.Index(d.RelatedDecisionIDs, d.ID); i >= 0 {
+		mistakes.Add(fmt.Sprintf("related_decision_ids[%d]", i), "is the decision itself")
+	}
+	if d.State == Active && !d.meets("", needsQuestion) {
+		mistakes.Add("question", "cannot be cleared while the decision is active")
+	}
+	if d.State == Active && !d.meets("", needsOptions) {
+		mistakes.Add("options", "must stay at least %d while the decision is active", fewestOptions)
+	}
+	if err := mistakes.Err(); err != nil {
+		return err
+	}
+	return gate.CheckAdded(tx, s.Kind, "related_decision_ids", linked, d.RelatedDecisionIDs)
+}
+
+func unlessBlank(s *string) *string {
+	if strings.TrimSpace(text.Of(s)) == "" {
+		return nil
+	}
+	return s
+}
+
+func distinct[T comparable](values []T) []T {
+	var kept []T
+	for _, value := range values {
+		if !slices.Contains(kept, value) {
+			kept = append(kept, value)
+		}
+	}
+	return kept
+}
+
+// List pages through the decisions that the caller sees.
+func (s *Service) List(ctx context.Context, f DecisionFilter) (page.Page[*Decision], error) {
+	return s.Kind.List(ctx, f.Request, f.apply)
+}
+
+// Delete removes a draft, and the links to it from decisions that are still open.
+func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Decision, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Decision, error) {
+		return s.Kind.Remove(tx, id, func(d *Decision) error {
+			if d.State != Draft {
+				return fault.NotEditable.New("The decision is %s, and only a draft can be deleted. Others are archived.", d.State)
+			}
+			return tx.Follow(func() error { return s.unlink(tx, id) })
+		})
+	})
+}
+
+func (s *Service) unlink(tx *gate.Tx, id uuid.UUID) error {
+	linking, err := s.lockLinking(tx, id)
+	if err != nil {
+		return err
+	}
+	return s.Kind.EditFollowing(tx, linking, func(d *Decision) error {
+		d.RelatedDecisionIDs = slices.DeleteFunc(slices.Clone(d.RelatedDecisionIDs), func(other uuid.UUID) bool { return other == id })
+		return nil
+	})
+}

@@ -1,0 +1,120 @@
+package operations
+
+import (
+	"context"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/jsonx"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/text"
+)
+
+// NewRollout asks for a run on every tenant of every organization.
+type NewRollout struct {
+	Type    text.Key     `json:"type"`
+	Context jsonx.Object `json:"context,omitempty" doc:"Each run gets a copy."`
+}
+
+// Rollout is what came of that. It names no tenant and no run: operators see nothing inside an organization.
+type Rollout struct {
+	Type    text.Key           `json:"type"`
+	Started int                `json:"started" doc:"How many runs were queued."`
+	Skipped []SkippedWorkspace `json:"skipped"`
+}
+
+// SkippedWorkspace is one whose tenants got no run.
+type SkippedWorkspace struct {
+	WorkspaceID      uuid.UUID `json:"workspace_id"`
+	WorkspaceName    string    `json:"workspace_name"`
+	OrganizationID   uuid.UUID `json:"organization_id"`
+	OrganizationName string    `json:"organization_name"`
+	Code             string    `json:"code" enum:"control_paused,organization_suspended"`
+	Detail           string    `json:"detail"`
+}
+
+func (r *Rollout) skip(site *gate.Site, why *fault.Error) {
+	r.Skipped = append(r.Skipped, SkippedWorkspace{site.ID, site.Name, site.OrganizationID, site.OrganizationName, why.Code.Name, why.Detail})
+}
+
+// StartForAll queues a run for each tenant, but for those in paused workspaces and suspended
+// organizations. It is one transaction, so a pause comes wholly before it or wholly after.
+func (s *Service) StartForAll(ctx context.Context, in NewRollout) (*Rollout, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Rollout, error) {
+		refusal, err := s.Controls.CheckStart(tx, string(in.Type), uuid.Nil, s.rolloutEntry())
+		if err != nil {
+			return nil, err
+		}
+		if refusal != nil {
+			return nil, refusal
+		}
+		sites, err := s.Directory.Sites(tx)
+		if err != nil {
+			return nil, err
+		}
+		rollout := &Rollout{Type: in.Type}
+		for _, site := range sites {
+			tx.Enter(site.OrganizationID)
+			if err := tx.Follow(func() error { return s.startIn(tx, site, in, rollout) }); err != nil {
+				return nil, err
+			}
+		}
+		tx.Enter(postgres.Platform)
+		e := s.rolloutEntry()
+		e.EventType, e.EventName, e.Success = trail.EntityCreated, "operation_run.started_for_all", true
+		e.Note("operation_type", in.Type)
+		e.Note("started", rollout.Started)
+		e.Note("skipped", rollout.Skipped)
+		tx.Record(e)
+		return rollout, nil
+	})
+}
+
+func (s *Service) rolloutEntry() *trail.Entry {
+	e := &trail.Entry{EntityType: &s.runs.Type}
+	e.Note("requested_scope", "all_tenants")
+	return e
+}
+
+func (s *Service) startIn(tx *gate.Tx, site *gate.Site, in NewRollout, rollout *Rollout) error {
+	if site.Suspended {
+		rollout.skip(site, fault.OrganizationSuspended.New("The organization is suspended."))
+		return nil
+	}
+	refusal, err := s.Controls.CheckStart(tx, string(in.Type), site.ID, s.rolloutEntry())
+	if err != nil {
+		return err
+	}
+	if refusal != nil {
+		rollout.skip(site, refusal.Fault)
+	}
+	tenants, err := s.Tenants.IDsIn(tx, site.ID)
+	if err != nil {
+		return err
+	}
+	const perRoundTrip = 200
+	for batch := range slices.Chunk(tenants, perRoundTrip) {
+		for _, tenant := range batch {
+			place := access.Place{Workspace: site.ID, Tenant: tenant}
+			if refusal != nil {
+				blocked := *refusal.Entry
+				blocked.Locate(place)
+				tx.Record(&blocked)
+				continue
+			}
+			if _, err := s.queue(tx, in.Type, place, in.Context); err != nil {
+				return err
+			}
+			rollout.Started++
+		}
+		if err := tx.Flush(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

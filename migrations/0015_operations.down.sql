@@ -1,0 +1,1 @@
+DROP TABLE restore_runs, operation_runs;
