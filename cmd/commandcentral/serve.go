@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"runtime/debug"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -32,7 +33,12 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	log := telemetry.NewLogger(os.Stderr, settings.LogFormat, settings.Level)
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(200) // the live heap is a few megabytes, which by default is collected many times a second
+	}
+	logs := telemetry.NewBuffer(os.Stderr)
+	defer logs.Flush()
+	log := telemetry.NewLogger(logs, settings.LogFormat, settings.Level)
 	// The ports come first: if one is taken, nothing else need be started.
 	listeners, err := listen(ctx, settings)
 	if err != nil {

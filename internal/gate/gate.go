@@ -72,7 +72,20 @@ func read[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx)
 // deadlock. Its result is what a repeat under the same Idempotency-Key gets, so it
 // must survive a round trip through JSON.
 func Write[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, error) {
-	return run(ctx, g, g.db.Write, func(tx *Tx) (T, error) {
+	return change(ctx, g, g.db.Write, fn)
+}
+
+// Share is Write for a hot path: requests that wait in the same lane share a commit. Each still
+// takes every step by itself. Requests with different keys must lock and write different rows;
+// see postgres.DB.Share.
+func Share[T any](ctx context.Context, g *Gate, lane, key string, fn func(*Tx) (T, error)) (T, error) {
+	return change(ctx, g, func(ctx context.Context, organization uuid.UUID, fn func(*postgres.Tx) error) error {
+		return g.db.Share(ctx, organization, lane, key, fn)
+	}, fn)
+}
+
+func change[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) (T, error)) (T, error) {
+	return run(ctx, g, transact, func(tx *Tx) (T, error) {
 		if tx.Caller.Suspended {
 			return *new(T), ErrSuspended
 		}
@@ -152,6 +165,9 @@ func run[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) 
 	})
 	if err == nil {
 		return result, nil
+	}
+	if tx == nil { // it never began
+		return result, err
 	}
 	if errors.Is(err, errDryRun) {
 		err = nil

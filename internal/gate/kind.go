@@ -32,6 +32,8 @@ type Kind[K, T any] struct {
 	Hints map[string]string
 	// OnMove does what else belongs to a move that is allowed. The resource is already in its new state.
 	OnMove func(*Tx, *T, Move) error
+	// MovesShareCommits suits a busy kind whose moves lock and write no row but their own; see Share.
+	MovesShareCommits bool
 
 	// Derive fills in the fields that are not stored.
 	Derive func(*Tx, *T)

@@ -2,6 +2,7 @@ package gate
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -38,7 +39,11 @@ var ReservedEdgeNames = []string{"created", "updated", "deleted", "migrated"}
 
 // Transition is the whole operation that moves a resource.
 func (k *Kind[K, T]) Transition(ctx context.Context, key K, t Transition) (*T, error) {
-	return Write(ctx, k.gate, func(tx *Tx) (*T, error) { return k.Move(tx, key, t) })
+	move := func(tx *Tx) (*T, error) { return k.Move(tx, key, t) }
+	if k.MovesShareCommits {
+		return Share(ctx, k.gate, k.Type, fmt.Sprint(key), move)
+	}
+	return Write(ctx, k.gate, move)
 }
 
 // Move takes a resource along an edge of its machine.

@@ -30,6 +30,8 @@ const (
 )
 
 func (p argonParameters) derive(password string, salt []byte) []byte {
+	// Left alone, the hash's scratch memory would have the collector let the heap grow to several times that.
+	defer runtime.GC()
 	return argon2.IDKey([]byte(password), salt, p.passes, p.memoryKiB, p.lanes, keyLength)
 }
 

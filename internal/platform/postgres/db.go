@@ -23,7 +23,8 @@ const (
 // DB is a pool whose every connection runs under the request role, and so under
 // row-level security.
 type DB struct {
-	pool *pgxpool.Pool
+	pool  *pgxpool.Pool
+	lanes lanes
 }
 
 // Open makes a pool of at most size connections, and checks the role that it runs under.
@@ -40,7 +41,7 @@ func Open(ctx context.Context, url string, size int32) (*DB, error) {
 	if err != nil {
 		return nil, fmt.Errorf("open the database: %w", err)
 	}
-	db := &DB{pool: pool}
+	db := &DB{pool: pool, lanes: lanes{byName: map[laneName]*lane{}}}
 	if err := db.checkRequestRole(ctx); err != nil {
 		pool.Close()
 		return nil, err

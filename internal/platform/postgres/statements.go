@@ -23,20 +23,28 @@ func (tx *Tx) QueueOne(sql string, args ...any) {
 // ends. Queries after it see what the holders committed. The first part of a name is its
 // kind; locks are shared by all organizations, so the rest must be unique among them.
 func (tx *Tx) Lock(name ...string) {
-	tx.batch.Queue(`SELECT pg_advisory_xact_lock($1)`, lockKey(name))
+	tx.batch.Queue(`SELECT pg_advisory_xact_lock($1)`, tx.claim(name, true))
 }
 
 // LockShared is Lock for those who may hold the name together.
 func (tx *Tx) LockShared(name ...string) {
-	tx.batch.Queue(`SELECT pg_advisory_xact_lock_shared($1)`, lockKey(name))
+	tx.batch.Queue(`SELECT pg_advisory_xact_lock_shared($1)`, tx.claim(name, false))
 }
 
 // TryLock is Lock without the wait. The answer is there after the next query.
 func (tx *Tx) TryLock(name ...string) *bool {
 	var held bool
-	tx.batch.Queue(`SELECT pg_try_advisory_xact_lock($1)`, lockKey(name)).
+	tx.batch.Queue(`SELECT pg_try_advisory_xact_lock($1)`, tx.claim(name, true)).
 		QueryRow(func(row pgx.Row) error { return row.Scan(&held) })
 	return &held
+}
+
+func (tx *Tx) claim(name []string, exclusive bool) int64 {
+	key := lockKey(name)
+	if tx.member != nil {
+		tx.member.claim(key, exclusive)
+	}
+	return key
 }
 
 func lockKey(name []string) int64 {

@@ -24,6 +24,8 @@ type Tx struct {
 	pool  *pgxpool.Pool
 	conn  *pgxpool.Conn
 	batch *pgx.Batch
+	// member is set while the transaction is part of a shared one; see DB.Share.
+	member *member
 
 	// autocommit makes each round trip a read-only transaction of its own.
 	autocommit      bool
@@ -128,6 +130,7 @@ func (tx *Tx) Flush() error { return tx.send(tx.ctx) }
 
 func (tx *Tx) queue(sql string, args []any) *pgx.QueuedQuery {
 	if tx.wanted != tx.applied {
+		tx.leaveGroup()
 		tx.queueScope()
 	}
 	tx.wanted.crossing, tx.wanted.key = "", ""
@@ -150,6 +153,9 @@ func (tx *Tx) queueScope() {
 func (tx *Tx) send(ctx context.Context) error {
 	batch := tx.batch
 	tx.batch = &pgx.Batch{}
+	if tx.member != nil {
+		return tx.member.query(batch)
+	}
 	if tx.autocommit {
 		tx.applied = scope{}
 		defer tx.release()
@@ -169,8 +175,16 @@ func (tx *Tx) send(ctx context.Context) error {
 	return nil
 }
 
+// leaveGroup is for what would reach the other members of a shared transaction.
+func (tx *Tx) leaveGroup() {
+	if tx.member != nil {
+		tx.member.alone = true
+	}
+}
+
 // Native lends the transaction to a library that needs pgx's own interface.
 func (tx *Tx) Native(fn func(context.Context, pgx.Tx) error) error {
+	tx.leaveGroup()
 	if err := tx.Flush(); err != nil {
 		return err
 	}

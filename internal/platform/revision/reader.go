@@ -9,6 +9,7 @@ package revision
 import (
 	"context"
 	"maps"
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -68,6 +69,7 @@ func (r *Reader) Read(scopes ...uuid.UUID) (Set, error) {
 
 func (r *Reader) readRounds() {
 	for {
+		runtime.Gosched() // requests that are ready to run join this round, instead of needing the next
 		r.mu.Lock()
 		current := r.next
 		r.next, r.reading = nil, current != nil

@@ -1,0 +1,141 @@
+package postgres
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"sync"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+)
+
+// errAlone makes a member's function return, so that it can run again in a transaction of its own.
+var errAlone = errors.New("this change needs a transaction of its own")
+
+// group is one transaction that several changes share. They go in step: the queries that
+// they wait for travel together, and all their writes travel with the one commit. So a
+// member that is refused has written nothing, and simply leaves.
+type group struct {
+	steps chan step
+
+	mu sync.Mutex
+	// claims stand in for advisory locks, which do not exclude within a transaction.
+	claims map[int64]claim
+}
+
+type claim struct {
+	holder    *member
+	exclusive bool
+}
+
+// step is what a member wants next. One without a batch has left.
+type step struct {
+	member *member
+	batch  *pgx.Batch
+	commit bool
+}
+
+type member struct {
+	key      string
+	admitted chan *group
+	replies  chan error
+
+	group *group
+	// alone says that the member must run again by itself, and done that the group expects no more of it.
+	alone, done bool
+}
+
+func (db *DB) runGroup(organization uuid.UUID, members []*member) {
+	g := &group{steps: make(chan step, len(members)), claims: map[int64]claim{}}
+	for _, m := range members {
+		m.admitted <- g
+	}
+	// The transaction is nobody's own, so no one caller can cancel it.
+	tx := db.newTx(context.Background(), organization)
+	defer tx.release()
+	tx.batch.Queue("BEGIN")
+	// A group does not wait for long: one member's lock would hold up all the others.
+	tx.queue(`SET LOCAL lock_timeout = '50ms'`, nil)
+
+	var (
+		committing []step
+		err        error
+	)
+	for active := len(members); active > 0; {
+		var querying []step
+		for range active {
+			if s := <-g.steps; s.commit {
+				committing = append(committing, s)
+			} else if s.batch != nil {
+				querying = append(querying, s)
+			}
+		}
+		err = tx.serve(querying, err, tx.Flush)
+		active = len(querying)
+	}
+	_ = tx.serve(committing, err, tx.commit) // its members have been told
+}
+
+// serve sends the batches of steps unless the group has failed, and tells their members how that went.
+func (tx *Tx) serve(steps []step, failed error, send func() error) error {
+	if failed == nil && len(steps) > 0 {
+		for _, s := range steps {
+			tx.batch.QueuedQueries = append(tx.batch.QueuedQueries, s.batch.QueuedQueries...)
+		}
+		// With the connection alive, nothing was committed and it is safe to try again. Without it, nobody knows.
+		if failed = send(); failed != nil && tx.conn != nil && !tx.conn.Conn().IsClosed() {
+			tx.release()
+			failed = errAlone
+		}
+	}
+	for _, s := range steps {
+		s.member.replies <- failed
+	}
+	return failed
+}
+
+func (m *member) run(tx *Tx, fn func(*Tx) error) error {
+	defer func() {
+		if !m.done {
+			m.group.steps <- step{member: m}
+		}
+	}()
+	if err := fn(tx); err != nil || m.alone {
+		return err
+	}
+	m.done = true
+	return m.take(step{m, tx.batch, true})
+}
+
+// query has the group run a batch, if it only reads.
+func (m *member) query(batch *pgx.Batch) error {
+	for _, statement := range batch.QueuedQueries {
+		m.alone = m.alone || !strings.HasPrefix(strings.TrimSpace(statement.SQL), "SELECT")
+	}
+	if m.alone {
+		return errAlone
+	}
+	return m.take(step{member: m, batch: batch})
+}
+
+func (m *member) take(s step) error {
+	m.group.steps <- s
+	err := <-m.replies
+	m.alone = errors.Is(err, errAlone)
+	return err
+}
+
+// claim sends the member off alone if another holds the lock in a way that would have made it wait.
+func (m *member) claim(lock int64, exclusive bool) {
+	m.group.mu.Lock()
+	defer m.group.mu.Unlock()
+	switch held, ok := m.group.claims[lock]; {
+	case !ok || held.holder == m:
+		m.group.claims[lock] = claim{m, exclusive || held.exclusive}
+	case exclusive || held.exclusive:
+		m.alone = true
+	default:
+		m.group.claims[lock] = claim{} // shared by several, so that none of them can make it exclusive
+	}
+}
