@@ -50,6 +50,12 @@ components:
           items:
             type: string
           type: array
+        service_id:
+          description: The service whose alerts it sends.
+          format: uuid
+          type:
+            - string
+            - "null"
         updated_at:
           format: date-time
           type: string
@@ -72,6 +78,7 @@ components:
         - scopes
         - workspace_ids
         - project_ids
+        - service_id
         - created_by
         - expires_at
         - last_used_at
@@ -248,6 +255,107 @@ components:
         - organization_name
         - organization_state
         - role
+      type: object
+    AlertReceipt:
+      properties:
+        dedup_key:
+          maxLength: 400
+          minLength: 1
+          type: string
+        incident_id:
+          description: Null if the alert was ignored.
+          format: uuid
+          type:
+            - string
+            - "null"
+        outcome:
+          enum:
+            - triggered
+            - acknowledged
+            - resolved
+            - recorded
+            - ignored
+          type: string
+      required:
+        - outcome
+        - incident_id
+        - dedup_key
+      type: object
+    AlertmanagerAlert:
+      additionalProperties: true
+      properties:
+        annotations:
+          additionalProperties:
+            type: string
+          type: object
+        dashboardURL:
+          description: Grafana's.
+          type: string
+        generatorURL:
+          type: string
+        labels:
+          additionalProperties:
+            type: string
+          type: object
+        panelURL:
+          description: Grafana's.
+          type: string
+        silenceURL:
+          description: Grafana's.
+          type: string
+        startsAt:
+          type: string
+        status:
+          enum:
+            - firing
+            - resolved
+          type: string
+      required:
+        - status
+      type: object
+    AlertmanagerGroup:
+      additionalProperties: true
+      properties:
+        alerts:
+          items:
+            $ref: "#/components/schemas/AlertmanagerAlert"
+          type: array
+        commonAnnotations:
+          additionalProperties:
+            type: string
+          type: object
+        commonLabels:
+          additionalProperties:
+            type: string
+          type: object
+        externalURL:
+          type: string
+        groupKey:
+          description: The incident's dedup key.
+          type: string
+        groupLabels:
+          additionalProperties:
+            type: string
+          type: object
+        orgId:
+          description: Grafana's.
+          format: double
+          type: number
+        status:
+          enum:
+            - firing
+            - resolved
+          type: string
+        title:
+          description: Grafana's.
+          type: string
+        truncatedAlerts:
+          description: Above 0, the group does not resolve its incident.
+          format: double
+          type: number
+      required:
+        - groupKey
+        - status
       type: object
     Assignment:
       properties:
@@ -1090,6 +1198,27 @@ components:
         - initial
         - states
       type: object
+    Durations:
+      properties:
+        count:
+          description: How many took the step.
+          format: int64
+          type: integer
+        mean_seconds:
+          format: double
+          type: number
+        median_seconds:
+          format: double
+          type: number
+        p90_seconds:
+          format: double
+          type: number
+      required:
+        - count
+        - mean_seconds
+        - median_seconds
+        - p90_seconds
+      type: object
     Edge:
       additionalProperties: false
       properties:
@@ -1542,6 +1671,253 @@ components:
         - state_changed_at
         - state_changed_by
       type: object
+    Incident:
+      properties:
+        acknowledged_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        alert_count:
+          description: How often an alert has fired for it. This raises no version.
+          format: int64
+          type: integer
+        allowed_transitions:
+          description: The states that one move leads to.
+          items:
+            enum:
+              - triggered
+              - acknowledged
+              - resolved
+            type: string
+          type: array
+        assignee_id:
+          description: A person.
+          format: uuid
+          type:
+            - string
+            - "null"
+        created_at:
+          format: date-time
+          type: string
+        dedup_key:
+          maxLength: 400
+          minLength: 1
+          type:
+            - string
+            - "null"
+        description:
+          type:
+            - string
+            - "null"
+        id:
+          format: uuid
+          type: string
+        last_event_at:
+          description: When its timeline last grew. This raises no version.
+          format: date-time
+          type: string
+        resolved_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        service_id:
+          format: uuid
+          type: string
+        severity:
+          enum:
+            - critical
+            - error
+            - warning
+            - info
+          type: string
+        state:
+          enum:
+            - triggered
+            - acknowledged
+            - resolved
+          type: string
+        state_changed_at:
+          format: date-time
+          type: string
+        state_changed_by:
+          format: uuid
+          type:
+            - string
+            - "null"
+        title:
+          maxLength: 1024
+          type: string
+        triggered_at:
+          format: date-time
+          type: string
+        updated_at:
+          format: date-time
+          type: string
+        version:
+          description: Rises with every change, and is the ETag.
+          format: int64
+          type: integer
+        workspace_id:
+          description: The service's.
+          format: uuid
+          type: string
+      required:
+        - service_id
+        - workspace_id
+        - title
+        - description
+        - severity
+        - dedup_key
+        - assignee_id
+        - triggered_at
+        - acknowledged_at
+        - resolved_at
+        - alert_count
+        - last_event_at
+        - id
+        - version
+        - created_at
+        - updated_at
+        - state
+        - allowed_transitions
+        - state_changed_at
+        - state_changed_by
+      type: object
+    IncidentEvent:
+      properties:
+        actor_id:
+          format: uuid
+          type:
+            - string
+            - "null"
+        actor_type:
+          enum:
+            - user
+            - api_key
+            - agent
+            - service
+            - system
+          type: string
+        id:
+          format: uuid
+          type: string
+        incident_id:
+          format: uuid
+          type: string
+        metadata:
+          additionalProperties: true
+          description: Its members depend on the type.
+          type: object
+        occurred_at:
+          format: date-time
+          type: string
+        type:
+          enum:
+            - incident.triggered
+            - incident.acknowledged
+            - incident.resolved
+            - incident.updated
+            - incident.assigned
+            - comment.added
+            - integration.ingested
+          type: string
+      required:
+        - id
+        - incident_id
+        - type
+        - occurred_at
+        - actor_type
+        - actor_id
+        - metadata
+      type: object
+    IncidentFigures:
+      properties:
+        acknowledged:
+          description: How many are in this state now.
+          format: int64
+          type: integer
+        count:
+          format: int64
+          type: integer
+        resolved:
+          description: How many are in this state now.
+          format: int64
+          type: integer
+        time_to_acknowledge:
+          description: Null if none was acknowledged.
+          oneOf:
+            - $ref: "#/components/schemas/Durations"
+            - type: "null"
+        time_to_resolve:
+          description: Null if none was resolved.
+          oneOf:
+            - $ref: "#/components/schemas/Durations"
+            - type: "null"
+        triggered:
+          description: How many are in this state now.
+          format: int64
+          type: integer
+      required:
+        - count
+        - triggered
+        - acknowledged
+        - resolved
+        - time_to_acknowledge
+        - time_to_resolve
+      type: object
+    IncidentSummary:
+      properties:
+        periods:
+          description: Every period, oldest first.
+          items:
+            $ref: "#/components/schemas/PeriodFigures"
+          type: array
+        services:
+          description: Those that had incidents, the busiest first.
+          items:
+            $ref: "#/components/schemas/ServiceFigures"
+          type: array
+        since:
+          format: date-time
+          type: string
+        total:
+          $ref: "#/components/schemas/IncidentFigures"
+        until:
+          format: date-time
+          type: string
+      required:
+        - since
+        - until
+        - total
+        - periods
+        - services
+      type: object
+    IncidentUpdate:
+      additionalProperties: false
+      properties:
+        assignee_id:
+          format: uuid
+          type:
+            - string
+            - "null"
+        description:
+          maxLength: 10000
+          type:
+            - string
+            - "null"
+        severity:
+          enum:
+            - critical
+            - error
+            - warning
+            - info
+          type: string
+        title:
+          maxLength: 1024
+          type: string
+      type: object
     Invitation:
       properties:
         accepted_at:
@@ -1673,6 +2049,12 @@ components:
         secret:
           description: "Shown once: only its hash is kept."
           type: string
+        service_id:
+          description: The service whose alerts it sends.
+          format: uuid
+          type:
+            - string
+            - "null"
         updated_at:
           format: date-time
           type: string
@@ -1696,6 +2078,7 @@ components:
         - scopes
         - workspace_ids
         - project_ids
+        - service_id
         - created_by
         - expires_at
         - last_used_at
@@ -2033,6 +2416,12 @@ components:
             type: string
           maxItems: 200
           type: array
+        service_id:
+          description: "Binds the key to a service for good: it sends that service's alerts, and sees no other."
+          format: uuid
+          type:
+            - string
+            - "null"
         workspace_ids:
           description: Null is no limit; an empty list allows none.
           items:
@@ -2131,6 +2520,15 @@ components:
       required:
         - name
       type: object
+    NewComment:
+      additionalProperties: false
+      properties:
+        body:
+          maxLength: 10000
+          type: string
+      required:
+        - body
+      type: object
     NewDecision:
       additionalProperties: false
       properties:
@@ -2194,6 +2592,45 @@ components:
       required:
         - project_id
         - title
+      type: object
+    NewIncident:
+      additionalProperties: false
+      properties:
+        assignee_id:
+          description: A person, or null for nobody. If absent, whoever holds the service's routing slot.
+          format: uuid
+          type:
+            - string
+            - "null"
+        dedup_key:
+          description: A service has one open incident for each key. Alerts with this key join it.
+          maxLength: 400
+          minLength: 1
+          type:
+            - string
+            - "null"
+        description:
+          maxLength: 10000
+          type:
+            - string
+            - "null"
+        service_id:
+          format: uuid
+          type: string
+        severity:
+          enum:
+            - critical
+            - error
+            - warning
+            - info
+          type: string
+        title:
+          maxLength: 1024
+          type: string
+      required:
+        - service_id
+        - title
+        - severity
       type: object
     NewInvitation:
       additionalProperties: false
@@ -2382,6 +2819,31 @@ components:
           type: string
       required:
         - type
+      type: object
+    NewService:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 200
+          type: string
+        routing:
+          oneOf:
+            - $ref: "#/components/schemas/Routing"
+            - type: "null"
+        slug:
+          description: Unique in the organization. Made from the name if absent.
+          maxLength: 100
+          type:
+            - string
+            - "null"
+        workspace_id:
+          description: The default workspace if absent.
+          format: uuid
+          type:
+            - string
+            - "null"
+      required:
+        - name
       type: object
     NewTeamMember:
       additionalProperties: false
@@ -2833,6 +3295,36 @@ components:
         - items
         - next_cursor
       type: object
+    PageIncident:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/Incident"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
+    PageIncidentEvent:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/IncidentEvent"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
     PageInvitation:
       properties:
         items:
@@ -2953,6 +3445,21 @@ components:
         - items
         - next_cursor
       type: object
+    PageService:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/Service"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
     PageSite:
       properties:
         items:
@@ -3028,6 +3535,99 @@ components:
         - items
         - next_cursor
       type: object
+    PagerDutyDetail:
+      additionalProperties: true
+      properties:
+        class:
+          type: string
+        component:
+          type: string
+        group:
+          type: string
+        severity:
+          description: critical, error, warning or info.
+          type: string
+        source:
+          type: string
+        summary:
+          type: string
+        timestamp:
+          type: string
+      required:
+        - summary
+        - source
+        - severity
+      type: object
+    PagerDutyEvent:
+      additionalProperties: true
+      properties:
+        client:
+          type: string
+        client_url:
+          type: string
+        dedup_key:
+          description: Made for a trigger that has none. The other actions need it.
+          type: string
+        event_action:
+          enum:
+            - trigger
+            - acknowledge
+            - resolve
+          type: string
+        links:
+          items:
+            $ref: "#/components/schemas/PagerDutyLink"
+          type: array
+        payload:
+          $ref: "#/components/schemas/PagerDutyDetail"
+          description: A trigger needs it.
+        routing_key:
+          description: An API key that is bound to a service.
+          type: string
+      required:
+        - routing_key
+        - event_action
+      type: object
+    PagerDutyLink:
+      additionalProperties: true
+      properties:
+        href:
+          type: string
+        text:
+          type: string
+      required:
+        - href
+      type: object
+    PagerDutyReceipt:
+      properties:
+        dedup_key:
+          type: string
+        message:
+          type: string
+        status:
+          enum:
+            - success
+          type: string
+      required:
+        - status
+        - message
+        - dedup_key
+      type: object
+    PagerDutyRefusal:
+      properties:
+        errors:
+          items:
+            type: string
+          type: array
+        message:
+          type: string
+        status:
+          type: string
+      required:
+        - status
+        - message
+        - errors
+      type: object
     PasswordChange:
       additionalProperties: false
       properties:
@@ -3043,6 +3643,45 @@ components:
       required:
         - current_password
         - new_password
+      type: object
+    PeriodFigures:
+      properties:
+        acknowledged:
+          description: How many are in this state now.
+          format: int64
+          type: integer
+        count:
+          format: int64
+          type: integer
+        resolved:
+          description: How many are in this state now.
+          format: int64
+          type: integer
+        start:
+          format: date-time
+          type: string
+        time_to_acknowledge:
+          description: Null if none was acknowledged.
+          oneOf:
+            - $ref: "#/components/schemas/Durations"
+            - type: "null"
+        time_to_resolve:
+          description: Null if none was resolved.
+          oneOf:
+            - $ref: "#/components/schemas/Durations"
+            - type: "null"
+        triggered:
+          description: How many are in this state now.
+          format: int64
+          type: integer
+      required:
+        - start
+        - count
+        - triggered
+        - acknowledged
+        - resolved
+        - time_to_acknowledge
+        - time_to_resolve
       type: object
     Permission:
       properties:
@@ -3710,6 +4349,25 @@ components:
           minimum: 0
           type: integer
       type: object
+    Routing:
+      additionalProperties: false
+      properties:
+        brand_id:
+          description: One of the client's. Its holder wins over the client's.
+          format: uuid
+          type:
+            - string
+            - "null"
+        client_id:
+          format: uuid
+          type: string
+        role_id:
+          format: uuid
+          type: string
+      required:
+        - client_id
+        - role_id
+      type: object
     RunUpdate:
       additionalProperties: false
       properties:
@@ -3718,6 +4376,128 @@ components:
           type:
             - object
             - "null"
+      type: object
+    Service:
+      properties:
+        allowed_transitions:
+          description: The states that one move leads to.
+          items:
+            enum:
+              - active
+              - archived
+            type: string
+          type: array
+        created_at:
+          format: date-time
+          type: string
+        id:
+          format: uuid
+          type: string
+        name:
+          maxLength: 200
+          type: string
+        routing:
+          oneOf:
+            - $ref: "#/components/schemas/Routing"
+            - type: "null"
+        slug:
+          maxLength: 100
+          type: string
+        state:
+          enum:
+            - active
+            - archived
+          type: string
+        state_changed_at:
+          format: date-time
+          type: string
+        state_changed_by:
+          format: uuid
+          type:
+            - string
+            - "null"
+        updated_at:
+          format: date-time
+          type: string
+        version:
+          description: Rises with every change, and is the ETag.
+          format: int64
+          type: integer
+        workspace_id:
+          format: uuid
+          type: string
+      required:
+        - workspace_id
+        - name
+        - slug
+        - routing
+        - id
+        - version
+        - created_at
+        - updated_at
+        - state
+        - allowed_transitions
+        - state_changed_at
+        - state_changed_by
+      type: object
+    ServiceFigures:
+      properties:
+        acknowledged:
+          description: How many are in this state now.
+          format: int64
+          type: integer
+        count:
+          format: int64
+          type: integer
+        periods:
+          description: Those in which it had incidents, oldest first.
+          items:
+            $ref: "#/components/schemas/PeriodFigures"
+          type: array
+        resolved:
+          description: How many are in this state now.
+          format: int64
+          type: integer
+        service_id:
+          format: uuid
+          type: string
+        time_to_acknowledge:
+          description: Null if none was acknowledged.
+          oneOf:
+            - $ref: "#/components/schemas/Durations"
+            - type: "null"
+        time_to_resolve:
+          description: Null if none was resolved.
+          oneOf:
+            - $ref: "#/components/schemas/Durations"
+            - type: "null"
+        triggered:
+          description: How many are in this state now.
+          format: int64
+          type: integer
+      required:
+        - service_id
+        - periods
+        - count
+        - triggered
+        - acknowledged
+        - resolved
+        - time_to_acknowledge
+        - time_to_resolve
+      type: object
+    ServiceUpdate:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 200
+          type: string
+        routing:
+          oneOf:
+            - $ref: "#/components/schemas/Routing"
+            - type: "null"
+        slug:
+          maxLength: 100
+          type: string
       type: object
     SideEffect:
       properties:
@@ -5267,6 +6047,11 @@ paths:
             type: string
         - in: query
           name: created_by
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: service_id
           schema:
             format: uuid
             type: string
@@ -6992,6 +7777,620 @@ paths:
       tags:
         - Entity states
       x-permission: entity_states:write
+  /api/v1/incidents:
+    get:
+      description: Needs `incidents:read`.
+      operationId: list-incidents
+      parameters:
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: Words or their beginnings, whatever the case and accents.
+          in: query
+          name: q
+          schema:
+            maxLength: 200
+            type: string
+        - in: query
+          name: service_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: workspace_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: severity
+          schema:
+            enum:
+              - critical
+              - error
+              - warning
+              - info
+            type: string
+        - in: query
+          name: assignee_id
+          schema:
+            format: uuid
+            type: string
+        - description: Incidents triggered at this time or later.
+          in: query
+          name: since
+          schema:
+            format: date-time
+            type: string
+        - description: Incidents triggered before this time.
+          in: query
+          name: until
+          schema:
+            format: date-time
+            type: string
+        - in: query
+          name: state
+          schema:
+            enum:
+              - triggered
+              - acknowledged
+              - resolved
+            type: string
+        - description: Whether the incident is not yet resolved.
+          in: query
+          name: open
+          schema:
+            type: boolean
+        - description: Whether the incident has an assignee.
+          in: query
+          name: assigned
+          schema:
+            type: boolean
+        - in: query
+          name: dedup_key
+          schema:
+            maxLength: 400
+            minLength: 1
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageIncident"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List incidents, newest first
+      tags:
+        - Incidents
+      x-permission: incidents:read
+    post:
+      description: Needs `incidents:write`.
+      operationId: create-incident
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewIncident"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Incident"
+          description: Created
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Create an incident
+      tags:
+        - Incidents
+      x-permission: incidents:write
+  /api/v1/incidents/summary:
+    get:
+      description: |-
+        Covers the 30 days before `until`, which is now, unless they are given.
+
+        Needs `incidents:read`.
+      operationId: summarize-incidents
+      parameters:
+        - in: query
+          name: service_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: workspace_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: severity
+          schema:
+            enum:
+              - critical
+              - error
+              - warning
+              - info
+            type: string
+        - in: query
+          name: assignee_id
+          schema:
+            format: uuid
+            type: string
+        - description: Incidents triggered at this time or later.
+          in: query
+          name: since
+          schema:
+            format: date-time
+            type: string
+        - description: Incidents triggered before this time.
+          in: query
+          name: until
+          schema:
+            format: date-time
+            type: string
+        - description: A week starts on Monday.
+          in: query
+          name: period
+          schema:
+            default: day
+            enum:
+              - day
+              - week
+              - month
+            type: string
+        - description: The IANA zone at whose midnight periods start.
+          in: query
+          name: time_zone
+          schema:
+            default: UTC
+            maxLength: 64
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/IncidentSummary"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Count incidents, with their times to acknowledge and resolve
+      tags:
+        - Incidents
+      x-permission: incidents:read
+  /api/v1/incidents/{id}:
+    get:
+      description: Needs `incidents:read`.
+      operationId: get-incident
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Incident"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read an incident
+      tags:
+        - Incidents
+      x-permission: incidents:read
+    patch:
+      description: |-
+        An absent field keeps its value, and null clears it.
+
+        Needs `incidents:write`.
+      operationId: update-incident
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/IncidentUpdate"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Incident"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Change an incident
+      tags:
+        - Incidents
+      x-permission: incidents:write
+  /api/v1/incidents/{id}/comments:
+    post:
+      description: Needs `incidents:write`.
+      operationId: comment-on-incident
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewComment"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/IncidentEvent"
+          description: Created
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Comment on an incident
+      tags:
+        - Incidents
+      x-permission: incidents:write
+  /api/v1/incidents/{id}/events:
+    get:
+      description: |-
+        A page of large alerts may be shorter than `limit`, and still have a `next_cursor`.
+
+        Needs `incidents:read`.
+      operationId: list-incident-events
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - in: query
+          name: type
+          schema:
+            enum:
+              - incident.triggered
+              - incident.acknowledged
+              - incident.resolved
+              - incident.updated
+              - incident.assigned
+              - comment.added
+              - integration.ingested
+            type: string
+        - description: False leaves out integration.ingested, and true all else.
+          in: query
+          name: alerts
+          schema:
+            type: boolean
+        - description: Which come first.
+          in: query
+          name: order
+          schema:
+            default: oldest
+            enum:
+              - oldest
+              - newest
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageIncidentEvent"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the timeline of an incident
+      tags:
+        - Incidents
+      x-permission: incidents:read
+  /api/v1/incidents/{id}/history:
+    get:
+      description: Needs `incidents:read`.
+      operationId: get-incident-history
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageEntry"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the audit entries of an incident, oldest first
+      tags:
+        - Incidents
+      x-permission: incidents:read
+  /api/v1/incidents/{id}/transitions:
+    post:
+      description: Needs `incidents:write`.
+      operationId: transition-incident
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Transition"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Incident"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Move an incident to another state
+      tags:
+        - Incidents
+      x-permission: incidents:write
+  /api/v1/ingest/alertmanager:
+    post:
+      description: The credential is an API key that is bound to a service, as a bearer token or a basic-auth password.
+      operationId: ingest-alertmanager-group
+      parameters:
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/AlertmanagerGroup"
+        required: true
+      responses:
+        "202":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/AlertReceipt"
+          description: Accepted
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Take a webhook of Alertmanager or Grafana
+      tags:
+        - Alerts
+      x-permission: service_bound_key
   /api/v1/invitations:
     get:
       description: Needs `invitations:read`.
@@ -9925,6 +11324,358 @@ paths:
       tags:
         - Runs
       x-permission: restore_runs:read
+  /api/v1/services:
+    get:
+      description: Needs `services:read`.
+      operationId: list-services
+      parameters:
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: Words or their beginnings, whatever the case and accents.
+          in: query
+          name: q
+          schema:
+            maxLength: 200
+            type: string
+        - in: query
+          name: workspace_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: slug
+          schema:
+            maxLength: 100
+            type: string
+        - in: query
+          name: state
+          schema:
+            enum:
+              - active
+              - archived
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageService"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List services, newest first
+      tags:
+        - Services
+      x-permission: services:read
+    post:
+      description: Needs `services:write`.
+      operationId: create-service
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewService"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Service"
+          description: Created
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Create a service
+      tags:
+        - Services
+      x-permission: services:write
+  /api/v1/services/{id}:
+    delete:
+      description: Needs `services:write`.
+      operationId: delete-service
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Delete a service
+      tags:
+        - Services
+      x-permission: services:write
+    get:
+      description: Needs `services:read`.
+      operationId: get-service
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Service"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a service
+      tags:
+        - Services
+      x-permission: services:read
+    patch:
+      description: |-
+        An absent field keeps its value, and null clears it.
+
+        Needs `services:write`.
+      operationId: update-service
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/ServiceUpdate"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Service"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Change a service
+      tags:
+        - Services
+      x-permission: services:write
+  /api/v1/services/{id}/history:
+    get:
+      description: Needs `services:read`.
+      operationId: get-service-history
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageEntry"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the audit entries of a service, oldest first
+      tags:
+        - Services
+      x-permission: services:read
+  /api/v1/services/{id}/transitions:
+    post:
+      description: Needs `services:write`.
+      operationId: transition-service
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Transition"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Service"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Move a service to another state
+      tags:
+        - Services
+      x-permission: services:write
   /api/v1/state-machines:
     get:
       description: Needs `state_machines:read`.
@@ -10879,3 +12630,39 @@ paths:
       tags:
         - OpenFeature
       x-permission: controls:read
+  /v2/enqueue:
+    post:
+      description: "The credential is `routing_key`: an API key that is bound to a service."
+      operationId: enqueue-pagerduty-event
+      parameters:
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/PagerDutyEvent"
+        required: true
+      responses:
+        "202":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PagerDutyReceipt"
+          description: Accepted
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PagerDutyRefusal"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Take an event of PagerDuty's Events API v2
+      tags:
+        - Alerts
+      x-permission: service_bound_key

@@ -41,6 +41,8 @@ type Caller struct {
 	Suspended    bool
 	// Session is the sign-in of a user.
 	Session uuid.UUID
+	// Service is the one that a key is bound to, and the only one that it sees.
+	Service uuid.UUID
 	// Operator is set only on the platform's routes.
 	Operator bool
 }
@@ -67,6 +69,8 @@ func (c *Caller) Can(p Permission) bool {
 		return c.Operator
 	case Users, Visitors:
 		return c.Session != uuid.Nil
+	case BoundKeys:
+		return c.Service != uuid.Nil
 	case Credentials:
 		return c.ID != uuid.Nil
 	default:

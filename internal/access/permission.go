@@ -52,6 +52,8 @@ const (
 	Visitors
 	// Operators run the platform.
 	Operators
+	// BoundKeys are API keys that are bound to a service.
+	BoundKeys
 )
 
 // Permission is the right to call some operations.
@@ -64,7 +66,7 @@ type Permission struct {
 	Audience Audience `json:"-"`
 }
 
-// What operations demand that belong to no organization. None can be granted.
+// What operations demand that are not for members. None can be granted by name.
 var (
 	Public        = Permission{Name: "public", Audience: Anyone}
 	Guest         = Permission{Name: "public_or_signed_in", Audience: Guests}
@@ -72,6 +74,7 @@ var (
 	Self          = Permission{Name: "signed_in", Audience: Users}
 	SelfAsMember  = Permission{Name: "signed_in", Audience: Visitors}
 	Operate       = Permission{Name: "platform_operator", Audience: Operators}
+	BoundKey      = Permission{Name: "service_bound_key", Audience: BoundKeys}
 )
 
 // Reading is a domain's permission to read, which every role holds.

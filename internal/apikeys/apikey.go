@@ -28,6 +28,7 @@ type APIKey struct {
 	Scopes       []string     `json:"scopes"`
 	WorkspaceIDs access.Limit `json:"workspace_ids"`
 	ProjectIDs   access.Limit `json:"project_ids"`
+	ServiceID    *uuid.UUID   `json:"service_id" doc:"The service whose alerts it sends."`
 	CreatedBy    *uuid.UUID   `json:"created_by"`
 	ExpiresAt    *time.Time   `json:"expires_at"`
 	LastUsedAt   *time.Time   `json:"last_used_at" audit:"-" doc:"To the minute."`
@@ -67,6 +68,7 @@ type NewAPIKey struct {
 	Scopes       []string     `json:"scopes,omitempty" maxItems:"200" maxLength:"100" doc:"Permissions, or * for all that you hold now."`
 	WorkspaceIDs access.Limit `json:"workspace_ids,omitempty"`
 	ProjectIDs   access.Limit `json:"project_ids,omitempty"`
+	ServiceID    *uuid.UUID   `json:"service_id,omitempty" doc:"Binds the key to a service for good: it sends that service's alerts, and sees no other."`
 	ExpiresAt    *time.Time   `json:"expires_at,omitempty"`
 }
 
@@ -96,5 +98,6 @@ type APIKeyFilter struct {
 	page.Search
 	Prefix    *string    `query:"prefix" maxLength:"32"`
 	CreatedBy *uuid.UUID `query:"created_by"`
+	ServiceID *uuid.UUID `query:"service_id"`
 	Active    *bool      `query:"active" doc:"Whether the key is neither revoked nor expired."`
 }

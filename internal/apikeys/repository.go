@@ -7,13 +7,14 @@ import (
 
 	"commandcentral/internal/access"
 	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"
 )
 
 const columns = `
 	id, version, created_at, updated_at, name, prefix, scopes, workspace_ids, project_ids,
-	created_by, expires_at, last_used_at, revoked_at, secret_hash`
+	service_id, created_by, expires_at, last_used_at, revoked_at, secret_hash`
 
 var store = gate.Store[uuid.UUID, APIKey]{
 	Select: `SELECT ` + columns + ` FROM api_keys`,
@@ -24,10 +25,10 @@ var store = gate.Store[uuid.UUID, APIKey]{
 func insert(tx *postgres.Tx, k *APIKey) {
 	tx.Queue(`
 		INSERT INTO api_keys (organization_id, id, version, created_at, updated_at, name, prefix, scopes,
-		                      workspace_ids, project_ids, created_by, expires_at, secret_hash, search)
-		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)`,
+		                      workspace_ids, project_ids, service_id, created_by, expires_at, secret_hash, search)
+		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)`,
 		tx.Organization(), k.ID, k.CreatedAt, k.Name, k.Prefix, postgres.Array(k.Scopes),
-		k.WorkspaceIDs, k.ProjectIDs, k.CreatedBy, k.ExpiresAt, k.SecretHash, k.searchable())
+		k.WorkspaceIDs, k.ProjectIDs, k.ServiceID, k.CreatedBy, k.ExpiresAt, k.SecretHash, k.searchable())
 }
 
 func update(tx *postgres.Tx, k *APIKey) {
@@ -46,6 +47,7 @@ func (f APIKeyFilter) apply(tx *gate.Tx, query *postgres.Select) {
 	query.Search(f.Q)
 	postgres.Equal(query, "prefix", f.Prefix)
 	postgres.Equal(query, "created_by", f.CreatedBy)
+	postgres.Equal(query, "service_id", f.ServiceID)
 	if f.Active != nil {
 		query.Where("(least(expires_at, revoked_at, 'infinity') > ?) = ?", tx.Now(), *f.Active)
 	}
@@ -63,7 +65,8 @@ func FindKey(tx *postgres.Tx, hash string) (*access.Key, error) {
 		return nil, err
 	}
 	actor := access.Actor{Type: access.ActorAPIKey, ID: k.ID}
-	return &access.Key{Caller: access.Caller{Actor: actor, Rights: k.rights(), Organization: k.OrganizationID}, EndsAt: k.endsAt()}, nil
+	caller := access.Caller{Actor: actor, Rights: k.rights(), Organization: k.OrganizationID, Service: ids.Of(k.ServiceID)}
+	return &access.Key{Caller: caller, EndsAt: k.endsAt()}, nil
 }
 
 // noteUse passes over a key that is being changed, rather than hold up a request for it.

@@ -20,6 +20,8 @@ import (
 
 // Service holds the rules for API keys.
 type Service struct {
+	Binding Binding
+
 	gate   *gate.Gate
 	kind   *gate.Kind[uuid.UUID, APIKey]
 	places *gate.Places
@@ -47,7 +49,7 @@ func (s *Service) Create(ctx context.Context, in NewAPIKey) (*IssuedAPIKey, erro
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*IssuedAPIKey, error) {
 		return s.issue(tx, func(k *APIKey) error {
 			k.Name, k.Scopes, k.ExpiresAt = in.Name, in.Scopes, in.ExpiresAt
-			k.WorkspaceIDs, k.ProjectIDs = in.WorkspaceIDs, in.ProjectIDs
+			k.WorkspaceIDs, k.ProjectIDs, k.ServiceID = in.WorkspaceIDs, in.ProjectIDs, in.ServiceID
 			return s.settleRights(tx, &APIKey{}, k)
 		})
 	})
@@ -77,15 +79,18 @@ func (s *Service) settleRights(tx *gate.Tx, before, k *APIKey) error {
 	if err := gate.CheckAdded(tx, s.places.Projects, "project_ids", before.ProjectIDs, k.ProjectIDs); err != nil {
 		return err
 	}
+	if err := s.Binding.confine(tx, k); err != nil {
+		return err
+	}
 	if err := s.spellScopes(tx, k); err != nil {
 		return err
 	}
-	return tx.CheckGrant(k.rights())
+	return s.checkGrant(tx, k)
 }
 
 func (s *Service) spellScopes(tx *gate.Tx, k *APIKey) error {
 	catalog, limited := s.gate.Permissions, k.rights().Limited()
-	unfit := func(name string) bool { return limited && catalog[name].Unlimited }
+	unfit := func(name string) bool { return (limited && catalog[name].Unlimited) || s.Binding.forbids(k, name) }
 	var scopes []string
 	for i, scope := range k.Scopes {
 		if scope == "*" {
@@ -95,6 +100,9 @@ func (s *Service) spellScopes(tx *gate.Tx, k *APIKey) error {
 		field := fmt.Sprintf("scopes[%d]", i)
 		if err := catalog.Known(field, scope); err != nil {
 			return err
+		}
+		if s.Binding.forbids(k, scope) {
+			return fault.Invalid(field, "names %s, which a key that is bound to a service cannot hold", scope)
 		}
 		if unfit(scope) {
 			return fault.Invalid(field, "names %s, which a key with workspace or project limits cannot hold", scope)
@@ -135,7 +143,7 @@ func checkLive(tx *gate.Tx, k *APIKey) error {
 func (s *Service) Rotate(ctx context.Context, id uuid.UUID, in Rotation) (*IssuedAPIKey, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*IssuedAPIKey, error) {
 		old, err := s.kind.Update(tx, id, func(k *APIKey) error {
-			if err := tx.CheckGrant(k.rights()); err != nil {
+			if err := s.checkGrant(tx, k); err != nil {
 				return err
 			}
 			if err := checkLive(tx, k); err != nil {
@@ -151,7 +159,7 @@ func (s *Service) Rotate(ctx context.Context, id uuid.UUID, in Rotation) (*Issue
 		err = tx.Follow(func() (err error) {
 			successor, err = s.issue(tx, func(k *APIKey) error {
 				k.Name, k.Scopes, k.ExpiresAt = old.Name, old.Scopes, old.ExpiresAt
-				k.WorkspaceIDs, k.ProjectIDs = old.WorkspaceIDs, old.ProjectIDs
+				k.WorkspaceIDs, k.ProjectIDs, k.ServiceID = old.WorkspaceIDs, old.ProjectIDs, old.ServiceID
 				return nil
 			})
 			return err

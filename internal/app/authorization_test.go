@@ -135,6 +135,12 @@ func (w *world) try(op route.Op, c call) {
 		for _, caller := range []*apptest.Client{w.outsider, w.owner, w.reader, everythingElse} {
 			c.refuse(op, caller)
 		}
+	case access.BoundKeys:
+		for _, caller := range []*apptest.Client{w.outsider, w.owner, w.reader, everythingElse} {
+			c.refuse(op, caller)
+		}
+		_, theirs := w.outsider.NewService()
+		w.showsNothingOfOurs(c.do(op, theirs), "")
 	case access.Users, access.Visitors:
 		c.refuse(op, everythingElse)
 	case access.Credentials:

@@ -9,6 +9,7 @@ import (
 	"commandcentral/internal/decisions"
 	"commandcentral/internal/entitystates"
 	"commandcentral/internal/gate"
+	"commandcentral/internal/incidents"
 	"commandcentral/internal/invitations"
 	"commandcentral/internal/memberships"
 	"commandcentral/internal/operations"
@@ -17,6 +18,7 @@ import (
 	"commandcentral/internal/platform/mail"
 	"commandcentral/internal/projects"
 	"commandcentral/internal/route"
+	"commandcentral/internal/services"
 	"commandcentral/internal/statemachines"
 	"commandcentral/internal/tenants"
 	"commandcentral/internal/users"
@@ -44,6 +46,9 @@ type Domains struct {
 	People      *people.Service
 	Assignments *assignments.Service
 
+	Services  *services.Catalog
+	Incidents *incidents.Service
+
 	Audit *audit.Service
 
 	places *gate.Places
@@ -54,6 +59,7 @@ func (a *App) wireDomains() {
 	a.wireGovernance()
 	a.wireControls()
 	a.wirePeople()
+	a.wireIncidents()
 
 	a.Audit = audit.NewService(a.Gate, a.places)
 	a.mount(a.Audit)

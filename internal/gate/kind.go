@@ -54,6 +54,8 @@ type Store[K, T any] struct {
 	Global bool
 	// Workspace and Project name the columns that decide who sees a row, if there are any.
 	Workspace, Project string
+	// Service names the column that confines a key which is bound to a service, if there is one.
+	Service string
 
 	Insert, Update, Delete func(*postgres.Tx, *T)
 	Constraints            postgres.Constraints

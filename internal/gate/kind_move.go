@@ -52,6 +52,11 @@ func (k *Kind[K, T]) Move(tx *Tx, key K, t Transition) (*T, error) {
 	if err != nil {
 		return nil, err
 	}
+	return k.MoveLocked(tx, before, t)
+}
+
+// MoveLocked is Move for a resource that the transaction has locked.
+func (k *Kind[K, T]) MoveLocked(tx *Tx, before *T, t Transition) (*T, error) {
 	machine, err := k.machine(tx, before)
 	if err != nil {
 		return nil, err

@@ -22,8 +22,16 @@ func (k *Kind[K, T]) SelectFrom(tx *Tx, head string) *postgres.Select {
 	if !k.Store.Global {
 		query.Where("organization_id = ?", tx.Organization())
 	}
-	tx.Restrict(query, k.Store.Workspace, k.Store.Project)
+	k.Store.Restrict(tx, query)
 	return query
+}
+
+// Restrict keeps a query of the store's table to the rows that the caller sees.
+func (s *Store[K, T]) Restrict(tx *Tx, query *postgres.Select) {
+	tx.Restrict(query, s.Workspace, s.Project)
+	if s.Service != "" && tx.Caller.Service != uuid.Nil && !tx.following {
+		query.Where(s.Service+" = ?", tx.Caller.Service)
+	}
 }
 
 // All runs a query that Select started. Like Find and Lock, it checks no permission.

@@ -85,6 +85,8 @@ func (tx *Tx) Require(p access.Permission) error {
 		return fault.Forbidden.New("This needs the permission %s. Ask an admin of the organization for it.", p.Name)
 	case access.Operators:
 		return fault.Forbidden.New("Only a platform operator can do this.")
+	case access.BoundKeys:
+		return fault.Forbidden.New("This needs an API key that is bound to a service. Create one with a service_id.")
 	default:
 		return fault.Forbidden.New("This needs a user's sign-in, not an API key.")
 	}

@@ -34,7 +34,7 @@ func parse(body []byte) (any, error) {
 	if public, ok := errors.AsType[*fault.Error](err); ok {
 		return nil, public
 	}
-	return nil, syntaxFault(body, err)
+	return nil, SyntaxFault(body, err)
 }
 
 func parseValue(dec *jsontext.Decoder) (any, error) {
@@ -94,7 +94,8 @@ func parseList(dec *jsontext.Decoder) (any, error) {
 	return list, err
 }
 
-func syntaxFault(body []byte, err error) error {
+// SyntaxFault says where a body stops being JSON.
+func SyntaxFault(body []byte, err error) error {
 	syntax, ok := errors.AsType[*jsontext.SyntacticError](err)
 	if !ok {
 		return fault.MalformedRequest.New("The body is empty. Send a JSON value.")

@@ -1,0 +1,53 @@
+package apikeys
+
+import (
+	"slices"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+)
+
+// Binding is the rules for keys that are bound to a service. Such a key sends the service's
+// alerts and needs no scope for that. It lies in a monitoring tool's files, so it can do little else.
+type Binding struct {
+	Services gate.Locator
+	// Grant is what sending alerts amounts to. Whoever hands out a bound key must hold it.
+	Grant access.Permission
+	// Scopes are those that a bound key may have. They reach only its own service.
+	Scopes []access.Permission
+}
+
+// confine limits a bound key to its service's workspace and to no project, unless it names limits itself.
+func (b Binding) confine(tx *gate.Tx, k *APIKey) error {
+	if k.ServiceID == nil {
+		return nil
+	}
+	place, err := b.Services.Locate(tx, "service_id", *k.ServiceID)
+	if err != nil {
+		return err
+	}
+	if !k.WorkspaceIDs.Allows(place.Workspace) {
+		return fault.Invalid("workspace_ids", "must include the workspace of the key's service")
+	}
+	if k.WorkspaceIDs == nil {
+		k.WorkspaceIDs = access.Limit{place.Workspace}
+	}
+	if k.ProjectIDs == nil {
+		k.ProjectIDs = access.Limit{}
+	}
+	return nil
+}
+
+func (b Binding) forbids(k *APIKey, scope string) bool {
+	return k.ServiceID != nil && !slices.ContainsFunc(b.Scopes, func(p access.Permission) bool { return p.Name == scope })
+}
+
+// checkGrant refuses to let the caller hand out a key that can do more than it.
+func (s *Service) checkGrant(tx *gate.Tx, k *APIKey) error {
+	granted := k.rights()
+	if k.ServiceID != nil {
+		granted.Overrides[s.Binding.Grant.Name] = true
+	}
+	return tx.CheckGrant(granted)
+}

@@ -1,0 +1,27 @@
+package app
+
+import (
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/apikeys"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/incidents"
+	"commandcentral/internal/people"
+	"commandcentral/internal/services"
+)
+
+func (a *App) wireIncidents() {
+	a.Services = services.NewCatalog(a.Gate, a.places, a.Assignments)
+	a.Incidents = incidents.NewService(a.Gate, incidents.Needs{
+		Services: a.Services, People: a.People, Resolved: func(*gate.Tx, uuid.UUID) error { return nil },
+	})
+
+	a.APIKeys.Binding = apikeys.Binding{
+		Services: a.Services.Kind, Grant: incidents.Write,
+		Scopes: []access.Permission{incidents.Read, incidents.Write, services.Read},
+	}
+	a.People.References = append(a.People.References,
+		people.Reference{Table: "incidents", Column: "assignee_id", Move: a.Incidents.Reassign})
+	a.mount(a.Services, a.Incidents)
+}

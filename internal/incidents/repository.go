@@ -1,0 +1,101 @@
+package incidents
+
+import (
+	"errors"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/ids"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/text"
+)
+
+const selectIncidents = `
+	SELECT id, version, triggered_at AS created_at, updated_at, state, state_changed_at, state_changed_by,
+	       service_id, workspace_id, title, description, severity, dedup_key, assignee_id,
+	       triggered_at, acknowledged_at, resolved_at, alert_count, last_event_at
+	FROM incidents`
+
+var store = gate.Store[uuid.UUID, Incident]{
+	Select:    selectIncidents,
+	Workspace: "workspace_id",
+	Service:   "service_id",
+	Insert:    insert,
+	Update:    update,
+	Constraints: postgres.Constraints{
+		"incidents_service_fkey":  fault.Invalid("service_id", "names a service that has just been deleted"),
+		"incidents_assignee_fkey": assigneeGone.New("The assignee's record has just been merged or deleted. Try again."),
+	},
+}
+
+func insert(tx *postgres.Tx, i *Incident) {
+	events := i.takeEvents(i.TriggeredAt)
+	tx.Queue(`
+		INSERT INTO incidents (organization_id, id, version, triggered_at, updated_at, state, state_changed_at, state_changed_by,
+		                       service_id, workspace_id, title, description, severity, dedup_key, assignee_id,
+		                       alert_count, last_event_at, search)
+		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)`,
+		tx.Organization(), i.ID, i.TriggeredAt, i.State, i.StateChangedBy,
+		i.ServiceID, i.WorkspaceID, i.Title, i.Description, i.Severity, i.DedupKey, i.AssigneeID,
+		i.AlertCount, i.LastEventAt, i.searchable())
+	insertEvents(tx, events)
+}
+
+func update(tx *postgres.Tx, i *Incident) {
+	events := i.takeEvents(i.UpdatedAt)
+	tx.QueueOne(`
+		UPDATE incidents
+		SET version = $3, updated_at = $4, state = $5, state_changed_at = $6, state_changed_by = $7,
+		    title = $8, description = $9, severity = $10, assignee_id = $11, acknowledged_at = $12, resolved_at = $13,
+		    last_event_at = $14, search = $15
+		WHERE organization_id = $1 AND id = $2`,
+		tx.Organization(), i.ID, i.Version, i.UpdatedAt, i.State, i.StateChangedAt, i.StateChangedBy,
+		i.Title, i.Description, i.Severity, i.AssigneeID, i.AcknowledgedAt, i.ResolvedAt,
+		i.LastEventAt, i.searchable())
+	insertEvents(tx, events)
+}
+
+func (i *Incident) searchable() string {
+	return text.Searchable(string(i.Title), text.Of(i.Description))
+}
+
+// lockOpen locks a service's open incident with a dedup key, or returns nil. The key itself
+// is locked too, so that no other transaction opens an incident with it meanwhile.
+func lockOpen(tx *postgres.Tx, service uuid.UUID, key text.Exact) (*Incident, error) {
+	tx.Lock("dedup", service.String(), string(key))
+	open, err := postgres.One[Incident](tx, selectIncidents+`
+		WHERE organization_id = $1 AND service_id = $2 AND dedup_key = $3 AND resolved_at IS NULL
+		FOR NO KEY UPDATE`,
+		tx.Organization(), service, key)
+	if errors.Is(err, postgres.ErrNoRows) {
+		return nil, nil
+	}
+	return open, err
+}
+
+func (f Selection) apply(query *postgres.Select) {
+	postgres.Equal(query, "service_id", f.ServiceID)
+	postgres.Equal(query, "workspace_id", f.WorkspaceID)
+	postgres.Equal(query, "severity", f.Severity)
+	postgres.Equal(query, "assignee_id", f.AssigneeID)
+	if f.Since != nil {
+		query.Where("id >= ?", ids.First(*f.Since))
+	}
+	if f.Until != nil {
+		query.Where("id < ?", ids.First(*f.Until))
+	}
+}
+
+func (f IncidentFilter) apply(_ *gate.Tx, query *postgres.Select) {
+	f.Selection.apply(query)
+	query.Search(f.Q)
+	postgres.Equal(query, "state", f.State)
+	postgres.Equal(query, "dedup_key", f.DedupKey)
+	postgres.Equal(query, "(assignee_id IS NOT NULL)", f.Assigned)
+	postgres.Equal(query, "(resolved_at IS NULL)", f.Open)
+	if (f.Open != nil && *f.Open) || (f.State != nil && *f.State != Resolved) {
+		query.Where("resolved_at IS NULL") // spelt out, so that a prepared plan can use the partial index
+	}
+}

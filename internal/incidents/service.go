@@ -1,0 +1,152 @@
+package incidents
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/ids"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/revision"
+	"commandcentral/internal/platform/text"
+)
+
+// Services says where a new incident of a service goes, and refuses a service that takes none.
+// Whatever can change the answer gives the organization a new revision.
+type Services interface {
+	Route(tx *gate.Tx, service uuid.UUID) (workspace uuid.UUID, assignee *uuid.UUID, err error)
+}
+
+// People are those who can be given an incident.
+type People interface {
+	gate.Locator
+	// Hold keeps every person's id from changing until the transaction ends. It costs no round trip.
+	Hold(tx *gate.Tx)
+}
+
+// Needs are the other domains that incidents ask.
+type Needs struct {
+	Services Services
+	People   People
+	// Resolved runs in the transaction that resolves an incident, as something that follows from it.
+	Resolved func(tx *gate.Tx, incident uuid.UUID) error
+}
+
+// Service holds the rules for incidents.
+type Service struct {
+	Needs
+
+	gate *gate.Gate
+	// alerted is kind as it is to a key that is bound to a service.
+	kind, alerted *gate.Kind[uuid.UUID, Incident]
+	destinations  *revision.Cache[uuid.UUID, destination]
+}
+
+// NewService defines incidents at the gate.
+func NewService(g *gate.Gate, needs Needs) *Service {
+	const remembered = 10_000
+	s := &Service{Needs: needs, gate: g, destinations: revision.NewCache[uuid.UUID, destination](remembered)}
+	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Incident]{
+		Type: "incident", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, OnMove: s.moved,
+	})
+	s.alerted = s.kind.For(access.BoundKey)
+	return s
+}
+
+// Create opens an incident by hand.
+func (s *Service) Create(ctx context.Context, in NewIncident) (*Incident, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Incident, error) {
+		return s.kind.Create(tx, func(i *Incident) (err error) {
+			if i.WorkspaceID, i.AssigneeID, err = s.Services.Route(tx, in.ServiceID); err != nil {
+				return err
+			}
+			if err := s.checkAssignee(tx, i.AssigneeID, in.AssigneeID.Value); err != nil {
+				return err
+			}
+			in.AssigneeID.Apply(&i.AssigneeID)
+			i.ServiceID, i.Title, i.Description, i.Severity, i.DedupKey = in.ServiceID, in.Title, in.Description, in.Severity, in.DedupKey
+			i.trigger(tx)
+			return checkDedupKey(tx, in.ServiceID, in.DedupKey)
+		})
+	})
+}
+
+// trigger starts the timeline of an incident that is filled in.
+func (i *Incident) trigger(tx *gate.Tx) {
+	i.TriggeredAt = i.CreatedAt
+	i.note(tx, EventTriggered, trigger{string(i.Title), string(i.Severity)})
+	if i.AssigneeID != nil {
+		i.note(tx, EventAssigned, assignment{AssigneeID: i.AssigneeID})
+	}
+}
+
+func checkDedupKey(tx *gate.Tx, service uuid.UUID, key *text.Exact) error {
+	if key == nil {
+		return nil
+	}
+	open, err := lockOpen(tx.Tx, service, *key)
+	if open != nil {
+		return fault.Duplicate("dedup_key", "is that of the service's open incident "+open.ID.String())
+	}
+	return err
+}
+
+func (s *Service) checkAssignee(tx *gate.Tx, had, has *uuid.UUID) error {
+	if has == nil || *has == ids.Of(had) {
+		return nil
+	}
+	_, err := s.People.Locate(tx, "assignee_id", *has)
+	return err
+}
+
+// List pages through the incidents that the caller sees.
+func (s *Service) List(ctx context.Context, f IncidentFilter) (page.Page[*Incident], error) {
+	return s.kind.List(ctx, f.Request, f.apply)
+}
+
+// Update changes an incident, in any state: a review often corrects its title or its severity.
+func (s *Service) Update(ctx context.Context, id uuid.UUID, in IncidentUpdate) (*Incident, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Incident, error) {
+		if in.AssigneeID.Sent {
+			s.People.Hold(tx) // before the incident's lock, as in a merge
+		}
+		return s.kind.Update(tx, id, func(i *Incident) error {
+			before := *i
+			in.Title.Apply(&i.Title)
+			in.Description.Apply(&i.Description)
+			in.Severity.Apply(&i.Severity)
+			in.AssigneeID.Apply(&i.AssigneeID)
+			i.noteEdit(tx, &before)
+			return s.checkAssignee(tx, before.AssigneeID, i.AssigneeID)
+		})
+	})
+}
+
+func (s *Service) moved(tx *gate.Tx, i *Incident, move gate.Move) error {
+	how := movement{move.Left, move.Rationale}
+	if i.State == Acknowledged {
+		i.AcknowledgedAt = new(i.StateChangedAt)
+		i.note(tx, EventAcknowledged, how)
+		return nil
+	}
+	i.ResolvedAt = new(i.StateChangedAt)
+	i.note(tx, EventResolved, how)
+	return tx.Follow(func() error { return s.Resolved(tx, i.ID) })
+}
+
+// Reassign hands all of a person's incidents to another id. It runs inside Tx.Follow.
+func (s *Service) Reassign(tx *gate.Tx, from, to uuid.UUID) error {
+	assigned, err := s.kind.All(tx, s.kind.Select(tx).Where("assignee_id = ?", from).Then("ORDER BY id FOR NO KEY UPDATE"))
+	if err != nil {
+		return err
+	}
+	return s.kind.EditFollowing(tx, assigned, func(i *Incident) error {
+		before := *i
+		i.AssigneeID = &to
+		i.noteEdit(tx, &before)
+		return nil
+	})
+}

@@ -1,0 +1,5 @@
+DROP TABLE incident_events, incidents;
+ALTER TABLE api_keys DROP service_id;
+DROP TRIGGER revise ON people;
+DROP TRIGGER revise ON assignments;
+DROP TABLE services;
