@@ -2,6 +2,8 @@ module commandcentral
 
 go 1.26.8
 
+ignore ./web
+
 require (
 	github.com/alecthomas/kong v1.17.0
 	github.com/danielgtaylor/huma/v2 v2.40.0

@@ -632,6 +632,23 @@ components:
             - array
             - "null"
       type: object
+    BrowserTokens:
+      properties:
+        access_token:
+          type: string
+        expires_in:
+          description: The access token's life, in seconds.
+          format: int64
+          type: integer
+        token_type:
+          enum:
+            - Bearer
+          type: string
+      required:
+        - access_token
+        - token_type
+        - expires_in
+      type: object
     Change:
       additionalProperties: false
       properties:
@@ -6598,6 +6615,151 @@ paths:
       tags:
         - Audit
       x-permission: audit:read
+  /api/v1/auth/browser/login:
+    post:
+      operationId: login-browser
+      parameters:
+        - description: Random text that the page keeps in its own storage.
+          in: header
+          name: X-Browser-Key
+          required: true
+          schema:
+            maxLength: 100
+            minLength: 32
+            type: string
+        - description: Sent by the browser.
+          in: header
+          name: Origin
+          schema:
+            maxLength: 300
+            type: string
+        - description: Sent by the browser. Only same-origin is served.
+          in: header
+          name: Sec-Fetch-Site
+          schema:
+            maxLength: 20
+            type: string
+        - description: Sent by the browser.
+          in: header
+          name: Cookie
+          schema:
+            maxLength: 65536
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Login"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/BrowserTokens"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      summary: Sign in, with the refresh token in a cookie
+      tags:
+        - Signing in
+      x-permission: public
+  /api/v1/auth/browser/logout:
+    post:
+      operationId: logout-browser
+      parameters:
+        - description: Random text that the page keeps in its own storage.
+          in: header
+          name: X-Browser-Key
+          required: true
+          schema:
+            maxLength: 100
+            minLength: 32
+            type: string
+        - description: Sent by the browser.
+          in: header
+          name: Origin
+          schema:
+            maxLength: 300
+            type: string
+        - description: Sent by the browser. Only same-origin is served.
+          in: header
+          name: Sec-Fetch-Site
+          schema:
+            maxLength: 20
+            type: string
+        - description: Sent by the browser.
+          in: header
+          name: Cookie
+          schema:
+            maxLength: 65536
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Sign out, and remove the cookie
+      tags:
+        - Signing in
+      x-permission: signed_in
+  /api/v1/auth/browser/refresh:
+    post:
+      operationId: refresh-browser
+      parameters:
+        - description: Random text that the page keeps in its own storage.
+          in: header
+          name: X-Browser-Key
+          required: true
+          schema:
+            maxLength: 100
+            minLength: 32
+            type: string
+        - description: Sent by the browser.
+          in: header
+          name: Origin
+          schema:
+            maxLength: 300
+            type: string
+        - description: Sent by the browser. Only same-origin is served.
+          in: header
+          name: Sec-Fetch-Site
+          schema:
+            maxLength: 20
+            type: string
+        - description: Sent by the browser.
+          in: header
+          name: Cookie
+          schema:
+            maxLength: 65536
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/BrowserTokens"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      summary: Exchange the cookie for new tokens
+      tags:
+        - Signing in
+      x-permission: public
   /api/v1/auth/login:
     post:
       operationId: login

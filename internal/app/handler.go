@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-chi/cors"
 
+	"commandcentral/internal/console"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/platform/rest/reference"
@@ -38,7 +39,7 @@ func (a *App) Drain() { a.stopping.Store(true) }
 func (a *App) mountOperational() {
 	router, spec := a.API.Router, a.API.Spec
 	reference.Mount(router, sync.OnceValues(spec.YAML), sync.OnceValues(spec.MarshalJSON))
-	router.Get("/", http.RedirectHandler("/docs", http.StatusFound).ServeHTTP)
+	a.API.MountPages(console.Embedded())
 	router.Get("/healthz", healthy)
 	router.Get("/readyz", a.ready)
 }

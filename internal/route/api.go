@@ -67,7 +67,7 @@ func (api *API) dialect(path string) *rest.Dialect {
 func (api *API) unrouted(w http.ResponseWriter, r *http.Request) {
 	var allowed []string
 	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
-		if api.Router.Match(chi.NewRouteContext(), method, r.URL.EscapedPath()) {
+		if found := api.Router.Find(chi.NewRouteContext(), method, r.URL.EscapedPath()); found != "" && found != anyPage {
 			allowed = append(allowed, method)
 		}
 	}

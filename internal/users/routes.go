@@ -39,6 +39,12 @@ func (s *Service) authRoutes(api *route.API) {
 	logout.Permission = access.Self
 	route.Handle(api, logout, route.WithNothing(s.Logout))
 
+	route.Handle(api, op("browser/login", "login-browser", "Sign in, with the refresh token in a cookie"), s.LoginBrowser)
+	route.Handle(api, op("browser/refresh", "refresh-browser", "Exchange the cookie for new tokens"), route.WithParams(s.RefreshBrowser))
+	leave := op("browser/logout", "logout-browser", "Sign out, and remove the cookie")
+	leave.Permission, leave.Status = access.Self, http.StatusNoContent
+	route.Handle(api, leave, route.WithParams(s.LogoutBrowser))
+
 	request := op("password-reset", "request-password-reset", "Ask for a password reset by mail")
 	request.Status = http.StatusAccepted
 	route.Handle(api, request, route.WithBody(s.RequestReset))

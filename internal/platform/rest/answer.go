@@ -30,6 +30,18 @@ type put interface {
 	unwrap() (value any, created bool)
 }
 
+// WithCookie is an answer that also sets a cookie.
+type WithCookie[T any] struct {
+	Value  T
+	Cookie *http.Cookie
+}
+
+func (c WithCookie[T]) split() (any, *http.Cookie) { return c.Value, c.Cookie }
+
+type withCookie interface {
+	split() (value any, cookie *http.Cookie)
+}
+
 // Stream is an answer that is not JSON, or is too long to hold in memory. An
 // operation refuses before it returns one, while the status is still open.
 type Stream struct {
@@ -68,6 +80,9 @@ func (a Answer[O]) Describe(spec *Spec) map[string]*huma.Response {
 		}
 	}
 	var value any = *new(O)
+	if c, ok := value.(withCookie); ok {
+		value, _ = c.split()
+	}
 	if p, ok := value.(put); ok {
 		value, _ = p.unwrap()
 		describe(http.StatusCreated, value)
@@ -80,6 +95,11 @@ func (a Answer[O]) Describe(spec *Spec) map[string]*huma.Response {
 func (a Answer[O]) Write(w http.ResponseWriter, r *http.Request, out O, safe bool) error {
 	var value any = out
 	status := a.Status
+	if c, ok := value.(withCookie); ok {
+		var cookie *http.Cookie
+		value, cookie = c.split()
+		http.SetCookie(w, cookie)
+	}
 	if p, ok := value.(put); ok {
 		var created bool
 		if value, created = p.unwrap(); created {
