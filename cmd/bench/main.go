@@ -22,6 +22,7 @@ type scenario struct {
 
 var scenarios = []scenario{
 	{"transitions", measureTransitions},
+	{"checks", measureChecks},
 }
 
 type options struct {
