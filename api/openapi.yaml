@@ -741,6 +741,31 @@ components:
         - code
         - message
       type: object
+    ConsistencyProof:
+      properties:
+        checkpoint:
+          description: The checkpoint of the size to, if that is the latest.
+          type:
+            - string
+            - "null"
+        from:
+          format: int64
+          type: integer
+        hashes:
+          description: The RFC 6962 consistency proof.
+          items:
+            contentEncoding: base64
+            type: string
+          type: array
+        to:
+          format: int64
+          type: integer
+      required:
+        - from
+        - to
+        - hashes
+        - checkpoint
+      type: object
     Control:
       properties:
         affected_surfaces:
@@ -1523,6 +1548,69 @@ components:
         - extra_data
         - occurred_at
       type: object
+    Event:
+      properties:
+        data:
+          $ref: "#/components/schemas/Entry"
+        datacontenttype:
+          enum:
+            - application/json
+          type: string
+        id:
+          description: The entry's.
+          format: uuid
+          type: string
+        position:
+          description: In the log, from 0.
+          format: int64
+          type: integer
+        source:
+          description: /organizations/{id} or /platform. What another service reported has /reporters/{actor_id} after that.
+          type: string
+        specversion:
+          enum:
+            - "1.0"
+          type: string
+        subject:
+          description: "{entity_type}/{entity_id}, if the entry is about an entity."
+          type: string
+        time:
+          format: date-time
+          type: string
+        type:
+          description: The entry's event name.
+          type: string
+      required:
+        - position
+        - specversion
+        - id
+        - source
+        - type
+        - time
+        - datacontenttype
+        - data
+      type: object
+    Feed:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/Event"
+          type: array
+        last_position:
+          description: How far the page reaches, hidden entries included. Send it as after to go on.
+          format: int64
+          type: integer
+        next_cursor:
+          description: Null once the page reaches the end of the log. A page that has one may be short, or empty.
+          maxLength: 100
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+        - last_position
+      type: object
     Field:
       properties:
         field:
@@ -1934,6 +2022,41 @@ components:
         title:
           maxLength: 1024
           type: string
+      type: object
+    InclusionProof:
+      properties:
+        checkpoint:
+          description: The checkpoint of this size, if that is the latest.
+          type:
+            - string
+            - "null"
+        hashes:
+          description: The RFC 6962 audit path, from the leaf up.
+          items:
+            contentEncoding: base64
+            type: string
+          type: array
+        leaf:
+          description: The exact text that was hashed. Null if the caller may not see the entry.
+          type:
+            - string
+            - "null"
+        leaf_hash:
+          contentEncoding: base64
+          type: string
+        position:
+          format: int64
+          type: integer
+        size:
+          format: int64
+          type: integer
+      required:
+        - position
+        - size
+        - leaf
+        - leaf_hash
+        - hashes
+        - checkpoint
       type: object
     Invitation:
       properties:
@@ -6385,6 +6508,57 @@ paths:
       tags:
         - API keys
       x-permission: api_keys:write
+  /api/v1/api-keys/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `api_keys:read`.
+      operationId: get-api-key-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/APIKey"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read an API key as it was
+      tags:
+        - API keys
+      x-permission: api_keys:read
   /api/v1/audit:
     get:
       description: Needs `audit:read`.
@@ -6579,6 +6753,209 @@ paths:
       tags:
         - Audit
       x-permission: audit:write
+  /api/v1/audit/checkpoint:
+    get:
+      description: Needs `audit:read`.
+      operationId: get-audit-checkpoint
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            text/plain:
+              schema:
+                type: string
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read the log's latest signed checkpoint
+      tags:
+        - Audit
+      x-permission: audit:read
+  /api/v1/audit/export:
+    get:
+      description: Needs `audit:export`.
+      operationId: export-audit-log
+      parameters:
+        - description: jsonl has each leaf's exact bytes; csv is for people.
+          in: query
+          name: format
+          schema:
+            default: jsonl
+            enum:
+              - jsonl
+              - csv
+            type: string
+        - description: How many entries, to match a checkpoint; all that are sealed if absent.
+          in: query
+          name: size
+          schema:
+            format: int64
+            minimum: 0
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/x-ndjson:
+              schema:
+                type: string
+            text/csv:
+              schema:
+                type: string
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Export the log
+      tags:
+        - Audit
+      x-permission: audit:export
+  /api/v1/audit/proofs/consistency:
+    get:
+      description: Needs `audit:read`.
+      operationId: prove-audit-consistency
+      parameters:
+        - description: The size of the earlier checkpoint.
+          in: query
+          name: from
+          required: true
+          schema:
+            format: int64
+            minimum: 0
+            type: integer
+        - description: The size of the later one; the latest if absent.
+          in: query
+          name: to
+          schema:
+            format: int64
+            minimum: 0
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ConsistencyProof"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Prove that the log has only grown
+      tags:
+        - Audit
+      x-permission: audit:read
+  /api/v1/audit/proofs/inclusion:
+    get:
+      description: Needs `audit:read`.
+      operationId: prove-audit-inclusion
+      parameters:
+        - description: Send this or entry_id.
+          in: query
+          name: position
+          schema:
+            format: int64
+            minimum: 0
+            type: integer
+        - in: query
+          name: entry_id
+          schema:
+            format: uuid
+            type: string
+        - description: That of the checkpoint to prove against; the latest if absent.
+          in: query
+          name: size
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/InclusionProof"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Prove that an entry is in the log
+      tags:
+        - Audit
+      x-permission: audit:read
+  /api/v1/audit/verifier-key:
+    get:
+      description: Needs `audit:read`.
+      operationId: get-audit-verifier-key
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            text/plain:
+              schema:
+                type: string
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read the key that verifies the log's checkpoints
+      tags:
+        - Audit
+      x-permission: audit:read
   /api/v1/audit/{id}:
     get:
       description: Needs `audit:read`.
@@ -7396,6 +7773,57 @@ paths:
       tags:
         - Decisions
       x-permission: decisions:write
+  /api/v1/decisions/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `decisions:read`.
+      operationId: get-decision-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Decision"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a decision as it was
+      tags:
+        - Decisions
+      x-permission: decisions:read
   /api/v1/entity-states:
     get:
       description: Needs `entity_states:read`.
@@ -7939,6 +8367,175 @@ paths:
       tags:
         - Entity states
       x-permission: entity_states:write
+  /api/v1/entity-states/{service}/{entity_type}/{entity_id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `entity_states:read`.
+      operationId: get-entity-state-version
+      parameters:
+        - in: path
+          name: service
+          required: true
+          schema:
+            maxLength: 100
+            type: string
+        - in: path
+          name: entity_type
+          required: true
+          schema:
+            maxLength: 100
+            type: string
+        - description: Any text. In a path it is URL-encoded.
+          in: path
+          name: entity_id
+          required: true
+          schema:
+            maxLength: 400
+            minLength: 1
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/EntityState"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read an entity state as it was
+      tags:
+        - Entity states
+      x-permission: entity_states:read
+  /api/v1/events:
+    get:
+      description: Needs `audit:read`.
+      operationId: list-events
+      parameters:
+        - description: The last position that was dealt with. Without it, the feed starts at 0.
+          in: query
+          name: after
+          schema:
+            format: int64
+            minimum: -1
+            type: integer
+        - description: The next_cursor of the page before. It goes over after.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Feed"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List events in the order of the log
+      tags:
+        - Events
+      x-permission: audit:read
+  /api/v1/events/stream:
+    get:
+      description: |-
+        Server-sent events. Each message has the event's position as its id, and the event as its data. The stream ends when its credential does, and when the server stops: connect again with Last-Event-ID.
+
+        Needs `audit:read`.
+      operationId: stream-events
+      parameters:
+        - description: The last position that was dealt with. It goes over after and tail.
+          in: header
+          name: Last-Event-ID
+          schema:
+            format: int64
+            minimum: -1
+            type: integer
+        - description: The same, for a first connection.
+          in: query
+          name: after
+          schema:
+            format: int64
+            minimum: -1
+            type: integer
+        - description: Start with the next entry that is sealed.
+          in: query
+          name: tail
+          schema:
+            type: boolean
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            text/event-stream:
+              schema:
+                type: string
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Follow events as they are sealed
+      tags:
+        - Events
+      x-permission: audit:read
   /api/v1/incidents:
     get:
       description: Needs `incidents:read`.
@@ -8517,6 +9114,57 @@ paths:
       tags:
         - Incidents
       x-permission: incidents:write
+  /api/v1/incidents/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `incidents:read`.
+      operationId: get-incident-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Incident"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read an incident as it was
+      tags:
+        - Incidents
+      x-permission: incidents:read
   /api/v1/ingest/alertmanager:
     post:
       description: The credential is an API key that is bound to a service, as a bearer token or a basic-auth password.
@@ -8833,6 +9481,57 @@ paths:
       tags:
         - Invitations
       x-permission: invitations:read
+  /api/v1/invitations/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `invitations:read`.
+      operationId: get-invitation-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Invitation"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read an invitation as it was
+      tags:
+        - Invitations
+      x-permission: invitations:read
   /api/v1/lifecycles:
     get:
       operationId: list-lifecycles
@@ -8990,6 +9689,41 @@ paths:
       security:
         - bearer: []
       summary: Change your password, and end your other sign-ins
+      tags:
+        - Me
+      x-permission: signed_in
+  /api/v1/me/versions/{n}:
+    get:
+      operationId: get-me-version
+      parameters:
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/User"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read your account as it was
       tags:
         - Me
       x-permission: signed_in
@@ -9248,6 +9982,57 @@ paths:
       security:
         - bearer: []
       summary: List the audit entries of a membership, oldest first
+      tags:
+        - Memberships
+      x-permission: memberships:read
+  /api/v1/memberships/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `memberships:read`.
+      operationId: get-membership-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Membership"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a membership as it was
       tags:
         - Memberships
       x-permission: memberships:read
@@ -9575,6 +10360,57 @@ paths:
       tags:
         - Runs
       x-permission: operation_runs:write
+  /api/v1/operation-runs/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `operation_runs:read`.
+      operationId: get-operation-run-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OperationRun"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read an operation run as it was
+      tags:
+        - Runs
+      x-permission: operation_runs:read
   /api/v1/organizations:
     get:
       operationId: list-organizations
@@ -9757,6 +10593,51 @@ paths:
       tags:
         - Organizations
       x-permission: organizations:read
+  /api/v1/organizations/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `organizations:read`.
+      operationId: get-organization-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Organization"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read an organization as it was
+      tags:
+        - Organizations
+      x-permission: organizations:read
   /api/v1/permissions:
     get:
       operationId: list-permissions
@@ -9907,6 +10788,172 @@ paths:
       security:
         - bearer: []
       summary: List audit entries, newest first
+      tags:
+        - Platform
+      x-permission: platform_operator
+  /api/v1/platform/audit/checkpoint:
+    get:
+      operationId: get-platform-audit-checkpoint
+      responses:
+        "200":
+          content:
+            text/plain:
+              schema:
+                type: string
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read the log's latest signed checkpoint
+      tags:
+        - Platform
+      x-permission: platform_operator
+  /api/v1/platform/audit/export:
+    get:
+      operationId: export-platform-audit-log
+      parameters:
+        - description: jsonl has each leaf's exact bytes; csv is for people.
+          in: query
+          name: format
+          schema:
+            default: jsonl
+            enum:
+              - jsonl
+              - csv
+            type: string
+        - description: How many entries, to match a checkpoint; all that are sealed if absent.
+          in: query
+          name: size
+          schema:
+            format: int64
+            minimum: 0
+            type: integer
+      responses:
+        "200":
+          content:
+            application/x-ndjson:
+              schema:
+                type: string
+            text/csv:
+              schema:
+                type: string
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Export the log
+      tags:
+        - Platform
+      x-permission: platform_operator
+  /api/v1/platform/audit/proofs/consistency:
+    get:
+      operationId: prove-platform-audit-consistency
+      parameters:
+        - description: The size of the earlier checkpoint.
+          in: query
+          name: from
+          required: true
+          schema:
+            format: int64
+            minimum: 0
+            type: integer
+        - description: The size of the later one; the latest if absent.
+          in: query
+          name: to
+          schema:
+            format: int64
+            minimum: 0
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ConsistencyProof"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Prove that the log has only grown
+      tags:
+        - Platform
+      x-permission: platform_operator
+  /api/v1/platform/audit/proofs/inclusion:
+    get:
+      operationId: prove-platform-audit-inclusion
+      parameters:
+        - description: Send this or entry_id.
+          in: query
+          name: position
+          schema:
+            format: int64
+            minimum: 0
+            type: integer
+        - in: query
+          name: entry_id
+          schema:
+            format: uuid
+            type: string
+        - description: That of the checkpoint to prove against; the latest if absent.
+          in: query
+          name: size
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/InclusionProof"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Prove that an entry is in the log
+      tags:
+        - Platform
+      x-permission: platform_operator
+  /api/v1/platform/audit/verifier-key:
+    get:
+      operationId: get-platform-audit-verifier-key
+      responses:
+        "200":
+          content:
+            text/plain:
+              schema:
+                type: string
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read the key that verifies the log's checkpoints
       tags:
         - Platform
       x-permission: platform_operator
@@ -10188,6 +11235,48 @@ paths:
       tags:
         - Controls
       x-permission: platform_operator
+  /api/v1/platform/control-activations/{id}/versions/{n}:
+    get:
+      description: It is rebuilt from the audit entries, so fields that they do not track are empty.
+      operationId: get-platform-control-activation-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Activation"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a control activation as it was
+      tags:
+        - Controls
+      x-permission: platform_operator
   /api/v1/platform/controls:
     get:
       operationId: list-platform-controls
@@ -10209,6 +11298,94 @@ paths:
       summary: List the controls that can be paused
       tags:
         - Controls
+      x-permission: platform_operator
+  /api/v1/platform/events:
+    get:
+      operationId: list-platform-events
+      parameters:
+        - description: The last position that was dealt with. Without it, the feed starts at 0.
+          in: query
+          name: after
+          schema:
+            format: int64
+            minimum: -1
+            type: integer
+        - description: The next_cursor of the page before. It goes over after.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Feed"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List events in the order of the log
+      tags:
+        - Platform
+      x-permission: platform_operator
+  /api/v1/platform/events/stream:
+    get:
+      description: "Server-sent events. Each message has the event's position as its id, and the event as its data. The stream ends when its credential does, and when the server stops: connect again with Last-Event-ID."
+      operationId: stream-platform-events
+      parameters:
+        - description: The last position that was dealt with. It goes over after and tail.
+          in: header
+          name: Last-Event-ID
+          schema:
+            format: int64
+            minimum: -1
+            type: integer
+        - description: The same, for a first connection.
+          in: query
+          name: after
+          schema:
+            format: int64
+            minimum: -1
+            type: integer
+        - description: Start with the next entry that is sealed.
+          in: query
+          name: tail
+          schema:
+            type: boolean
+      responses:
+        "200":
+          content:
+            text/event-stream:
+              schema:
+                type: string
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Follow events as they are sealed
+      tags:
+        - Platform
       x-permission: platform_operator
   /api/v1/platform/operation-runs:
     post:
@@ -10559,6 +11736,48 @@ paths:
       tags:
         - Platform
       x-permission: platform_operator
+  /api/v1/platform/organizations/{id}/versions/{n}:
+    get:
+      description: It is rebuilt from the audit entries, so fields that they do not track are empty.
+      operationId: get-platform-organization-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Organization"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read an organization as it was
+      tags:
+        - Platform
+      x-permission: platform_operator
   /api/v1/platform/users:
     get:
       operationId: list-platform-users
@@ -10825,6 +12044,48 @@ paths:
       security:
         - bearer: []
       summary: Move a user to another state
+      tags:
+        - Platform
+      x-permission: platform_operator
+  /api/v1/platform/users/{id}/versions/{n}:
+    get:
+      description: It is rebuilt from the audit entries, so fields that they do not track are empty.
+      operationId: get-platform-user-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/User"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a user as it was
       tags:
         - Platform
       x-permission: platform_operator
@@ -11237,6 +12498,57 @@ paths:
       tags:
         - Projects
       x-permission: projects:write
+  /api/v1/projects/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `projects:read`.
+      operationId: get-project-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Project"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a project as it was
+      tags:
+        - Projects
+      x-permission: projects:read
   /api/v1/restore-runs:
     get:
       description: Needs `restore_runs:read`.
@@ -11483,6 +12795,57 @@ paths:
       security:
         - bearer: []
       summary: List the audit entries of a restore run, oldest first
+      tags:
+        - Runs
+      x-permission: restore_runs:read
+  /api/v1/restore-runs/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `restore_runs:read`.
+      operationId: get-restore-run-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/RestoreRun"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a restore run as it was
       tags:
         - Runs
       x-permission: restore_runs:read
@@ -11838,6 +13201,57 @@ paths:
       tags:
         - Services
       x-permission: services:write
+  /api/v1/services/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `services:read`.
+      operationId: get-service-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Service"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a service as it was
+      tags:
+        - Services
+      x-permission: services:read
   /api/v1/state-machines:
     get:
       description: Needs `state_machines:read`.
@@ -12134,6 +13548,57 @@ paths:
       tags:
         - State machines
       x-permission: entity_states:migrate
+  /api/v1/state-machines/{key}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `state_machines:read`.
+      operationId: get-state-machine-version
+      parameters:
+        - in: path
+          name: key
+          required: true
+          schema:
+            maxLength: 100
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/StateMachine"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a state machine as it was
+      tags:
+        - State machines
+      x-permission: state_machines:read
   /api/v1/tenants:
     get:
       description: Needs `tenants:read`.
@@ -12422,6 +13887,57 @@ paths:
       tags:
         - Tenants
       x-permission: tenants:read
+  /api/v1/tenants/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `tenants:read`.
+      operationId: get-tenant-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Tenant"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a tenant as it was
+      tags:
+        - Tenants
+      x-permission: tenants:read
   /api/v1/workspaces:
     get:
       description: Needs `workspaces:read`.
@@ -12701,6 +14217,57 @@ paths:
       security:
         - bearer: []
       summary: List the audit entries of a workspace, oldest first
+      tags:
+        - Workspaces
+      x-permission: workspaces:read
+  /api/v1/workspaces/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `workspaces:read`.
+      operationId: get-workspace-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Workspace"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a workspace as it was
       tags:
         - Workspaces
       x-permission: workspaces:read

@@ -66,12 +66,21 @@ func checkSchema(ctx context.Context, url string, migrate bool) error {
 
 // withServices gives fn the domains, for a command that neither signs nor decrypts and so needs no secret.
 func withServices(ctx context.Context, d config.Database, fn func(*app.App) error) error {
+	return withSecret(ctx, d, rand.Text()+rand.Text(), fn)
+}
+
+// withSecret is withServices with the server's own secret. If that is empty, it is the private database's.
+func withSecret(ctx context.Context, d config.Database, secret string, fn func(*app.App) error) error {
+	secret, err := d.ExistingSecret(secret)
+	if err != nil {
+		return err
+	}
 	return withDatabase(ctx, d, func(url string) error {
 		if err := checkSchema(ctx, url, false); err != nil {
 			return err
 		}
 		settings := &config.Settings{}
-		settings.DatabaseURL, settings.DatabasePool, settings.SecretKey = url, 2, rand.Text()+rand.Text()
+		settings.DatabaseURL, settings.DatabasePool, settings.SecretKey = url, 2, secret
 		server, err := app.Open(ctx, settings, commandLog(), nil)
 		if err != nil {
 			return err

@@ -23,6 +23,7 @@ type commands struct {
 	Serve   serveCommand   `cmd:"" help:"Serve the API. Without a database URL, run a private PostgreSQL too."`
 	Migrate migrateCommand `cmd:"" help:"Inspect and change the database's schema."`
 	User    userCommand    `cmd:"" help:"Help a user who cannot sign in."`
+	Audit   auditCommand   `cmd:"" help:"Check the audit trail."`
 	Version versionCommand `cmd:"" help:"Print the version."`
 }
 

@@ -41,7 +41,19 @@ type cases map[string]func(w *world) call
 var allCases = cases{}
 
 // register is how each authorization_*_test.go file adds its domain's cases.
-func register(more cases) { maps.Copy(allCases, more) }
+// That of a history serves for the resource's versions too.
+func register(more cases) {
+	maps.Copy(allCases, more)
+	for id, history := range more {
+		if resource, ok := strings.CutSuffix(id, "-history"); ok {
+			allCases[resource+"-version"] = func(w *world) call {
+				c := history(w)
+				c.args = append(slices.Clone(c.args), "1")
+				return c
+			}
+		}
+	}
+}
 
 // plain is the case of an operation that needs nothing made.
 func plain(*world) call { return call{} }

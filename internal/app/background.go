@@ -35,6 +35,10 @@ func (a *App) Run(ctx context.Context) error {
 		a.summarizeThrottling(ctx)
 		return nil
 	})
+	group.Go(func() error {
+		a.seal(ctx)
+		return nil
+	})
 	return group.Wait()
 }
 

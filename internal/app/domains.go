@@ -4,7 +4,6 @@ import (
 	"commandcentral/internal/access"
 	"commandcentral/internal/apikeys"
 	"commandcentral/internal/assignments"
-	"commandcentral/internal/audit"
 	"commandcentral/internal/controls"
 	"commandcentral/internal/decisions"
 	"commandcentral/internal/entitystates"
@@ -49,7 +48,7 @@ type Domains struct {
 	Services  *services.Catalog
 	Incidents *incidents.Service
 
-	Audit *audit.Service
+	AuditDomains
 
 	places *gate.Places
 }
@@ -61,8 +60,7 @@ func (a *App) wireDomains() {
 	a.wirePeople()
 	a.wireIncidents()
 
-	a.Audit = audit.NewService(a.Gate, a.places)
-	a.mount(a.Audit)
+	a.wireAudit()
 
 	// The order is part of the contract: the first step that refuses gives the answer.
 	a.Gate.Steps = []gate.Step{projects.RefuseClosed, a.Controls.RefusePaused}

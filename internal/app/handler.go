@@ -33,8 +33,11 @@ func (a *App) Handler() http.Handler {
 	return &rest.Observer{Next: handler, Log: a.log, TrustedProxies: a.settings.Proxies, Measure: a.Metrics.MeasureRequest}
 }
 
-// Drain tells load balancers, through /readyz, that the server is about to stop.
-func (a *App) Drain() { a.stopping.Store(true) }
+// Drain tells load balancers, through /readyz, that the server is about to stop, and ends the event streams.
+func (a *App) Drain() {
+	a.stopping.Store(true)
+	a.Events.Drain()
+}
 
 func (a *App) mountOperational() {
 	router, spec := a.API.Router, a.API.Spec

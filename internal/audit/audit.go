@@ -1,4 +1,4 @@
-// Package audit lets callers read the trail, and other services add to it.
+// Package audit lets callers read, prove and export the trail, and other services add to it.
 package audit
 
 import (
@@ -15,7 +15,7 @@ import (
 
 // The permissions.
 var (
-	Read  = access.Reading("audit", "the audit trail")
+	Read  = trail.Read
 	Write = access.Permission{Name: "audit:write", Description: "Report events to the audit trail.", Role: access.Admin}
 )
 

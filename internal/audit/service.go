@@ -11,33 +11,41 @@ import (
 
 	"commandcentral/internal/access"
 	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/audit/trail/ledger"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/secrets"
 )
 
 // Service reads the trail of the caller's organization, or the platform's for an operator.
 type Service struct {
 	gate   *gate.Gate
 	places *gate.Places
+	keys   *secrets.Keyring
 }
 
 // NewService makes the service.
-func NewService(g *gate.Gate, places *gate.Places) *Service {
+func NewService(g *gate.Gate, places *gate.Places, keys *secrets.Keyring) *Service {
 	g.Reserve("job")
-	return &Service{gate: g, places: places}
+	g.Reserve(ledger.Namespace)
+	return &Service{gate: g, places: places, keys: keys}
 }
 
-// visible starts a query for the entries that the caller may see: those within their
-// limits, and none about what only admins can read unless they can.
-func (s *Service) visible(tx *gate.Tx) (*postgres.Select, error) {
-	needed := Read
+// onPlatformOr is what it takes to read the transaction's trail.
+func onPlatformOr(tx *gate.Tx, p access.Permission) access.Permission {
 	if tx.Organization() == postgres.Platform {
-		needed = access.Operate
+		return access.Operate
 	}
-	if err := tx.Require(needed); err != nil {
+	return p
+}
+
+// Visible starts a query for the entries that the caller may see: those within their
+// limits, and none about what only admins can read unless they can.
+func (s *Service) Visible(tx *gate.Tx) (*postgres.Select, error) {
+	if err := tx.Require(onPlatformOr(tx, Read)); err != nil {
 		return nil, err
 	}
 	query := trail.Select(tx.Tx)
@@ -57,7 +65,7 @@ func (s *Service) visible(tx *gate.Tx) (*postgres.Select, error) {
 // List pages through the trail, newest first.
 func (s *Service) List(ctx context.Context, f EntryFilter) (page.Page[*trail.Entry], error) {
 	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (page.Page[*trail.Entry], error) {
-		query, err := s.visible(tx)
+		query, err := s.Visible(tx)
 		if err != nil {
 			return page.Page[*trail.Entry]{}, err
 		}
@@ -69,7 +77,7 @@ func (s *Service) List(ctx context.Context, f EntryFilter) (page.Page[*trail.Ent
 // Get reads one entry.
 func (s *Service) Get(ctx context.Context, id uuid.UUID) (*trail.Entry, error) {
 	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (*trail.Entry, error) {
-		query, err := s.visible(tx)
+		query, err := s.Visible(tx)
 		if err != nil {
 			return nil, err
 		}

@@ -1,6 +1,7 @@
 package controls
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -14,7 +15,6 @@ import (
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/page"
-	"commandcentral/internal/platform/postgres"
 )
 
 // Directory finds, for an operator, the organization of a workspace that a field of the body names.
@@ -46,6 +46,11 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 	s := &Service{gate: g, catalog: needs.Catalog, places: needs.Places, directory: needs.Directory, memory: newMemory()}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Activation]{
 		Type: "control_activation", Store: store, ReadPermission: access.Operate, WritePermission: access.Operate, Audit: nameEntry,
+		Derive: func(_ *gate.Tx, a *Activation) { a.Owner = *cmp.Or(a.UpdatedBy, &a.CreatedBy) },
+		EnterTrail: func(tx *gate.Tx, id uuid.UUID) error {
+			_, err := enter(tx, id)
+			return err
+		},
 	})
 	s.expiries = jobs.Define(needs.Queue, "control_expiry", jobs.Options{}, s.expire)
 	g.Reserve("control")
@@ -211,16 +216,6 @@ func (s *Service) Get(ctx context.Context, id uuid.UUID) (*Activation, error) {
 // List pages through the pauses that are in force.
 func (s *Service) List(ctx context.Context, f ActivationFilter) (page.Page[*Activation], error) {
 	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (page.Page[*Activation], error) { return pageLive(tx, f) })
-}
-
-// History lists the entries about a pause itself. What it has blocked is its organization's business.
-func (s *Service) History(ctx context.Context, id uuid.UUID, r page.Request) (page.Page[*trail.Entry], error) {
-	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (page.Page[*trail.Entry], error) {
-		if _, err := enter(tx, id); err != nil {
-			return page.Page[*trail.Entry]{}, err
-		}
-		return trail.Page(tx.Tx, trail.SelectHistory(tx.Tx, s.kind.Type, id), r, postgres.OldestFirst)
-	})
 }
 
 // ListCatalog lists the controls that can be paused.

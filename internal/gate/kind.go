@@ -40,6 +40,8 @@ type Kind[K, T any] struct {
 	// Audit adjusts the entry of a create, an edit or a delete, usually to give it a name of
 	// its own. before is nil for a create, and after for a delete.
 	Audit func(e *trail.Entry, before, after *T)
+	// EnterTrail moves an operator's transaction to the organization that holds a resource and its entries.
+	EnterTrail func(*Tx, K) error
 
 	gate *Gate
 }

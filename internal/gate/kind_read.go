@@ -123,10 +123,19 @@ func (k *Kind[K, T]) List(ctx context.Context, r page.Request, filter func(*Tx, 
 // History reads a page of a resource's audit entries, oldest first.
 func (k *Kind[K, T]) History(ctx context.Context, key K, r page.Request) (page.Page[*trail.Entry], error) {
 	return Read(ctx, k.gate, func(tx *Tx) (page.Page[*trail.Entry], error) {
-		resource, err := k.Open(tx, key)
+		resource, err := k.openTrail(tx, key)
 		if err != nil {
 			return page.Page[*trail.Entry]{}, err
 		}
 		return trail.Page(tx.Tx, trail.SelectHistory(tx.Tx, k.Type, record(resource).meta().ID), r, postgres.OldestFirst)
 	})
+}
+
+func (k *Kind[K, T]) openTrail(tx *Tx, key K) (*T, error) {
+	if k.EnterTrail != nil {
+		if err := k.EnterTrail(tx, key); err != nil {
+			return nil, err
+		}
+	}
+	return k.Open(tx, key)
 }

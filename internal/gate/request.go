@@ -22,6 +22,9 @@ type Request struct {
 	IdempotencyKey string
 	// Content is the request in a form that is equal for repeats of it.
 	Content []byte
+
+	// Authenticate checks the credential again. Only a request for a stream has it.
+	Authenticate func() (*access.Caller, revision.Set, error)
 }
 
 type requestKey struct{}
@@ -47,6 +50,13 @@ func As(ctx context.Context, caller *access.Caller) context.Context {
 	r := *RequestOf(ctx)
 	r.Caller = caller
 	return WithRequest(ctx, &r)
+}
+
+// Renew continues a long request with the rights that its credential has now, if it is still valid.
+func Renew(ctx context.Context) (_ context.Context, err error) {
+	r := *RequestOf(ctx)
+	r.Caller, r.Revisions, err = r.Authenticate()
+	return WithRequest(ctx, &r), err
 }
 
 // AsSystem starts work of the server's own in an organization.

@@ -25,6 +25,7 @@ type Tx struct {
 
 	gate    *Gate
 	request *Request
+	asOf    *time.Time
 
 	following  bool // inside Follow
 	skipsSteps bool
@@ -52,8 +53,13 @@ func (g *Gate) newTx(db *postgres.Tx) *Tx {
 	return &Tx{Tx: db, Caller: request.Caller, Actor: request.Caller.Actor, gate: g, request: request}
 }
 
-// Now returns the time.
-func (tx *Tx) Now() time.Time { return tx.gate.Clock.Now() }
+// Now returns the time, or while an earlier version is rebuilt, the time of that.
+func (tx *Tx) Now() time.Time {
+	if tx.asOf != nil {
+		return *tx.asOf
+	}
+	return tx.gate.Clock.Now()
+}
 
 // stamp returns a time later than after and than any before it in this transaction.
 // A resource's entries thus sort in the order that they happened, even if replicas' clocks differ.

@@ -56,3 +56,13 @@ func Standing(tx *postgres.Tx) (access.Standing, error) {
 	}
 	return access.Standing{Name: string(o.Name), Slug: string(o.Slug), Suspended: o.State == Suspended}, nil
 }
+
+// Slugs names every organization, for the operator's commands.
+func Slugs(tx *postgres.Tx) (map[uuid.UUID]string, error) {
+	all, err := postgres.All[Organization](tx.Across(postgres.PlatformDirectory, "all"), selectOrganizations)
+	slugs := make(map[uuid.UUID]string, len(all))
+	for _, o := range all {
+		slugs[o.ID] = string(o.Slug)
+	}
+	return slugs, err
+}

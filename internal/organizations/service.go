@@ -7,7 +7,6 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/access"
-	"commandcentral/internal/audit/trail"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/page"
@@ -54,7 +53,12 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 	kind := gate.Define(g, gate.Kind[uuid.UUID, Organization]{
 		Type: "organization", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
 	})
-	return &Service{Needs: needs, gate: g, kind: kind, platform: kind.For(access.Operate)}
+	platform := kind.For(access.Operate)
+	platform.EnterTrail = func(tx *gate.Tx, id uuid.UUID) error {
+		tx.Enter(id)
+		return nil
+	}
+	return &Service{Needs: needs, gate: g, kind: kind, platform: platform}
 }
 
 // Create founds an organization, whose first owner is the caller or someone who is invited.
@@ -182,9 +186,4 @@ func (s *Service) UpdateAny(ctx context.Context, id uuid.UUID, in OrganizationUp
 // Transition suspends or reactivates an organization.
 func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transition) (*Organization, error) {
 	return s.platform.Transition(inside(ctx, id), id, t)
-}
-
-// HistoryOfAny lists the entries about an organization itself, for an operator.
-func (s *Service) HistoryOfAny(ctx context.Context, id uuid.UUID, r page.Request) (page.Page[*trail.Entry], error) {
-	return s.platform.History(inside(ctx, id), id, r)
 }

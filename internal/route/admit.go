@@ -12,6 +12,7 @@ import (
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
+	"commandcentral/internal/platform/revision"
 	"commandcentral/internal/platform/trace"
 )
 
@@ -68,6 +69,9 @@ func (api *API) authenticate(r *http.Request, op *Op, credential string) (*gate.
 	var err error
 	request.Caller, request.Revisions, err = api.authenticator.Authenticate(r.Context(), credential, organization, audience)
 	if err == nil {
+		if op.Produces != nil {
+			request.Authenticate = api.again(r, credential, request.Caller.Organization, audience)
+		}
 		return request, api.limiter.admitCaller(request.Caller)
 	}
 	if !fault.Unavailable.Matches(err) {
@@ -76,6 +80,13 @@ func (api *API) authenticate(r *http.Request, op *Op, credential string) (*gate.
 		}
 	}
 	return nil, err
+}
+
+// again authenticates a request anew, in the organization that it was first found to be in.
+func (api *API) again(r *http.Request, credential string, organization uuid.UUID, audience access.Audience) func() (*access.Caller, revision.Set, error) {
+	return func() (*access.Caller, revision.Set, error) {
+		return api.authenticator.Authenticate(r.Context(), credential, organization.String(), audience)
+	}
 }
 
 // Bearer returns the bearer token of a request, or "".

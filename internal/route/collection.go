@@ -26,10 +26,10 @@ type Collection[K, T any] struct {
 	OrganizationParam string
 }
 
-// Mount registers what every resource has: reading one, its history and, if it has a lifecycle, its transitions.
+// Mount registers what every resource has: reading one, its history, its versions and, if it has a lifecycle, its transitions.
 func (c *Collection[K, T]) Mount() {
 	Get(c, c.Kind.Get)
-	History(c, c.Kind.History)
+	History(c)
 	if c.Kind.HasLifecycle() {
 		Transitions(c, c.Kind.Transition)
 	}
@@ -117,11 +117,23 @@ type Paged[K any] struct {
 	Page page.Request
 }
 
-// History registers a resource's history, for a collection that cannot use Mount.
-func History[K, T any](c *Collection[K, T], history func(context.Context, K, page.Request) (page.Page[*trail.Entry], error)) {
-	op := c.One(http.MethodGet, "/history", "get", "List the audit entries of %s, oldest first")
-	op.ID += "-history"
-	Handle(c.API, op, func(ctx context.Context, p Paged[K], _ rest.None) (page.Page[*trail.Entry], error) {
-		return history(ctx, p.Key, p.Page)
+// Versioned is the parameters of one version of a resource.
+type Versioned[K any] struct {
+	Key K
+	N   int64 `path:"n" minimum:"1" doc:"The version."`
+}
+
+// History registers a resource's history and its earlier versions, for a collection that cannot use Mount.
+func History[K, T any](c *Collection[K, T]) {
+	history := c.One(http.MethodGet, "/history", "get", "List the audit entries of %s, oldest first")
+	history.ID += "-history"
+	Handle(c.API, history, func(ctx context.Context, p Paged[K], _ rest.None) (page.Page[*trail.Entry], error) {
+		return c.Kind.History(ctx, p.Key, p.Page)
+	})
+	version := c.One(http.MethodGet, "/versions/{n}", "get", "Read %s as it was")
+	version.ID += "-version"
+	version.Description = "It is rebuilt from the audit entries, so fields that they do not track are empty."
+	Handle(c.API, version, func(ctx context.Context, p Versioned[K], _ rest.None) (*T, error) {
+		return c.Kind.Version(ctx, p.Key, p.N)
 	})
 }

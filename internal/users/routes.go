@@ -10,6 +10,7 @@ import (
 	"commandcentral/internal/audit/trail"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/route"
 )
 
@@ -65,5 +66,9 @@ func (s *Service) profileRoutes(api *route.API) {
 	route.Handle(api, op(http.MethodGet, "/history", "get-me-history", "List your account's audit entries, oldest first", access.Self),
 		route.WithParams(func(ctx context.Context, r page.Request) (page.Page[*trail.Entry], error) {
 			return s.own.History(ctx, gate.CallerOf(ctx).ID, r)
+		}))
+	route.Handle(api, op(http.MethodGet, "/versions/{n}", "get-me-version", "Read your account as it was", access.Self),
+		route.WithParams(func(ctx context.Context, p route.Versioned[rest.None]) (*User, error) {
+			return s.own.Version(ctx, gate.CallerOf(ctx).ID, p.N)
 		}))
 }

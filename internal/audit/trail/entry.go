@@ -13,6 +13,9 @@ import (
 	"commandcentral/internal/platform/jsonx"
 )
 
+// Read is the permission to read entries, as a list or as events.
+var Read = access.Reading("audit", "the audit trail and its events")
+
 // EventType is the broad kind of an entry; its event name says exactly what happened.
 type EventType string
 

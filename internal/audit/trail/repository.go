@@ -7,9 +7,10 @@ import (
 	"commandcentral/internal/platform/postgres"
 )
 
-// Append queues an entry, in the transaction's organization.
+// Append queues an entry, in the transaction's organization, and puts it up for sealing.
 func Append(tx *postgres.Tx, e *Entry) {
 	tx.Queue(`
+		WITH unsealed AS (INSERT INTO audit_unsealed VALUES ($1, $2))
 		INSERT INTO audit_entries (
 			organization_id, id, event_type, event_name, entity_type, entity_id, entity_name, entity_version,
 			actor_type, actor_id, from_state, to_state, transition_name, success, failure_reason, rationale,

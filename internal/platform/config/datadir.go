@@ -3,10 +3,13 @@ package config
 import (
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"commandcentral/internal/platform/secrets"
 )
 
 // DefaultDataDir follows the conventions for a system service under root, and for a user's data otherwise.
@@ -21,10 +24,24 @@ func DefaultDataDir() string {
 	return filepath.Join(home, ".local", "share", "commandcentral")
 }
 
+const secretFile = "secret.key"
+
+// ExistingSecret checks the secret that a command was given, or without one reads the private database's. It never makes one.
+func (d Database) ExistingSecret(given string) (string, error) {
+	if given == "" && d.Embedded() {
+		stored, err := os.ReadFile(filepath.Join(d.DataDir, secretFile))
+		if err != nil {
+			return "", named("CC_SECRET_KEY", fmt.Errorf("is not set, and the data directory's cannot be read: %w", err))
+		}
+		given = strings.TrimSpace(string(stored))
+	}
+	return given, named("CC_SECRET_KEY", unless(len(given) >= secrets.ShortestSecret, "must be the server's secret, of 32 bytes or more"))
+}
+
 // SecretIn returns the secret that is kept in a data directory, and generates it the
 // first time. The caller must hold the directory's lock.
 func SecretIn(dir string) (string, error) {
-	path := filepath.Join(dir, "secret.key")
+	path := filepath.Join(dir, secretFile)
 	stored, err := os.ReadFile(path)
 	if !errors.Is(err, fs.ErrNotExist) {
 		return strings.TrimSpace(string(stored)), err

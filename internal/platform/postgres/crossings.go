@@ -18,12 +18,14 @@ const (
 	GlobalPauses Crossing = "global_pauses"
 	// PlatformPauses reads the pauses of every workspace, for platform operators.
 	PlatformPauses Crossing = "platform_pauses"
+	// Backlog reads what waits to be sealed, or to be delivered to a webhook.
+	Backlog Crossing = "backlog"
 	// Sweep reads and deletes rows that have expired.
 	Sweep Crossing = "sweep"
 )
 
 // Crossings lists them all.
-var Crossings = []Crossing{FindAPIKey, FindInvitation, UserMemberships, PlatformDirectory, GlobalPauses, PlatformPauses, Sweep}
+var Crossings = []Crossing{FindAPIKey, FindInvitation, UserMemberships, PlatformDirectory, Backlog, GlobalPauses, PlatformPauses, Sweep}
 
 // Across opens a crossing for the next statement only.
 func (tx *Tx) Across(crossing Crossing, key string) *Tx {

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -48,7 +49,9 @@ type Stream struct {
 	ContentType string
 	// Filename makes the answer a download.
 	Filename string
-	Write    func(io.Writer) error
+	// Live sends each write at once.
+	Live  bool
+	Write func(io.Writer) error
 }
 
 // Answer writes an O.
@@ -143,13 +146,33 @@ func writeStream(w http.ResponseWriter, status int, stream Stream) error {
 	if stream.Filename != "" {
 		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": stream.Filename}))
 	}
+	if stream.Live {
+		w.Header().Set("X-Accel-Buffering", "no") // nginx would hold the writes back
+	}
 	w.WriteHeader(status)
-	if err := stream.Write(w); err != nil {
+	if err := stream.Write(streamWriter{w, http.NewResponseController(w), stream.Live}); err != nil {
 		// Breaking the connection is the only way left to say that the answer is not whole.
 		Note(w).Err = err
 		panic(http.ErrAbortHandler)
 	}
 	return nil
+}
+
+// streamWriter puts a limit on each write in place of the server's limit on the whole answer.
+type streamWriter struct {
+	w          io.Writer
+	connection *http.ResponseController
+	live       bool
+}
+
+func (s streamWriter) Write(p []byte) (int, error) {
+	const patience = time.Minute
+	_ = s.connection.SetWriteDeadline(time.Now().Add(patience)) // one that takes no deadline has none to outlast
+	n, err := s.w.Write(p)
+	if err == nil && s.live {
+		err = s.connection.Flush()
+	}
+	return n, err
 }
 
 // MatchesETag reports whether an If-Match or If-None-Match header names etag.

@@ -1,0 +1,69 @@
+package app
+
+import (
+	"context"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"commandcentral/internal/audit"
+	"commandcentral/internal/audit/trail/ledger"
+	"commandcentral/internal/events"
+)
+
+// AuditDomains are the trail, and all that follows it.
+type AuditDomains struct {
+	Audit  *audit.Service
+	Sealer *ledger.Sealer
+	Events *events.Service
+
+	followFailures *prometheus.CounterVec
+}
+
+func (a *App) wireAudit() {
+	a.Audit = audit.NewService(a.Gate, a.places, a.keys)
+	a.Events = events.NewService(a.Gate, a.Audit)
+	a.mount(a.Audit, a.Events)
+
+	lag := a.Metrics.NewHistogram(prometheus.HistogramOpts{
+		Name: "audit_seal_lag_seconds", Help: "Time from an audit entry to its sealing.",
+		Buckets: []float64{.1, .2, .3, .4, .5, .75, 1, 2, 5, 30, 300},
+	})
+	a.Sealer = ledger.NewSealer(a.requests, a.keys, a.clock)
+	a.Sealer.Sealed = func(took time.Duration) { lag.Observe(took.Seconds()) }
+	a.followFailures = a.Metrics.NewCounterVec(prometheus.CounterOpts{
+		Name: "audit_failures_total", Help: "Rounds of sealing, or of dispatching to webhooks, that failed.",
+	}, []string{"work"})
+}
+
+// seal runs until ctx ends, and then once more for the last requests.
+func (a *App) seal(ctx context.Context) {
+	a.follow(ctx, "sealing", a.Sealer.Seal)
+	last, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+	defer cancel()
+	if err := a.Sealer.Seal(last); err != nil {
+		a.log.WarnContext(ctx, "some audit entries are left for the next server to seal", "error", err)
+	}
+}
+
+// follow repeats work on every replica. It is too frequent to be a job.
+func (a *App) follow(ctx context.Context, name string, work func(context.Context) error) {
+	const quietFor = 10 * time.Second
+	failures := a.followFailures.WithLabelValues(name)
+	ticker := time.NewTicker(ledger.SealInterval)
+	defer ticker.Stop()
+	var logged time.Time
+	for ctx.Err() == nil {
+		if err := work(ctx); err != nil && ctx.Err() == nil {
+			failures.Inc()
+			if ledger.IsDamage(err) || time.Since(logged) > quietFor {
+				logged = time.Now()
+				a.log.ErrorContext(ctx, name+" failed", "error", err)
+			}
+		}
+		select {
+		case <-ticker.C:
+		case <-ctx.Done():
+		}
+	}
+}

@@ -1,0 +1,1 @@
+DROP TABLE audit_segments, audit_logs, audit_unsealed;
