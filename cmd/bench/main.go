@@ -23,6 +23,7 @@ type scenario struct {
 var scenarios = []scenario{
 	{"transitions", measureTransitions},
 	{"checks", measureChecks},
+	{"bootstrap", measureBootstrap},
 }
 
 type options struct {

@@ -3,6 +3,8 @@ package apptest
 import (
 	"net/http"
 
+	"github.com/stretchr/testify/require"
+
 	"commandcentral/internal/app/commandcenter"
 	"commandcentral/internal/platform/text"
 )
@@ -41,6 +43,23 @@ func (a Agency) RoleID(slug string) string {
 func (a Agency) Assign(client, brand, role, person string) string {
 	a.t.Helper()
 	return a.Post("/assignments/upsert", Slot(client, brand, role, person)).Want(http.StatusOK).Text("assignment.id")
+}
+
+// TeamMember returns one person as the team's list shows them.
+func (a Agency) TeamMember(id string) *Response {
+	a.t.Helper()
+	path := `teamMembers.#(id=="` + id + `")`
+	team := a.Get("/team").Want(http.StatusOK).Has(JSON{path + ".id": id})
+	team.Body = team.Get(path).Raw
+	return team
+}
+
+// Fails insists on an error of these routes with this status and code, whose message says something.
+func (r *Response) Fails(status int, code, says string) *Response {
+	r.t.Helper()
+	r.Want(status).Has(JSON{"@keys": []string{"error"}, "error.@keys": []string{"code", "message"}, "error.code": code})
+	require.Contains(r.t, r.Text("error.message"), says)
+	return r
 }
 
 // Slot is the body of an upsert. An empty brand is the whole client.
