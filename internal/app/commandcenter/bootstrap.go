@@ -7,6 +7,7 @@ import (
 )
 
 type bootstrap struct {
+	rest.Long
 	Roles       []role       `json:"roles"`
 	Clients     []Client     `json:"clients"`
 	TeamMembers []TeamMember `json:"teamMembers"`
@@ -32,5 +33,7 @@ func (v *Views) bootstrap(tx *gate.Tx, _, _ rest.None) (bootstrap, error) {
 	for _, a := range all {
 		workloads[a.PersonID]++
 	}
-	return bootstrap{each(roles, roleOf), clients, teamOf(everyone, workloads), each(all, assignmentOf)}, err
+	return bootstrap{
+		Roles: each(roles, roleOf), Clients: clients, TeamMembers: teamOf(everyone, workloads), Assignments: each(all, assignmentOf),
+	}, err
 }

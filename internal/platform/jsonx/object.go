@@ -2,7 +2,9 @@
 package jsonx
 
 import (
+	"bufio"
 	"errors"
+	"io"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/go-json-experiment/json"
@@ -34,6 +36,16 @@ func MustMarshal(v any) jsontext.Value {
 // Marshal encodes v the same way every time. Bad bytes in a string become U+FFFD,
 // so that an error message which quotes its input can always be sent.
 func Marshal(v any) ([]byte, error) { return json.Marshal(v, marshalOptions) }
+
+// Write is Marshal for a value that is too long to hold in memory a second time.
+func Write(w io.Writer, v any) error {
+	const chunk = 64 << 10
+	buffered := bufio.NewWriterSize(w, chunk)
+	if err := json.MarshalWrite(buffered, v, marshalOptions); err != nil {
+		return err
+	}
+	return buffered.Flush()
+}
 
 var marshalOptions = json.JoinOptions(json.Deterministic(true), jsontext.AllowInvalidUTF8(true))
 

@@ -54,6 +54,11 @@ type Stream struct {
 	Write func(io.Writer) error
 }
 
+// Long marks, by being embedded, a JSON answer that can run to megabytes. It is sent while it is encoded.
+type Long struct{}
+
+func (Long) long() {}
+
 // Answer writes an O.
 type Answer[O any] struct {
 	Status int
@@ -121,6 +126,8 @@ func (a Answer[O]) Write(w http.ResponseWriter, r *http.Request, out O, safe boo
 		w.WriteHeader(status)
 	case Stream:
 		return writeStream(w, status, value)
+	case interface{ long() }:
+		return writeStream(w, status, Stream{ContentType: mediaJSON, Write: func(w io.Writer) error { return jsonx.Write(w, value) }})
 	default:
 		return WriteJSON(w, status, mediaJSON, value)
 	}
