@@ -178,6 +178,12 @@ components:
           type: string
         reason_text:
           type: string
+        resume_on_incident_id:
+          description: The pause ends when this incident is resolved.
+          format: uuid
+          type:
+            - string
+            - "null"
         scope_type:
           enum:
             - global
@@ -210,6 +216,7 @@ components:
         - created_by
         - updated_by
         - owner
+        - resume_on_incident_id
         - id
         - version
         - created_at
@@ -226,6 +233,11 @@ components:
         reason_text:
           maxLength: 2000
           type: string
+        resume_on_incident_id:
+          format: uuid
+          type:
+            - string
+            - "null"
       type: object
     Affiliation:
       properties:
@@ -2590,6 +2602,12 @@ components:
           description: Shown to everyone whom the pause stops.
           maxLength: 2000
           type: string
+        resume_on_incident_id:
+          description: An open incident in the workspace. Whoever can resolve it can end the pause.
+          format: uuid
+          type:
+            - string
+            - "null"
         scope_type:
           enum:
             - global

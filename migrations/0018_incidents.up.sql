@@ -16,6 +16,9 @@ CREATE TABLE services (
     search            text NOT NULL,
     PRIMARY KEY (organization_id, id),
     FOREIGN KEY (organization_id, workspace_id) REFERENCES workspaces,
+    FOREIGN KEY (organization_id, routing_client_id) REFERENCES clients,
+    FOREIGN KEY (organization_id, routing_client_id, routing_brand_id) REFERENCES brands (organization_id, client_id, id),
+    FOREIGN KEY (organization_id, routing_role_id) REFERENCES roles,
     CONSTRAINT services_slug_key UNIQUE (organization_id, slug),
     CHECK (num_nulls(routing_client_id, routing_role_id) = 0 OR num_nonnulls(routing_client_id, routing_brand_id, routing_role_id) = 0)
 );
@@ -67,6 +70,10 @@ CREATE UNIQUE INDEX incidents_open_key ON incidents (organization_id, service_id
 CREATE INDEX incidents_by_service ON incidents (organization_id, service_id, id);
 CREATE INDEX incidents_by_assignee ON incidents (organization_id, assignee_id, id) WHERE assignee_id IS NOT NULL;
 CALL isolate('incidents');
+
+ALTER TABLE control_activations
+    ADD resume_on_incident_id uuid CHECK (resume_on_incident_id IS NULL OR scope_type = 'workspace'),
+    ADD FOREIGN KEY (organization_id, resume_on_incident_id) REFERENCES incidents;
 
 -- Events are written with their incident's row, which is never deleted, so there is no foreign key.
 CREATE TABLE incident_events (

@@ -1,11 +1,8 @@
 package app
 
 import (
-	"github.com/google/uuid"
-
 	"commandcentral/internal/access"
 	"commandcentral/internal/apikeys"
-	"commandcentral/internal/gate"
 	"commandcentral/internal/incidents"
 	"commandcentral/internal/people"
 	"commandcentral/internal/services"
@@ -13,10 +10,10 @@ import (
 
 func (a *App) wireIncidents() {
 	a.Services = services.NewCatalog(a.Gate, a.places, a.Assignments)
-	a.Incidents = incidents.NewService(a.Gate, incidents.Needs{
-		Services: a.Services, People: a.People, Resolved: func(*gate.Tx, uuid.UUID) error { return nil },
-	})
+	a.Incidents = incidents.NewService(a.Gate, incidents.Needs{Services: a.Services, People: a.People, Resolved: a.Controls.ResumeAfter})
 
+	a.Controls.Incidents = a.Incidents
+	a.Assignments.Vanishing = a.Services.Unroute
 	a.APIKeys.Binding = apikeys.Binding{
 		Services: a.Services.Kind, Grant: incidents.Write,
 		Scopes: []access.Permission{incidents.Read, incidents.Write, services.Read},

@@ -22,6 +22,9 @@ type People interface {
 //
 // Whatever adds to a client, or deletes one of its brands, first locks the client's row.
 type Service struct {
+	// Vanishing lets others drop what they have that names a client, or with brand one of its brands, before that is deleted.
+	Vanishing func(tx *gate.Tx, client uuid.UUID, brand *uuid.UUID) error
+
 	people      People
 	roles       *gate.Kind[uuid.UUID, Role]
 	clients     *gate.Kind[uuid.UUID, Client]

@@ -25,6 +25,8 @@ type Activation struct {
 	CreatedBy      uuid.UUID  `json:"created_by"`
 	UpdatedBy      *uuid.UUID `json:"updated_by"`
 	Owner          uuid.UUID  `json:"owner" audit:"-" doc:"The last editor, else the creator."`
+
+	ResumeOnIncidentID *uuid.UUID `json:"resume_on_incident_id" doc:"The pause ends when this incident is resolved."`
 }
 
 // Label implements gate.Record.
@@ -44,12 +46,16 @@ type NewActivation struct {
 	WorkspaceID *uuid.UUID `json:"workspace_id,omitempty" doc:"With the scope workspace, and only then."`
 	ReasonText  text.Prose `json:"reason_text" doc:"Shown to everyone whom the pause stops."`
 	ExpiresAt   *time.Time `json:"expires_at,omitempty" doc:"In the future. Without it, the pause lasts until it is deleted."`
+
+	ResumeOnIncidentID *uuid.UUID `json:"resume_on_incident_id,omitempty" doc:"An open incident in the workspace. Whoever can resolve it can end the pause."`
 }
 
 // ActivationUpdate changes one. Its control and its scope stay.
 type ActivationUpdate struct {
 	ReasonText jsonx.Patch[text.Prose] `json:"reason_text,omitzero"`
 	ExpiresAt  jsonx.Patch[*time.Time] `json:"expires_at,omitzero"`
+
+	ResumeOnIncidentID jsonx.Patch[*uuid.UUID] `json:"resume_on_incident_id,omitzero"`
 }
 
 // ActivationFilter narrows the list of pauses.

@@ -13,7 +13,7 @@ import (
 
 const selectActivations = `
 	SELECT id, version, created_at, updated_at, nullif(organization_id, platform()) AS organization_id,
-	       control_key, scope_type, workspace_id, reason_text, expires_at,
+	       control_key, scope_type, workspace_id, reason_text, expires_at, resume_on_incident_id,
 	       created_by, updated_by, coalesce(updated_by, created_by) AS owner
 	FROM control_activations`
 
@@ -33,17 +33,17 @@ var store = gate.Store[uuid.UUID, Activation]{
 func insert(tx *postgres.Tx, a *Activation) {
 	tx.Queue(`
 		INSERT INTO control_activations (organization_id, id, version, created_at, updated_at,
-		                                 control_key, scope_type, workspace_id, reason_text, expires_at, created_by)
-		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9)`,
-		tx.Organization(), a.ID, a.CreatedAt, a.ControlKey, a.ScopeType, a.WorkspaceID, a.ReasonText, a.ExpiresAt, a.CreatedBy)
+		                                 control_key, scope_type, workspace_id, reason_text, expires_at, created_by, resume_on_incident_id)
+		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9, $10)`,
+		tx.Organization(), a.ID, a.CreatedAt, a.ControlKey, a.ScopeType, a.WorkspaceID, a.ReasonText, a.ExpiresAt, a.CreatedBy, a.ResumeOnIncidentID)
 }
 
 func update(tx *postgres.Tx, a *Activation) {
 	tx.QueueOne(`
 		UPDATE control_activations
-		SET version = $3, updated_at = $4, reason_text = $5, expires_at = $6, updated_by = $7
+		SET version = $3, updated_at = $4, reason_text = $5, expires_at = $6, updated_by = $7, resume_on_incident_id = $8
 		WHERE organization_id = $1 AND id = $2`,
-		tx.Organization(), a.ID, a.Version, a.UpdatedAt, a.ReasonText, a.ExpiresAt, a.UpdatedBy)
+		tx.Organization(), a.ID, a.Version, a.UpdatedAt, a.ReasonText, a.ExpiresAt, a.UpdatedBy, a.ResumeOnIncidentID)
 }
 
 func remove(tx *postgres.Tx, a *Activation) {

@@ -32,6 +32,9 @@ type Needs struct {
 
 // Service holds the rules for pauses, and says what they stop.
 type Service struct {
+	// Incidents is set once they are made, because they need this service too.
+	Incidents Incidents
+
 	gate      *gate.Gate
 	kind      *gate.Kind[uuid.UUID, Activation]
 	catalog   Catalog
@@ -88,6 +91,9 @@ func (s *Service) Pause(ctx context.Context, in NewActivation) (*Activation, err
 			}
 			tx.Enter(organization)
 		}
+		if err := s.checkIncident(tx, in.WorkspaceID, in.ResumeOnIncidentID); err != nil {
+			return nil, err
+		}
 		awaitHolders(tx, string(in.ControlKey))
 		if err := s.vacate(tx, string(in.ControlKey), in.WorkspaceID); err != nil {
 			return nil, err
@@ -95,7 +101,7 @@ func (s *Service) Pause(ctx context.Context, in NewActivation) (*Activation, err
 		a, err := s.kind.Create(tx, func(a *Activation) error {
 			a.ControlKey, a.ScopeType, a.WorkspaceID = string(in.ControlKey), in.ScopeType, in.WorkspaceID
 			a.OrganizationID, a.CreatedBy, a.Owner = ids.OrNil(tx.Organization()), tx.Actor.ID, tx.Actor.ID
-			a.ReasonText, a.ExpiresAt = string(in.ReasonText), in.ExpiresAt
+			a.ReasonText, a.ExpiresAt, a.ResumeOnIncidentID = string(in.ReasonText), in.ExpiresAt, in.ResumeOnIncidentID
 			return nil
 		})
 		if err != nil {
@@ -140,11 +146,14 @@ func (s *Service) vacate(tx *gate.Tx, key string, workspace *uuid.UUID) error {
 	return s.removeExpired(tx, earlier.ID)
 }
 
-// Update changes the reason or the expiry of a pause, and makes the caller its owner.
+// Update changes the reason for a pause or what ends it, and makes the caller its owner.
 func (s *Service) Update(ctx context.Context, id uuid.UUID, in ActivationUpdate) (*Activation, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Activation, error) {
 		found, err := enter(tx, id)
 		if err != nil {
+			return nil, err
+		}
+		if err := s.checkIncident(tx, found.WorkspaceID, in.ResumeOnIncidentID.Value); err != nil {
 			return nil, err
 		}
 		// Otherwise a start that found the pause expired could commit after it was prolonged.
@@ -158,6 +167,7 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in ActivationUpdate)
 				a.ReasonText = string(in.ReasonText.Value)
 			}
 			in.ExpiresAt.Apply(&a.ExpiresAt)
+			in.ResumeOnIncidentID.Apply(&a.ResumeOnIncidentID)
 			if len(trail.Diff(before, a)) > 0 {
 				a.UpdatedBy, a.Owner = new(tx.Actor.ID), tx.Actor.ID
 			}

@@ -75,6 +75,15 @@ func lockOpen(tx *postgres.Tx, service uuid.UUID, key text.Exact) (*Incident, er
 	return open, err
 }
 
+func holdOpen(tx *postgres.Tx, workspace, id uuid.UUID) (bool, error) {
+	held, err := postgres.Values[bool](tx, `
+		SELECT true FROM incidents
+		WHERE organization_id = $1 AND id = $2 AND workspace_id = $3 AND resolved_at IS NULL
+		FOR SHARE`,
+		tx.Organization(), id, workspace)
+	return len(held) > 0, err
+}
+
 func (f Selection) apply(query *postgres.Select) {
 	postgres.Equal(query, "service_id", f.ServiceID)
 	postgres.Equal(query, "workspace_id", f.WorkspaceID)

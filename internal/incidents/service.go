@@ -137,6 +137,11 @@ func (s *Service) moved(tx *gate.Tx, i *Incident, move gate.Move) error {
 	return tx.Follow(func() error { return s.Resolved(tx, i.ID) })
 }
 
+// HoldOpen reports whether a workspace has this incident open, and keeps it so until the transaction ends.
+func (*Service) HoldOpen(tx *gate.Tx, workspace, id uuid.UUID) (bool, error) {
+	return holdOpen(tx.Tx, workspace, id)
+}
+
 // Reassign hands all of a person's incidents to another id. It runs inside Tx.Follow.
 func (s *Service) Reassign(tx *gate.Tx, from, to uuid.UUID) error {
 	assigned, err := s.kind.All(tx, s.kind.Select(tx).Where("assignee_id = ?", from).Then("ORDER BY id FOR NO KEY UPDATE"))

@@ -9,6 +9,7 @@ import (
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"
 )
 
@@ -76,6 +77,27 @@ func (c *Catalog) Update(ctx context.Context, id uuid.UUID, in ServiceUpdate) (*
 			in.Slug.Apply(&s.Slug)
 			in.Routing.Apply(&s.Routing)
 			return c.checkRouting(tx, in.Routing.Value)
+		})
+	})
+}
+
+// Unroute takes a client that is being deleted out of every routing. With brand it takes out
+// only that, which leaves the client's own slot.
+func (c *Catalog) Unroute(tx *gate.Tx, client uuid.UUID, brand *uuid.UUID) error {
+	return tx.Follow(func() error {
+		query := c.Kind.Select(tx).Where("routing_client_id = ?", client)
+		postgres.Equal(query, "routing_brand_id", brand)
+		routed, err := c.Kind.All(tx, query.Then("ORDER BY id FOR NO KEY UPDATE"))
+		if err != nil {
+			return err
+		}
+		return c.Kind.EditFollowing(tx, routed, func(s *Service) error {
+			if brand == nil {
+				s.Routing = nil
+			} else {
+				s.Routing = &Routing{ClientID: client, RoleID: s.Routing.RoleID}
+			}
+			return nil
 		})
 	})
 }
