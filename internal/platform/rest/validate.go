@@ -49,13 +49,40 @@ func (s *Spec) validate(schema *huma.Schema, place string, value any, mistakes *
 	path := huma.NewPathBuffer([]byte(place), len(place))
 	huma.Validate(s.registry, schema, path, huma.ModeWriteToServer, value, &result)
 	for _, err := range result.Errors {
-		if detail, ok := errors.AsType[*huma.ErrorDetail](err); ok {
+		detail, ok := errors.AsType[*huma.ErrorDetail](err)
+		if !ok {
+			continue
+		}
+		if object := s.optionalObject(schema, strings.TrimPrefix(detail.Location, place), detail); object != nil {
+			s.validate(object, detail.Location, detail.Value, mistakes)
+		} else {
 			field, message := reword(detail)
 			mistakes.Add(text.Truncate(cmp.Or(field, wholeBody), longestField), "%s", message)
 		}
 	}
 	slices.SortStableFunc(*mistakes, func(a, b fault.Field) int { return strings.Compare(a.Field, b.Field) })
 	*mistakes = slices.Compact(*mistakes)
+}
+
+// optionalObject returns the schema of the object that was meant, if detail only says that
+// the value at path is neither that nor null. Checking against it names the field that is wrong.
+func (s *Spec) optionalObject(schema *huma.Schema, path string, detail *huma.ErrorDetail) *huma.Schema {
+	if detail.Message != validation.MsgExpectedMatchExactlyOneSchema {
+		return nil
+	}
+	for step := range strings.FieldsFuncSeq(path, func(r rune) bool { return r == '.' || r == '[' }) {
+		if schema.Ref != "" {
+			schema = s.registry.SchemaFromRef(schema.Ref)
+		}
+		values, _ := schema.AdditionalProperties.(*huma.Schema)
+		if schema = cmp.Or(schema.Items, schema.Properties[step], values); schema == nil {
+			return nil
+		}
+	}
+	if len(schema.OneOf) != 2 || schema.OneOf[1].Type != huma.TypeNull {
+		return nil
+	}
+	return schema.OneOf[0]
 }
 
 func reword(detail *huma.ErrorDetail) (field, message string) {
