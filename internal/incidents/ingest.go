@@ -43,8 +43,8 @@ type destination struct {
 	assignee  *uuid.UUID
 }
 
-// Ingest takes an alert for the service that the caller is bound to. A trigger costs two
-// round trips: one that looks for the open incident, and one that writes and commits.
+// Ingest takes an alert for the service that the caller is bound to. A trigger costs two round
+// trips, which those that wait together share: one looks for the open incident, and one writes and commits.
 func (s *Service) Ingest(ctx context.Context, a *alert.Alert) (AlertReceipt, error) {
 	receipt, err := s.ingest(ctx, a, s.rememberedDestination)
 	if assigneeGone.Matches(err) {
@@ -54,7 +54,7 @@ func (s *Service) Ingest(ctx context.Context, a *alert.Alert) (AlertReceipt, err
 }
 
 func (s *Service) ingest(ctx context.Context, a *alert.Alert, find func(*gate.Tx) (destination, error)) (AlertReceipt, error) {
-	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (AlertReceipt, error) {
+	return gate.Share(ctx, s.gate, "alerts", gate.CallerOf(ctx).Service.String()+string(a.Key), func(tx *gate.Tx) (AlertReceipt, error) {
 		to, err := find(tx)
 		if err != nil {
 			return AlertReceipt{}, err

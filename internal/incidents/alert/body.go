@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/go-json-experiment/json"
@@ -22,9 +23,10 @@ var (
 
 // utf8Text decodes a body. Whatever type its sender declared, it can only be JSON.
 func utf8Text(body rest.Raw) []byte {
-	data, err := rest.JSONText(body.ContentType, body.Data)
+	_, parameters, _ := strings.Cut(body.ContentType, ";")
+	data, err := rest.JSONText(strings.TrimSuffix("application/json;"+parameters, ";"), body.Data)
 	if err != nil {
-		data, _ = rest.JSONText("", body.Data) // what cannot be decoded is refused as empty
+		data, _ = rest.JSONText("", body.Data) // an unknown charset is read as UTF-8
 	}
 	return data
 }

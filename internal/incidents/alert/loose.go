@@ -8,6 +8,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
+	jsonv1 "github.com/go-json-experiment/json/v1"
 )
 
 // loose is a text that a sender may have written as another JSON value, such as a number. Null is "".
@@ -43,14 +44,17 @@ func (n *number) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
 	return err
 }
 
-// extra is a part that an alert can do without. In another shape than T's, it counts as absent.
+// skipMisfits has decoding go on after a value of the wrong type.
+var skipMisfits = jsonv1.ReportErrorsWithLegacySemantics(true)
+
+// extra is a part that an alert can do without. What of it has another shape than T's counts as absent.
 type extra[T any] struct{ value T }
 
 // UnmarshalJSONFrom implements json.UnmarshalerFrom.
 func (e *extra[T]) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
 	value, err := dec.ReadValue()
-	if err == nil && json.Unmarshal(value, &e.value, lenient) != nil {
-		*e = extra[T]{}
+	if err == nil {
+		_ = json.Unmarshal(value, &e.value, lenient, skipMisfits)
 	}
 	return err
 }
