@@ -22,6 +22,8 @@ type scenario struct {
 
 var scenarios = []scenario{
 	{"transitions", measureTransitions},
+	{"alerts", measureAlerts},
+	{"repeats", measureRepeats},
 	{"checks", measureChecks},
 	{"bootstrap", measureBootstrap},
 }
