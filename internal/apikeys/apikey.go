@@ -49,11 +49,17 @@ func (k *APIKey) rights() access.Rights {
 
 // endsAt is when the key stops working, if ever.
 func (k *APIKey) endsAt() *time.Time {
+	if k.revokedOutright() {
+		return &time.Time{} // so that a replica whose clock is behind obeys it too
+	}
 	if k.ExpiresAt == nil || (k.RevokedAt != nil && k.RevokedAt.Before(*k.ExpiresAt)) {
 		return k.RevokedAt
 	}
 	return k.ExpiresAt
 }
+
+// revokedOutright reports whether the key was revoked with no grace left.
+func (k *APIKey) revokedOutright() bool { return k.RevokedAt != nil && !k.RevokedAt.After(k.UpdatedAt) }
 
 // revokeAt never postpones a revocation.
 func (k *APIKey) revokeAt(at time.Time) {

@@ -142,6 +142,7 @@ func checkLive(tx *gate.Tx, k *APIKey) error {
 // Rotate issues a key's successor and revokes it. Seeing the new secret is as good as granting its scopes.
 func (s *Service) Rotate(ctx context.Context, id uuid.UUID, in Rotation) (*IssuedAPIKey, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*IssuedAPIKey, error) {
+		ends := tx.Now().Add(time.Duration(in.GraceSeconds) * time.Second)
 		old, err := s.kind.Update(tx, id, func(k *APIKey) error {
 			if err := s.checkGrant(tx, k); err != nil {
 				return err
@@ -149,7 +150,7 @@ func (s *Service) Rotate(ctx context.Context, id uuid.UUID, in Rotation) (*Issue
 			if err := checkLive(tx, k); err != nil {
 				return err
 			}
-			k.revokeAt(tx.Now().Add(time.Duration(in.GraceSeconds) * time.Second))
+			k.revokeAt(ends)
 			return nil
 		})
 		if err != nil {
@@ -175,9 +176,11 @@ func (s *Service) Revoke(ctx context.Context, id uuid.UUID) (*APIKey, error) {
 	})
 }
 
+// revoker reads the clock before the edit does, so that the key counts as revoked outright.
 func revoker(tx *gate.Tx) func(*APIKey) error {
+	now := tx.Now()
 	return func(k *APIKey) error {
-		k.revokeAt(tx.Now())
+		k.revokeAt(now)
 		return nil
 	}
 }

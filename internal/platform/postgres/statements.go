@@ -3,6 +3,8 @@ package postgres
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"regexp"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -66,12 +68,19 @@ func (tx *Tx) Query(sql string, args []any, read func(pgx.Rows) error) error {
 	tx.queue(sql, args).Query(func(rows pgx.Rows) error {
 		err := read(rows)
 		rows.Close()
-		if tag := rows.CommandTag(); !tag.Select() && tag.RowsAffected() > 0 {
+		if tag := rows.CommandTag(); (!tag.Select() && tag.RowsAffected() > 0) || hidesWrite(sql) {
 			tx.wrote = true
 		}
 		return err
 	})
 	return tx.Flush()
+}
+
+var writeInWith = regexp.MustCompile(`\b(INSERT INTO|UPDATE \w+\s+(\w+\s+)?SET|DELETE FROM)\b`)
+
+// hidesWrite finds a write inside a WITH, which PostgreSQL reports as a plain SELECT.
+func hidesWrite(sql string) bool {
+	return strings.HasPrefix(strings.TrimSpace(sql), "WITH") && writeInWith.MatchString(sql)
 }
 
 // ErrNoRows says that a query for one row found none.
