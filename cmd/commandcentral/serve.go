@@ -111,7 +111,10 @@ func serve(ctx context.Context, server *app.App, l *listeners, log *slog.Logger)
 	group, running := errgroup.WithContext(ctx)
 	background, stopBackground := context.WithCancel(context.WithoutCancel(ctx))
 	defer stopBackground()
-	context.AfterFunc(running, server.Drain)
+	context.AfterFunc(running, func() {
+		log.InfoContext(ctx, "stopping")
+		server.Drain()
+	})
 
 	log.InfoContext(ctx, "serving", "url", l.url(), "version", currentVersion())
 	group.Go(func() error { return server.Run(background) })

@@ -30,7 +30,10 @@ func (a *App) Sweep(ctx context.Context) error {
 // Run does the server's background work until ctx ends.
 func (a *App) Run(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return a.queue.Run(ctx) })
+	group.Go(func() error {
+		a.queue.Run(ctx)
+		return nil
+	})
 	group.Go(func() error {
 		a.summarizeThrottling(ctx)
 		return nil

@@ -3,6 +3,7 @@ package invitations_test
 import (
 	"mime"
 	"net/http"
+	"strings"
 	"testing"
 	"time"
 
@@ -106,4 +107,16 @@ func TestMailThatIsRefusedForGoodIsAudited(t *testing.T) {
 	assert.Eventually(t, func() bool { return s.Owner.Get("/audit?event_type=error").Get("items.#").Int() == 1 },
 		30*time.Second, 50*time.Millisecond)
 	s.Owner.LastEntry("event_type=error").Has(JSON{"correlation_id": "onboarding-7", "actor_type": "system", "extra_data.kind": "send_mail"})
+}
+
+func TestMailGoesOutThoughTheDatabaseWasDownWhenJobsStarted(t *testing.T) {
+	t.Parallel()
+	mailbox := apptest.NewMailbox(t)
+	s := apptest.New(t, mailbox.Option)
+	invite(s.Owner, "ana@example.com")
+	plugIn := s.DB.Unplug(t)
+	s.RunBackground()
+	assert.Eventually(t, func() bool { return strings.Contains(s.Logs(), "did not start") }, 30*time.Second, 50*time.Millisecond)
+	plugIn()
+	assert.Equal(t, []string{"ana@example.com"}, mailbox.Next().To)
 }

@@ -5,7 +5,6 @@ package jobs
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"time"
 
@@ -55,12 +54,17 @@ func (q *Queue) Open(pool *pgxpool.Pool) (err error) {
 }
 
 // Run works on jobs until ctx ends, and then lets those under way finish.
-func (q *Queue) Run(ctx context.Context) error {
-	if err := q.client.Start(ctx); err != nil && ctx.Err() == nil {
-		return fmt.Errorf("start the job queue: %w", err)
+func (q *Queue) Run(ctx context.Context) {
+	// River outlasts a database that goes away, except while it starts.
+	for err := q.client.Start(ctx); err != nil; err = q.client.Start(ctx) {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(time.Second):
+			q.config.Logger.WarnContext(ctx, "the job queue did not start, and tries again", "error", err)
+		}
 	}
 	<-q.client.Stopped()
-	return nil
 }
 
 // Job is one run of a kind.

@@ -1,0 +1,43 @@
+package text_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"commandcentral/internal/platform/text"
+)
+
+func TestSlugsAreMadeFromNamesInAnyScript(t *testing.T) {
+	for name, want := range map[text.Name]text.Slug{
+		"Web Shop (2.0)": "web-shop-2-0",
+		"Crème brûlée":   "creme-brulee",
+		"İstanbul":       "istanbul",
+		"Новый проект":   "новый-проект",
+		"हिंदी परियोजना":                          "हिंदी-परियोजना",
+		"プロジェクト":                                  "プロジェクト",
+		"I ❤️ Go":                                 "i-go",
+		"--- !!! ---":                             "",
+		text.Name(strings.Repeat("a", 99) + " b"): text.Slug(strings.Repeat("a", 99)),
+	} {
+		slug, ok := text.SlugOf(name)
+		assert.Equal(t, want, slug)
+		assert.Equal(t, want != "", ok, name)
+	}
+}
+
+func TestOnlyBareAddressesAreEmails(t *testing.T) {
+	for given, want := range map[string]text.Email{
+		" Ana+Tag@Example.COM\n":        "ana+tag@example.com",
+		"Jose\u0301@example.com":        "josé@example.com",
+		"Ana <ana@example.com>":         "",
+		"a@example.com, b@example.com":  "",
+		"a@example.com\r\nBcc: b@b.com": "",
+		"ana":                           "",
+	} {
+		var email text.Email
+		assert.Equal(t, want == "", email.UnmarshalText([]byte(given)) != nil, given)
+		assert.Equal(t, want, email)
+	}
+}

@@ -1,9 +1,0 @@
-package users_test
-
-import (
-	"testing"
-
-	"commandcentral/internal/app/apptest"
-)
-
-func TestMain(m *testing.M) { apptest.Main(m) }
