@@ -24,6 +24,10 @@ lint:
 generate: ## Write the OpenAPI file and the generated pages of docs/
 	go run ./internal/app/generate
 
+.PHONY: demo
+demo: build ## Serve sample data, which is thrown away at the end
+	@dir=$$(mktemp -d) && trap 'rm -rf "$$dir"' EXIT && trap : INT TERM && bin/commandcentral serve --demo --database-url= --data-dir="$$dir"
+
 check-generated:
 	go run ./internal/app/generate -check
 	go mod tidy -diff

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"commandcentral/internal/app"
+	"commandcentral/internal/app/demo"
 	"commandcentral/internal/platform/config"
 	"commandcentral/internal/platform/embedded"
 	"commandcentral/internal/platform/telemetry"
@@ -26,6 +27,7 @@ const drainTimeout = 25 * time.Second
 type serveCommand struct {
 	config.Flags
 	Migrate bool `env:"CC_MIGRATE" help:"Apply the migrations that are due. The private database always does."`
+	Demo    bool `env:"CC_DEMO" help:"Fill a new installation with sample data."`
 }
 
 func (c *serveCommand) Run(ctx context.Context) (err error) {
@@ -65,12 +67,24 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 		return err
 	}
 	defer server.Close()
-	first, err := server.Install(ctx)
+	first, err := c.install(ctx, server, settings, log)
 	if err != nil {
+		fmt.Print(describeSignIn(first)) // an account that was made before the failure must not be lost with it
 		return err
 	}
-	announce(listeners.url(), first)
+	fmt.Printf("CommandCentral is at %s\nThe API's reference is at %[1]s/docs\n%s\n", listeners.url(), describeSignIn(first))
 	return serve(ctx, server, listeners, log)
+}
+
+func (c *serveCommand) install(ctx context.Context, server *app.App, settings *config.Settings, log *slog.Logger) (*app.FirstSignIn, error) {
+	if !c.Demo {
+		return server.Install(ctx)
+	}
+	first, err := demo.Install(ctx, settings)
+	if first == nil && err == nil {
+		log.WarnContext(ctx, "this installation is not new, so --demo adds no sample data")
+	}
+	return first, err
 }
 
 // databaseDied ends a server whose private database has ended, so that a supervisor restarts both.
@@ -96,14 +110,14 @@ func startPrivateDatabase(ctx context.Context, s *config.Settings, log *slog.Log
 	return private, nil
 }
 
-func announce(url string, first *app.FirstSignIn) {
-	banner := fmt.Sprintf("CommandCentral is at %s\nThe API's reference is at %[1]s/docs\n", url)
-	if first != nil && first.Password != "" {
-		banner += fmt.Sprintf("\nFirst sign-in, shown only this once:\n  email:    %s\n  password: %s\n", first.Email, first.Password)
-	} else if first != nil {
-		banner += fmt.Sprintf("\nFirst sign-in: %s, with the password in CC_ADMIN_PASSWORD\n", first.Email)
+func describeSignIn(first *app.FirstSignIn) string {
+	switch {
+	case first == nil:
+		return ""
+	case first.Password == "":
+		return fmt.Sprintf("\nFirst sign-in: %s, with the password in CC_ADMIN_PASSWORD\n", first.Email)
 	}
-	fmt.Println(banner)
+	return fmt.Sprintf("\nFirst sign-in, shown only this once:\n  email:    %s\n  password: %s\n", first.Email, first.Password)
 }
 
 // serve runs until ctx ends. Requests then finish, and after them the background work.

@@ -66,7 +66,8 @@ func (s *Server) Replica() *Server {
 	return replica
 }
 
-func start(t testing.TB, db pgtest.Database, clock *Clock, options []Option) *Server {
+// Settings are those of a test server on db.
+func Settings(t testing.TB, db pgtest.Database, options ...Option) *config.Settings {
 	t.Helper()
 	flags := config.Flags{
 		Database: config.Database{DatabaseURL: db.URL()},
@@ -78,9 +79,14 @@ func start(t testing.TB, db pgtest.Database, clock *Clock, options []Option) *Se
 	}
 	settings, err := flags.Check()
 	require.NoError(t, err)
+	return settings
+}
 
+func start(t testing.TB, db pgtest.Database, clock *Clock, options []Option) *Server {
+	t.Helper()
+	var err error
 	s := &Server{DB: db, Clock: clock, t: t, options: options, logs: &logBuffer{}}
-	s.App, err = app.Open(t.Context(), settings, telemetry.NewLogger(s.logs, "json", slog.LevelInfo), clock.Now)
+	s.App, err = app.Open(t.Context(), Settings(t, db, options...), telemetry.NewLogger(s.logs, "json", slog.LevelInfo), clock.Now)
 	require.NoError(t, err)
 	t.Cleanup(s.App.Close)
 	_, err = s.App.Install(t.Context())

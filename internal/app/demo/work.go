@@ -1,0 +1,123 @@
+package demo
+
+import (
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"commandcentral/configs"
+)
+
+func (s *story) projects() {
+	s.at(26 * day)
+	for _, p := range []struct {
+		name, description string
+		states            []string
+	}{
+		{"Checkout rewrite", "Move the storefront's checkout to the new payments API.", []string{"active"}},
+		{"Catalog sync", "Keep listings in step across marketplaces.", []string{"active"}},
+		{"Loyalty pilot", "Points for repeat buyers, on hold until spring.", []string{"active", "paused"}},
+		{"Warehouse cutover", "Retire the old fulfilment system.", []string{"active", "completed"}},
+		{"Self-serve reports", "Let clients build their own reports.", nil},
+	} {
+		id := s.maya.create("/projects", object{"name": p.name, "description": p.description, "team_ids": []string{s.jonas.id, s.priya.id}})
+		s.ids[p.name] = id
+		for _, state := range p.states {
+			s.wait(2 * time.Hour)
+			s.maya.move("/projects/"+id, state)
+		}
+	}
+	queue := s.decision(s.jonas, "Catalog sync", "Queue for listing updates", "Where do listing updates wait until a marketplace takes them?",
+		option("postgres", "A PostgreSQL table", "Nothing new to run", "Slower past a few thousand a second"),
+		option("broker", "A message broker", "Scales further", "One more system to be on call for"))
+	s.jonas.move(queue, "active")
+	s.wait(5 * time.Hour)
+	s.maya.post(queue+"/transitions", object{
+		"to": "decided", "input": object{"selected_option": "postgres"}, "rationale": "We peak at 40 updates a second, and want one system fewer.",
+	})
+}
+
+func option(id, label, pro, con string) object {
+	return object{"id": id, "label": label, "pros": []string{pro}, "cons": []string{con}}
+}
+
+func (s *story) decision(by *actor, project, title, question string, options ...object) (path string) {
+	return "/decisions/" + by.create("/decisions", object{
+		"project_id": s.ids[project], "title": title, "question": question, "options": options, "tags": []string{"architecture"},
+	})
+}
+
+func (s *story) deployments() {
+	s.at(40 * time.Hour)
+	s.maya.call(http.MethodPut, "/state-machines/deployment", jsontext.Value(configs.DeploymentPipeline))
+	released := []string{"building", "staging", "production"}
+	for i, states := range [][]string{
+		released, {"building", "failed"}, append(released, "rolled_back"), released, released[:2], released[:2], released[:1], nil,
+	} {
+		component, project := "checkout", s.ids["Checkout rewrite"]
+		if i%3 == 1 {
+			component, project = "catalog", s.ids["Catalog sync"]
+		}
+		name := fmt.Sprintf("%s-2.%d.0", component, 11+i)
+		path := "/entity-states/ci/deployment/" + name
+		s.pipeline.call(http.MethodPut, path, object{"state_machine": "deployment", "project_id": project, "extra_data": object{"artifact": name + ".tar.gz"}})
+		for _, state := range states {
+			s.wait(17 * time.Minute)
+			s.pipeline.move(path, state)
+		}
+		if len(states) == 1 {
+			s.pipeline.refused(path+"/transitions", object{"to": "production"})
+		}
+		s.wait(time.Hour)
+	}
+	s.pipeline.post("/audit", object{"event_name": "pipeline.artifacts_pruned", "extra_data": object{"removed": 14}})
+}
+
+func (s *story) runs() {
+	s.at(20 * time.Hour)
+	restore := s.jonas.post("/restore-runs", object{"tenant_id": s.ids["brightside"], "source": "nightly backup"})
+	s.finish(restore.Get("operation_run_id").String(), "succeeded")
+	for _, run := range [][2]string{{"alder", "succeeded"}, {"copperleaf", "partially_succeeded"}, {"brightside", "failed"}} {
+		s.finish(s.pipeline.create("/operation-runs", object{"type": "findings.lifecycle.backfill", "tenant_id": s.ids[run[0]]}), run[1])
+	}
+}
+
+func (s *story) finish(run, outcome string) {
+	s.wait(time.Minute)
+	s.pipeline.move("/operation-runs/"+run, "running")
+	s.wait(26 * time.Minute)
+	s.pipeline.post("/operation-runs/"+run+"/transitions", object{"to": "completed", "input": object{"outcome": outcome}})
+}
+
+// today leaves things that wait for someone.
+func (s *story) today() {
+	s.at(5 * time.Hour)
+	s.priya.move(s.decision(s.priya, "Checkout rewrite", "Rollout of the new checkout", "How do buyers get the new checkout?",
+		option("gradual", "Five percent at a time", "Faults reach few buyers", "Two checkouts run for a month"),
+		option("by-brand", "One brand at a time", "Each client knows their date", "The largest brand is a big step"),
+		option("at-once", "All at once", "Done in a day", "No way back after the first payment")), "active")
+	s.decision(s.jonas, "Self-serve reports", "Where reports are computed", "Do reports run on the live database or on a copy?")
+	s.maya.create("/invitations", object{"email": addressOf("Noor Haddad"), "role": "member"})
+	s.pipeline.create("/operation-runs", object{"type": "findings.lifecycle.backfill", "tenant_id": s.ids["alder"]})
+
+	s.at(95 * time.Minute)
+	backups := s.trigger(2, "Nightly backup of Europe is incomplete", "error")
+	s.wait(6 * time.Minute)
+	s.jonas.move("/incidents/"+backups, "acknowledged")
+	s.jonas.post("/incidents/"+backups+"/comments", object{"body": "Two of nine volumes are missing. No restores until they are copied again."})
+	s.wait(4 * time.Minute)
+	s.owner.create("/platform/control-activations", object{
+		"control_key": "restore.execute", "scope_type": "workspace", "workspace_id": s.ids["europe"],
+		"reason_text": "Last night's backup is incomplete.", "expires_at": s.now().Add(day), "resume_on_incident_id": backups,
+	})
+	s.wait(31 * time.Minute)
+	s.priya.refused("/restore-runs", object{"tenant_id": s.ids["copperleaf"], "source": "nightly backup"})
+
+	s.at(12 * time.Minute)
+	for range 3 {
+		s.trigger(0, "Checkout errors above 5%", "critical")
+		s.wait(3 * time.Minute)
+	}
+}
