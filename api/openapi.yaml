@@ -1252,6 +1252,100 @@ components:
         - initial
         - states
       type: object
+    Delivery:
+      properties:
+        attempts:
+          description: The last 20, oldest first.
+          items:
+            $ref: "#/components/schemas/DeliveryAttempt"
+          type: array
+        created_at:
+          format: date-time
+          type: string
+        event_id:
+          description: The audit entry's id.
+          format: uuid
+          type: string
+        event_name:
+          type: string
+        expires_at:
+          description: When a finished delivery leaves the log.
+          format: date-time
+          type:
+            - string
+            - "null"
+        id:
+          description: Sent as webhook-id, on every attempt.
+          format: uuid
+          type: string
+        next_attempt_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        position:
+          description: Null for a ping.
+          format: int64
+          type:
+            - integer
+            - "null"
+        status:
+          enum:
+            - pending
+            - succeeded
+            - failed
+          type: string
+        subject:
+          type:
+            - string
+            - "null"
+        webhook_id:
+          format: uuid
+          type: string
+      required:
+        - id
+        - webhook_id
+        - event_id
+        - event_name
+        - subject
+        - position
+        - status
+        - attempts
+        - next_attempt_at
+        - created_at
+        - expires_at
+      type: object
+    DeliveryAttempt:
+      properties:
+        at:
+          format: date-time
+          type: string
+        duration_ms:
+          format: int64
+          type: integer
+        error:
+          description: Why there was no answer.
+          type:
+            - string
+            - "null"
+        response:
+          description: How the body of an answer that was no success starts.
+          type:
+            - string
+            - "null"
+        status_code:
+          description: Null if there was no answer.
+          format: int64
+          type:
+            - integer
+            - "null"
+      required:
+        - at
+        - duration_ms
+        - status_code
+        - response
+        - error
+      type: object
     Durations:
       properties:
         count:
@@ -2322,6 +2416,89 @@ components:
         - created_at
         - updated_at
       type: object
+    IssuedWebhook:
+      properties:
+        allowed_transitions:
+          description: The states that one move leads to.
+          items:
+            enum:
+              - active
+              - disabled
+            type: string
+          type: array
+        created_at:
+          format: date-time
+          type: string
+        description:
+          type:
+            - string
+            - "null"
+        event_names:
+          description: Empty for every event.
+          items:
+            examples:
+              - project.*
+            maxLength: 200
+            type: string
+          type: array
+        id:
+          format: uuid
+          type: string
+        previous_secret_expires_at:
+          description: Until then, deliveries are signed with the secret before too.
+          format: date-time
+          type:
+            - string
+            - "null"
+        secret:
+          description: Shown once. It starts with whsec_.
+          type: string
+        secret_rotated_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        state:
+          enum:
+            - active
+            - disabled
+          type: string
+        state_changed_at:
+          format: date-time
+          type: string
+        state_changed_by:
+          format: uuid
+          type:
+            - string
+            - "null"
+        updated_at:
+          format: date-time
+          type: string
+        url:
+          examples:
+            - https://example.com/
+          maxLength: 2000
+          type: string
+        version:
+          description: Rises with every change, and is the ETag.
+          format: int64
+          type: integer
+      required:
+        - secret
+        - url
+        - description
+        - event_names
+        - secret_rotated_at
+        - previous_secret_expires_at
+        - id
+        - version
+        - created_at
+        - updated_at
+        - state
+        - allowed_transitions
+        - state_changed_at
+        - state_changed_by
+      type: object
     Lifecycle:
       properties:
         entity_type:
@@ -3077,6 +3254,31 @@ components:
         - name
         - external_id
       type: object
+    NewWebhook:
+      additionalProperties: false
+      properties:
+        description:
+          maxLength: 2000
+          type:
+            - string
+            - "null"
+        event_names:
+          description: Names, beginnings such as project.*, or *. Every event if empty.
+          items:
+            examples:
+              - project.*
+            maxLength: 200
+            type: string
+          maxItems: 100
+          type: array
+        url:
+          examples:
+            - https://example.com/
+          maxLength: 2000
+          type: string
+      required:
+        - url
+      type: object
     NewWorkspace:
       additionalProperties: false
       properties:
@@ -3423,6 +3625,21 @@ components:
         - items
         - next_cursor
       type: object
+    PageDelivery:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/Delivery"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
     PageEntityState:
       properties:
         items:
@@ -3668,6 +3885,21 @@ components:
         items:
           items:
             $ref: "#/components/schemas/User"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
+    PageWebhook:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/Webhook"
           type: array
         next_cursor:
           description: Null on the last page.
@@ -4207,6 +4439,14 @@ components:
             - array
             - "null"
       type: object
+    Redelivery:
+      properties:
+        count:
+          format: int64
+          type: integer
+      required:
+        - count
+      type: object
     Refresh:
       additionalProperties: false
       properties:
@@ -4533,6 +4773,18 @@ components:
           additionalProperties: true
           type:
             - object
+            - "null"
+      type: object
+    SecretRotation:
+      additionalProperties: false
+      properties:
+        grace_seconds:
+          description: How long the old secret signs too. A day if absent.
+          format: int64
+          maximum: 2592000
+          minimum: 0
+          type:
+            - integer
             - "null"
       type: object
     Service:
@@ -5133,6 +5385,109 @@ components:
           type:
             - string
             - "null"
+      type: object
+    Webhook:
+      properties:
+        allowed_transitions:
+          description: The states that one move leads to.
+          items:
+            enum:
+              - active
+              - disabled
+            type: string
+          type: array
+        created_at:
+          format: date-time
+          type: string
+        description:
+          type:
+            - string
+            - "null"
+        event_names:
+          description: Empty for every event.
+          items:
+            examples:
+              - project.*
+            maxLength: 200
+            type: string
+          type: array
+        id:
+          format: uuid
+          type: string
+        previous_secret_expires_at:
+          description: Until then, deliveries are signed with the secret before too.
+          format: date-time
+          type:
+            - string
+            - "null"
+        secret_rotated_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        state:
+          enum:
+            - active
+            - disabled
+          type: string
+        state_changed_at:
+          format: date-time
+          type: string
+        state_changed_by:
+          format: uuid
+          type:
+            - string
+            - "null"
+        updated_at:
+          format: date-time
+          type: string
+        url:
+          examples:
+            - https://example.com/
+          maxLength: 2000
+          type: string
+        version:
+          description: Rises with every change, and is the ETag.
+          format: int64
+          type: integer
+      required:
+        - url
+        - description
+        - event_names
+        - secret_rotated_at
+        - previous_secret_expires_at
+        - id
+        - version
+        - created_at
+        - updated_at
+        - state
+        - allowed_transitions
+        - state_changed_at
+        - state_changed_by
+      type: object
+    WebhookUpdate:
+      additionalProperties: false
+      properties:
+        description:
+          maxLength: 2000
+          type:
+            - string
+            - "null"
+        event_names:
+          items:
+            examples:
+              - project.*
+            maxLength: 200
+            type: string
+          maxItems: 100
+          type:
+            - array
+            - "null"
+        url:
+          examples:
+            - https://example.com/
+          maxLength: 2000
+          type: string
       type: object
     Welcome:
       properties:
@@ -13956,6 +14311,732 @@ paths:
       tags:
         - Tenants
       x-permission: tenants:read
+  /api/v1/webhooks:
+    get:
+      description: Needs `webhooks:read`.
+      operationId: list-webhooks
+      parameters:
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - in: query
+          name: state
+          schema:
+            enum:
+              - active
+              - disabled
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageWebhook"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List webhooks, newest first
+      tags:
+        - Webhooks
+      x-permission: webhooks:read
+    post:
+      description: |-
+        The caller must also hold `audit:export`.
+
+        Needs `webhooks:write`.
+      operationId: create-webhook
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewWebhook"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/IssuedWebhook"
+          description: Created
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Create a webhook
+      tags:
+        - Webhooks
+      x-permission: webhooks:write
+  /api/v1/webhooks/{id}:
+    delete:
+      description: Needs `webhooks:write`.
+      operationId: delete-webhook
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Delete a webhook
+      tags:
+        - Webhooks
+      x-permission: webhooks:write
+    get:
+      description: Needs `webhooks:read`.
+      operationId: get-webhook
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Webhook"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a webhook
+      tags:
+        - Webhooks
+      x-permission: webhooks:read
+    patch:
+      description: |-
+        The caller must also hold `audit:export`.
+
+        Needs `webhooks:write`.
+      operationId: update-webhook
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/WebhookUpdate"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Webhook"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Change a webhook
+      tags:
+        - Webhooks
+      x-permission: webhooks:write
+  /api/v1/webhooks/{id}/deliveries:
+    get:
+      description: |-
+        The caller must also hold `audit:export`.
+
+        Needs `webhooks:read`.
+      operationId: list-webhook-deliveries
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - in: query
+          name: status
+          schema:
+            enum:
+              - pending
+              - succeeded
+              - failed
+            type: string
+        - in: query
+          name: event_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: event_name
+          schema:
+            maxLength: 200
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageDelivery"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the deliveries of a webhook, newest first
+      tags:
+        - Webhooks
+      x-permission: webhooks:read
+  /api/v1/webhooks/{id}/deliveries/{delivery_id}:
+    get:
+      description: |-
+        The caller must also hold `audit:export`.
+
+        Needs `webhooks:read`.
+      operationId: get-webhook-delivery
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - in: path
+          name: delivery_id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Delivery"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a delivery
+      tags:
+        - Webhooks
+      x-permission: webhooks:read
+  /api/v1/webhooks/{id}/deliveries/{delivery_id}/redeliver:
+    post:
+      description: |-
+        The caller must also hold `audit:export`.
+
+        Needs `webhooks:write`.
+      operationId: redeliver-webhook-delivery
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - in: path
+          name: delivery_id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "202":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Delivery"
+          description: Accepted
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Send a delivery again
+      tags:
+        - Webhooks
+      x-permission: webhooks:write
+  /api/v1/webhooks/{id}/history:
+    get:
+      description: Needs `webhooks:read`.
+      operationId: get-webhook-history
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: How many items at most.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageEntry"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the audit entries of a webhook, oldest first
+      tags:
+        - Webhooks
+      x-permission: webhooks:read
+  /api/v1/webhooks/{id}/ping:
+    post:
+      description: |-
+        The caller must also hold `audit:export`.
+
+        Needs `webhooks:write`.
+      operationId: ping-webhook
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Delivery"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Send a webhook a test event, and wait for its answer
+      tags:
+        - Webhooks
+      x-permission: webhooks:write
+  /api/v1/webhooks/{id}/redeliver:
+    post:
+      description: |-
+        The caller must also hold `audit:export`.
+
+        Needs `webhooks:write`.
+      operationId: redeliver-webhook-failures
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "202":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Redelivery"
+          description: Accepted
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Send again all that has failed to reach a webhook
+      tags:
+        - Webhooks
+      x-permission: webhooks:write
+  /api/v1/webhooks/{id}/rotate:
+    post:
+      description: |-
+        The caller must also hold `audit:export`.
+
+        Needs `webhooks:write`.
+      operationId: rotate-webhook-secret
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/SecretRotation"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/IssuedWebhook"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Give a webhook a new secret
+      tags:
+        - Webhooks
+      x-permission: webhooks:write
+  /api/v1/webhooks/{id}/transitions:
+    post:
+      description: Needs `webhooks:write`.
+      operationId: transition-webhook
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Transition"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Webhook"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Move a webhook to another state
+      tags:
+        - Webhooks
+      x-permission: webhooks:write
+  /api/v1/webhooks/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `webhooks:read`.
+      operationId: get-webhook-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Webhook"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a webhook as it was
+      tags:
+        - Webhooks
+      x-permission: webhooks:read
   /api/v1/workspaces:
     get:
       description: Needs `workspaces:read`.

@@ -104,7 +104,7 @@ func TestEveryOperationHasAnAuthorizationCase(t *testing.T) {
 
 func TestEveryOperationRefusesTheWrongCallers(t *testing.T) {
 	t.Parallel()
-	s := apptest.New(t)
+	s := apptest.New(t, apptest.AllowPrivateWebhooks)
 	owner, outsider := s.NewOrganization(), s.NewOrganization()
 	reader, organization := owner.NewMember("read_only"), owner.OrganizationID()
 

@@ -10,6 +10,7 @@ import (
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/users"
+	"commandcentral/internal/webhooks"
 )
 
 func (a *App) wireHousekeeping() {
@@ -24,7 +25,7 @@ func (a *App) wireHousekeeping() {
 
 // Sweep deletes the rows that have expired.
 func (a *App) Sweep(ctx context.Context) error {
-	return a.Gate.Sweep(ctx, append([]string{gate.IdempotencyTable}, users.ExpiringTables...)...)
+	return a.Gate.Sweep(ctx, append([]string{gate.IdempotencyTable, webhooks.DeliveryTable}, users.ExpiringTables...)...)
 }
 
 // Run does the server's background work until ctx ends.
@@ -40,6 +41,10 @@ func (a *App) Run(ctx context.Context) error {
 	})
 	group.Go(func() error {
 		a.seal(ctx)
+		return nil
+	})
+	group.Go(func() error {
+		a.follow(ctx, "dispatching", a.Webhooks.Dispatch)
 		return nil
 	})
 	return group.Wait()

@@ -9,13 +9,15 @@ import (
 	"commandcentral/internal/audit"
 	"commandcentral/internal/audit/trail/ledger"
 	"commandcentral/internal/events"
+	"commandcentral/internal/webhooks"
 )
 
 // AuditDomains are the trail, and all that follows it.
 type AuditDomains struct {
-	Audit  *audit.Service
-	Sealer *ledger.Sealer
-	Events *events.Service
+	Audit    *audit.Service
+	Sealer   *ledger.Sealer
+	Events   *events.Service
+	Webhooks *webhooks.Service
 
 	followFailures *prometheus.CounterVec
 }
@@ -23,7 +25,8 @@ type AuditDomains struct {
 func (a *App) wireAudit() {
 	a.Audit = audit.NewService(a.Gate, a.places, a.keys)
 	a.Events = events.NewService(a.Gate, a.Audit)
-	a.mount(a.Audit, a.Events)
+	a.Webhooks = webhooks.NewService(a.Gate, webhooks.Needs{Keys: a.keys, Queue: a.queue, AllowPrivate: a.settings.WebhookAllowPrivate})
+	a.mount(a.Audit, a.Events, a.Webhooks)
 
 	lag := a.Metrics.NewHistogram(prometheus.HistogramOpts{
 		Name: "audit_seal_lag_seconds", Help: "Time from an audit entry to its sealing.",

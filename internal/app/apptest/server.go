@@ -49,6 +49,9 @@ type Server struct {
 // Option changes a server's settings.
 type Option func(*config.Flags)
 
+// AllowPrivateWebhooks lets webhooks lead to the test's own receivers.
+func AllowPrivateWebhooks(f *config.Flags) { f.WebhookAllowPrivate = true }
+
 // New starts a server on a database of its own, with no rate limit. Its background work
 // does not run until RunBackground is called.
 func New(t testing.TB, options ...Option) *Server {

@@ -52,6 +52,8 @@ type Flags struct {
 	MetricsListen  string   `env:"CC_METRICS_LISTEN" placeholder:"HOST:PORT" help:"The address of /metrics and /debug/pprof. Off without it."`
 	LogLevel       string   `env:"CC_LOG_LEVEL" default:"info" help:"debug, info, warn or error."`
 	LogFormat      string   `env:"CC_LOG_FORMAT" default:"json" help:"json or text."`
+
+	WebhookAllowPrivate bool `env:"CC_WEBHOOK_ALLOW_PRIVATE" help:"Let webhooks lead to loopback, private and link-local addresses."`
 }
 
 // Settings are Flags that have been checked, with the parsed values beside them.

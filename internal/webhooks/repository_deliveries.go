@@ -1,0 +1,64 @@
+package webhooks
+
+import (
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/platform/postgres"
+)
+
+func selectDeliveries(tx *postgres.Tx, webhook uuid.UUID) *postgres.Select {
+	return postgres.NewSelect(`
+		SELECT id, webhook_id, event_id, event_name, subject, position, status, attempts, next_attempt_at, created_at, expires_at, failures
+		FROM webhook_deliveries`).
+		Where("organization_id = ? AND webhook_id = ?", tx.Organization(), webhook)
+}
+
+func (f DeliveryFilter) apply(query *postgres.Select) {
+	postgres.Equal(query, "status", f.Status)
+	postgres.Equal(query, "event_id", f.EventID)
+	postgres.Equal(query, "event_name", f.EventName)
+}
+
+// insertDelivery passes over an event that has one: a ping's is made before its entry is sealed.
+func insertDelivery(tx *postgres.Tx, d *Delivery) {
+	tx.Queue(`
+		INSERT INTO webhook_deliveries (organization_id, id, webhook_id, event_id, event_name, subject, position, next_attempt_at, created_at)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
+		ON CONFLICT (organization_id, webhook_id, event_id) DO NOTHING`,
+		tx.Organization(), d.ID, d.WebhookID, d.EventID, d.EventName, d.Subject, d.Position, d.NextAttemptAt, d.CreatedAt)
+}
+
+func findDue(tx *postgres.Tx, webhook uuid.UUID, now time.Time, limit int) ([]*Delivery, error) {
+	return postgres.Rows[Delivery](tx,
+		selectDeliveries(tx, webhook).Where("next_attempt_at <= ?", now).Then("ORDER BY next_attempt_at, position LIMIT ?", limit))
+}
+
+func updateDelivery(tx *postgres.Tx, d *Delivery) {
+	tx.Queue(`
+		UPDATE webhook_deliveries
+		SET status = $4, attempts = $5, next_attempt_at = $6, expires_at = $7, failures = $8
+		WHERE organization_id = $1 AND webhook_id = $2 AND id = $3`,
+		tx.Organization(), d.WebhookID, d.ID, d.Status, d.Attempts, d.NextAttemptAt, d.ExpiresAt, d.Failures)
+}
+
+// makeDue starts one delivery's attempts afresh, or if id is nil, those of all that have failed or are failing.
+func makeDue(tx *postgres.Tx, webhook uuid.UUID, id *uuid.UUID, now time.Time) (int64, error) {
+	const due = `
+		WITH due AS (
+			UPDATE webhook_deliveries SET status = 'pending', next_attempt_at = $3, expires_at = NULL, failures = 0
+			WHERE organization_id = $1 AND webhook_id = $2 AND `
+	const count = ` RETURNING 1) SELECT count(*) FROM due`
+	if id != nil {
+		return postgres.Value[int64](tx, due+`id = $4`+count, tx.Organization(), webhook, now, id)
+	}
+	return postgres.Value[int64](tx, due+`status IN ('pending', 'failed') AND failures > 0 AND position IS NOT NULL`+count,
+		tx.Organization(), webhook, now)
+}
+
+func laterSucceeded(tx *postgres.Tx, d *Delivery) (bool, error) {
+	return postgres.Value[bool](tx, `
+		SELECT EXISTS (SELECT FROM webhook_deliveries WHERE organization_id = $1 AND webhook_id = $2 AND status = 'succeeded' AND id > $3)`,
+		tx.Organization(), d.WebhookID, d.ID)
+}

@@ -1,0 +1,146 @@
+package webhooks
+
+import (
+	"context"
+	"net/http"
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/audit/trail/ledger"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/jobs"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/secrets"
+	"commandcentral/internal/platform/text"
+)
+
+// Needs is what the service is wired to.
+type Needs struct {
+	Keys  *secrets.Keyring
+	Queue *jobs.Queue
+	// AllowPrivate lets a URL lead to an address that is not on the internet.
+	AllowPrivate bool
+}
+
+// Service holds the rules for webhooks.
+type Service struct {
+	gate         *gate.Gate
+	kind         *gate.Kind[uuid.UUID, Webhook]
+	keys         *secrets.Keyring
+	allowPrivate bool
+	transport    http.RoundTripper
+	turns        *jobs.Kind[turn]
+}
+
+// NewService defines webhooks at the gate.
+func NewService(g *gate.Gate, needs Needs) *Service {
+	s := &Service{gate: g, keys: needs.Keys, allowPrivate: needs.AllowPrivate, transport: newTransport(needs.AllowPrivate)}
+	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Webhook]{
+		Type: "webhook", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
+		Audit: func(e *trail.Entry, before, after *Webhook) {
+			if before != nil && after != nil && e.Changes.Has("secret_rotated_at") {
+				e.EventName = "webhook.secret_rotated"
+			}
+		},
+	})
+	s.turns = jobs.Define(needs.Queue, "deliver_webhook", jobs.Options{Workers: workers}, s.takeTurn)
+	return s
+}
+
+// Create makes a webhook, and its secret.
+func (s *Service) Create(ctx context.Context, in NewWebhook) (*IssuedWebhook, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*IssuedWebhook, error) {
+		var secret string
+		created, err := s.kind.Create(tx, func(w *Webhook) error {
+			if err := tx.Require(ledger.Export); err != nil {
+				return err
+			}
+			if err := s.checkURL(in.URL); err != nil {
+				return err
+			}
+			count, err := countAlone(tx.Tx)
+			if err != nil {
+				return err
+			}
+			if count >= mostWebhooks {
+				return tooManyWebhooks.New("An organization can have %d webhooks. Delete one first.", mostWebhooks)
+			}
+			w.URL, w.Description, w.EventNames, secret = in.URL, in.Description, in.EventNames, s.newSecret(w)
+			w.NextPosition, err = ledger.Size(tx.Tx)
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		return &IssuedWebhook{*created, secret}, nil
+	})
+}
+
+func (s *Service) checkURL(url text.URL) error {
+	if s.allowPrivate {
+		return nil
+	}
+	return checkPublic(url)
+}
+
+// List pages through the webhooks.
+func (s *Service) List(ctx context.Context, f WebhookFilter) (page.Page[*Webhook], error) {
+	return s.kind.List(ctx, f.Request, f.apply)
+}
+
+// Update changes a webhook.
+func (s *Service) Update(ctx context.Context, id uuid.UUID, in WebhookUpdate) (*Webhook, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Webhook, error) {
+		return s.kind.Update(tx, id, func(w *Webhook) error {
+			if err := tx.Require(ledger.Export); err != nil {
+				return err
+			}
+			before := w.URL
+			in.Description.Apply(&w.Description)
+			in.EventNames.Apply(&w.EventNames)
+			if in.URL.Apply(&w.URL); w.URL != before {
+				return s.checkURL(w.URL)
+			}
+			return nil
+		})
+	})
+}
+
+// Transition enables or disables a webhook. Disabling takes access away, so nothing but the permission stands in its way.
+func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transition) (*Webhook, error) {
+	if State(t.To) != Disabled {
+		return s.kind.Transition(ctx, id, t)
+	}
+	return gate.Revoke(ctx, s.gate, func(tx *gate.Tx) (*Webhook, error) { return s.kind.Move(tx, id, t) })
+}
+
+// Delete removes a webhook with its deliveries.
+func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Webhook, error) {
+	return gate.Revoke(ctx, s.gate, func(tx *gate.Tx) (*Webhook, error) { return s.kind.Remove(tx, id, nil) })
+}
+
+// Rotate replaces the secret. The one before signs too for a while, so that the receiver can change over without a gap.
+func (s *Service) Rotate(ctx context.Context, id uuid.UUID, in SecretRotation) (*IssuedWebhook, error) {
+	grace := 24 * time.Hour
+	if in.GraceSeconds != nil {
+		grace = time.Duration(*in.GraceSeconds) * time.Second
+	}
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*IssuedWebhook, error) {
+		var secret string
+		rotated, err := s.kind.Update(tx, id, func(w *Webhook) error {
+			now := tx.Now()
+			w.SecretRotatedAt, w.PreviousSecret, w.PreviousSecretExpiresAt = &now, nil, nil
+			if grace > 0 {
+				w.PreviousSecret, w.PreviousSecretExpiresAt = w.Secret, new(now.Add(grace))
+			}
+			secret = s.newSecret(w)
+			return tx.Require(ledger.Export)
+		})
+		if err != nil {
+			return nil, err
+		}
+		return &IssuedWebhook{*rotated, secret}, nil
+	})
+}
