@@ -1,10 +1,8 @@
 package controls
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"regexp"
 	"slices"
@@ -44,18 +42,17 @@ func (f *catalogFile) refuse(at *yaml.Node, format string, args ...any) {
 }
 
 func (f *catalogFile) read(data []byte) {
-	for decoder := yaml.NewDecoder(bytes.NewReader(data)); ; {
-		var document yaml.Node
-		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
-			return
-		} else if err != nil {
-			f.mistakes = append(f.mistakes, strings.TrimPrefix(err.Error(), "yaml: "))
-			return
-		}
-		if root := document.Content[0]; !isNull(root) {
-			for _, entry := range f.list("controls", f.fields("the file", root, "controls")["controls"]) {
-				f.define(entry)
-			}
+	roots, err := parseDocuments(data)
+	if err == nil && len(roots) == 0 {
+		// More likely a copy that failed than a wish to have no kill switches.
+		err = errors.New(`line 1: the file is empty; for no further controls, write "controls: []"`)
+	}
+	if err != nil {
+		f.mistakes = append(f.mistakes, err.Error())
+	}
+	for _, root := range roots {
+		for _, entry := range f.list("controls", f.fields("the file", root, "controls")["controls"]) {
+			f.define(entry)
 		}
 	}
 }
