@@ -3147,7 +3147,7 @@ components:
       properties:
         context:
           additionalProperties: true
-          description: Each run gets a copy.
+          description: Each run gets a copy, so it is limited to 16 KiB.
           type: object
         type:
           maxLength: 100

@@ -31,7 +31,12 @@ type ControlDecision struct {
 }
 
 // ETag implements rest.Tagged.
-func (d *ControlDecision) ETag() string { return etagOf(d) }
+func (d *ControlDecision) ETag() string {
+	if d.EffectiveState == Enabled {
+		return `"enabled"` // a control has only one such decision, and most checks get it
+	}
+	return etagOf(d)
+}
 
 // ControlStatus is a control with its decision.
 type ControlStatus struct {

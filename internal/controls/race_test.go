@@ -1,6 +1,7 @@
 package controls_test
 
 import (
+	"fmt"
 	"net/http"
 	"sync"
 	"sync/atomic"
@@ -15,41 +16,63 @@ import (
 
 func TestNoRunCommitsAfterAPauseHasBeenAnswered(t *testing.T) {
 	t.Parallel()
-	const clients, rounds = 16, 40
 	s := apptest.New(t)
-	servers := []*apptest.Server{s, s.Replica()}
-	owner := s.NewOrganization()
-	key, workspace := owner.NewKey("*"), defaultWorkspace(owner)
-	tenant := owner.Create("/tenants", JSON{"name": "Acme", "external_id": "acme"})
+	tenant := s.Owner.Create("/tenants", JSON{"name": "Acme", "external_id": "acme"})
+	raceAgainstPauses(t, s, 40, "operation_runs", func(c *apptest.Client, i int) *apptest.Response {
+		if i < racers/2 {
+			return start(c)
+		}
+		return c.Post("/restore-runs", JSON{"tenant_id": tenant, "source": "nightly"})
+	})
+}
 
+func TestNoControlledMoveCommitsAfterAPauseHasBeenAnswered(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	s.Owner.Put("/state-machines/loop", JSON{"initial": "on", "states": []string{"on"}, "transitions": []JSON{
+		{"name": "again", "from": []string{"on"}, "to": "on", "control": restore},
+	}}).Want(http.StatusCreated)
+	entity := func(i int) string { return fmt.Sprint("/entity-states/lab/loop/", i) }
+	for i := range racers {
+		s.Owner.Put(entity(i), JSON{"state_machine": "loop"}).Want(http.StatusCreated)
+	}
+	raceAgainstPauses(t, s, 12, "audit_entries WHERE event_name = 'entity_state.again'", func(c *apptest.Client, i int) *apptest.Response {
+		return c.Move(entity(i), "on")
+	})
+}
+
+const racers = 16
+
+// raceAgainstPauses has clients on two servers write without a break, while the control is paused
+// and resumed in each scope and on each server. The rows in written must not grow during a pause.
+func raceAgainstPauses(t *testing.T, s *apptest.Server, rounds int, written string, write func(c *apptest.Client, i int) *apptest.Response) {
+	servers := []*apptest.Server{s, s.Replica()}
+	key, scopes := s.Owner.NewKey("*"), []string{"", defaultWorkspace(s.Owner)}
 	var (
-		latest  [clients]atomic.Int64
+		blocked [racers]atomic.Bool
 		stop    atomic.Bool
 		running sync.WaitGroup
 	)
 	defer running.Wait()
 	defer stop.Store(true)
-	for i := range clients {
-		path, body := "/operation-runs", JSON{"type": restore}
-		if i >= clients/2 {
-			path, body = "/restore-runs", JSON{"tenant_id": tenant, "source": "nightly"}
-		}
+	for i := range racers {
+		blocked[i].Store(true)
 		running.Go(func() {
 			for !stop.Load() {
-				answer := key.On(servers[i%2]).Post(path, body)
-				assert.Contains(t, []int{http.StatusCreated, http.StatusLocked}, answer.Status, answer.Body)
-				latest[i].Store(int64(answer.Status))
+				answer := write(key.On(servers[i%2]), i)
+				assert.Contains(t, []int{http.StatusOK, http.StatusCreated, http.StatusLocked}, answer.Status, answer.Body)
+				blocked[i].Store(answer.Status == http.StatusLocked)
 			}
 		})
 	}
-	allGet := func(status int) {
-		for i := range latest {
-			eventually(t, "every client gets "+http.StatusText(status), func() bool { return latest[i].Load() == int64(status) })
+	allAreBlocked := func(want bool) {
+		for i := range blocked {
+			eventually(t, fmt.Sprint("every client's being blocked is ", want), func() bool { return blocked[i].Load() == want })
 		}
 	}
 	conn := s.DB.Connect(t)
-	runs := func() (n int) {
-		require.NoError(t, conn.QueryRow(t.Context(), `SELECT count(*) FROM operation_runs`).Scan(&n))
+	count := func() (n int) {
+		require.NoError(t, conn.QueryRow(t.Context(), `SELECT count(*) FROM `+written).Scan(&n))
 		return n
 	}
 	checksSay := func(state string) {
@@ -59,12 +82,12 @@ func TestNoRunCommitsAfterAPauseHasBeenAnswered(t *testing.T) {
 	}
 
 	for round := range rounds {
-		allGet(http.StatusCreated)
-		id := servers[round%2].Owner.Create(activations, pause([]string{"", workspace}[round/2%2]))
-		whenAnswered := runs()
+		allAreBlocked(false)
+		id := servers[round%2].Owner.Create(activations, pause(scopes[round/2%2]))
+		whenAnswered := count()
 		checksSay("paused")
-		allGet(http.StatusLocked)
-		require.Equal(t, whenAnswered, runs(), "round %d", round)
+		allAreBlocked(true)
+		require.Equal(t, whenAnswered, count(), "round %d", round)
 
 		servers[1-round%2].Owner.Delete(activations + "/" + id).Want(http.StatusNoContent)
 		checksSay("enabled")
@@ -122,4 +145,25 @@ func TestAPauseThatExpiresWhileItsExtensionWaitsStaysExpired(t *testing.T) {
 	(<-starting).Want(http.StatusCreated)
 	(<-extending).Want(http.StatusNotFound)
 	(<-behind).Want(http.StatusCreated)
+}
+
+func TestAPauseOvertakesAStartForAllTenants(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	europe := s.Owner.Create("/workspaces", JSON{"name": "Europe"})
+	s.Owner.Create("/tenants", JSON{"name": "Acme", "external_id": "acme", "workspace_id": europe})
+	elsewhere := s.Owner.Create("/tenants", JSON{"name": "Initech", "external_id": "initech"})
+	overtaken := func(scope string) *apptest.Response {
+		release := stallInserts(t, s)
+		starting := stalled(t, s, 1, func() *apptest.Response { return s.Owner.Post("/platform/operation-runs", JSON{"type": restore}) })
+		s.Owner.Create(activations, pause(scope))
+		release()
+		return <-starting
+	}
+	overtaken(defaultWorkspace(s.Owner)).Want(http.StatusCreated).Has(JSON{"started": 1, "skipped.#.workspace_name": []string{"Default"}})
+	overtaken("").Refused(http.StatusLocked, "control_paused")
+
+	assert.Equal(t, []string{europe}, s.Owner.All("/operation-runs", "workspace_id"))
+	assert.Equal(t, []string{elsewhere}, s.Owner.All("/audit?event_name=control.blocked", "tenant_id"))
+	s.Owner.Get("/platform/audit?event_name=control.blocked").Has(JSON{"items.#": 1})
 }

@@ -56,15 +56,18 @@ func findPauses(tx *gate.Tx) (pauses, error) {
 		selectActivations+` WHERE organization_id IN ($1, platform())`, tx.Organization())
 }
 
-// holdPauses reads the pauses of some controls that may apply to a workspace, and keeps
-// any from being added or prolonged until the transaction ends.
-func holdPauses(tx *gate.Tx, keys []string, workspace uuid.UUID) (pauses, error) {
-	for _, key := range keys {
-		tx.LockShared("control", key)
-	}
+// findPausesOf reads the pauses of some controls that may apply to a workspace.
+func findPausesOf(tx *gate.Tx, keys []string, workspace uuid.UUID) (pauses, error) {
 	return postgres.All[Activation](tx.Across(postgres.GlobalPauses, "all"), selectActivations+`
 		WHERE organization_id IN ($1, platform()) AND control_key = ANY ($2) AND (workspace_id IS NULL OR workspace_id = $3)`,
 		tx.Organization(), keys, workspace)
+}
+
+// holdEnabled keeps pauses of these controls from being added or prolonged until the transaction ends.
+func holdEnabled(tx *gate.Tx, keys ...string) {
+	for _, key := range keys {
+		tx.LockShared("control", key)
+	}
 }
 
 // awaitHolders waits for the changes that count on a control being enabled, and keeps new ones waiting.

@@ -31,7 +31,8 @@ func (s *Service) RefusePaused(tx *gate.Tx, a *gate.Action) error {
 		attempt.Locate(a.Place)
 		refusal, err = s.CheckStart(tx, operation.OperationType(), a.Place.Workspace, attempt)
 	} else if a.Control != "" {
-		refusal, err = s.check(tx, []string{a.Control}, a.Place.Workspace, a.Entry)
+		holdEnabled(tx, a.Control)
+		refusal, err = check(tx, []string{a.Control}, a.Place.Workspace, a.Entry)
 	}
 	if refusal == nil {
 		return err
@@ -45,22 +46,28 @@ func (s *Service) RefusePaused(tx *gate.Tx, a *gate.Action) error {
 // CheckStart returns the refusal for a run of this type, or nil. It holds until the transaction
 // ends. attempt becomes the refusal's entry. In the zero workspace, only global pauses count.
 func (s *Service) CheckStart(tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry) (*gate.Refusal, error) {
-	refusal, err := s.check(tx, s.catalog.covering(operationType), workspace, attempt)
+	holdEnabled(tx, s.catalog.covering(operationType)...)
+	return s.ForeseeStart(tx, operationType, workspace, attempt)
+}
+
+// ForeseeStart is CheckStart that keeps no pause waiting, and so promises nothing.
+func (s *Service) ForeseeStart(tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry) (*gate.Refusal, error) {
+	refusal, err := check(tx, s.catalog.covering(operationType), workspace, attempt)
 	if refusal != nil {
 		refusal.Entry.Note("operation_type", operationType)
 	}
 	return refusal, err
 }
 
-func (s *Service) check(tx *gate.Tx, keys []string, workspace uuid.UUID, attempt *trail.Entry) (*gate.Refusal, error) {
+func check(tx *gate.Tx, keys []string, workspace uuid.UUID, attempt *trail.Entry) (*gate.Refusal, error) {
 	if len(keys) == 0 {
 		return nil, nil
 	}
-	paused, err := holdPauses(tx, keys, workspace)
+	paused, err := findPausesOf(tx, keys, workspace)
 	if err != nil {
 		return nil, err
 	}
-	// The clock is read under the lock, which may have been long in coming.
+	// The clock is read after the query, which may have waited long for the lock.
 	now := tx.Now()
 	for _, key := range keys {
 		if decision := paused.decide(key, workspace, now); decision.EffectiveState == Paused {

@@ -3,6 +3,7 @@ package operations_test
 import (
 	"fmt"
 	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -179,6 +180,7 @@ func TestAStartForAllTenantsSkipsAndNamesWhatIsPausedOrSuspended(t *testing.T) {
 	pause(s, backfill, paused)
 	pause(s, restore, elsewhere)
 
+	s.Owner.Post("/platform/operation-runs", JSON{"type": backfill, "context": JSON{"a": strings.Repeat("a", 16<<10)}}).Invalid("context")
 	operator, body := s.Owner.With("Idempotency-Key", "all"), JSON{"type": backfill, "context": JSON{"batch": 7}}
 	answer := operator.Post("/platform/operation-runs", body).Want(http.StatusCreated).Has(JSON{
 		"started":                  3,

@@ -2,7 +2,9 @@ package operations
 
 import (
 	"context"
+	"errors"
 	"slices"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -18,8 +20,10 @@ import (
 // NewRollout asks for a run on every tenant of every organization.
 type NewRollout struct {
 	Type    text.Key     `json:"type"`
-	Context jsonx.Object `json:"context,omitempty" doc:"Each run gets a copy."`
+	Context jsonx.Object `json:"context,omitempty" doc:"Each run gets a copy, so it is limited to 16 KiB."`
 }
+
+const largestRolloutContext = 16 << 10
 
 // Rollout is what came of that. It names no tenant and no run: operators see nothing inside an organization.
 type Rollout struct {
@@ -42,37 +46,73 @@ func (r *Rollout) skip(site *gate.Site, why *fault.Error) {
 	r.Skipped = append(r.Skipped, SkippedWorkspace{site.ID, site.Name, site.OrganizationID, site.OrganizationName, why.Code.Name, why.Detail})
 }
 
+var errOvertaken = fault.Unavailable.New("Pauses kept coming while the runs were queued, so none was. Try again.").Retry(time.Second)
+
 // StartForAll queues a run for each tenant, but for those in paused workspaces and suspended
 // organizations. It is one transaction, so a pause comes wholly before it or wholly after.
 func (s *Service) StartForAll(ctx context.Context, in NewRollout) (*Rollout, error) {
-	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Rollout, error) {
-		refusal, err := s.Controls.CheckStart(tx, string(in.Type), uuid.Nil, s.rolloutEntry())
-		if err != nil {
+	if len(in.Context) > largestRolloutContext {
+		return nil, fault.Invalid("context", "must be at most %d KiB, because every tenant's run gets a copy", largestRolloutContext>>10)
+	}
+	const attempts = 3
+	for attempt := 1; ; attempt++ {
+		rollout, err := gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Rollout, error) { return s.rollOut(tx, in) })
+		if attempt == attempts || !errors.Is(err, errOvertaken) {
+			return rollout, err
+		}
+	}
+}
+
+func (s *Service) rollOut(tx *gate.Tx, in NewRollout) (*Rollout, error) {
+	refusal, err := s.Controls.ForeseeStart(tx, string(in.Type), uuid.Nil, s.rolloutEntry())
+	if err != nil {
+		return nil, err
+	}
+	if refusal != nil {
+		return nil, refusal
+	}
+	sites, err := s.Directory.Sites(tx)
+	if err != nil {
+		return nil, err
+	}
+	rollout := &Rollout{Type: in.Type}
+	var started []*gate.Site
+	for _, site := range sites {
+		before := rollout.Started
+		tx.Enter(site.OrganizationID)
+		if err := tx.Follow(func() error { return s.startIn(tx, site, in, rollout) }); err != nil {
 			return nil, err
+		}
+		if rollout.Started > before {
+			started = append(started, site)
+		}
+	}
+	if err := s.confirm(tx, in.Type, started); err != nil {
+		return nil, err
+	}
+	tx.Enter(postgres.Platform)
+	e := s.rolloutEntry()
+	e.EventType, e.EventName, e.Success = trail.EntityCreated, "operation_run.started_for_all", true
+	e.Note("operation_type", in.Type)
+	e.Note("started", rollout.Started)
+	e.Note("skipped", rollout.Skipped)
+	tx.Record(e)
+	return rollout, nil
+}
+
+// confirm makes the check that counts. It comes last, so that a kill switch never waits for thousands of inserts.
+func (s *Service) confirm(tx *gate.Tx, operationType text.Key, sites []*gate.Site) error {
+	for _, site := range sites {
+		tx.Enter(site.OrganizationID)
+		refusal, err := s.Controls.CheckStart(tx, string(operationType), site.ID, s.rolloutEntry())
+		if err != nil {
+			return err
 		}
 		if refusal != nil {
-			return nil, refusal
+			return errOvertaken
 		}
-		sites, err := s.Directory.Sites(tx)
-		if err != nil {
-			return nil, err
-		}
-		rollout := &Rollout{Type: in.Type}
-		for _, site := range sites {
-			tx.Enter(site.OrganizationID)
-			if err := tx.Follow(func() error { return s.startIn(tx, site, in, rollout) }); err != nil {
-				return nil, err
-			}
-		}
-		tx.Enter(postgres.Platform)
-		e := s.rolloutEntry()
-		e.EventType, e.EventName, e.Success = trail.EntityCreated, "operation_run.started_for_all", true
-		e.Note("operation_type", in.Type)
-		e.Note("started", rollout.Started)
-		e.Note("skipped", rollout.Skipped)
-		tx.Record(e)
-		return rollout, nil
-	})
+	}
+	return nil
 }
 
 func (s *Service) rolloutEntry() *trail.Entry {
@@ -86,7 +126,7 @@ func (s *Service) startIn(tx *gate.Tx, site *gate.Site, in NewRollout, rollout *
 		rollout.skip(site, fault.OrganizationSuspended.New("The organization is suspended."))
 		return nil
 	}
-	refusal, err := s.Controls.CheckStart(tx, string(in.Type), site.ID, s.rolloutEntry())
+	refusal, err := s.Controls.ForeseeStart(tx, string(in.Type), site.ID, s.rolloutEntry())
 	if err != nil {
 		return err
 	}
