@@ -40,6 +40,7 @@ func generate(check bool) error {
 		"api/openapi.yaml":    append([]byte("# "+notice+"\n"), spec...),
 		"docs/lifecycles.md":  lifecycles(server),
 		"docs/permissions.md": permissions(server),
+		"docs/settings.md":    settings(),
 	} {
 		if !check {
 			errs = append(errs, os.WriteFile(path, content, 0o644))
