@@ -40,12 +40,27 @@ func TestTitlesAreMended(t *testing.T) {
 		`"C:\Program Files\\x \"y\""`:      `C:\Program Files\x "y"`,
 		"\"caf\xe9 \xe2\x82 \ufffd\"":      "caf\\xE9 \\xE2\\x82 \ufffd",
 		`"\uD83D\uDD25 \ud83d \udd25 \u1"`: `🔥 \ud83d \udd25 \u1`,
-		`"e\u0301\u001b[0m"`:               "é [0m",
+		`"e\u0301\u001b[0m"`:               "é",
 		`404`:                              "404",
 		`"first", "summary": "second"`:     "first",
 	} {
 		assert.EqualValues(t, want, trigger(t, `"summary": `+sent).Title, sent)
 	}
+}
+
+func TestWhatPythonAndTemplatesWriteIsRead(t *testing.T) {
+	t.Parallel()
+	a := trigger(t, `"summary": "NaN, ]", "custom_details": [NaN, -Infinity, -1, ],`)
+	assert.Contains(t, string(a.Original), `{"summary":"NaN, ]","custom_details":["NaN","-Infinity",-1]}`)
+}
+
+func TestKeysAreCutWhereverTheyStand(t *testing.T) {
+	t.Parallel()
+	key := "cck" + strings.Repeat("a", 28)
+	a := trigger(t, `"summary": "\u0063`+key[1:]+`1", "`+key+`1": 1, "`+key+`2": 2`)
+	assert.EqualValues(t, "cckaaaaa…", a.Title)
+	assert.NotContains(t, string(a.Original), key)
+	assert.True(t, a.Original.IsValid())
 }
 
 func TestSeveritiesAreMended(t *testing.T) {

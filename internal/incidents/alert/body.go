@@ -2,6 +2,7 @@ package alert
 
 import (
 	"bytes"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"regexp"
@@ -34,11 +35,11 @@ func utf8Text(body rest.Raw) []byte {
 // read fills message from a body, which it keeps as the alert's original.
 func (a *Alert) read(data []byte, message any) error {
 	if !jsontext.Value(data).IsValid(repeatedNames) {
-		data = escapeStrays(data)
+		data = repair(data)
 		if err := json.Unmarshal(data, new(jsontext.Value), repeatedNames); err != nil {
 			return rest.SyntaxFault(data, err)
 		}
-		a.mend("The body had bytes that JSON does not allow in a text, which were escaped.")
+		a.mend("The body was not valid JSON: stray bytes were escaped, NaN quoted, or trailing commas dropped.")
 	}
 	if err := a.keep(data); err != nil {
 		return err
@@ -49,10 +50,10 @@ func (a *Alert) read(data []byte, message any) error {
 	return json.Unmarshal(a.Original, message, lenient) // its fields take any value
 }
 
-// escapeStrays makes JSON of the texts that scripts paste together. A raw line break becomes
+// repair makes JSON of what scripts and templates paste together. A raw line break becomes
 // \n, a backslash that starts no escape stands for itself, and a byte that is not UTF-8 is
 // spelt out as \xE9: no code page is guessed, and two different texts stay different.
-func escapeStrays(data []byte) []byte {
+func repair(data []byte) []byte {
 	escaped := make([]byte, 0, len(data))
 	for inText := false; len(data) > 0; {
 		r, size := utf8.DecodeRune(data)
@@ -66,6 +67,11 @@ func escapeStrays(data []byte) []byte {
 			escaped = fmt.Appendf(escaped, `\u%04x`, r)
 		case inText && r == utf8.RuneError && size == 1:
 			escaped = fmt.Appendf(escaped, `\\x%02X`, data[0])
+		case !inText && strings.ContainsRune("N+-I", r) && notANumber.Match(data):
+			size = len(notANumber.Find(data))
+			escaped = fmt.Appendf(escaped, "%q", data[:size])
+		case !inText && r == ',' && trailingComma.Match(data):
+			escaped = append(escaped, ' ')
 		default:
 			escaped, inText = append(escaped, data[:size]...), inText != (r == '"')
 		}
@@ -78,8 +84,21 @@ func escapeStrays(data []byte) []byte {
 var escapeSequence = regexp.MustCompile(
 	`^\\(?:["\\/bfnrt]|u(?i:d[89ab][0-9a-f]{2}\\(?-i:u)d[c-f][0-9a-f]{2}|[0-9a-cef][0-9a-f]{3}|d[0-7][0-9a-f]{2}))`)
 
+var (
+	// notANumber matches what Python's and Prometheus's encoders write for a float that JSON lacks.
+	notANumber    = regexp.MustCompile(`^(?:NaN|[+-]?Inf(?:inity)?)`)
+	trailingComma = regexp.MustCompile(`^,\s*[}\]]`)
+)
+
 // apiKey matches a key, and captures as much of it as the list of keys shows.
 var apiKey = regexp.MustCompile(`(` + access.KeyPrefix + `[0-9A-Za-z]{5})[0-9A-Za-z]{24}\b`)
+
+func withoutKeys(s string) jsontext.Token {
+	if strings.Contains(s, access.KeyPrefix) {
+		s = apiKey.ReplaceAllString(s, "${1}…")
+	}
+	return jsontext.String(s)
+}
 
 // keep copies a body to the original, in a form that any JSON reader takes.
 func (a *Alert) keep(data []byte) error {
@@ -90,7 +109,7 @@ func (a *Alert) keep(data []byte) error {
 			return err
 		}
 		if dec.StackDepth() == 0 {
-			a.Original = apiKey.ReplaceAll(bytes.TrimSpace(kept.Bytes()), []byte("${1}…"))
+			a.Original = bytes.TrimSpace(kept.Bytes())
 			return nil
 		}
 	}
@@ -105,17 +124,18 @@ func (a *Alert) keepNext(dec *jsontext.Decoder, enc *jsontext.Encoder) error {
 			return err
 		}
 		a.mend("What nests deeper than %d levels is kept as text.", deepest)
-		return enc.WriteToken(jsontext.String(string(value)))
+		return enc.WriteToken(withoutKeys(string(value)))
 	}
 	token, err := dec.ReadToken()
 	if err != nil {
 		return err
 	}
+	if token.Kind() == '"' {
+		token = withoutKeys(token.String())
+	}
 	if err = enc.WriteToken(token); errors.Is(err, jsontext.ErrDuplicateName) {
-		a.mend("A name that repeats in its object is kept with its offset in the body.")
-		for offset := dec.InputOffset(); errors.Is(err, jsontext.ErrDuplicateName); offset++ {
-			err = enc.WriteToken(jsontext.String(fmt.Sprintf("%s@%d", token.String(), offset)))
-		}
+		a.mend("A name that repeats in its object is kept with a random ending.")
+		return enc.WriteToken(jsontext.String(token.String() + "@" + rand.Text()))
 	}
 	return err
 }

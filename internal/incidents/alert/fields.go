@@ -3,6 +3,7 @@ package alert
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -48,7 +49,7 @@ func (a *Alert) setDescription(sent string) {
 			return -1
 		}
 		return r
-	}, sent))
+	}, withoutColours(sent)))
 	a.Description = a.shorten("The description", norm.NFC.String(description), longestDescription)
 }
 
@@ -63,12 +64,22 @@ func (a *Alert) shorten(field, s string, longest int) string {
 // oneLine trims s, and puts one space in place of each run of control characters and the spaces round it.
 func oneLine(s string) string {
 	var parts []string
-	for part := range strings.FieldsFuncSeq(s, unicode.IsControl) {
+	for part := range strings.FieldsFuncSeq(withoutColours(s), unicode.IsControl) {
 		if part = strings.TrimSpace(part); part != "" {
 			parts = append(parts, part)
 		}
 	}
 	return norm.NFC.String(strings.Join(parts, " "))
+}
+
+var colourCode = regexp.MustCompile(`\x1b\[[0-9;]*[A-Za-z]`)
+
+// withoutColours drops the terminal codes that come along with a pasted log line.
+func withoutColours(s string) string {
+	if !strings.Contains(s, "\x1b") {
+		return s
+	}
+	return colourCode.ReplaceAllString(s, "")
 }
 
 // setStart reads the sender's own time. The incident's times are the server's, so nothing is lost if it cannot.

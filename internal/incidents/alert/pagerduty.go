@@ -49,7 +49,7 @@ func RoutingKey(body rest.Raw) string {
 	data := utf8Text(body)
 	key, err := findKey(data)
 	if err != nil {
-		key, _ = findKey(escapeStrays(data)) // a body that still cannot be read has no key
+		key, _ = findKey(repair(data)) // a body that still cannot be read has no key
 	}
 	return strings.TrimSpace(string(key))
 }
