@@ -46,6 +46,7 @@ func init() {
 		"delete-decision":       on((*world).decision, nil),
 
 		"list-controls":        paused(),
+		"list-paused-controls": listing((*world).pause),
 		"get-control-decision": paused("restore.execute"),
 		"evaluate-flags":       paused(),
 		"evaluate-flag":        paused("restore.execute"),

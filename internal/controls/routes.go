@@ -21,6 +21,10 @@ func (s *Service) Routes(api *route.API) {
 		Method: http.MethodGet, Path: route.V1 + "/controls/{key}/decision", ID: "get-control-decision", Tag: tag, Permission: Read,
 		Summary: "Check whether a control is paused for a workspace",
 	}, route.WithParams(s.Decide))
+	route.Handle(api, route.Op{
+		Method: http.MethodGet, Path: route.V1 + "/controls/paused", ID: "list-paused-controls", Tag: tag, Permission: Read,
+		Summary: "List what is paused in any workspace that you see",
+	}, route.WithNothing(s.ListPaused))
 	s.platformRoutes(api)
 	s.flagRoutes(api)
 }

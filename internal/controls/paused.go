@@ -1,0 +1,38 @@
+package controls
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/access"
+	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/ids"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
+)
+
+// ListPaused lists the decisions that are a pause, in all the workspaces that the caller sees.
+// A control that is paused globally appears once, since that pause wins everywhere.
+func (s *Service) ListPaused(ctx context.Context) (ControlList, error) {
+	request := gate.RequestOf(ctx)
+	key := pausesKey{request.Caller.Organization, request.Revisions[postgres.Platform]}
+	paused, err := remembered(ctx, s.gate, s.memory.pauses, key, findPauses)
+	if err != nil {
+		return ControlList{}, err
+	}
+	now := s.gate.Clock.Now()
+	var statuses []ControlStatus
+	for _, control := range s.catalog {
+		for _, a := range paused {
+			workspace := ids.Of(a.WorkspaceID)
+			if a.ControlKey != control.Key || (workspace != uuid.Nil && !request.Caller.Sees(access.Place{Workspace: workspace})) {
+				continue
+			}
+			if decision := paused.decide(control.Key, workspace, now); ids.Of(decision.SourceActivationID) == a.ID {
+				statuses = append(statuses, ControlStatus{control, *decision})
+			}
+		}
+	}
+	return ControlList{page.All(statuses)}, nil
+}
