@@ -1,0 +1,30 @@
+import { signIn } from "@/api/session";
+import { TextField } from "@/forms/fields";
+import { Form } from "@/forms/Form";
+import { More } from "@/ui/Page";
+import { Door } from "./Door";
+
+export function SignInForm({ action = "Sign in", then }: { action?: string; then: () => unknown }) {
+  return (
+    <Form initial={{ email: "", password: "" }} submit={signIn} then={then} action={action} inline="wide">
+      {(field) => (
+        <>
+          <TextField {...field.email} label="E-mail address" autoComplete="username" required autoFocus />
+          <TextField {...field.password} label="Password" type="password" autoComplete="current-password" required />
+        </>
+      )}
+    </Form>
+  );
+}
+
+export function SignIn({ then }: { then: () => void }) {
+  return (
+    <Door
+      title="Sign in"
+      lead="Use the address that you were invited with."
+      footer={<More to="/reset-password">Forgot your password?</More>}
+    >
+      <SignInForm then={then} />
+    </Door>
+  );
+}

@@ -1,0 +1,112 @@
+// Calls to the API. schema.ts is generated from api/openapi.yaml, so tsc refuses a path, a parameter or a field that the server lacks.
+import createClient from "openapi-fetch";
+import { parseJson } from "./json";
+import { ApiError } from "./problem";
+import type { paths } from "./schema";
+import { accessToken, currentOrganization, isSignedIn } from "./session";
+
+type Method = "get" | "post" | "put" | "patch" | "delete";
+type Json<Response> = Response extends { content: { "application/json": infer T } } ? T : undefined;
+
+export type Path = keyof paths;
+export type PathWith<M extends Method> = { [P in Path]: paths[P][M] extends { responses: unknown } ? P : never }[Path];
+export type PathParams<P extends Path, M extends Method = "get"> = paths[P][M] extends { parameters: { path: infer T } }
+  ? T
+  : never;
+export type Query<P extends Path, M extends Method = "get"> = paths[P][M] extends { parameters: { query?: infer T } }
+  ? NonNullable<T>
+  : never;
+export type Body<P extends Path, M extends Method> = paths[P][M] extends {
+  requestBody?: { content: { "application/json": infer T } };
+}
+  ? T
+  : never;
+export type Answer<P extends Path, M extends Method = "get"> = paths[P][M] extends { responses: infer R }
+  ? Json<R[Extract<keyof R, 200 | 201 | 202 | 204>]>
+  : never;
+
+interface Options {
+  /** Go ahead only if the resource still has this version. */
+  version?: number;
+  signal?: AbortSignal;
+  headers?: Record<string, string>;
+}
+
+export interface Call<P extends Path, M extends Method = "get"> extends Options {
+  path?: PathParams<P, M>;
+  query?: Query<P, M>;
+  body?: Body<P, M>;
+}
+
+interface AnyCall extends Options {
+  path?: unknown;
+  query?: unknown;
+  body?: unknown;
+}
+
+async function send(request: Request, token?: string) {
+  const copy = request.clone();
+  const organization = currentOrganization();
+  if (token) copy.headers.set("Authorization", `Bearer ${token}`);
+  if (organization) copy.headers.set("X-Organization", organization);
+  return fetch(copy).catch((error: unknown) => {
+    throw request.signal.aborted ? error : ApiError.unreachable();
+  });
+}
+
+const client = createClient<paths>({
+  async fetch(request) {
+    if (!isSignedIn()) return send(request);
+    const token = await accessToken();
+    const response = await send(request, token);
+    return response.status === 401 ? send(request, await accessToken(token)) : response;
+  },
+});
+
+const request = client.request as (
+  method: Method,
+  path: string,
+  init: object,
+) => Promise<{ error?: unknown; response: Response }>;
+
+/** Makes a call and returns its answer unread, for streams and downloads. */
+export async function open(method: Method, at: string, { path, query, body, version, signal, headers }: AnyCall = {}) {
+  const { error, response } = await request(method, at, {
+    params: { path, query },
+    headers: { ...headers, "If-Match": version === undefined ? undefined : `"${version}"` },
+    parseAs: "stream",
+    body,
+    signal,
+  });
+  if (!response.ok) throw ApiError.from(response.status, error);
+  return response;
+}
+
+/** The unchecked call, for the frame, whose own props check the path. Pages use the functions below. */
+export async function call<T>(method: Method, at: string, init?: AnyCall): Promise<T> {
+  const text = await (await open(method, at, init)).text();
+  return (text ? parseJson(text) : undefined) as T;
+}
+
+const calling =
+  <M extends Method>(method: M) =>
+  <P extends PathWith<M>>(at: P, init?: Call<P, M>) =>
+    call<Answer<P, M>>(method, at, init);
+
+export const get = calling("get");
+export const post = calling("post");
+export const put = calling("put");
+export const patch = calling("patch");
+export const remove = calling("delete");
+
+export async function getText<P extends PathWith<"get">>(at: P, init?: Call<P>) {
+  return (await open("get", at, init)).text();
+}
+
+export async function download<P extends PathWith<"get">>(filename: string, at: P, init?: Call<P>) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(await (await open("get", at, init)).blob());
+  link.download = filename;
+  link.click();
+  URL.revokeObjectURL(link.href);
+}

@@ -1,0 +1,38 @@
+import { useQuery } from "@tanstack/react-query";
+import { useCan } from "@/api/me";
+import { reading } from "@/api/queries";
+import type { ControlDecision } from "@/api/schema";
+import { Ref } from "@/frame/names";
+import { Time } from "@/ui/Time";
+
+/** A global pause is no event of the organization's, so controls are asked after. The server answers from memory. */
+export const polled = { refetchInterval: 5000 };
+
+/** Every pause that the caller is subject to, in any workspace. */
+export function usePauses() {
+  return useQuery({ ...reading("/api/v1/controls/paused"), ...polled, enabled: useCan()("controls:read") });
+}
+
+export function Reach({ of: { workspace_id, expires_at } }: { of: ControlDecision }) {
+  return (
+    <>
+      {workspace_id ? (
+        <>
+          in <Ref kind="workspace" id={workspace_id} plain />
+        </>
+      ) : (
+        "everywhere"
+      )}
+      {expires_at ? (
+        <>
+          , ends <Time at={expires_at} />
+        </>
+      ) : (
+        ", until it is resumed"
+      )}
+    </>
+  );
+}
+
+export const controlLink = ({ workspace_id }: ControlDecision) =>
+  workspace_id ? `/controls?workspace_id=${workspace_id}` : "/controls";

@@ -1,0 +1,200 @@
+import { ActionIcon, Button, Group, Paper, SimpleGrid, Stack, TagsInput } from "@mantine/core";
+import { IconPlus, IconTrash } from "@tabler/icons-react";
+import { useDeferredValue, useState } from "react";
+import { useNavigate } from "react-router";
+import { get, put } from "@/api/client";
+import { ApiError, hasCode } from "@/api/problem";
+import { place, useGet, useResource } from "@/api/queries";
+import type { Edge, StateMachine } from "@/api/schema";
+import { ChoiceField, ChoicesField, ListField, OptionalField, TextField, useInput } from "@/forms/fields";
+import { type Fields, type Bound, each, Form, within } from "@/forms/Form";
+import Diagram from "@/frame/Diagram";
+import { machineLink } from "@/frame/kinds";
+import { useId } from "@/frame/ResourcePage";
+import { Columns, Page, Panel } from "@/ui/Page";
+import { Empty, Notice } from "@/ui/states";
+import { count } from "@/ui/words";
+import { useCounts } from "./entity";
+
+interface Draft {
+  key: string;
+  initial: string;
+  states: string[];
+  transitions: Required<Edge>[];
+}
+
+const blankEdge = { name: "", from: [], to: "", requires: [], permission: null, control: null };
+const asChoices = (values: string[]) => values.map((value) => ({ value, label: value }));
+
+function EdgeFields({ edge, states, remove }: { edge: Bound<Required<Edge>>; states: string[]; remove: () => void }) {
+  const field = within(edge);
+  const permission = field.permission;
+  const permissions = useGet("/api/v1/permissions").data?.items.map(({ name }) => name) ?? [];
+  return (
+    <Paper withBorder p="sm" role="group" aria-label={`Transition ${edge.value.name}`}>
+      <Group align="flex-start" gap="xs" wrap="nowrap">
+        <SimpleGrid cols={{ base: 1, sm: 3 }} spacing="xs" flex={1}>
+          <TextField {...field.name} label="Name" required />
+          <ChoicesField {...field.from} label="From" options={states} />
+          <ChoiceField
+            {...field.to}
+            value={states.includes(edge.value.to) ? edge.value.to : ""}
+            label="To"
+            options={asChoices(states)}
+            required
+          />
+          <ListField {...field.requires} label="Requires" placeholder="Input keys" />
+          <ChoiceField
+            {...permission}
+            value={permission.value ?? ""}
+            onChange={(name) => permission.onChange(name || null)}
+            label="Permission"
+            options={[{ value: "", label: "None" }, ...asChoices(permissions)]}
+          />
+          <OptionalField {...field.control} label="Control" placeholder="None" />
+        </SimpleGrid>
+        <ActionIcon variant="subtle" color="gray" onClick={remove} aria-label="Remove this transition">
+          <IconTrash size={16} />
+        </ActionIcon>
+      </Group>
+    </Paper>
+  );
+}
+
+function Workbench({ field, draft, existing }: { field: Fields<Draft>; draft: Draft; existing?: string }) {
+  const [typing, setTyping] = useState("");
+  const counts = useCounts(existing);
+  const transitions = field.transitions;
+  const drawn = useDeferredValue(draft);
+  const states = [...drawn.states, typing.trim()].filter(Boolean);
+  const stranded = [...(counts ?? [])].filter(([state]) => !draft.states.includes(state));
+
+  function setStates(next: string[]) {
+    field.states.onChange(next);
+    if (!next.includes(draft.initial)) field.initial.onChange(next[0] ?? "");
+  }
+  const statesInput = useInput({ ...field.states, onChange: setStates });
+
+  return (
+    <Columns aside="42%">
+      <Stack>
+        <Panel title="States">
+          <Stack gap="sm">
+            {!existing && (
+              <TextField
+                {...field.key}
+                label="Key"
+                description="What services name the machine by."
+                placeholder="deployment"
+                required
+                autoFocus
+              />
+            )}
+            <TagsInput {...statesInput} label="States" placeholder="Type, then press Enter" onSearchChange={setTyping} />
+            <ChoiceField {...field.initial} label="Starts in" options={asChoices(draft.states)} required />
+          </Stack>
+        </Panel>
+        <Panel title="Transitions">
+          <Stack gap="sm">
+            {each(transitions).map((edge, i) => (
+              <EdgeFields
+                key={i}
+                edge={edge}
+                states={draft.states}
+                remove={() => transitions.onChange(transitions.value.toSpliced(i, 1))}
+              />
+            ))}
+            <Button
+              variant="default"
+              leftSection={<IconPlus size={16} />}
+              onClick={() => transitions.onChange([...transitions.value, blankEdge])}
+            >
+              Add a transition
+            </Button>
+          </Stack>
+        </Panel>
+      </Stack>
+      <Stack pos="sticky" top={108}>
+        <Panel title="Diagram">
+          {states.length ? (
+            <Diagram machine={{ ...drawn, states }} counts={counts} />
+          ) : (
+            <Empty title="Name a state, and it appears here" />
+          )}
+        </Panel>
+        {stranded.map(([state, n]) => (
+          <Notice key={state} tone="amber">
+            “{state}” holds {count(n, "entity", "entities")}. They go on working on their own version until you migrate them.
+          </Notice>
+        ))}
+      </Stack>
+    </Columns>
+  );
+}
+
+function Editor({ machine }: { machine?: StateMachine }) {
+  const navigate = useNavigate();
+  const [version, setVersion] = useState(machine?.version);
+
+  async function save({ key, ...body }: Draft) {
+    // PUT would quietly replace a machine that has the key.
+    if (!machine && (await get("/api/v1/state-machines", { query: { key } })).items.length > 0) {
+      throw new ApiError(409, { errors: [{ field: "key", message: "is taken by another machine" }] });
+    }
+    try {
+      return await put("/api/v1/state-machines/{key}", { path: { key }, body, version });
+    } catch (error) {
+      if (!hasCode(error, "version_conflict")) throw error;
+      const latest = await get("/api/v1/state-machines/{key}", { path: { key } });
+      setVersion(latest.version);
+      throw new Error(
+        `Someone saved version ${latest.version} while you were editing. What you typed is kept: save again to replace theirs.`,
+        { cause: error },
+      );
+    }
+  }
+
+  const initial: Draft = {
+    key: machine?.key ?? "",
+    initial: machine?.initial ?? "",
+    states: machine?.states ?? [],
+    transitions: machine?.transitions?.map((edge) => ({ ...blankEdge, ...edge })) ?? [],
+  };
+  return (
+    <Form
+      initial={initial}
+      submit={save}
+      then={({ key }) => navigate(machineLink(key))}
+      action="Save machine"
+      done="Machine saved"
+      inline
+    >
+      {(field, draft) => <Workbench field={field} draft={draft} existing={machine?.key} />}
+    </Form>
+  );
+}
+
+export function NewMachine() {
+  return (
+    <Page
+      title="New machine"
+      parent={{ label: "State machines", to: "/state-machines" }}
+      lead="A state with no way out is final."
+    >
+      <Editor />
+    </Page>
+  );
+}
+
+export function EditMachine() {
+  const machine = useResource(place("/api/v1/state-machines/{key}", { key: useId() }));
+  return (
+    <Page
+      title={`Edit ${machine.key}`}
+      parent={{ label: machine.key, to: machineLink(machine.key) }}
+      lead="A change makes a new version. Entities stay on theirs until you migrate them."
+    >
+      <Editor machine={machine} />
+    </Page>
+  );
+}

@@ -1,0 +1,76 @@
+import { useState } from "react";
+import { type Answer, type Body, call, type PathWith } from "@/api/client";
+import { sameJson } from "@/api/json";
+import { hasCode } from "@/api/problem";
+import type { Place } from "@/api/queries";
+import { DialogButton } from "@/ui/dialog";
+import { words } from "@/ui/words";
+import { Form, type FormProps } from "./Form";
+
+type Editable = PathWith<"patch"> & PathWith<"get">;
+
+interface EditProps<P extends Editable, T> {
+  place: Place<P>;
+  resource: Answer<P>;
+  /** Picks the fields that the form edits. */
+  values: (resource: Answer<P>) => T;
+  children: FormProps<T, unknown>["children"];
+}
+
+/** The fields of `after` that differ from `before`. */
+export function changes<T extends object>(before: T, after: T): Partial<T> {
+  return Object.fromEntries(
+    Object.entries(after).filter(([key, value]) => !sameJson(value, before[key as keyof T])),
+  ) as Partial<T>;
+}
+
+/** Sends only what was changed, and only to the version that was seen. After a conflict, saving again puts it on top. */
+export function EditForm<P extends Editable, T extends Body<P, "patch"> & object>({
+  place,
+  resource,
+  values,
+  children,
+}: EditProps<P, T>) {
+  const [seen, setSeen] = useState(resource);
+  const initial = values(resource);
+
+  async function submit(edited: T) {
+    try {
+      await call("patch", place.at, {
+        path: place.path,
+        body: changes(initial, edited),
+        version: (seen as { version: number }).version,
+      });
+    } catch (error) {
+      if (!hasCode(error, "version_conflict")) throw error;
+      const latest = await call<typeof resource>("get", place.at, { path: place.path });
+      const theirs = Object.keys(changes(values(seen), values(latest))).map((key) =>
+        words(key.replace(/_ids?$/, "")).toLowerCase(),
+      );
+      setSeen(latest);
+      throw new Error(
+        `Someone changed this while you were editing${theirs.length ? ` (${theirs.join(", ")})` : ""}. ` +
+          "What you typed is kept: save again to put your changes on top of theirs.",
+        { cause: error },
+      );
+    }
+  }
+
+  return (
+    <Form initial={initial} submit={submit} action="Save" done="Saved">
+      {children}
+    </Form>
+  );
+}
+
+export function EditButton<P extends Editable, T extends Body<P, "patch"> & object>({
+  title,
+  width,
+  ...form
+}: EditProps<P, T> & { title: string; width?: "lg" | "xl" }) {
+  return (
+    <DialogButton label="Edit" title={title} width={width}>
+      <EditForm {...form} />
+    </DialogButton>
+  );
+}

@@ -1,0 +1,163 @@
+import { Button, Group, Stack, Text } from "@mantine/core";
+import { createContext, type ReactNode, type SubmitEvent, use, useState } from "react";
+import { ApiError, messageOf } from "@/api/problem";
+import { refreshAll } from "@/api/queries";
+import { useDialog } from "@/ui/dialog";
+import { announce, Notice } from "@/ui/states";
+import { capitalize } from "@/ui/words";
+
+/** One value of a form. `name` is its path as the API's errors write it, as in "options[0].label". */
+export interface Bound<V> {
+  name: string;
+  value: V;
+  onChange: (value: V) => void;
+}
+
+export type Fields<T> = { [K in keyof T]-?: Bound<T[K]> };
+
+function bind<T extends object>(values: T, prefix: string, set: (key: string, value: unknown) => void) {
+  const bound = Object.entries(values).map(([key, value]: [string, unknown]) => [
+    key,
+    { name: prefix + key, value, onChange: (next: unknown) => set(key, next) },
+  ]);
+  return Object.fromEntries(bound) as Fields<T>;
+}
+
+/** Binds the fields of an object inside a form. */
+export function within<T extends object>({ name, value, onChange }: Bound<T>): Fields<T> {
+  return bind(value, `${name}.`, (key, next) => onChange({ ...value, [key]: next }));
+}
+
+/** Binds the items of a list inside a form. */
+export function each<T>({ name, value, onChange }: Bound<T[]>): Bound<T>[] {
+  return value.map((item, i) => ({ name: `${name}[${i}]`, value: item, onChange: (next) => onChange(value.with(i, next)) }));
+}
+
+interface Refusal {
+  summary: string[];
+  fields: Partial<Record<string, string>>;
+  requestId?: string;
+}
+
+const accepted: Refusal = { summary: [], fields: {} };
+const FieldErrors = createContext(accepted.fields);
+
+export const useFieldError = (name: string) => use(FieldErrors)[name];
+
+/** Puts each error at the field that it is about, or at the nearest one around that. What is left goes in the summary. */
+function explain(error: unknown, form: HTMLFormElement): Refusal {
+  const problem = error instanceof ApiError ? error.problem : {};
+  const inputs = [...form.querySelectorAll<HTMLElement>("[data-field]")];
+  const refusal: Refusal = { summary: [], fields: {}, requestId: (problem.status ?? 0) >= 500 ? problem.request_id : undefined };
+  for (const { field, message } of problem.errors?.toReversed() ?? []) {
+    const input = inputs.findLast(({ dataset }) =>
+      [".", "["].some((next) => `${field}.`.startsWith(`${dataset.field ?? ""}${next}`)),
+    );
+    if (input?.dataset.field) refusal.fields[input.dataset.field] = capitalize(message);
+    else refusal.summary.unshift(`${field} ${message}.`);
+    input?.focus();
+  }
+  if (!problem.errors?.length) refusal.summary.push(messageOf(error));
+  return refusal;
+}
+
+export interface FormProps<T, R> {
+  initial: T;
+  submit: (values: T) => Promise<R>;
+  /** The words on the button. */
+  action: string;
+  danger?: boolean;
+  /** Announced after a success. */
+  done?: string;
+  /** Runs after a success and before the page is refreshed, so it can leave a page whose resource is gone. */
+  then?: (result: R) => unknown;
+  /** What this returns is shown in place of the form after a success: for a secret that is shown once. */
+  receipt?: (result: R) => ReactNode;
+  /** On a page, not in a dialog. "repeat" starts afresh after a success, and "wide" has a button of full width. */
+  inline?: true | "repeat" | "wide";
+  children?: ReactNode | ((field: Fields<T>, values: T) => ReactNode);
+}
+
+/** A form that shows the server's errors in place, and keeps what was typed. */
+export function Form<T extends object, R>({
+  initial,
+  submit,
+  action,
+  danger,
+  done,
+  then,
+  receipt,
+  inline,
+  children,
+}: FormProps<T, R>) {
+  const dialog = useDialog();
+  const [values, setValues] = useState(initial);
+  const [refusal, setRefusal] = useState(accepted);
+  const [busy, setBusy] = useState(false);
+  const [outcome, setOutcome] = useState<ReactNode>();
+
+  const field = bind(values, "", (key, value) => {
+    setValues((current) => ({ ...current, [key]: value }));
+    setRefusal((r) => ({ ...r, fields: Object.fromEntries(Object.entries(r.fields).filter(([at]) => !at.startsWith(key))) }));
+  });
+
+  async function onSubmit(event: SubmitEvent<HTMLFormElement>) {
+    event.preventDefault();
+    if (busy) return;
+    const form = event.currentTarget;
+    setBusy(true);
+    try {
+      const result = await submit(values);
+      const shown = receipt?.(result);
+      setRefusal(accepted);
+      setOutcome(shown);
+      if (inline === "repeat") setValues(initial);
+      if (!inline && !shown) dialog?.close();
+      if (done) announce(done);
+      await then?.(result);
+    } catch (error) {
+      setRefusal(explain(error, form));
+    }
+    setBusy(false);
+    // A refusal is in the history too, and may mean that the page is out of date.
+    void refreshAll();
+  }
+
+  if (outcome) {
+    return (
+      <Stack>
+        {outcome}
+        {!inline && (
+          <Button ml="auto" onClick={dialog?.close}>
+            Done
+          </Button>
+        )}
+      </Stack>
+    );
+  }
+  return (
+    <form onSubmit={(event) => void onSubmit(event)}>
+      <Stack gap="sm">
+        <FieldErrors value={refusal.fields}>{typeof children === "function" ? children(field, values) : children}</FieldErrors>
+        {refusal.summary.length > 0 && (
+          <Notice tone="red">
+            {refusal.summary.map((line) => (
+              <div key={line}>{line}</div>
+            ))}
+            {refusal.requestId && <Text size="xs">Request {refusal.requestId}</Text>}
+          </Notice>
+        )}
+        <Group justify="flex-end" gap="xs" mt={4}>
+          {!inline && (
+            <Button variant="default" onClick={dialog?.close}>
+              Cancel
+            </Button>
+          )}
+          <Button type="submit" color={danger ? "red" : undefined} loading={busy} fullWidth={inline === "wide"}>
+            {action}
+          </Button>
+        </Group>
+      </Stack>
+    </form>
+  );
+}

@@ -1,0 +1,111 @@
+import { Checkbox, MultiSelect, NativeSelect, TagsInput, Textarea, TextInput } from "@mantine/core";
+import { type ComponentProps, useState } from "react";
+import { type JsonObject, parseJson } from "@/api/json";
+import { fromLocalInput, toLocalInput } from "@/ui/Time";
+import type { Choice } from "@/ui/words";
+import { type Bound, useFieldError } from "./Form";
+
+export interface Labelled {
+  label?: string;
+  "aria-label"?: string;
+  description?: string;
+  placeholder?: string;
+  required?: boolean;
+  disabled?: boolean;
+  /** Takes the focus when its dialog opens. */
+  first?: boolean;
+}
+
+/** What every input needs to show its error, and to be found for one. */
+export function useInput<P extends Labelled & { name: string }>({ name, first, ...props }: P) {
+  return { ...props, error: useFieldError(name), "data-field": name, "data-autofocus": first };
+}
+
+type TextProps = Labelled & Pick<ComponentProps<"input">, "type" | "autoComplete" | "autoFocus"> & { lines?: number };
+
+export function TextField({ onChange, lines, ...props }: Bound<string> & TextProps) {
+  const input = useInput(props);
+  return lines ? (
+    <Textarea {...input} autosize minRows={lines} maxRows={14} onChange={(event) => onChange(event.target.value)} />
+  ) : (
+    <TextInput autoComplete="off" {...input} onChange={(event) => onChange(event.target.value)} />
+  );
+}
+
+/** Text that is null when it is empty. */
+export function OptionalField({ value, onChange, ...props }: Bound<string | null> & TextProps) {
+  return <TextField {...props} value={value ?? ""} onChange={(text) => onChange(text || null)} />;
+}
+
+export function ChoiceField<V extends string>({ onChange, options, ...props }: Bound<V> & Labelled & { options: Choice<V>[] }) {
+  const data =
+    props.value === "" && !options.some((o) => o.value === "") ? [{ value: "", label: "Choose…" }, ...options] : options;
+  return <NativeSelect {...useInput(props)} data={data} onChange={(event) => onChange(event.target.value as V)} />;
+}
+
+export function ChoicesField({ options, ...props }: Bound<string[]> & Labelled & { options: (string | Choice)[] }) {
+  return <MultiSelect {...useInput(props)} data={options} searchable hidePickedOptions nothingFoundMessage="Nothing matches" />;
+}
+
+/** A list of texts. With `sentences`, a comma does not end one. */
+export function ListField({
+  suggestions,
+  sentences,
+  ...props
+}: Bound<string[]> & Labelled & { suggestions?: string[]; sentences?: boolean }) {
+  return (
+    <TagsInput placeholder="Type, then press Enter" {...useInput(props)} data={suggestions} splitChars={sentences ? [] : [","]} />
+  );
+}
+
+export function CheckField({ value, onChange, ...props }: Bound<boolean> & Labelled) {
+  return <Checkbox {...useInput(props)} checked={value} onChange={(event) => onChange(event.target.checked)} />;
+}
+
+export function TimeField({ value, onChange, ...props }: Bound<string | null> & Labelled) {
+  return (
+    <TextInput
+      {...useInput(props)}
+      type="datetime-local"
+      max="9999-12-30T00:00"
+      value={toLocalInput(value)}
+      onChange={(event) => onChange(fromLocalInput(event.target.value))}
+    />
+  );
+}
+
+function parseObject(text: string): JsonObject {
+  const value = parseJson(text.trim() || "{}");
+  if (!/^\s*(\{|$)/.test(text)) throw new Error("it must start with {");
+  return value as JsonObject;
+}
+
+export function JsonField({ value, onChange, ...props }: Bound<JsonObject> & Labelled) {
+  const input = useInput(props);
+  const [text, setText] = useState(() => (Object.keys(value).length ? JSON.stringify(value, null, 2) : ""));
+  const [mistake, setMistake] = useState("");
+  return (
+    <Textarea
+      placeholder="{ }"
+      {...input}
+      error={mistake || input.error}
+      value={text}
+      autosize
+      minRows={2}
+      maxRows={14}
+      spellCheck={false}
+      styles={{ input: { fontFamily: "var(--mantine-font-family-monospace)" } }}
+      onBlur={({ target }) => setMistake(target.validationMessage)}
+      onChange={({ target }) => {
+        setText(target.value);
+        try {
+          onChange(parseObject(target.value));
+          target.setCustomValidity("");
+          setMistake("");
+        } catch (error) {
+          target.setCustomValidity(`This is not a JSON object: ${(error as Error).message}`);
+        }
+      }}
+    />
+  );
+}

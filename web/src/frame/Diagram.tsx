@@ -1,0 +1,131 @@
+import { Graph, layout } from "@dagrejs/dagre";
+import { useElementSize } from "@mantine/hooks";
+import { useId, useMemo } from "react";
+import { toneOf } from "@/ui/Tag";
+import type { Machine } from "./machine";
+import "./diagram.css";
+
+interface Point {
+  x: number;
+  y: number;
+}
+
+interface Box extends Partial<Point> {
+  width: number;
+  height: number;
+}
+
+interface Arrow extends Box {
+  points?: Point[];
+}
+
+const nodeHeight = 32;
+const margin = 20;
+const smallestScale = 0.8;
+
+// Labels are measured by their length, since the layout comes before the drawing.
+const widthOf = (text: string, letter: number) => Array.from(text).reduce((sum, c) => sum + (c > "\u2e7f" ? 2 : 1) * letter, 0);
+
+function arrange(machine: Machine, direction: "LR" | "TB", room: number) {
+  const graph = new Graph({ multigraph: true });
+  const size = {
+    rankdir: direction,
+    nodesep: 22,
+    edgesep: 14,
+    ranksep: direction === "LR" ? 30 : 26,
+    marginx: margin,
+    marginy: 8,
+    width: 0,
+    height: 0,
+  };
+  graph.setGraph(size);
+  const states = [...new Set(machine.states)];
+  const nodes = states.map((state, i) => {
+    const box: Box = { width: widthOf(state, 7.2) + 30 + room, height: nodeHeight };
+    graph.setNode(String(i), box);
+    return { state, box };
+  });
+  const edges = (machine.transitions ?? [])
+    .flatMap(({ name, from, to }) => from.map((source) => ({ name, from: source, to })))
+    .filter(({ from, to }) => states.includes(from) && states.includes(to))
+    .map((edge, i) => {
+      const arrow: Arrow & { labelpos: "c" } = { width: widthOf(edge.name, 6) + 8, height: 14, labelpos: "c" };
+      graph.setEdge(String(states.indexOf(edge.from)), String(states.indexOf(edge.to)), arrow, String(i));
+      return { ...edge, arrow };
+    });
+  if (nodes.length > 0) layout(graph);
+  return { nodes, edges, width: size.width, height: size.height };
+}
+
+/** A curve that starts and ends at the outer points, and bends at those between. */
+function curve(points: Point[]) {
+  return points
+    .map(({ x, y }, i) => {
+      const next = points[i + 1];
+      if (i === 0) return `M${x},${y}`;
+      if (!next) return `L${x},${y}`;
+      return `Q${x},${y} ${(x + next.x) / 2},${(y + next.y) / 2}`;
+    })
+    .join(" ");
+}
+
+export interface DiagramProps {
+  machine: Machine;
+  current?: string;
+  /** How many entities are in each state. */
+  counts?: Map<string, number>;
+}
+
+export default function Diagram({ machine, current, counts }: DiagramProps) {
+  const marker = useId();
+  const { ref, width: available } = useElementSize<HTMLDivElement>();
+  const room = counts ? widthOf(Math.max(0, ...counts.values()).toLocaleString(), 7) + 10 : 0;
+  const { nodes, edges, width, height } = useMemo(() => {
+    const across = arrange(machine, "LR", room);
+    return available && across.width * smallestScale > available ? arrange(machine, "TB", room) : across;
+  }, [machine, room, available]);
+  const description = `States: ${machine.states.join(", ")}.${current ? ` Now ${current}.` : ""}`;
+
+  return (
+    <div ref={ref} className="diagram">
+      <svg role="img" aria-label={description} viewBox={`0 0 ${width} ${height}`} width={width}>
+        <marker
+          id={marker}
+          viewBox="0 0 8 8"
+          refX="7"
+          refY="4"
+          markerWidth="8"
+          markerHeight="8"
+          markerUnits="userSpaceOnUse"
+          orient="auto"
+        >
+          <path d="M0,0.500 L8,4 L0,7.500 Z" />
+        </marker>
+        {edges.map(({ name, from, arrow }, i) => (
+          <g key={i} className="diagram-edge" data-open={from === current || undefined}>
+            <path d={curve(arrow.points ?? [])} markerEnd={`url(#${marker})`} />
+            <text x={arrow.x} y={arrow.y}>
+              {name}
+            </text>
+          </g>
+        ))}
+        {nodes.map(({ state, box: { x = 0, y = 0, width, height } }) => (
+          <g
+            key={state}
+            className="diagram-state"
+            data-tone={state === current ? toneOf(state) : undefined}
+            transform={`translate(${x - width / 2},${y - height / 2})`}
+          >
+            {state === machine.initial && <circle cx={-9} cy={height / 2} r={3.5} />}
+            <rect width={width} height={height} rx={9} />
+            {!edges.some((edge) => edge.from === state) && <rect x={3} y={3} width={width - 6} height={height - 6} rx={6} />}
+            <text x={width / 2} y={height / 2}>
+              {state}
+              {counts && <tspan dx={8}>{(counts.get(state) ?? 0).toLocaleString()}</tspan>}
+            </text>
+          </g>
+        ))}
+      </svg>
+    </div>
+  );
+}

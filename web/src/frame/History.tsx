@@ -1,0 +1,47 @@
+import type { Path } from "@/api/client";
+import type { Place } from "@/api/queries";
+import type { Entry } from "@/api/schema";
+import { Panel } from "@/ui/Page";
+import { Tag } from "@/ui/Tag";
+import { Dim } from "@/ui/text";
+import { count, words } from "@/ui/words";
+import { Changes, happening, toneOfEntry } from "./entries";
+import { Feed, FeedItem } from "./Feed";
+import { Actor } from "./names";
+
+/** The paths that have a route ending in Suffix below them. */
+export type Above<Suffix extends string> = { [P in Path]: `${P}${Suffix}` extends Path ? P : never }[Path];
+
+export function History({ place }: { place: Place<Above<"/history">> }) {
+  return (
+    <Panel title="History">
+      <Feed<Entry> at={`${place.at}/history`} path={place.path}>
+        {(entries) => entries.map((entry) => <HistoryItem key={entry.id} entry={entry} />)}
+      </Feed>
+    </Panel>
+  );
+}
+
+function HistoryItem({ entry }: { entry: Entry }) {
+  const changed = Object.keys(entry.changes).length;
+  const headline = (
+    <>
+      <b>{happening(entry)}</b>{" "}
+      <Dim>
+        by <Actor of={entry} />
+      </Dim>{" "}
+      {!entry.success && <Tag tone="red">Refused: {words(entry.failure_reason ?? "failed").toLowerCase()}</Tag>}
+    </>
+  );
+  return (
+    <FeedItem tone={toneOfEntry(entry)} at={entry.occurred_at} headline={headline}>
+      {entry.rationale && <div className="quote">{entry.rationale}</div>}
+      {changed > 0 && (
+        <details>
+          <summary>{changed > 3 ? count(changed, "field") : Object.keys(entry.changes).join(", ")}</summary>
+          <Changes changes={entry.changes} />
+        </details>
+      )}
+    </FeedItem>
+  );
+}

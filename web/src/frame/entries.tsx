@@ -1,0 +1,75 @@
+// Audit entries in words.
+import { Link } from "react-router";
+import { useCan } from "@/api/me";
+import type { Change, Entry } from "@/api/schema";
+import { type Tone, toneOf } from "@/ui/Tag";
+import { Dim, Mono } from "@/ui/text";
+import { words } from "@/ui/words";
+import { kindOf } from "./kinds";
+import "./feed.css";
+
+export function toneOfEntry(entry: Entry): Tone {
+  if (!entry.success) return "red";
+  return entry.event_type === "transition_success" && entry.to_state ? toneOf(entry.to_state) : "gray";
+}
+
+/** What happened, without its subject: "Created", or "Proposed → active". */
+export function happening(entry: Entry): string {
+  const { event_name, event_type, entity_type, from_state, to_state } = entry;
+  if (event_type.startsWith("transition_") && from_state && to_state) {
+    const move = entity_type === "entity_state" ? `${from_state} → ${to_state}` : `${words(from_state)} → ${words(to_state)}`;
+    return event_type === "transition_attempt" ? `Tried ${move}` : move;
+  }
+  return words(event_name.startsWith(`${entity_type ?? ""}.`) ? event_name.slice(event_name.indexOf(".") + 1) : event_name);
+}
+
+export function Subject({ entry, plain }: { entry: Entry; plain?: boolean }) {
+  const can = useCan();
+  const { entity_type, entity_id, entity_name } = entry;
+  const name = entity_name ?? entity_id;
+  if (!name) return <Dim>{entity_type ? words(entity_type) : "–"}</Dim>;
+  const kind = kindOf(entity_type);
+  const reported = entry.event_type.startsWith("service_");
+  const to = entity_id && kind && can(kind.need) && (kind.linkByName ? kind.linkByName(name) : kind.link?.(entity_id));
+  return to && !plain && !reported && entry.event_type !== "entity_deleted" ? (
+    <Link className="link" to={to}>
+      {name}
+    </Link>
+  ) : (
+    name
+  );
+}
+
+function Value({ value, tone }: { value: unknown; tone: Tone }) {
+  if (value === null || value === undefined) {
+    return (
+      <td>
+        <Dim>–</Dim>
+      </td>
+    );
+  }
+  return <td data-tone={tone}>{typeof value === "string" ? value : <Mono>{JSON.stringify(value, null, 2)}</Mono>}</td>;
+}
+
+export function Changes({ changes }: { changes: Record<string, Change> }) {
+  return (
+    <table className="changes">
+      <thead>
+        <tr>
+          <th>Field</th>
+          <th>Before</th>
+          <th>After</th>
+        </tr>
+      </thead>
+      <tbody>
+        {Object.entries(changes).map(([field, change]) => (
+          <tr key={field}>
+            <th scope="row">{field}</th>
+            <Value value={change.old} tone="red" />
+            <Value value={change.new} tone="green" />
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}

@@ -1,0 +1,190 @@
+// What the console knows of each kind of resource: where it is shown, how to search it, and what one is called.
+import { call, get, type PathWith, type Query } from "@/api/client";
+import { mayNow, type Need } from "@/api/me";
+import { hasCode } from "@/api/problem";
+import { type Item, type ListPath, type Page, queryClient, reading } from "@/api/queries";
+import type { Site, TeamMember } from "@/api/schema";
+import { contains } from "@/ui/words";
+
+export interface Named {
+  id: string;
+  name: string;
+  note?: string;
+  /** Where it is shown, if the kind's `link` does not say. */
+  to?: string;
+}
+
+export interface Kind {
+  label: string;
+  need: Need;
+  link?: (id: string) => string;
+  /** For a kind whose address is its name. */
+  linkByName?: (name: string) => string;
+  search: (q: string, limit: number) => Promise<Named[]>;
+  /** Null for one that is gone. */
+  name: (id: string) => Promise<string | null>;
+}
+
+function orNull(error: unknown) {
+  if (hasCode(error, "not_found")) return null;
+  throw error;
+}
+
+/** A kind with the usual routes, whose page has the same path as its resource. */
+function collection<P extends ListPath>(at: P, label: string, need: Need, describe: (item: Item<P>) => Named): Kind {
+  return {
+    label,
+    need,
+    link: (id) => `${at.replace("/api/v1", "")}/${id}`,
+    search: async (q, limit) =>
+      (await call<Page<Item<P>>>("get", at, { query: { q: q || undefined, limit } })).items.map(describe),
+    name: (id) => call<Item<P>>("get", `${at}/{id}`, { path: { id } }).then((item) => describe(item).name, orNull),
+  };
+}
+
+const named = ({ id, name, state }: { id: string; name: string; state?: string }) => ({ id, name, note: state });
+const matching = (q: string, limit: number, all: Named[]) =>
+  all.filter(({ name, note = "" }) => contains(`${name} ${note}`, q)).slice(0, limit);
+
+const cached = <P extends PathWith<"get">>(at: P) => queryClient.fetchQuery({ ...reading(at), staleTime: 60_000 });
+
+/** A kind whose list is not paged. */
+function whole(label: string, need: Need, link: Kind["link"], list: () => Promise<Named[]>): Kind {
+  return {
+    label,
+    need,
+    link,
+    search: async (q, limit) => matching(q, limit, await list()),
+    name: async (id) => (await list()).find((item) => item.id === id)?.name ?? null,
+  };
+}
+
+/** A kind that has pages, and no names to search. */
+const unlisted = (label: string, need: Need, link: Kind["link"]) => whole(label, need, link, () => Promise.resolve([]));
+
+export const nameOf = (person: TeamMember) => person.displayName ?? person.fullName ?? person.email;
+
+/** Those who may read the team get its names. Everyone else gets the members' addresses. */
+function people(wanted: (person: TeamMember) => boolean): Kind {
+  const team = whole("Someone", "memberships:read", undefined, async () =>
+    (await cached("/api/command-center/team")).teamMembers
+      .filter(wanted)
+      .map((p) => ({ id: p.id, name: nameOf(p), note: p.email })),
+  );
+  const members = async (query: Query<"/api/v1/memberships">) =>
+    (await get("/api/v1/memberships", { query })).items.map((m) => ({ id: m.user_id, name: m.email }));
+  return {
+    ...team,
+    search: (q, limit) => (mayNow("people:read") ? team.search(q, limit) : members({ q: q || undefined, limit })),
+    name: async (id) => (mayNow("people:read") ? team.name(id) : ((await members({ user_id: id }))[0]?.name ?? null)),
+  };
+}
+
+const siteName = (site: Site) => ({ id: site.id, name: `${site.organization_name} / ${site.name}` });
+
+export const machineLink = (key: string) => `/state-machines/${encodeURIComponent(key)}`;
+
+/** An entity's id is any text, which a query holds more safely than a path. */
+export function entityLink({ service, entity_type, entity_id }: Record<"service" | "entity_type" | "entity_id", string>) {
+  return `/entity-states/entity?${new URLSearchParams({ service, entity_type, entity_id }).toString()}`;
+}
+
+const byType = {
+  project: collection("/api/v1/projects", "Project", "projects:read", named),
+  workspace: collection("/api/v1/workspaces", "Workspace", "workspaces:read", named),
+  tenant: collection("/api/v1/tenants", "Tenant", "tenants:read", named),
+  api_key: collection("/api/v1/api-keys", "API key", "api_keys:read", named),
+  membership: collection("/api/v1/memberships", "Member", "memberships:read", (m) => ({ id: m.id, name: m.email, note: m.role })),
+  organization: collection("/api/v1/platform/organizations", "Organization", "operator", named),
+  user: collection("/api/v1/platform/users", "User", "operator", (u) => ({
+    id: u.id,
+    name: u.name ?? u.email,
+    note: u.name ? u.email : undefined,
+  })),
+  incident: collection("/api/v1/incidents", "Incident", "incidents:read", (i) => ({ id: i.id, name: i.title, note: i.state })),
+  service: collection("/api/v1/services", "Service", "services:read", named),
+  decision: collection("/api/v1/decisions", "Decision", "decisions:read", (d) => ({ id: d.id, name: d.title, note: d.state })),
+  /** By their user id. */
+  member: people((person) => person.authUserId !== null),
+  /** A member or a ghost. */
+  assignee: people(() => true),
+  person: { ...people(() => true), label: "Team member", need: "people:read", link: (id) => `/team/${id}` },
+  client: whole(
+    "Client",
+    "assignments:read_all",
+    (id) => `/clients/${id}`,
+    async () => (await cached("/api/command-center/clients")).clients.map((c) => ({ id: c.id, name: c.name, note: c.status })),
+  ),
+  brand: whole("Brand", "assignments:read", undefined, async () =>
+    (await cached("/api/command-center/debrief/brands")).brands.map((b) => ({
+      id: b.brandId,
+      name: b.name,
+      to: `/clients/${b.clientId}`,
+    })),
+  ),
+  role: whole("Role", "assignments:read_all", undefined, async () => (await cached("/api/command-center/roles")).roles),
+  operation_run: unlisted("Run", "operation_runs:read", (id) => `/operation-runs/${id}`),
+  restore_run: unlisted("Restore", "restore_runs:read", (id) => `/restore-runs/${id}`),
+  invitation: unlisted("Invitation", "invitations:read", (id) => `/invitations/${id}`),
+  webhook: whole(
+    "Webhook",
+    "webhooks:read",
+    (id) => `/webhooks/${id}`,
+    async () =>
+      (await cached("/api/v1/webhooks")).items.map((w) => ({ id: w.id, name: w.url, note: w.description ?? undefined })),
+  ),
+  /** A workspace of any organization, as operators see it. */
+  site: {
+    label: "Workspace",
+    need: "operator",
+    search: async (q, limit) =>
+      (await get("/api/v1/platform/workspaces", { query: { q: q || undefined, limit } })).items.map(siteName),
+    async name(id) {
+      // There is no route for one.
+      let cursor: string | undefined;
+      do {
+        const page = await get("/api/v1/platform/workspaces", { query: { limit: 500, cursor } });
+        const site = page.items.find((item) => item.id === id);
+        if (site) return siteName(site).name;
+        cursor = page.next_cursor ?? undefined;
+      } while (cursor);
+      return null;
+    },
+  },
+  /** By its key. */
+  state_machine: {
+    label: "State machine",
+    need: "state_machines:read",
+    link: machineLink,
+    linkByName: machineLink,
+    async search(q, limit) {
+      const { items } = await get("/api/v1/state-machines", { query: { limit: 500 } });
+      return matching(
+        q,
+        limit,
+        items.map(({ key }) => ({ id: key, name: key })),
+      );
+    },
+    name: (key) => Promise.resolve(key),
+  },
+  entity_state: {
+    label: "Entity",
+    need: "entity_states:read",
+    linkByName(name) {
+      const [service = "", entity_type = "", ...id] = name.split("/");
+      return entityLink({ service, entity_type, entity_id: id.join("/") });
+    },
+    async search(entity_id, limit) {
+      const { items } = await get("/api/v1/entity-states", { query: { entity_id, limit } });
+      return items.map((e) => ({ id: e.id, name: e.entity_id, note: `${e.service} / ${e.entity_type}`, to: entityLink(e) }));
+    },
+    name: () => Promise.resolve(null),
+  },
+} satisfies Record<string, Kind>;
+
+export type KindName = keyof typeof byType;
+export const kinds: Record<KindName, Kind> = byType;
+
+export function kindOf(entityType: string | null): Kind | undefined {
+  return entityType && Object.hasOwn(kinds, entityType) ? kinds[entityType as KindName] : undefined;
+}

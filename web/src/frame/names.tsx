@@ -1,0 +1,59 @@
+// Ids as the names that people know them by.
+import { useQuery } from "@tanstack/react-query";
+import { Link, useMatch } from "react-router";
+import { useCan, useMe } from "@/api/me";
+import type { Entry } from "@/api/schema";
+import { Dim } from "@/ui/text";
+import { shortId, words } from "@/ui/words";
+import { type KindName, kinds } from "./kinds";
+
+export function nameQuery(kind: KindName, id: string) {
+  return { queryKey: ["name", kind, id], queryFn: () => kinds[kind].name(id), staleTime: 60_000 };
+}
+
+/** Null if the resource is gone or hidden, and undefined while that is not known. */
+export function useName(kind: KindName, id: string) {
+  const allowed = useCan()(kinds[kind].need);
+  const name = useQuery({ ...nameQuery(kind, id), enabled: allowed });
+  return name.data ?? (allowed && name.isPending ? undefined : null);
+}
+
+/** A resource's name, as a link to it unless `plain`. */
+export function Ref({ kind, id, plain }: { kind: KindName; id: string; plain?: boolean }) {
+  const name = useName(kind, id);
+  const { label, link } = kinds[kind];
+  if (!name) return <Dim>{name === null ? `${label} ${shortId(id)}` : "…"}</Dim>;
+  return link && !plain ? (
+    <Link className="link" to={link(id)}>
+      {name}
+    </Link>
+  ) : (
+    name
+  );
+}
+
+export function Refs({ kind, ids }: { kind: KindName; ids: readonly string[] }) {
+  if (ids.length === 0) return <Dim>None</Dim>;
+  return ids.map((id) => (
+    <div key={id}>
+      <Ref kind={kind} id={id} />
+    </div>
+  ));
+}
+
+/** A limit to some workspaces or projects. Null is no limit. */
+export function Limit({ kind, ids }: { kind: KindName; ids: readonly string[] | null }) {
+  return ids ? <Refs kind={kind} ids={ids} /> : <Dim>All</Dim>;
+}
+
+export function Who({ id }: { id: string }) {
+  const me = useMe();
+  const onPlatform = useMatch("/platform/*");
+  return id === me.id ? (me.name ?? me.email) : <Ref kind={onPlatform ? "user" : "member"} id={id} plain />;
+}
+
+export function Actor({ of: { actor_type, actor_id } }: { of: Pick<Entry, "actor_type" | "actor_id"> }) {
+  if (actor_id && actor_type === "user") return <Who id={actor_id} />;
+  if (actor_id && actor_type === "api_key") return <Ref kind="api_key" id={actor_id} plain />;
+  return actor_id && actor_type !== "system" ? `${words(actor_type)} ${shortId(actor_id)}` : words(actor_type);
+}

@@ -1,0 +1,40 @@
+import { useMe } from "@/api/me";
+import { place, useResource } from "@/api/queries";
+import { EditButton } from "@/forms/EditForm";
+import { TextField } from "@/forms/fields";
+import { ResourcePage } from "@/frame/ResourcePage";
+import { Panel } from "@/ui/Page";
+import { State } from "@/ui/Tag";
+import { Code, Mono } from "@/ui/text";
+
+export function Settings() {
+  const here = place("/api/v1/organizations/{id}", { id: useMe().organization_id ?? "" });
+  const organization = useResource(here);
+  return (
+    <ResourcePage
+      place={here}
+      resource={organization}
+      write="organizations:write"
+      title={organization.name}
+      lead="The organization's settings."
+      badges={<State state={organization.state} />}
+      actions={
+        <EditButton title="Rename the organization" place={here} resource={organization} values={({ name }) => ({ name })}>
+          {(field) => <TextField {...field.name} label="Name" required first />}
+        </EditButton>
+      }
+      facts={[["Slug", <Mono>{organization.slug}</Mono>]]}
+    >
+      <Panel
+        title="Call the API"
+        aside={
+          <a className="link" href="/docs">
+            Reference
+          </a>
+        }
+      >
+        <Code label="Example request">{`curl -H "Authorization: Bearer $API_KEY" ${location.origin}/api/v1/projects`}</Code>
+      </Panel>
+    </ResourcePage>
+  );
+}

@@ -1,0 +1,23 @@
+import { useMe } from "@/api/me";
+import type { Membership } from "@/api/schema";
+import { choices } from "@/ui/words";
+
+export type Role = Membership["role"];
+
+const ranks: Role[] = ["read_only", "member", "admin", "owner"];
+
+export const roles = choices(ranks);
+export const atLeast = (role: Role, lowest: Role) => ranks.indexOf(role) >= ranks.indexOf(lowest);
+
+export const roleMeanings: Record<Role, string> = {
+  read_only: "Sees the work, and changes nothing.",
+  member: "Does the daily work: projects, decisions, entities, runs and incidents.",
+  admin: "Also manages members, keys, workspaces, machines and clients.",
+  owner: "Also manages other owners, and the organization itself.",
+};
+
+/** Nobody grants more than they have. */
+export function useGrantableRoles() {
+  const own = useMe().role ?? "read_only";
+  return roles.filter(({ value }) => atLeast(own, value));
+}

@@ -1,0 +1,92 @@
+import { type ComponentType, lazy } from "react";
+import { createBrowserRouter, type RouteObject } from "react-router";
+import { AcceptInvitation } from "./account/AcceptInvitation";
+import { ResetPassword } from "./account/ResetPassword";
+import type { Need } from "./api/me";
+import { Broken, Guard, NotFound } from "./shell/dead-ends";
+import { Shell } from "./shell/Shell";
+
+/** The routes to a module's pages, by path. The module is loaded when one of them is first opened. */
+function area<Name extends string>(
+  need: Need | undefined,
+  load: () => Promise<Record<NoInfer<Name>, ComponentType>>,
+  pages: Record<string, Name>,
+): RouteObject[] {
+  return Object.entries(pages).map(([path, name]) => {
+    const Page = lazy<ComponentType>(async () => ({ default: (await load())[name] }));
+    return {
+      path,
+      element: (
+        <Guard need={need}>
+          <Page />
+        </Guard>
+      ),
+    };
+  });
+}
+
+const pages = [
+  area(undefined, () => import("./home/Home"), { "": "Home" }),
+  area(undefined, () => import("./account/Profile"), { profile: "ProfilePage" }),
+  area("incidents:read", () => import("./incidents/Incidents"), { incidents: "Incidents" }),
+  area("incidents:read", () => import("./incidents/Trends"), { "incidents/trends": "Trends" }),
+  area("incidents:read", () => import("./incidents/IncidentPage"), { "incidents/:id": "IncidentPage" }),
+  area("services:read", () => import("./incidents/services"), { services: "Services", "services/:id": "ServicePage" }),
+  area("controls:read", () => import("./controls/Controls"), { controls: "Controls" }),
+  area("operator", () => import("./controls/pauses"), {
+    "platform/control-activations": "Pauses",
+    "platform/control-activations/:id": "PausePage",
+  }),
+  area("operation_runs:read", () => import("./runs/operations"), { "operation-runs": "Runs", "operation-runs/:id": "RunPage" }),
+  area("restore_runs:read", () => import("./runs/restores"), { "restore-runs": "Restores", "restore-runs/:id": "RestorePage" }),
+  area("decisions:read", () => import("./decisions/Decisions"), { decisions: "Decisions" }),
+  area("decisions:read", () => import("./decisions/DecisionPage"), { "decisions/:id": "DecisionPage" }),
+  area("assignments:read_all", () => import("./people/clients"), { clients: "Clients", "clients/:id": "ClientPage" }),
+  area("assignments:read_all", () => import("./people/Roles"), { roles: "Roles" }),
+  area("people:read", () => import("./people/team"), { team: "Team", "team/:id": "PersonPage" }),
+  area("projects:read", () => import("./projects/projects"), { projects: "Projects", "projects/:id": "ProjectPage" }),
+  area("entity_states:read", () => import("./entities/Entities"), { "entity-states": "Entities" }),
+  area("entity_states:read", () => import("./entities/EntityPage"), { "entity-states/entity": "EntityPage" }),
+  area("state_machines:read", () => import("./entities/machines"), {
+    "state-machines": "Machines",
+    "state-machines/:id": "MachinePage",
+  }),
+  area("state_machines:write", () => import("./entities/MachineEditor"), {
+    "new-state-machine": "NewMachine",
+    "state-machines/:id/edit": "EditMachine",
+  }),
+  area("audit:read", () => import("./audit/Explorer"), { audit: "Audit" }),
+  area("memberships:read", () => import("./organization/members"), { memberships: "Members", "memberships/:id": "MemberPage" }),
+  area("invitations:read", () => import("./organization/invitations"), {
+    invitations: "Invitations",
+    "invitations/:id": "InvitationPage",
+  }),
+  area("api_keys:read", () => import("./organization/keys"), { "api-keys": "Keys", "api-keys/:id": "KeyPage" }),
+  area("webhooks:read", () => import("./organization/webhooks"), { webhooks: "Webhooks", "webhooks/:id": "WebhookPage" }),
+  area("workspaces:read", () => import("./organization/workspaces"), {
+    workspaces: "Workspaces",
+    "workspaces/:id": "WorkspacePage",
+  }),
+  area("tenants:read", () => import("./organization/tenants"), { tenants: "Tenants", "tenants/:id": "TenantPage" }),
+  area("organizations:read", () => import("./organization/Settings"), { settings: "Settings" }),
+  area("operator", () => import("./platform/organizations"), {
+    "platform/organizations": "Organizations",
+    "platform/organizations/:id": "OrganizationPage",
+  }),
+  area("operator", () => import("./platform/users"), { "platform/users": "Users", "platform/users/:id": "UserPage" }),
+  area("operator", () => import("./audit/Explorer"), { "platform/audit": "PlatformAudit" }),
+];
+
+export const router = createBrowserRouter([
+  {
+    ErrorBoundary: Broken,
+    children: [
+      { path: "accept-invitation", Component: AcceptInvitation },
+      { path: "reset-password", Component: ResetPassword },
+      {
+        Component: Shell,
+        children: [{ ErrorBoundary: Broken, children: [...pages.flat(), { path: "*", Component: NotFound }] }],
+      },
+    ],
+  },
+]);

@@ -1,0 +1,106 @@
+import { Text } from "@mantine/core";
+import { useDebouncedValue } from "@mantine/hooks";
+import { Spotlight } from "@mantine/spotlight";
+import { IconSearch, IconUser } from "@tabler/icons-react";
+import { useQueries } from "@tanstack/react-query";
+import { type KeyboardEvent, useState } from "react";
+import { useNavigate } from "react-router";
+import { useCan } from "@/api/me";
+import { type KindName, kinds } from "@/frame/kinds";
+import { sections } from "./sections";
+
+const searched: KindName[] = [
+  "incident",
+  "service",
+  "project",
+  "decision",
+  "client",
+  "brand",
+  "person",
+  "entity_state",
+  "state_machine",
+  "membership",
+  "workspace",
+  "tenant",
+  "api_key",
+  "webhook",
+  "organization",
+  "user",
+];
+const perKind = 4;
+
+const pages = [
+  ...sections.flatMap(({ also = [], ...section }) => [section, ...also.map((page) => ({ ...page, icon: section.icon }))]),
+  { label: "Your profile", to: "/profile", icon: IconUser, need: undefined },
+];
+
+export function Palette() {
+  const can = useCan();
+  const navigate = useNavigate();
+  const [query, setQuery] = useState("");
+  const typed = query.trim();
+  const [q] = useDebouncedValue(typed, 150);
+  const allowed = searched.filter((kind) => can(kind === "brand" ? kinds.client.need : kinds[kind].need));
+  const results = useQueries({
+    queries: allowed.map((kind) => ({
+      queryKey: ["search", kind, q, perKind],
+      queryFn: () => kinds[kind].search(q, perKind),
+      enabled: q.length > 1,
+    })),
+  });
+
+  const matching = pages.filter((page) => can(page.need) && page.label.toLowerCase().includes(typed.toLowerCase()));
+  const found =
+    q === typed ? allowed.flatMap((kind, i) => (results[i]?.data ?? []).map((item) => ({ ...item, kind: kinds[kind] }))) : [];
+  const searching = q !== typed || results.some((result) => result.isLoading);
+  const failure = results.find((result) => result.isError)?.error.message;
+
+  // Results arrive after the typing, when nothing is selected, and Enter should take the first.
+  function takeFirst(event: KeyboardEvent) {
+    const list = event.currentTarget.closest("[role=dialog]");
+    if (event.key === "Enter" && !list?.querySelector("[data-selected]"))
+      list?.querySelector<HTMLElement>("[data-action]")?.click();
+  }
+
+  return (
+    <Spotlight.Root
+      query={query}
+      onQueryChange={setQuery}
+      shortcut="mod + K"
+      tagsToIgnore={[]}
+      scrollable
+      maxHeight={440}
+      attributes={{ content: { "aria-label": "Find anything" } }}
+    >
+      <Spotlight.Search
+        placeholder="Find a page, an incident, a project, a person…"
+        aria-label="Find"
+        maxLength={100}
+        leftSection={<IconSearch size={18} />}
+        onKeyDown={takeFirst}
+      />
+      <Spotlight.ActionsList>
+        {matching.map((page) => (
+          <Spotlight.Action
+            key={page.to}
+            label={page.label}
+            leftSection={<page.icon size={17} stroke={1.7} />}
+            onClick={() => void navigate(page.to)}
+          />
+        ))}
+        {found.map(({ id, name, note, to, kind }) => (
+          <Spotlight.Action
+            key={kind.label + id}
+            label={name}
+            description={note?.replaceAll("_", " ")}
+            rightSection={<Text size="xs">{kind.label}</Text>}
+            onClick={() => void navigate(to ?? kind.link?.(id) ?? "/")}
+          />
+        ))}
+        {matching.length + found.length === 0 && (
+          <Spotlight.Empty>{searching ? "Searching…" : (failure ?? "Nothing matches")}</Spotlight.Empty>
+        )}
+      </Spotlight.ActionsList>
+    </Spotlight.Root>
+  );
+}

@@ -1,0 +1,118 @@
+// The pages that the navigation and the palette offer.
+import {
+  type Icon,
+  IconBuildingCommunity,
+  IconCircles,
+  IconFolders,
+  IconGitBranch,
+  IconHistory,
+  IconHome,
+  IconKey,
+  IconLayoutKanban,
+  IconListSearch,
+  IconPlayerPause,
+  IconPlayerPlay,
+  IconScale,
+  IconServer2,
+  IconSettings,
+  IconSitemap,
+  IconToggleRight,
+  IconUrgent,
+  IconUserCog,
+  IconUsers,
+  IconUsersGroup,
+  IconWebhook,
+} from "@tabler/icons-react";
+import type { Need } from "@/api/me";
+import type { Destination } from "@/ui/Page";
+
+export interface Place extends Destination {
+  need: Need;
+}
+
+export interface Section extends Place {
+  icon: Icon;
+  /** Pages that are reached from this one. */
+  also?: Place[];
+}
+
+export const groups: { heading?: string; sections: Section[] }[] = [
+  { sections: [{ label: "Home", to: "/", icon: IconHome, need: "member" }] },
+  {
+    heading: "Operate",
+    sections: [
+      {
+        label: "Incidents",
+        to: "/incidents",
+        icon: IconUrgent,
+        need: "incidents:read",
+        also: [{ label: "Incident trends", to: "/incidents/trends", need: "incidents:read" }],
+      },
+      { label: "Services", to: "/services", icon: IconServer2, need: "services:read" },
+      { label: "Controls", to: "/controls", icon: IconToggleRight, need: "controls:read" },
+      {
+        label: "Runs",
+        to: "/operation-runs",
+        icon: IconPlayerPlay,
+        need: "operation_runs:read",
+        also: [{ label: "Restore runs", to: "/restore-runs", need: "restore_runs:read" }],
+      },
+    ],
+  },
+  {
+    heading: "Govern",
+    sections: [
+      { label: "Projects", to: "/projects", icon: IconFolders, need: "projects:read" },
+      { label: "Decisions", to: "/decisions", icon: IconScale, need: "decisions:read" },
+      { label: "Entity states", to: "/entity-states", icon: IconLayoutKanban, need: "entity_states:read" },
+      { label: "State machines", to: "/state-machines", icon: IconGitBranch, need: "state_machines:read" },
+      { label: "Audit", to: "/audit", icon: IconListSearch, need: "audit:read" },
+    ],
+  },
+  {
+    heading: "People",
+    sections: [
+      { label: "Clients", to: "/clients", icon: IconSitemap, need: "assignments:read_all" },
+      {
+        label: "Team",
+        to: "/team",
+        icon: IconUsersGroup,
+        need: "people:read",
+        also: [{ label: "Roles", to: "/roles", need: "assignments:read_all" }],
+      },
+    ],
+  },
+  {
+    heading: "Organization",
+    sections: [
+      {
+        label: "Members",
+        to: "/memberships",
+        icon: IconUsers,
+        need: "memberships:read",
+        also: [{ label: "Invitations", to: "/invitations", need: "invitations:read" }],
+      },
+      {
+        label: "Workspaces",
+        to: "/workspaces",
+        icon: IconCircles,
+        need: "workspaces:read",
+        also: [{ label: "Tenants", to: "/tenants", need: "tenants:read" }],
+      },
+      { label: "API keys", to: "/api-keys", icon: IconKey, need: "api_keys:read" },
+      { label: "Webhooks", to: "/webhooks", icon: IconWebhook, need: "webhooks:read" },
+      { label: "Settings", to: "/settings", icon: IconSettings, need: "organizations:read" },
+    ],
+  },
+  {
+    heading: "Platform",
+    sections: [
+      { label: "Pauses", to: "/platform/control-activations", icon: IconPlayerPause, need: "operator" },
+      { label: "Organizations", to: "/platform/organizations", icon: IconBuildingCommunity, need: "operator" },
+      { label: "Users", to: "/platform/users", icon: IconUserCog, need: "operator" },
+      { label: "Platform audit", to: "/platform/audit", icon: IconHistory, need: "operator" },
+    ],
+  },
+];
+
+export const sections = groups.flatMap((group) => group.sections);

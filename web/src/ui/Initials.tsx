@@ -1,0 +1,17 @@
+import { Avatar } from "@mantine/core";
+
+/** Stands in for a picture, which the console never loads from another site. A ghost's is dashed. */
+export function Initials({ name, size = 28, ghost }: { name: string; size?: number; ghost?: boolean }) {
+  const initials = name
+    .replace(/@.*/, "")
+    .split(/[\s._-]+/, 2)
+    .map((word) => Array.from(word)[0] ?? "");
+  const placeholder = ghost
+    ? { color: "var(--gray)", background: "none", border: "1px dashed var(--gray)" }
+    : { color: "var(--blue)", background: "color-mix(in srgb, var(--blue) 12%, var(--surface))" };
+  return (
+    <Avatar size={size} aria-hidden styles={{ placeholder }}>
+      {initials.join("").toUpperCase()}
+    </Avatar>
+  );
+}

@@ -1,0 +1,128 @@
+// Every page, filled with hostile text: it must be accessible in both themes, and the text must stay text.
+import type { IssuedApiKey } from "@/api/schema";
+import { Api, makeOperator, newOrganization, pauseRestores, pipeline, serverUrl, unique } from "./support/api";
+import { expect, expectAccessible, heading, link, openAs, region, settled, test } from "./support/test";
+
+const markup = `<img src=x onerror=alert(1)><a href="javascript:alert(2)">x</a>`;
+const agency = "/api/command-center";
+
+/** Fills an organization, and returns the addresses of its pages, by area. */
+async function furnish() {
+  const owner = await newOrganization(`${unique("Acme")} ${markup}`);
+  await makeOperator(owner);
+  const me = await owner.get<{ id: string; organization_id: string; memberships: { id: string }[] }>("/me");
+  const page = async (collection: string, body: object) => `${collection}/${await owner.create(collection, body)}`;
+  const idOf = (path: string) => path.split("/").at(-1);
+
+  const project = await page("/projects", { name: markup, description: markup });
+  const options = ["a", "b"].map((id) => ({ id, label: `${id} ${markup}`, pros: [markup], cons: [markup] }));
+  const decision = await page("/decisions", { project_id: idOf(project), title: markup, question: markup, options });
+  await owner.move(decision, "active");
+  await owner.send("PUT", "/state-machines/release", pipeline);
+  await owner.send("PUT", `/entity-states/ci/build/${encodeURIComponent(markup)}`, {
+    state_machine: "release",
+    extra_data: { markup },
+  });
+
+  const service = await page("/services", { name: markup });
+  const key = await owner.post<IssuedApiKey>("/api-keys", { name: markup, service_id: idOf(service) });
+  const links = [
+    { href: "javascript:alert(3)", text: "Runbook" },
+    { href: "https://example.com/graph", text: markup },
+  ];
+  const payload = { summary: markup, source: markup, severity: "critical", custom_details: { markup } };
+  await new Api().post("/v2/enqueue", { routing_key: key.secret, event_action: "trigger", payload, links });
+  const incident = `/incidents/${(await owner.get<{ items: { id: string }[] }>("/incidents")).items[0]?.id ?? ""}`;
+  await owner.post(`${incident}/comments`, { body: markup });
+
+  const tenant = await page("/tenants", { name: markup, external_id: markup });
+  const restore = await page("/restore-runs", { tenant_id: idOf(tenant), source: markup });
+  const run = await page("/operation-runs", { type: "sync", context: { markup } });
+  const pause = await pauseRestores(owner, markup);
+  const client = await owner.create(`${agency}/clients`, { name: markup, notes: markup });
+  await owner.create(`${agency}/clients/${client}/brands`, { name: markup });
+  const ghost = await owner.create(`${agency}/team`, { email: "ghost@example.com", displayName: markup });
+  const invitation = await page("/invitations", { email: "guest@example.com", role: "member" });
+  const webhook = await page("/webhooks", { url: `${serverUrl()}/unused`, description: markup, event_names: ["nothing.*"] });
+
+  const areas = {
+    operations: [
+      "/",
+      "/incidents",
+      "/incidents/trends",
+      incident,
+      "/services",
+      service,
+      "/controls",
+      "/operation-runs",
+      run,
+      "/restore-runs",
+      restore,
+    ],
+    governance: [
+      ...["/projects", project, "/decisions", decision, "/audit", "/entity-states", "/entity-states?view=table"],
+      `/entity-states/entity?service=ci&entity_type=build&entity_id=${encodeURIComponent(markup)}`,
+      ...["/state-machines", "/state-machines/release", "/state-machines/release/edit", "/new-state-machine"],
+    ],
+    organization: [
+      ...[
+        "/memberships",
+        `/memberships/${me.memberships[0]?.id ?? ""}`,
+        "/invitations",
+        invitation,
+        "/api-keys",
+        `/api-keys/${key.id}`,
+      ],
+      ...["/workspaces", `/workspaces/${await owner.defaultWorkspace()}`, "/tenants", tenant, "/webhooks", webhook, "/settings"],
+    ],
+    "people and the platform": [
+      ...["/clients", `/clients/${client}`, "/team", `/team/${ghost}`, "/roles", "/profile", "/platform/audit"],
+      ...[
+        "/platform/control-activations",
+        `/platform/control-activations/${pause}`,
+        "/platform/users",
+        `/platform/users/${me.id}`,
+      ],
+      ...["/platform/organizations", `/platform/organizations/${me.organization_id}`],
+    ],
+  };
+  return { owner, areas, incident };
+}
+
+for (const area of ["operations", "governance", "organization", "people and the platform"] as const) {
+  test(`the pages of ${area} are accessible, and show markup as text`, async ({ page }) => {
+    test.slow();
+    const { owner, areas } = await furnish();
+    await openAs(page, owner, "/");
+    for (const path of areas[area]) {
+      await page.goto(path);
+      await settled(page);
+      await expect(heading(page), path).not.toHaveText(/^(Not found|No access)$/);
+      await expect(page.getByRole("status", { name: "Pauses" })).toContainText(markup);
+      await expect(page.locator('img[src="x"], [href^="javascript:"]').or(page.getByRole("alert")), path).toHaveCount(0);
+      await expectAccessible(page);
+    }
+  });
+}
+
+test("an alert's links lead only to web pages, the tour misses no section, and the policy stops inline scripts", async ({
+  page,
+  refusals,
+}) => {
+  const { owner, areas, incident } = await furnish();
+  await openAs(page, owner, incident);
+  await expect(heading(page)).toHaveText(markup);
+  await expect(region(page, "Timeline").locator(".quote")).toHaveText(markup);
+  await expect(region(page, "Timeline").getByRole("link")).toHaveAttribute("href", "https://example.com/graph");
+  await expect(link(page, "Runbook")).toHaveCount(0);
+
+  const sections = await page.locator(".nav-link").evaluateAll((links) => links.map((a) => a.getAttribute("href")));
+  expect(Object.values(areas).flat()).toEqual(expect.arrayContaining(sections));
+
+  refusals.push("Content Security Policy");
+  const ran = await page.evaluate(() => {
+    document.head.append(Object.assign(document.createElement("script"), { text: "document.body.id = 'ran'" }));
+    return document.body.id;
+  });
+  expect(ran).toBe("");
+});

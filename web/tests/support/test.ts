@@ -1,0 +1,102 @@
+import AxeBuilder from "@axe-core/playwright";
+import { test as base, expect, type Locator, type Page } from "@playwright/test";
+import { type Api, newOrganization, serverUrl } from "./api";
+import { password } from "./server";
+
+export { expect };
+
+interface Fixtures {
+  owner: Api;
+  /** Declares the refusals that a test provokes, by status or by their words. Chromium logs each as an error. */
+  refusals: (number | string)[];
+  /** Fails any test in which the browser logs an error, opens an alert, or asks another origin for something. */
+  watch: undefined;
+}
+
+/* eslint-disable no-empty-pattern -- Playwright reads a fixture's needs from its first parameter */
+export const test = base.extend<Fixtures>({
+  baseURL: ({}, use) => use(serverUrl()),
+  owner: async ({}, use) => use(await newOrganization()),
+  refusals: ({}, use) => use([]),
+  watch: [
+    async ({ context, refusals }, use) => {
+      const faults: string[] = [];
+      context.on("weberror", (error) => faults.push(String(error.error().stack)));
+      context.on("dialog", (dialog) => faults.push(`A script opened a dialog: ${dialog.message()}`));
+      context.on("console", (message) => {
+        const expected = refusals.some((r) => message.text().includes(typeof r === "number" ? `status of ${r}` : r));
+        if (message.type() === "error" && !expected) faults.push(`${message.text()} at ${message.location().url}`);
+      });
+      context.on("request", (request) => {
+        const page = request.frame().url();
+        const leaves = !request.isNavigationRequest() && new URL(request.url()).origin !== new URL(page).origin;
+        if (leaves && page !== "about:blank") faults.push(`${page} asked for ${request.url()}`);
+      });
+      await use(undefined);
+      expect(faults).toEqual([]);
+    },
+    { auto: true },
+  ],
+});
+
+export const button = (within: Page | Locator, name: string) => within.getByRole("button", { name, exact: true });
+export const link = (within: Page | Locator, name: string) => within.getByRole("link", { name });
+export const region = (page: Page, name: string) => page.getByRole("region", { name, exact: true });
+export const heading = (page: Page) => page.getByRole("heading", { level: 1 });
+export const dialog = (page: Page) => page.getByRole("dialog");
+
+/** An input by its label, which may end in the mark of a required one. */
+export const input = (within: Page | Locator, label: string) =>
+  within
+    .getByLabel(new RegExp(`^${label}( \\*)?$`))
+    .and(("page" in within ? within.page() : within).locator("input, textarea, select"));
+
+/** The state that the frame shows beside the title. */
+export const state = (page: Page) => page.locator("h1 + .tag");
+
+export async function fill(within: Page | Locator, values: Record<string, string>) {
+  for (const [label, value] of Object.entries(values)) await input(within, label).fill(value);
+}
+
+export async function choose(page: Page, picker: Locator, option: string) {
+  await picker.click({ force: true });
+  await page.getByRole("listbox").getByRole("option", { name: option }).click();
+}
+
+/** Opens a dialog, fills it and sends it. */
+export async function submit(page: Page, opener: string, values: Record<string, string>, action = opener) {
+  await button(page, opener).click();
+  await fill(dialog(page), values);
+  await button(dialog(page), action).click();
+}
+
+export async function signIn(page: Page, email: string, secret = password) {
+  await fill(page, { "E-mail address": email, Password: secret });
+  await button(page, "Sign in").click();
+  await expect(button(page, "Your account")).toBeVisible();
+}
+
+/** Opens a page as someone, in place of whoever was signed in. */
+export async function openAs(page: Page, user: { email: string }, path: string) {
+  if (page.url() !== "about:blank") await page.evaluate(() => addEventListener("pagehide", () => localStorage.clear()));
+  await page.goto(path);
+  await signIn(page, user.email);
+}
+
+export async function settled(page: Page) {
+  await expect(heading(page)).toBeVisible();
+  await expect(page.getByRole("status", { name: "Loading" })).toHaveCount(0);
+}
+
+/** Runs axe in the light theme, and its rule for contrast in the dark one too. */
+export async function expectAccessible(page: Page) {
+  for (const colorScheme of ["dark", "light"] as const) {
+    await page.emulateMedia({ colorScheme });
+    await expect(page.locator("html")).toHaveAttribute("data-mantine-color-scheme", colorScheme);
+    const axe = new AxeBuilder({ page }).setLegacyMode().options({ resultTypes: ["violations"] });
+    const { violations } = await (colorScheme === "dark" ? axe.withRules("color-contrast") : axe).analyze();
+    const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+    const found = serious.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.any[0]?.message ?? ""}`));
+    expect.soft(found, `${page.url()} in the ${colorScheme} theme`).toEqual([]);
+  }
+}
