@@ -7670,6 +7670,40 @@ paths:
       tags:
         - Controls
       x-permission: controls:read
+  /api/v1/controls/paused:
+    get:
+      description: Needs `controls:read`.
+      operationId: list-paused-controls
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ControlList"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List what is paused in any workspace that you see
+      tags:
+        - Controls
+      x-permission: controls:read
   /api/v1/controls/{key}/decision:
     get:
       description: Needs `controls:read`.

@@ -4,8 +4,9 @@ import { useMe } from "@/api/me";
 import { OptionalField, TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
 import { History } from "@/frame/History";
+import { Permissions } from "@/organization/Permissions";
 import { Columns, Facts, Page, Panel } from "@/ui/Page";
-import { Tag, Tags } from "@/ui/Tag";
+import { Tag } from "@/ui/Tag";
 import { Dim } from "@/ui/text";
 import { Time } from "@/ui/Time";
 import { words } from "@/ui/words";
@@ -80,7 +81,7 @@ export function ProfilePage() {
           </Panel>
           {me.role && (
             <Panel title="Your permissions here">
-              <Tags values={Object.keys(me.permissions).sort()} />
+              <Permissions names={Object.keys(me.permissions)} />
             </Panel>
           )}
         </Stack>

@@ -36,7 +36,7 @@ function HistoryItem({ entry }: { entry: Entry }) {
   return (
     <FeedItem tone={toneOfEntry(entry)} at={entry.occurred_at} headline={headline}>
       {entry.rationale && <div className="quote">{entry.rationale}</div>}
-      {changed > 0 && (
+      {changed > (entry.from_state && "state" in entry.changes ? 1 : 0) && (
         <details>
           <summary>{changed > 3 ? count(changed, "field") : Object.keys(entry.changes).join(", ")}</summary>
           <Changes changes={entry.changes} />

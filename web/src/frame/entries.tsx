@@ -13,6 +13,16 @@ export function toneOfEntry(entry: Entry): Tone {
   return entry.event_type === "transition_success" && entry.to_state ? toneOf(entry.to_state) : "gray";
 }
 
+const phrases = new Map([
+  ["auth.login", "Signed in"],
+  ["auth.logout", "Signed out"],
+  ["auth.failed", "Sign-in"],
+  ["control.pause", "Paused"],
+  ["control.update", "Pause changed"],
+  ["control.resume", "Resumed"],
+  ["control.expire", "Pause expired"],
+]);
+
 /** What happened, without its subject: "Created", or "Proposed → active". */
 export function happening(entry: Entry): string {
   const { event_name, event_type, entity_type, from_state, to_state } = entry;
@@ -20,7 +30,8 @@ export function happening(entry: Entry): string {
     const move = entity_type === "entity_state" ? `${from_state} → ${to_state}` : `${words(from_state)} → ${words(to_state)}`;
     return event_type === "transition_attempt" ? `Tried ${move}` : move;
   }
-  return words(event_name.startsWith(`${entity_type ?? ""}.`) ? event_name.slice(event_name.indexOf(".") + 1) : event_name);
+  const verb = event_name.startsWith(`${entity_type ?? ""}.`) ? event_name.slice(event_name.indexOf(".") + 1) : event_name;
+  return phrases.get(event_name) ?? words(verb);
 }
 
 export function Subject({ entry, plain }: { entry: Entry; plain?: boolean }) {

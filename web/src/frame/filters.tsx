@@ -107,7 +107,15 @@ function FilterInput({ filter, value, onChange }: InputProps) {
   if (options) {
     const unlisted = value && !options.some((option) => option.value === value) ? [{ value, label: value }] : [];
     const data = [{ value: "", label: any }, ...options, ...unlisted];
-    return <NativeSelect {...input} data={data} value={value} onChange={(event) => onChange(event.target.value)} />;
+    return (
+      <NativeSelect
+        {...input}
+        mod={{ unset: !value }}
+        data={data}
+        value={value}
+        onChange={(event) => onChange(event.target.value)}
+      />
+    );
   }
   if (!time) return <TextFilter filter={filter} value={value} onChange={onChange} />;
   return (

@@ -46,7 +46,7 @@ const named = ({ id, name, state }: { id: string; name: string; state?: string }
 const matching = (q: string, limit: number, all: Named[]) =>
   all.filter(({ name, note = "" }) => contains(`${name} ${note}`, q)).slice(0, limit);
 
-const cached = <P extends PathWith<"get">>(at: P) => queryClient.fetchQuery({ ...reading(at), staleTime: 60_000 });
+const cached = <P extends PathWith<"get">>(at: P) => queryClient.query({ ...reading(at), staleTime: 60_000 });
 
 /** A kind whose list is not paged. */
 function whole(label: string, need: Need, link: Kind["link"], list: () => Promise<Named[]>): Kind {

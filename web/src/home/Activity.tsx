@@ -27,7 +27,8 @@ export function Activity({ title, filter }: { title: string; filter: Partial<Rec
                     </Link>
                     <Sub>
                       {!entry.success && (entry.actor_type === "system" ? "Failed · " : "Refused · ")}
-                      {entry.entity_name && `${happening(entry)} · `}<Actor of={entry} /> · <Time at={entry.occurred_at} />
+                      {entry.entity_name && `${happening(entry)} · `}
+                      <Actor of={entry} /> · <Time at={entry.occurred_at} />
                     </Sub>
                   </Box>
                 </Group>

@@ -10,7 +10,11 @@ export function Volume({ days }: { days: PeriodFigures[] }) {
   const most = Math.max(1, ...days.map((day) => day.count));
   return (
     <Panel title="Incidents each day" aside={<More to="/incidents/trends">Trends</More>}>
-      <div className="volume" role="img" aria-label={`At most ${count(most, "incident")} a day, over ${count(days.length, "day")}`}>
+      <div
+        className="volume"
+        role="img"
+        aria-label={`At most ${count(most, "incident")} a day, over ${count(days.length, "day")}`}
+      >
         {days.map((day) => (
           <div
             key={day.start}

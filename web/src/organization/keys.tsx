@@ -22,6 +22,7 @@ import { State, Tags } from "@/ui/Tag";
 import { Dim, Mono } from "@/ui/text";
 import { Time, useNow } from "@/ui/Time";
 import { count } from "@/ui/words";
+import { Permissions } from "./Permissions";
 import { Rotate } from "./Rotate";
 
 type KeyValues = Pick<ApiKey, "name" | "scopes" | "workspace_ids" | "project_ids" | "expires_at">;
@@ -170,7 +171,9 @@ export function KeyPage() {
         ["Made by", key.created_by && <Who id={key.created_by} />],
       ]}
     >
-      <Panel title="Scopes">{key.scopes.length ? <Tags values={key.scopes} /> : <Dim>None</Dim>}</Panel>
+      <Panel title="Scopes">
+        <Permissions names={key.scopes} />
+      </Panel>
     </ResourcePage>
   );
 }

@@ -21,6 +21,7 @@ import { Tag, Tags } from "@/ui/Tag";
 import { count, words } from "@/ui/words";
 import { useNavigate } from "react-router";
 import { InviteButton } from "./invitations";
+import { Permissions } from "./Permissions";
 import { atLeast, roleMeanings, roles, useGrantableRoles } from "./rights";
 
 type Overrides = Membership["permissions"];
@@ -168,8 +169,8 @@ export function MemberPage() {
       <Panel title="Permissions">
         <Loaded query={permissions}>
           {({ items }) => (
-            <Tags
-              values={items
+            <Permissions
+              names={items
                 .filter(
                   (p) =>
                     (member.permissions[p.name] ?? atLeast(member.role, p.lowest_role)) &&

@@ -15,7 +15,7 @@ function OrganizationSwitcher() {
         <UnstyledButton className="switcher" miw={0} title="Switch organization">
           <img src="/logo.svg" alt="" width={28} height={28} />
           <Box flex={1} miw={0}>
-            <Text size="sm" fw={620} lh={1.25} truncate>
+            <Text size="sm" fw={620} lh={1.25} lineClamp={2}>
               {current?.organization_name ?? "CommandCentral"}
             </Text>
             <Text size="xs" c="dimmed" lh={1.25}>

@@ -11,7 +11,10 @@ export async function startMailbox() {
     createInterface({ input: socket, crlfDelay: Infinity }).on("line", (line) => {
       if (inMessage && line !== ".") received += `${line}\n`;
       else if (line === "QUIT") socket.end("221 bye\r\n");
-      else socket.write((inMessage = line === "DATA") ? "354 go on\r\n" : "250 ok\r\n");
+      else {
+        inMessage = line === "DATA";
+        socket.write(inMessage ? "354 go on\r\n" : "250 ok\r\n");
+      }
     });
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
