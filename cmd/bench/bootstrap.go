@@ -61,62 +61,54 @@ func (r *rig) timeBootstrap(ctx context.Context, profile bool) (measurement, err
 	return r.profiled(ctx, l, profile)
 }
 
-// fillAgency makes an agency through the API, and checks that bootstrap shows all of it.
+// fillAgency makes an agency, and checks that bootstrap shows all of it.
 func (r *rig) fillAgency(ctx context.Context, scale int) error {
-	roles, err := r.call(ctx, http.MethodGet, commandCenter+"/roles", nil)
-	if err != nil {
-		return err
-	}
-	people := make([]string, scale*agencyPeople-1) // the operator is the last
-	err = inParallel(ctx, len(people), func(ctx context.Context, i int) error {
-		made, err := r.call(ctx, http.MethodPost, commandCenter+"/team", object{
+	const operator = 1 // is a person already
+	err := inParallel(ctx, scale*agencyPeople-operator, func(ctx context.Context, i int) error {
+		_, err := r.call(ctx, http.MethodPost, commandCenter+"/team", object{
 			"email": fmt.Sprintf("person-%d@example.com", i), "displayName": fmt.Sprint("Person ", i), "allowedTools": []string{"debrief"},
 		})
-		people[i] = made.Get("teamMember.id").String()
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	var roleIDs []string
-	for _, id := range roles.Get("roles.#.id").Array() {
-		roleIDs = append(roleIDs, id.String())
-	}
-	err = inParallel(ctx, scale*agencyClients, func(ctx context.Context, i int) error { return r.fillClient(ctx, i, roleIDs, people) })
-	if err != nil {
+	if err := inParallel(ctx, scale*agencyClients, r.addClient); err != nil {
 		return err
 	}
-	if err := r.exec(ctx, `VACUUM ANALYZE`); err != nil {
-		return err
+	for _, sql := range []string{fmt.Sprintf(fillSlots, agencyAssignments/agencyClients), `VACUUM ANALYZE`} {
+		if err := r.exec(ctx, sql); err != nil {
+			return err
+		}
 	}
 	return r.checkAgency(ctx, scale)
 }
 
-func (r *rig) fillClient(ctx context.Context, n int, roles, people []string) error {
+// fillSlots gives each client a number of assignments, with everyone taking turns. Through
+// the API that would take longer than the measurement. No server remembers these rows yet, so triggers are off.
+const fillSlots = `
+	SET session_replication_role = replica;
+	WITH slots AS (
+	    SELECT s.*, r.id AS role_id, row_number() OVER (PARTITION BY client_id ORDER BY brand_id NULLS FIRST, r.id) AS rank,
+	           row_number() OVER () AS turn
+	    FROM (SELECT organization_id, id AS client_id, NULL AS brand_id FROM clients
+	          UNION ALL SELECT organization_id, client_id, id FROM brands) s, roles r
+	), team AS (SELECT array_agg(id) AS ids FROM people)
+	INSERT INTO assignments (organization_id, id, version, created_at, updated_at,
+	                         client_id, brand_id, role_id, person_id, assigned_at, assigned_by)
+	SELECT organization_id, gen_random_uuid(), 1, now(), now(),
+	       client_id, brand_id, role_id, ids[1 + turn %% cardinality(ids)], now(), ids[1]
+	FROM slots, team
+	WHERE rank <= %d`
+
+func (r *rig) addClient(ctx context.Context, n int) error {
 	made, err := r.call(ctx, http.MethodPost, commandCenter+"/clients", object{"name": fmt.Sprint("Client ", n)})
-	if err != nil {
-		return err
-	}
-	client, scopes := made.Get("client.id").String(), []any{nil}
-	for i := range brandsPerClient {
-		made, err := r.call(ctx, http.MethodPost, commandCenter+"/clients/"+client+"/brands", object{
+	for i := 0; i < brandsPerClient && err == nil; i++ {
+		_, err = r.call(ctx, http.MethodPost, commandCenter+"/clients/"+made.Get("client.id").String()+"/brands", object{
 			"name": fmt.Sprint("Brand ", n, "-", i), "productKeywords": []string{"skates", "anvils"}, "amazonMarketplaces": []string{"US", "UK"},
 		})
-		if err != nil {
-			return err
-		}
-		scopes = append(scopes, made.Get("brand.id").String())
 	}
-	const share = agencyAssignments / agencyClients
-	for i := range share {
-		_, err := r.call(ctx, http.MethodPost, commandCenter+"/assignments/upsert", object{
-			"clientId": client, "brandId": scopes[i/len(roles)], "roleId": roles[i%len(roles)], "teamMemberId": people[(n*share+i)%len(people)],
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return err
 }
 
 func (r *rig) checkAgency(ctx context.Context, scale int) error {

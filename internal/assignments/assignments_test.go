@@ -51,6 +51,7 @@ func TestSimultaneousUpsertsOfOneSlotAllSucceedAndLeaveOneHolder(t *testing.T) {
 		people[i] = agency.NewGhost()
 	}
 	for filled, brand := range []string{"", agency.NewBrand(client)} {
+		s.DB.Stall(t, `LOCK assignments IN SHARE MODE`, 4) // none fills the slot before several are under way
 		answers := apptest.Together(len(people), func(i int) *apptest.Response {
 			return replicas[i%2].Post("/assignments/upsert", apptest.Slot(client, brand, role, people[i]))
 		})

@@ -149,21 +149,7 @@ func TestBootstrapShowsOneMoment(t *testing.T) {
 	before := agency.Get("/bootstrap").Body
 
 	// Assignments are read last. They go while the request waits for them, after it has read the clients.
-	conn := s.DB.Connect(t)
-	_, err := conn.Exec(t.Context(), `BEGIN; LOCK assignments; DELETE FROM assignments`)
-	assert.NoError(t, err)
-	during := make(chan string, 1)
-	go func() { during <- agency.Get("/bootstrap").Body }()
-	_, err = conn.Exec(t.Context(), `
-		SET LOCAL statement_timeout = '8s';
-		DO $$ BEGIN
-			WHILE NOT EXISTS (SELECT FROM pg_locks WHERE pg_backend_pid() = ANY (pg_blocking_pids(pid))) LOOP
-				PERFORM pg_sleep(0.01);
-			END LOOP;
-		END $$;
-		COMMIT`)
-	assert.NoError(t, err)
-
-	assert.Equal(t, before, <-during)
+	s.DB.Stall(t, `LOCK assignments; DELETE FROM assignments`, 1)
+	assert.Equal(t, before, agency.Get("/bootstrap").Body)
 	agency.Get("/bootstrap").Has(JSON{"assignments": []string{}})
 }

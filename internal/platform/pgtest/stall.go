@@ -1,0 +1,29 @@
+package pgtest
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+// Stall makes a race certain. It runs sql, which takes locks, and returns. It commits once that many others wait for a lock.
+func (d Database) Stall(t testing.TB, sql string, waiters int) {
+	t.Helper()
+	conn := d.Connect(t)
+	_, err := conn.Exec(t.Context(), `BEGIN; SET LOCAL statement_timeout = '30s'; `+sql)
+	require.NoError(t, err)
+	committed := make(chan error, 1)
+	go func() {
+		_, err := conn.Exec(t.Context(), fmt.Sprintf(`
+			DO $$ BEGIN
+				WHILE (SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock') < %d LOOP
+					PERFORM pg_sleep(0.01), pg_stat_clear_snapshot();
+				END LOOP;
+			END $$;
+			COMMIT`, waiters))
+		committed <- err
+	}()
+	t.Cleanup(func() { assert.NoError(t, <-committed) })
+}
