@@ -49,7 +49,7 @@ CREATE TABLE password_resets (
 CREATE INDEX ON password_resets (user_id);
 CREATE INDEX ON password_resets (expires_at);
 
--- The key is a keyed digest, because people type passwords into the address field.
+-- The key is a hash of what is counted, which is often an address that has no account.
 CREATE TABLE throttles (
     key        bytea PRIMARY KEY,
     count      integer NOT NULL,

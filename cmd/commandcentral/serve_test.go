@@ -99,6 +99,9 @@ func TestAnOrdinaryUserServesAndResetsAPasswordWithNoSettings(t *testing.T) {
 	s := sh.serve()
 	token := s.signIn(s.await(shownPassword))
 
+	for range 10 { // which locks the account
+		s.call(http.MethodPost, "/api/v1/auth/login", "", `{"email": "admin@example.com", "password": "forgotten"}`)
+	}
 	_, password, _ := strings.Cut(strings.TrimSpace(sh.succeeds("user", "reset-password", "ADMIN@example.com")), "password: ")
 	status, _ := s.call(http.MethodGet, "/api/v1/me", token, "")
 	assert.Equal(t, http.StatusUnauthorized, status)

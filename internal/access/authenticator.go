@@ -24,7 +24,7 @@ type Sources struct {
 	// Projects lists those that a user owns or is on the team of.
 	Projects     func(tx *postgres.Tx, user uuid.UUID) ([]uuid.UUID, error)
 	Organization func(tx *postgres.Tx) (Standing, error)
-	Key          func(tx *postgres.Tx, hash string) (*Key, error)
+	Key          func(tx *postgres.Tx, hash string) (*Caller, error)
 	// KeyUsed notes the last use of a key.
 	KeyUsed func(ctx context.Context, organization, key uuid.UUID)
 }

@@ -1,6 +1,8 @@
 package access
 
 import (
+	"time"
+
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/google/uuid"
 
@@ -43,6 +45,8 @@ type Caller struct {
 	Session uuid.UUID
 	// Service is the one that a key is bound to, and the only one that it sees.
 	Service uuid.UUID
+	// EndsAt is when a key expires or is revoked, if ever.
+	EndsAt *time.Time
 	// Operator is set only on the platform's routes.
 	Operator bool
 }

@@ -3,7 +3,6 @@ package access
 import (
 	"context"
 	"sync/atomic"
-	"time"
 
 	"github.com/google/uuid"
 
@@ -15,15 +14,8 @@ import (
 // KeyPrefix starts every API key.
 const KeyPrefix = "cck"
 
-// Key is an API key as authentication sees it.
-type Key struct {
-	Caller
-	// EndsAt is when it expires or is revoked, if ever.
-	EndsAt *time.Time
-}
-
 type knownKey struct {
-	Key
+	Caller
 	organizationSlug string
 	// notedMinute spares the database a write for each use.
 	notedMinute atomic.Int64
@@ -72,7 +64,7 @@ func (a *Authenticator) loadKey(ctx context.Context, hash string) (*knownKey, er
 		if err != nil {
 			return err
 		}
-		known.Key = *key
+		known.Caller = *key
 		tx.Enter(key.Organization)
 		standing, err := a.Organization(tx)
 		known.organizationSlug, known.Suspended = standing.Slug, standing.Suspended

@@ -103,7 +103,9 @@ func TestAKeyExpiresByTheClock(t *testing.T) {
 	s.Owner.Post("/api-keys", JSON{"name": "x", "expires_at": "2999-01-01T02:00:00.123456789+02:00"}).Has(JSON{"expires_at": "2999-01-01T00:00:00.123456Z"})
 
 	key := s.Owner.NewKeyWith(JSON{"scopes": []string{"*"}, "expires_at": s.Clock.In(time.Minute)})
-	key.Get("/projects").Want(http.StatusOK)
+	key.Patch("/api-keys/"+key.ID, JSON{"expires_at": nil}).Want(http.StatusForbidden)
+	key.Post("/api-keys", JSON{"name": "x", "expires_at": s.Clock.In(time.Hour)}).Want(http.StatusForbidden)
+	key.Create("/api-keys", JSON{"name": "x", "expires_at": s.Clock.In(30 * time.Second)})
 	s.Clock.Advance(time.Minute)
 	key.Get("/projects").Want(http.StatusUnauthorized)
 }

@@ -2,6 +2,7 @@ package apikeys
 
 import (
 	"slices"
+	"time"
 
 	"commandcentral/internal/access"
 	"commandcentral/internal/gate"
@@ -45,6 +46,9 @@ func (b Binding) forbids(k *APIKey, scope string) bool {
 
 // checkGrant refuses to let the caller hand out a key that can do more than it.
 func (s *Service) checkGrant(tx *gate.Tx, k *APIKey) error {
+	if ends := tx.Caller.EndsAt; ends != nil && (k.ExpiresAt == nil || k.ExpiresAt.After(*ends)) {
+		return fault.Forbidden.New("Your key ends at %s, so it cannot hand out one that lasts longer.", ends.Format(time.RFC3339))
+	}
 	granted := k.rights()
 	if k.ServiceID != nil {
 		granted.Overrides[s.Binding.Grant.Name] = true

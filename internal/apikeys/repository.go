@@ -54,7 +54,7 @@ func (f APIKeyFilter) apply(tx *gate.Tx, query *postgres.Select) {
 }
 
 // FindKey implements access.Sources.
-func FindKey(tx *postgres.Tx, hash string) (*access.Key, error) {
+func FindKey(tx *postgres.Tx, hash string) (*access.Caller, error) {
 	type owned struct {
 		APIKey
 		OrganizationID uuid.UUID
@@ -64,9 +64,21 @@ func FindKey(tx *postgres.Tx, hash string) (*access.Key, error) {
 	if err != nil {
 		return nil, err
 	}
-	actor := access.Actor{Type: access.ActorAPIKey, ID: k.ID}
-	caller := access.Caller{Actor: actor, Rights: k.rights(), Organization: k.OrganizationID, Service: ids.Of(k.ServiceID)}
-	return &access.Key{Caller: caller, EndsAt: k.endsAt()}, nil
+	return &access.Caller{
+		Actor: access.Actor{Type: access.ActorAPIKey, ID: k.ID}, Rights: k.rights(),
+		Organization: k.OrganizationID, Service: ids.Of(k.ServiceID), EndsAt: k.endsAt(),
+	}, nil
+}
+
+// descendants lists the keys that a user made, those that they made in turn, and so on.
+func descendants(tx *postgres.Tx, user uuid.UUID) ([]uuid.UUID, error) {
+	return postgres.Values[uuid.UUID](tx, `
+		WITH RECURSIVE made AS (
+			SELECT id FROM api_keys WHERE organization_id = $1 AND created_by = $2
+			UNION
+			SELECT k.id FROM api_keys k JOIN made ON k.organization_id = $1 AND k.created_by = made.id)
+		SELECT id FROM made`,
+		tx.Organization(), user)
 }
 
 // noteUse passes over a key that is being changed, rather than hold up a request for it.

@@ -185,18 +185,22 @@ func revoker(tx *gate.Tx) func(*APIKey) error {
 	}
 }
 
-// RevokeMadeBy revokes the keys that a member made, for a caller who may revoke keys.
-func (s *Service) RevokeMadeBy(tx *gate.Tx, user uuid.UUID) error {
+// RevokeMadeBy revokes the keys that stem from a member, for a caller who may revoke keys. It returns them all.
+func (s *Service) RevokeMadeBy(tx *gate.Tx, user uuid.UUID) ([]uuid.UUID, error) {
 	if err := tx.Require(Write); err != nil {
-		return err
+		return nil, err
 	}
-	query := s.kind.Select(tx)
-	APIKeyFilter{CreatedBy: &user, Active: new(true)}.apply(tx, query)
+	made, err := descendants(tx.Tx, user)
+	if err != nil {
+		return nil, err
+	}
+	query := s.kind.Select(tx).Where("id = ANY (?)", made)
+	APIKeyFilter{Active: new(true)}.apply(tx, query)
 	keys, err := s.kind.All(tx, query.Then("ORDER BY id FOR NO KEY UPDATE"))
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return s.kind.EditFollowing(tx, keys, revoker(tx))
+	return made, s.kind.EditFollowing(tx, keys, revoker(tx))
 }
 
 // NoteUse implements access.Sources. A request goes ahead even if its use cannot be noted.

@@ -43,7 +43,7 @@ func onPlatformOr(tx *gate.Tx, p access.Permission) access.Permission {
 }
 
 // Visible starts a query for the entries that the caller may see: those within their
-// limits, and none about what only admins can read unless they can.
+// limits, and none about what only admins can read, or what has been withheld from them, unless they can read it.
 func (s *Service) Visible(tx *gate.Tx) (*postgres.Select, error) {
 	if err := tx.Require(onPlatformOr(tx, Read)); err != nil {
 		return nil, err
@@ -52,7 +52,8 @@ func (s *Service) Visible(tx *gate.Tx) (*postgres.Select, error) {
 	tx.Restrict(query, "workspace_id", "project_id")
 	var hidden []string
 	for _, kind := range s.gate.Kinds() {
-		if p := kind.ReadPermission; p.Role.AtLeast(access.Admin) && !tx.Caller.Can(p) {
+		p := kind.ReadPermission
+		if _, overridden := tx.Caller.Overrides[p.Name]; (overridden || p.Role.AtLeast(access.Admin)) && !tx.Caller.Can(p) {
 			hidden = append(hidden, kind.Type)
 		}
 	}

@@ -62,7 +62,7 @@ func (tx *Tx) runSteps(a *Action) error {
 // begin names the action that a refusal from here on is about.
 func (tx *Tx) begin(a *Action) {
 	tx.action = a
-	if !tx.following && a.Place != (access.Place{}) && !slices.Contains(tx.used.Places, a.Place) {
+	if !tx.following && a.Place != (access.Place{}) && tx.Sees(a.Place) && !slices.Contains(tx.used.Places, a.Place) {
 		tx.used.Places = append(tx.used.Places, a.Place)
 	}
 }

@@ -228,3 +228,22 @@ func TestWithoutTheDatabaseTheAnswerIs503AndNeverARememberedYes(t *testing.T) {
 	plugIn()
 	assert.Eventually(t, func() bool { return key.Get("/projects").Status == http.StatusOK }, 10*time.Second, 20*time.Millisecond)
 }
+
+func TestAMoveThatLeavesItsGroupIsNotBlockedByItsOwnKey(t *testing.T) {
+	t.Parallel()
+	owner := apptest.New(t).Owner
+	for i := range 16 {
+		owner.Put(fmt.Sprint(entity, i), JSON{"state": "a"}).Want(http.StatusCreated)
+	}
+	answers := apptest.Together(16, func(i int) *apptest.Response {
+		return owner.With("Idempotency-Key", fmt.Sprint(i)).Post(fmt.Sprint(entity, i, "/transitions"), JSON{"to": "b", "dry_run": i%2 == 0})
+	})
+	assert.Equal(t, map[int]int{http.StatusOK: 16}, apptest.Statuses(answers))
+}
+
+func TestMakingSomethingForSomeoneElseCanBeRetried(t *testing.T) {
+	t.Parallel()
+	owner := apptest.New(t).Owner
+	retrying, body := owner.NewMember("member").With("Idempotency-Key", "gift"), JSON{"name": "Gift", "owner_id": owner.ID}
+	assert.Equal(t, retrying.Create("/projects", body), retrying.Create("/projects", body))
+}

@@ -45,7 +45,7 @@ type Tx struct {
 
 type sideEffect struct {
 	trail.SideEffect
-	organization uuid.UUID
+	organization, project uuid.UUID
 }
 
 func (g *Gate) newTx(db *postgres.Tx) *Tx {
@@ -156,7 +156,7 @@ func (tx *Tx) Record(e *trail.Entry) {
 	switch {
 	case tx.following:
 		effect := trail.SideEffect{EntryID: e.ID, EventName: e.EventName, EntityType: e.EntityType, EntityID: e.EntityID}
-		tx.sideEffects = append(tx.sideEffects, sideEffect{effect, tx.Organization()})
+		tx.sideEffects = append(tx.sideEffects, sideEffect{effect, tx.Organization(), ids.Of(e.ProjectID)})
 	case tx.cause == nil:
 		tx.cause = e
 		return
@@ -185,8 +185,8 @@ func (tx *Tx) closeTrail() {
 	}
 	organization := ids.Of(tx.cause.OrganizationID)
 	for _, effect := range tx.sideEffects {
-		// One organization's trail says nothing of what happened in another.
-		if effect.organization == organization {
+		// An entry says nothing of what happened in another organization, or in a project that its readers may not see.
+		if effect.organization == organization && (effect.project == uuid.Nil || effect.project == ids.Of(tx.cause.ProjectID)) {
 			tx.cause.SideEffects = append(tx.cause.SideEffects, effect.SideEffect)
 		}
 	}

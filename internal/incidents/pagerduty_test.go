@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"commandcentral/internal/app/apptest"
+	"commandcentral/internal/platform/secrets"
 )
 
 // enqueue sends a body in which KEY stands for the team's routing key.
@@ -71,10 +72,21 @@ func TestTheTimelineKeepsAnEventButNotItsKey(t *testing.T) {
 	events := m.Owner.Get(m.newest() + "/events?alerts=true").Has(JSON{
 		"items.0.metadata.integration": "pagerduty", "items.0.metadata.links": []JSON{{"href": "https://example.com/runbook", "text": "Runbook"}},
 		"items.0.metadata.original.images.0.src": "https://example.com/graph.png", "items.0.metadata.original.links.#": 2,
-		"items.0.metadata.original.routing_key": m.key.Token[:8] + "…",
+		"items.0.metadata.original.routing_key": m.key.Token[:8] + "…" + secrets.Hash(m.key.Token)[:16],
 	})
 	assert.Contains(t, events.Body, `"custom_details":[12345678901234567890,1.0]`)
 	assert.NotContains(t, events.Body+m.Owner.Get("/audit").Body+m.Owner.Get("/incidents").Body+m.Logs(), m.key.Token)
+}
+
+func TestTextsThatLookLikeKeysStayApartWhenTheyAreRedacted(t *testing.T) {
+	t.Parallel()
+	m := newTeam(t)
+	const one, other = "cckAAAAA000000000000000000000001", "cckAAAAA000000000000000000000002"
+	for _, key := range []string{one, other} {
+		m.enqueue(`{"routing_key": "KEY", "event_action": "trigger", "dedup_key": "` + key + `", "payload": {"summary": "s",
+			"source": "s", "severity": "info", "custom_details": {"` + one + `": 1, "` + other + `": 2}}}`).Want(http.StatusAccepted)
+	}
+	m.Owner.Get("/incidents").Has(JSON{"items.#": 2})
 }
 
 func TestAnUntidyEventIsMendedAndAccepted(t *testing.T) {

@@ -3,6 +3,7 @@ package invitations
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -120,16 +121,34 @@ func (s *Service) checkRights(tx *gate.Tx, in NewInvitation) error {
 	return tx.CheckGrant(access.MemberRights(in.Role, nil, in.WorkspaceIDs))
 }
 
-func (s *Service) revokePending(tx *gate.Tx, f InvitationFilter) error {
+func (s *Service) lockPending(tx *gate.Tx, f InvitationFilter) ([]*Invitation, error) {
 	tx.Lock("invitations", tx.Organization().String())
 	f.Status = new(Pending)
 	query := s.kind.Select(tx)
 	f.apply(tx, query)
-	pending, err := s.kind.All(tx, query.Then("FOR NO KEY UPDATE"))
+	return s.kind.All(tx, query.Then("FOR NO KEY UPDATE"))
+}
+
+func (s *Service) revokePending(tx *gate.Tx, f InvitationFilter) error {
+	pending, err := s.lockPending(tx, f)
 	if err != nil {
 		return err
 	}
 	return s.kind.EditFollowing(tx, pending, func(i *Invitation) error { return revoke(tx, i) })
+}
+
+// RevokeBeyond revokes the pending invitations of makers that their rights no longer cover.
+// Otherwise someone about to be removed could invite themselves back.
+func (s *Service) RevokeBeyond(tx *gate.Tx, makers []uuid.UUID, rights access.Rights) error {
+	pending, err := s.lockPending(tx, InvitationFilter{})
+	if err != nil {
+		return err
+	}
+	beyond := slices.DeleteFunc(pending, func(i *Invitation) bool {
+		covered := rights.Holds(Write) && s.gate.Permissions.CheckGrant(rights, access.MemberRights(i.Role, nil, i.WorkspaceIDs)) == nil
+		return covered || !slices.Contains(makers, ids.Of(i.CreatedBy))
+	})
+	return s.kind.EditFollowing(tx, beyond, func(i *Invitation) error { return revoke(tx, i) })
 }
 
 // Revoke makes an invitation's token useless.

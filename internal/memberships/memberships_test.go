@@ -1,10 +1,15 @@
 package memberships_test
 
 import (
+	"bufio"
+	"fmt"
+	"net"
 	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"commandcentral/internal/app/apptest"
 )
@@ -117,4 +122,58 @@ func TestAKeyOutlivesItsMakerUnlessItIsRevokedWithThem(t *testing.T) {
 	removedKey.Get("/projects").Want(http.StatusUnauthorized)
 	loweredKey.Get("/projects").Want(http.StatusUnauthorized)
 	owner.LastEntry("event_name=membership.deleted").Has(JSON{`side_effects.#(event_name=="api_key.revoked").entity_id`: removedKey.ID})
+}
+
+func TestWhatAMemberLeftBehindCannotBringThemBack(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	lowered, removed := s.Owner.NewMember("owner"), s.Owner.NewMember("admin")
+	invite := func(c *apptest.Client, role string) string {
+		return c.Create("/invitations", JSON{"email": apptest.Unique("spare") + "@example.com", "role": role})
+	}
+	grandchild := removed.NewKey("*").NewKey("*")
+	invite(lowered, "owner")
+	invite(removed, "member")
+	invite(grandchild, "admin")
+	covered := invite(lowered, "member")
+
+	s.Owner.Patch(path(lowered), JSON{"role": "admin"}).Want(http.StatusOK)
+	s.Owner.Delete(path(removed) + "?revoke_keys=true").Want(http.StatusNoContent)
+	s.Owner.Get("/invitations?status=pending").Has(JSON{"items.#.id": []string{covered}})
+	grandchild.Get("/projects").Want(http.StatusUnauthorized)
+}
+
+func TestABodyThatIsHeldBackKeepsNoRights(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	admin := s.Owner.NewMember("admin")
+	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(s.URL, "http://"))
+	require.NoError(t, err)
+	defer conn.Close()
+	const body = `{"role": "admin"}`
+	fmt.Fprintf(conn, "PATCH /api/v1%s HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer %s\r\nExpect: 100-continue\r\nContent-Length: %d\r\n\r\n",
+		path(admin), admin.Token, len(body))
+	answers := bufio.NewReader(conn)
+	status := func() int {
+		answer, err := http.ReadResponse(answers, nil)
+		require.NoError(t, err)
+		defer answer.Body.Close()
+		return answer.StatusCode
+	}
+	require.Equal(t, http.StatusContinue, status(), "the server asks for the body once it has let the caller in")
+
+	s.Owner.Patch(path(admin), JSON{"role": "read_only"}).Want(http.StatusOK)
+	admin.Get("/me").Has(JSON{"role": "read_only"})
+	fmt.Fprint(conn, body)
+	assert.Equal(t, http.StatusForbidden, status())
+}
+
+func TestAWithheldPermissionHidesItsEntriesToo(t *testing.T) {
+	t.Parallel()
+	owner := apptest.New(t).Owner
+	member := owner.NewMember("member")
+	owner.Create("/tenants", JSON{"name": "Contoso", "external_id": "1"})
+	member.Get("/audit?entity_type=tenant").Has(JSON{"items.#": 1})
+	owner.Patch(path(member), JSON{"permissions": JSON{"tenants:read": false}}).Want(http.StatusOK)
+	member.Get("/audit?entity_type=tenant").Has(JSON{"items.#": 0})
 }

@@ -24,7 +24,12 @@ type Accounts interface {
 
 // Keys revokes the API keys that a user made.
 type Keys interface {
-	RevokeMadeBy(tx *gate.Tx, user uuid.UUID) error
+	RevokeMadeBy(tx *gate.Tx, user uuid.UUID) (keys []uuid.UUID, err error)
+}
+
+// Invitations revokes those that their makers could no longer make.
+type Invitations interface {
+	RevokeBeyond(tx *gate.Tx, makers []uuid.UUID, rights access.Rights) error
 }
 
 // People keeps the record of the human behind each membership.
@@ -35,10 +40,11 @@ type People interface {
 
 // Needs is what the service depends on.
 type Needs struct {
-	Accounts   Accounts
-	Keys       Keys
-	People     People
-	Workspaces gate.Locator
+	Accounts    Accounts
+	Keys        Keys
+	Invitations Invitations
+	People      People
+	Workspaces  gate.Locator
 }
 
 // Service holds the rules for memberships.
@@ -101,13 +107,24 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in MembershipUpdate)
 			in.Role.Apply(&m.Role)
 			in.Permissions.Apply(&m.Permissions)
 			in.WorkspaceIDs.Apply(&m.WorkspaceIDs)
-			return s.checkChange(tx, &before, m)
+			if err := s.checkChange(tx, &before, m); err != nil || !s.widens(m, &before) {
+				return err
+			}
+			return s.Invitations.RevokeBeyond(tx, []uuid.UUID{m.UserID}, m.rights())
 		})
 		if err == nil && in.RevokeKeys {
-			err = s.Keys.RevokeMadeBy(tx, membership.UserID)
+			err = s.revokeKeys(tx, membership.UserID)
 		}
 		return membership, err
 	})
+}
+
+func (s *Service) revokeKeys(tx *gate.Tx, user uuid.UUID) error {
+	keys, err := s.Keys.RevokeMadeBy(tx, user)
+	if err != nil {
+		return err
+	}
+	return s.Invitations.RevokeBeyond(tx, keys, access.Rights{})
 }
 
 func (s *Service) checkChange(tx *gate.Tx, before, after *Membership) error {
@@ -167,7 +184,7 @@ func (s *Service) Remove(ctx context.Context, in Removal) (*Membership, error) {
 			return s.leave(tx, m)
 		})
 		if err == nil && in.RevokeKeys {
-			err = s.Keys.RevokeMadeBy(tx, membership.UserID)
+			err = s.revokeKeys(tx, membership.UserID)
 		}
 		return membership, err
 	})
@@ -175,6 +192,9 @@ func (s *Service) Remove(ctx context.Context, in Removal) (*Membership, error) {
 
 func (s *Service) leave(tx *gate.Tx, m *Membership) error {
 	if err := keepAnOwner(tx, m); err != nil {
+		return err
+	}
+	if err := s.Invitations.RevokeBeyond(tx, []uuid.UUID{m.UserID}, access.Rights{}); err != nil {
 		return err
 	}
 	return s.People.Left(tx, m.UserID)

@@ -55,7 +55,8 @@ func TestOperatorsSeeNothingInsideAnOrganization(t *testing.T) {
 	boss := s.Join(operator.Post(path+"/owner-invitations", JSON{"email": "boss@example.com"}).Want(http.StatusCreated).Text("token"))
 	project := boss.Create("/projects", JSON{"name": "Confidential"})
 
-	operator.Post(path+"/owner-invitations", JSON{"email": apptest.AdminEmail}).Want(http.StatusConflict)
+	refusal := operator.Post(path+"/owner-invitations", JSON{"email": apptest.AdminEmail}).Want(http.StatusConflict)
+	operator.Post(path+"/owner-invitations", JSON{"email": boss.Email}).Want(http.StatusConflict).Has(JSON{"detail": refusal.Text("detail")})
 	operator.In("acme").Get("/projects/" + project).Want(http.StatusNotFound)
 	assert.NotContains(t, operator.Get("/platform/audit").Body+operator.Get(path+"/history").Body, project)
 	boss.Get("/memberships").Has(JSON{"items.#.email": []string{"boss@example.com"}})

@@ -1,6 +1,7 @@
 package organizations
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -121,15 +122,16 @@ func (s *Service) InviteOwner(ctx context.Context, id uuid.UUID, in NewOwnerInvi
 			invitation, err = s.inviteOwner(tx, in.Email)
 			return err
 		})
-		if err != nil {
+		// "Already a member" would tell the operator who is in the organization.
+		if err != nil && !fault.AlreadyExists.Matches(err) {
 			return nil, err
 		}
 		// Asked last: replacing the old invitation has waited for anyone who was accepting it.
-		owned, err := s.Memberships.HasOwner(tx)
-		if err == nil && owned {
-			err = fault.AlreadyExists.New("The organization has an owner, and only its own members can invite.")
+		owned, ownerErr := s.Memberships.HasOwner(tx)
+		if owned {
+			return nil, fault.AlreadyExists.New("The organization has an owner, and only its own members can invite.")
 		}
-		return invitation, err
+		return invitation, cmp.Or(ownerErr, err)
 	})
 }
 

@@ -3,6 +3,7 @@ package route
 import (
 	"net/http"
 	"strings"
+	"time"
 
 	"github.com/go-chi/chi/v5"
 	"github.com/go-json-experiment/json/jsontext"
@@ -16,7 +17,11 @@ import (
 	"commandcentral/internal/platform/trace"
 )
 
-const longestIdempotencyKey = 255
+const (
+	longestIdempotencyKey = 255
+	// promptBody is how long a body may take before its caller is looked up again.
+	promptBody = 2 * time.Millisecond
+)
 
 // admit takes a request as far as its handler: the credential, the rate limit, the
 // permission where no target comes before it, and the body, which is read last.
@@ -38,7 +43,13 @@ func (api *API) admit(w http.ResponseWriter, r *http.Request, op *Op) (_ *gate.R
 		return nil, nil, api.gate.Check(gate.WithRequest(r.Context(), request), op.Permission)
 	}
 	if op.Credential == nil && op.Method != http.MethodGet {
-		if body, err = rest.ReadBody(r, op.BodyLimit); err != nil {
+		authenticated := time.Now()
+		body, err = rest.ReadBody(r, op.BodyLimit)
+		// Otherwise a caller could keep rights that are about to be taken, by holding a body back.
+		if err == nil && time.Since(authenticated) > promptBody && request.Caller.ID != uuid.Nil {
+			request.Caller, request.Revisions, err = api.again(r, credential, request.Caller.Organization, op.Permission.Audience)()
+		}
+		if err != nil {
 			return nil, nil, err
 		}
 	}
@@ -84,8 +95,12 @@ func (api *API) authenticate(r *http.Request, op *Op, credential string) (*gate.
 
 // again authenticates a request anew, in the organization that it was first found to be in.
 func (api *API) again(r *http.Request, credential string, organization uuid.UUID, audience access.Audience) func() (*access.Caller, revision.Set, error) {
+	named := ""
+	if organization != uuid.Nil {
+		named = organization.String()
+	}
 	return func() (*access.Caller, revision.Set, error) {
-		return api.authenticator.Authenticate(r.Context(), credential, organization.String(), audience)
+		return api.authenticator.Authenticate(r.Context(), credential, named, audience)
 	}
 }
 

@@ -2,6 +2,7 @@ package statemachines
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -11,6 +12,7 @@ import (
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/fsm"
 	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/platform/revision"
 	"commandcentral/internal/platform/text"
@@ -102,10 +104,13 @@ func (s *Service) Latest(tx *gate.Tx, key text.Key) (uuid.UUID, int64, error) {
 	return m.ID, m.Version, nil
 }
 
-// Version returns one version of a machine, which must exist.
+// Version returns one version of a machine.
 func (s *Service) Version(tx *gate.Tx, id uuid.UUID, version int64) (*fsm.Machine, error) {
 	return s.compiled.Get(revision.Immutable, versionKey{tx.Organization(), id, version}, func() (*fsm.Machine, error) {
 		d, err := findVersion(tx.Tx, id, version)
+		if errors.Is(err, postgres.ErrNoRows) {
+			return nil, fault.NotFound.New("The state machine has just been deleted.")
+		}
 		if err != nil {
 			return nil, fmt.Errorf("read version %d of the machine %s: %w", version, id, err)
 		}

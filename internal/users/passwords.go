@@ -74,7 +74,7 @@ func (s *Service) ChangePassword(ctx context.Context, in PasswordChange) (*User,
 func (s *Service) replacePassword(tx *gate.Tx, user *User, hash, eventName string) {
 	setPasswordHash(tx.Tx, user.ID, &hash)
 	endSessions(tx.Tx, user.ID, tx.Caller.Session)
-	s.accountThrottle(user.Email).clear(tx.Tx)
+	accountThrottle(user.Email).clear(tx.Tx)
 	tx.Record(s.authEntry(tx.Context(), user, trail.EntityUpdated, eventName))
 }
 
@@ -86,7 +86,7 @@ func (s *Service) RequestReset(ctx context.Context, in ResetRequest) (rest.None,
 	}
 	return rest.None{}, s.gate.Bookkeep(ctx, postgres.Platform, func(tx *postgres.Tx) error {
 		now := s.gate.Clock.Now()
-		if allowed, err := s.throttle("reset "+string(in.Email), resetsPerAccount).count(tx, now); err != nil || !allowed {
+		if allowed, err := newThrottle("reset "+string(in.Email), resetsPerAccount).count(tx, now); err != nil || !allowed {
 			return err
 		}
 		user, err := findByEmail(tx, in.Email)

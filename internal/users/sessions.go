@@ -62,7 +62,7 @@ func (s *Service) Login(ctx context.Context, in Login) (*Tokens, error) {
 		}
 		tx.Actor = user.actor()
 		noteLogin(tx.Tx, user.ID, tx.Now())
-		s.accountThrottle(user.Email).clear(tx.Tx)
+		accountThrottle(user.Email).clear(tx.Tx)
 		tx.Record(s.authEntry(ctx, user, trail.AuthLogin, "auth.login"))
 		return s.issue(tx.Tx, user.ID, ids.At(tx.Now()))
 	})
@@ -80,7 +80,7 @@ func (s *Service) lockUnchanged(tx *gate.Tx, verified *User) (*User, error) {
 // checkPassword answers alike, and as slowly, whether or not the address has an account.
 // The throttle is read and raised inside the slot, so parallel guesses cannot outrun it.
 func (s *Service) checkPassword(ctx context.Context, email text.Email, password string) (user *User, err error) {
-	throttles := []throttle{s.accountThrottle(email), s.addressThrottle(ctx)}
+	throttles := []throttle{accountThrottle(email), addressThrottle(ctx)}
 	err = s.hashing.run(ctx, func() error {
 		user, err = gate.Read(ctx, s.gate, func(tx *gate.Tx) (*User, error) {
 			for _, t := range throttles {

@@ -2,6 +2,7 @@ package users
 
 import (
 	"context"
+	"crypto/sha256"
 	"time"
 
 	"commandcentral/internal/platform/fault"
@@ -24,17 +25,19 @@ type throttle struct {
 	limit int
 }
 
-func (s *Service) throttle(name string, limit int) throttle {
-	return throttle{s.Keys.Digest("throttles", []byte(name)), limit}
+// newThrottle needs no secret, so the command line can lift one.
+func newThrottle(name string, limit int) throttle {
+	sum := sha256.Sum256([]byte(name))
+	return throttle{sum[:], limit}
 }
 
 // accountThrottle is keyed by address, so one that has no account behaves like one that has.
-func (s *Service) accountThrottle(email text.Email) throttle {
-	return s.throttle("account "+string(email), failuresPerAccount)
+func accountThrottle(email text.Email) throttle {
+	return newThrottle("account "+string(email), failuresPerAccount)
 }
 
-func (s *Service) addressThrottle(ctx context.Context) throttle {
-	return s.throttle("address "+rest.Network(trace.From(ctx).Address), failuresPerAddress)
+func addressThrottle(ctx context.Context) throttle {
+	return newThrottle("address "+rest.Network(trace.From(ctx).Address), failuresPerAddress)
 }
 
 func (t throttle) check(tx postgres.Querier, now time.Time) error {

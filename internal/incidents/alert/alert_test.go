@@ -58,7 +58,7 @@ func TestKeysAreCutWhereverTheyStand(t *testing.T) {
 	t.Parallel()
 	key := "cck" + strings.Repeat("a", 28)
 	a := trigger(t, `"summary": "\u0063`+key[1:]+`1", "`+key+`1": 1, "`+key+`2": 2`)
-	assert.EqualValues(t, "cckaaaaa…", a.Title)
+	assert.Regexp(t, "^cckaaaaa…[0-9a-f]{16}$", a.Title)
 	assert.NotContains(t, string(a.Original), key)
 	assert.True(t, a.Original.IsValid())
 }

@@ -15,6 +15,7 @@ import (
 	"commandcentral/internal/access"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
+	"commandcentral/internal/platform/secrets"
 )
 
 var (
@@ -95,7 +96,10 @@ var apiKey = regexp.MustCompile(`(` + access.KeyPrefix + `[0-9A-Za-z]{5})[0-9A-Z
 
 func withoutKeys(s string) jsontext.Token {
 	if strings.Contains(s, access.KeyPrefix) {
-		s = apiKey.ReplaceAllString(s, "${1}…")
+		// With the digest, two dedup keys that differed still do.
+		s = apiKey.ReplaceAllStringFunc(s, func(key string) string {
+			return apiKey.FindStringSubmatch(key)[1] + "…" + secrets.Hash(key)[:16]
+		})
 	}
 	return jsontext.String(s)
 }

@@ -18,6 +18,7 @@ var errAlone = errors.New("this change needs a transaction of its own")
 // member that is refused has written nothing, and simply leaves.
 type group struct {
 	steps chan step
+	ended chan struct{}
 
 	mu sync.Mutex
 	// claims stand in for advisory locks, which do not exclude within a transaction.
@@ -47,7 +48,8 @@ type member struct {
 }
 
 func (db *DB) runGroup(organization uuid.UUID, members []*member) {
-	g := &group{steps: make(chan step, len(members)), claims: map[int64]claim{}}
+	g := &group{steps: make(chan step, len(members)), ended: make(chan struct{}), claims: map[int64]claim{}}
+	defer close(g.ended)
 	for _, m := range members {
 		m.admitted <- g
 	}

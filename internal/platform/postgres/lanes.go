@@ -35,6 +35,7 @@ func (db *DB) Share(ctx context.Context, organization uuid.UUID, lane, key strin
 	if err := m.run(tx, fn); !m.alone {
 		return err
 	}
+	<-m.group.ended // until then the group holds the locks that the first attempt took
 	return db.Write(ctx, organization, fn)
 }
 
