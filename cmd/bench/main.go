@@ -22,6 +22,7 @@ type scenario struct {
 
 var scenarios = []scenario{
 	{"transitions", measureTransitions},
+	{"audit", measureAudit},
 	{"alerts", measureAlerts},
 	{"repeats", measureRepeats},
 	{"checks", measureChecks},

@@ -26,6 +26,9 @@ func measureTransitions(ctx context.Context, r *rig) error {
 	if err != nil {
 		return err
 	}
+	if err := r.reportSealLag(ctx); err != nil {
+		return err
+	}
 	audited, err := r.count(ctx, `audit_entries WHERE event_type = 'transition_success'`)
 	if err == nil && audited != answered {
 		return fmt.Errorf("%d moves were answered, but %d audited", answered, audited)

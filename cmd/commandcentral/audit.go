@@ -24,7 +24,7 @@ type verifyCommand struct {
 	config.Database
 	SecretKey    string   `env:"CC_SECRET_KEY" placeholder:"TEXT" help:"The server's secret. The private database has its own."`
 	Organization string   `placeholder:"ID|SLUG" help:"Verify only this organization's log. The platform's is \"(platform)\"."`
-	Checkpoint   []string `placeholder:"FILE" sep:"none" help:"A checkpoint that was saved earlier, which the log must have grown from. Repeat it for more."`
+	Checkpoint   []string `placeholder:"FILE" sep:"none" help:"A saved checkpoint, which the log must have grown from. Repeat it for more."`
 	Export       string   `placeholder:"FILE" help:"Verify this JSON Lines export, or - for standard input, and open no database. It needs --checkpoint and --key."`
 	Key          string   `placeholder:"FILE|KEY" help:"The log's verifier key, for --export."`
 	Strict       bool     `help:"Also fail if a log holds a notice from the sealer."`
@@ -105,7 +105,7 @@ func (c *verifyCommand) verifyExport(ctx context.Context, r *verifyReport, saved
 		defer export.Close()
 	}
 	outcome, err := v.Export(interruptible{ctx, export})
-	return r.end(v, outcome, err, "later lines are past the checkpoint, and were not verified")
+	return r.end(v, outcome, err, "lines past the checkpoint, which were not verified")
 }
 
 func (c *verifyCommand) verifierKey() (note.Verifier, error) {
@@ -156,7 +156,7 @@ func (c *verifyCommand) verifyDatabase(ctx context.Context, server *app.App, r *
 			}
 		}
 		outcome, err := server.VerifyAuditLog(ctx, log, v)
-		if err := r.end(v, outcome, err, "entries wait to be sealed"); err != nil {
+		if err := r.end(v, outcome, err, "entries that wait to be sealed"); err != nil {
 			return err
 		}
 	}

@@ -52,7 +52,7 @@ func (r *verifyReport) end(v *ledger.Verification, outcome ledger.Outcome, err e
 		}
 	}
 	if outcome.Uncovered > 0 {
-		fmt.Printf("%s: %d %s\n", r.name, outcome.Uncovered, uncovered)
+		fmt.Printf("%s: %s: %d\n", r.name, uncovered, outcome.Uncovered)
 	}
 	return nil
 }

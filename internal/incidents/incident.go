@@ -26,13 +26,13 @@ type Incident struct {
 	gate.Meta
 	gate.Lifecycle[State]
 	ServiceID      uuid.UUID      `json:"service_id"`
-	WorkspaceID    uuid.UUID      `json:"workspace_id" audit:"-" doc:"The service's."`
+	WorkspaceID    uuid.UUID      `json:"workspace_id" doc:"The service's."`
 	Title          text.Name      `json:"title" maxLength:"1024"`
 	Description    *string        `json:"description"`
 	Severity       alert.Severity `json:"severity"`
 	DedupKey       *text.Exact    `json:"dedup_key"`
 	AssigneeID     *uuid.UUID     `json:"assignee_id" doc:"A person."`
-	TriggeredAt    time.Time      `json:"triggered_at" audit:"-"`
+	TriggeredAt    time.Time      `json:"triggered_at"`
 	AcknowledgedAt *time.Time     `json:"acknowledged_at"`
 	ResolvedAt     *time.Time     `json:"resolved_at"`
 	AlertCount     int64          `json:"alert_count" audit:"-" doc:"How often an alert has fired for it. This raises no version."`

@@ -25,7 +25,7 @@ func Install(ctx context.Context, settings *config.Settings) (*app.FirstSignIn, 
 	quiet := *settings
 	quiet.SMTP, quiet.RateLimit = nil, 0
 	s := &story{ctx: ctx, ids: map[string]string{}}
-	s.at(history)
+	s.ago.Store(int64(history))
 	server, err := app.Open(ctx, &quiet, slog.New(slog.DiscardHandler), s.now)
 	if err != nil {
 		return nil, err
@@ -36,11 +36,12 @@ func Install(ctx context.Context, settings *config.Settings) (*app.FirstSignIn, 
 		return nil, err
 	}
 
-	s.handler = server.Handler()
+	s.handler, s.seal = server.Handler(), server.Sealer.Seal
 	s.owner = s.signIn(string(first.Email), string(cmp.Or(first.Password, settings.Password)))
 	for _, chapter := range []func(){s.team, s.agency, s.projects, s.services, s.pastIncidents, s.deployments, s.runs, s.today} {
 		chapter()
 	}
+	s.at(0)
 	if s.err != nil {
 		return first, fmt.Errorf("make the sample data: %w", s.err)
 	}

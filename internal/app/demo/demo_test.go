@@ -30,6 +30,8 @@ func TestTheSampleHasEveryKindOfResourceAndFillsOnlyANewInstallation(t *testing.
 	assert.Equal(t, 1, db.Count(t, `organizations WHERE name LIKE '%sample data%'`))
 	assert.Zero(t, db.Count(t, `audit_entries WHERE occurred_at > now()`))
 	assert.Zero(t, db.Count(t, `river_job WHERE kind = 'send_mail'`))
+	assert.Zero(t, db.Count(t, `audit_unsealed`))
+	assert.Zero(t, db.Count(t, `audit_entries WHERE event_name LIKE 'audit.%'`), "the sealer left a notice")
 
 	entries := db.Count(t, "audit_entries")
 	first, err = demo.Install(t.Context(), settings)

@@ -24,6 +24,7 @@ type object = map[string]any
 type story struct {
 	ctx     context.Context
 	handler http.Handler
+	seal    func(context.Context) error
 	err     error
 	ago     atomic.Int64
 
@@ -36,10 +37,16 @@ type story struct {
 func (s *story) now() time.Time { return time.Now().Add(-time.Duration(s.ago.Load())) }
 
 // at sets the clock to a time before the present.
-func (s *story) at(ago time.Duration) { s.ago.Store(int64(ago)) }
+// What has happened so far is sealed first, or the log would rightly note that it was sealed late.
+func (s *story) at(ago time.Duration) {
+	if s.err == nil {
+		s.err = s.seal(s.ctx)
+	}
+	s.ago.Store(int64(ago))
+}
 
 // wait puts the clock forward.
-func (s *story) wait(d time.Duration) { s.ago.Add(-int64(d)) }
+func (s *story) wait(d time.Duration) { s.at(time.Duration(s.ago.Load()) - d) }
 
 // actor is a user or a key.
 type actor struct {

@@ -120,4 +120,9 @@ func (s *story) today() {
 		s.trigger(0, "Checkout errors above 5%", "critical")
 		s.wait(3 * time.Minute)
 	}
+
+	webhook := s.maya.create("/webhooks", object{
+		"url": "https://status.example/hooks/incidents", "description": "The status page", "event_names": []string{"incident.*", "control.*"},
+	})
+	s.maya.move("/webhooks/"+webhook, "disabled")
 }

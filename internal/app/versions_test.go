@@ -1,0 +1,272 @@
+package app_test
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"commandcentral/internal/app/apptest"
+	"commandcentral/internal/route"
+)
+
+// generated gives random values for some fields of a body.
+type generated map[string]*rapid.Generator[any]
+
+func oneOf(values ...any) *rapid.Generator[any] { return rapid.SampledFrom(values) }
+
+var (
+	anyName   = rapid.StringMatching(`[a-zÄß東"\\<=][ a-z0-9é🚀"\\]{0,12}[a-z]`).AsAny()
+	anySlug   = rapid.StringMatching(`[a-z]{12}`).AsAny()
+	anyText   = rapid.OneOf(oneOf(nil, "", "two\nlines\t\u2028"), anyName)
+	anyURL    = oneOf(nil, "https://example.com/a?b=1&c=2", "http://example.org")
+	anyExpiry = oneOf(nil, "2100-01-01T00:00:00.123456+05:30", "2200-01-01T00:00:00Z")
+	anyObject = oneOf(nil, JSON{}, JSON{"a": nil}, JSON{"big": uint64(12345678901234567890), "list": []any{1.5, "x", JSON{}}})
+)
+
+// subject is a resource to be changed at random.
+type subject struct {
+	path string
+	// as reads and changes it, and is the world's owner by default.
+	as *apptest.Client
+	// fields go into a PATCH. Moves are drawn from its states, with the input.
+	fields generated
+	states []string
+	input  JSON
+	// others are its other changes.
+	others []func()
+	// untracked are the fields that change without a new version, or are not the resource's own.
+	untracked []string
+}
+
+// subjects has, for each collection that has versions, a function that makes one of its resources.
+var subjects = map[string]func(w *world) subject{
+	"project": func(w *world) subject {
+		return subject{path: "/projects/" + w.project(), states: []string{"active", "paused", "completed"}, fields: generated{
+			"name": anyName, "slug": anySlug, "description": anyText, "settings": anyObject, "extra_data": anyObject, "repo_url": anyURL,
+			"owner_id": oneOf(w.owner.ID, w.reader.ID), "team_ids": oneOf(nil, []string{w.reader.ID}, []string{w.owner.ID, w.reader.ID}),
+		}}
+	},
+	"workspace": func(w *world) subject {
+		return subject{path: "/workspaces/" + w.workspace(), fields: generated{"name": anyName, "slug": anySlug}}
+	},
+	"tenant": func(w *world) subject {
+		return subject{path: "/tenants/" + w.tenant(), fields: generated{"name": anyName, "external_id": anySlug}}
+	},
+	"organization": func(w *world) subject {
+		return subject{path: "/organizations/" + w.organization, fields: generated{"name": anyName}}
+	},
+	"platform-organization": func(w *world) subject {
+		return subject{
+			path: "/platform/organizations/" + w.ownerless(), as: w.Owner, fields: generated{"name": anyName}, states: []string{"active", "suspended"},
+		}
+	},
+	"platform-user": func(w *world) subject {
+		return subject{
+			path: "/platform/users/" + w.user(), as: w.Owner, states: []string{"active", "disabled"}, untracked: []string{"last_login_at"},
+			fields: generated{"name": rapid.OneOf(anyName, oneOf(nil)), "is_superuser": oneOf(true, false)},
+		}
+	},
+	"me": func(w *world) subject {
+		member := w.owner.NewMember("member")
+		return subject{
+			path: "/me", as: member, fields: generated{"name": anyName, "avatar_url": anyURL}, others: []func(){func() { w.SignIn(member.Email) }},
+			untracked: []string{"last_login_at", "memberships", "organization_id", "role", "permissions", "project_ids", "active_project_id"},
+		}
+	},
+	"membership": func(w *world) subject {
+		return subject{path: "/memberships/" + w.membership(), fields: generated{
+			"role": oneOf("admin", "member", "read_only"), "workspace_ids": oneOf(nil, []string{}, []string{w.workspace()}),
+			"permissions": oneOf(nil, JSON{"projects:write": false}, JSON{"audit:write": true}),
+		}}
+	},
+	"invitation": func(w *world) subject {
+		path := "/invitations/" + w.invitation()
+		return subject{path: path, others: []func(){func() { w.owner.Delete(path) }}}
+	},
+	"api-key": func(w *world) subject {
+		path := "/api-keys/" + w.apiKey()
+		return subject{path: path, others: []func(){func() { w.owner.Post(path+"/rotate", JSON{"grace_seconds": 60}) }}, fields: generated{
+			"name": anyName, "scopes": oneOf(nil, []string{"*"}, []string{"audit:read"}), "expires_at": anyExpiry,
+			"project_ids": oneOf(nil, []string{}, []string{w.project()}),
+		}}
+	},
+	"state-machine": func(w *world) subject {
+		path := "/state-machines/" + w.machine()
+		return subject{path: path, others: []func(){
+			func() { w.owner.Put(path, door) },
+			func() { w.owner.Put(path, JSON{"initial": "one", "states": []string{"one"}}) },
+		}}
+	},
+	"entity-state": func(w *world) subject {
+		machine := w.machine()
+		path := "/entity-states/house/door/" + machine
+		w.owner.Put(path, JSON{"state_machine": machine}).Want(http.StatusCreated)
+		w.owner.Put("/state-machines/"+machine, JSON{"initial": "shut", "states": []string{"shut", "locked"}, "transitions": []JSON{
+			{"name": "lock", "from": []string{"shut"}, "to": "locked"},
+		}}).Want(http.StatusOK)
+		migrate := func(version int, from, to string) func() {
+			return func() {
+				w.owner.Post("/state-machines/"+machine+"/migrate", JSON{"to_version": version, "state_map": JSON{from: to}}).Want(http.StatusOK)
+			}
+		}
+		return subject{
+			path: path, fields: generated{"extra_data": anyObject}, states: []string{"open", "shut", "locked"},
+			others: []func(){migrate(2, "open", "shut"), migrate(1, "locked", "open")},
+		}
+	},
+	"decision": func(w *world) subject {
+		return subject{
+			path: "/decisions/" + w.decision(), states: []string{"active", "decided", "archived"}, input: JSON{"selected_option": "a"},
+			fields: generated{
+				"title": anyName, "context": anyText, "rationale": anyText, "tags": oneOf(nil, []string{"é", "b"}), "extra_data": anyObject,
+				"options": oneOf([]JSON{{"id": "a", "label": "A", "pros": []string{"cheap"}}, {"id": "c", "label": "C", "description": "new"}}),
+			},
+		}
+	},
+	"platform-control-activation": func(w *world) subject {
+		return subject{path: "/platform/control-activations/" + w.pause(), as: w.Owner, fields: generated{"reason_text": anyName, "expires_at": anyExpiry}}
+	},
+	"operation-run": func(w *world) subject {
+		return subject{
+			path: "/operation-runs/" + w.operationRun(), fields: generated{"context": anyObject},
+			states: []string{"running", "completed"}, input: JSON{"outcome": "failed"},
+		}
+	},
+	"restore-run": func(w *world) subject {
+		return subject{path: "/restore-runs/" + w.restoreRun(), fields: generated{"context": anyObject}}
+	},
+	"service": func(w *world) subject {
+		return subject{path: "/services/" + w.service(), fields: generated{"name": anyName, "slug": anySlug}, states: []string{"active", "archived"}}
+	},
+	"incident": func(w *world) subject {
+		path := "/incidents/" + w.incident()
+		return subject{
+			path: path, states: []string{"acknowledged", "resolved"}, untracked: []string{"alert_count", "last_event_at"},
+			fields: generated{"title": anyName, "description": anyText, "severity": oneOf("info", "error"), "assignee_id": oneOf(nil, w.reader.ID)},
+			others: []func(){func() { w.owner.Post(path+"/comments", JSON{"body": "Looking."}) }},
+		}
+	},
+	"webhook": func(w *world) subject {
+		path := "/webhooks/" + w.webhook()
+		return subject{
+			path: path, states: []string{"active", "disabled"},
+			fields: generated{"url": oneOf(w.receiver()), "description": anyText, "event_names": oneOf(nil, []string{"project.*", "user.created"})},
+			others: []func(){func() { w.owner.Post(path+"/rotate", nil) }, func() { w.owner.Post(path+"/ping", nil) }},
+		}
+	},
+}
+
+// change draws one thing to do to the subject. Some are refused or are dry runs, whose entries must make no version.
+func (s subject) change(t *rapid.T) func() {
+	var choices []*rapid.Generator[func()]
+	if s.fields != nil {
+		patch := rapid.Custom(func(t *rapid.T) func() {
+			body := JSON{}
+			for _, field := range slices.Sorted(maps.Keys(s.fields)) {
+				if rapid.Bool().Draw(t, "sent") {
+					body[field] = s.fields[field].Draw(t, field)
+				}
+			}
+			return func() { s.as.Patch(s.path, body) }
+		})
+		choices = append(choices, patch, patch)
+	}
+	if s.states != nil {
+		choices = append(choices, rapid.Custom(func(t *rapid.T) func() {
+			body := JSON{"to": rapid.SampledFrom(s.states).Draw(t, "to"), "dry_run": rapid.IntRange(0, 3).Draw(t, "dry") == 3, "input": s.input}
+			return func() { s.as.Post(s.path+"/transitions", body) }
+		}))
+	}
+	if s.others != nil {
+		choices = append(choices, rapid.SampledFrom(s.others))
+	}
+	return rapid.OneOf(choices...).Draw(t, "change")
+}
+
+func (s subject) fieldsOf(t *testing.T, answer *apptest.Response) map[string]string {
+	t.Helper()
+	fields := map[string]string{}
+	for name, value := range answer.Want(http.StatusOK).Get("@this").ForEach {
+		if !slices.Contains(s.untracked, name.Str) {
+			fields[name.Str] = value.Raw
+		}
+	}
+	return fields
+}
+
+func TestEveryRebuiltVersionIsWhatTheAPIAnsweredAtTheTime(t *testing.T) {
+	t.Parallel()
+	const seeds, changes = 3, 12
+	server := apptest.New(t, apptest.AllowPrivateWebhooks)
+	owner := server.NewOrganization()
+	reader, organization := owner.NewMember("read_only"), owner.OrganizationID()
+
+	for _, op := range server.App.API.Operations {
+		if !strings.HasSuffix(op.Path, "/history") || !strings.HasPrefix(op.Path, route.V1) {
+			continue
+		}
+		name := strings.TrimSuffix(strings.TrimPrefix(op.ID, "get-"), "-history")
+		t.Run(name, func(t *testing.T) {
+			require.Contains(t, subjects, name, "a resource that has a history needs a subject here")
+			compared := 0
+			for seed := range seeds {
+				s := subjects[name](&world{Server: server, t: t, owner: owner.For(t), reader: reader, organization: organization})
+				s.as = cmp.Or(s.as, owner).For(t)
+				answered := map[string]map[string]string{}
+				for step := range changes + 1 {
+					if step > 0 {
+						rapid.Custom(s.change).Example(100*seed + step)()
+					}
+					now := s.as.Get(s.path)
+					answered[now.Text("version")] = s.fieldsOf(t, now)
+				}
+				for version, want := range answered {
+					assert.Equal(t, want, s.fieldsOf(t, s.as.Get(s.path+"/versions/"+version)), "seed %d, version %s", seed, version)
+				}
+				compared += len(answered)
+			}
+			assert.Greater(t, compared, seeds, "no change made a version")
+		})
+	}
+}
+
+func TestOnlyAVersionThatTheTrailAccountsForIsGiven(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	owner := s.Owner
+	const path = "/entity-states/house/door/front"
+	owner.Put(path, JSON{"state": "open"}).Want(http.StatusCreated)
+	// Without a machine, a move to the same state changes no field, and is a version all the same.
+	answers := []string{owner.Move(path, "open").Body, owner.Move(path, "open").Body, owner.Move(path, "shut").Body}
+	for i, answer := range answers {
+		version := owner.Get(fmt.Sprint(path, "/versions/", i+2))
+		assert.Equal(t, answer, version.Body)
+		assert.Equal(t, fmt.Sprintf(`"%d"`, i+2), version.Header.Get("ETag"))
+	}
+	for _, bad := range []string{"0", "-1", "latest", "9223372036854775808"} {
+		owner.Get(path + "/versions/" + bad).Invalid("n")
+	}
+	assert.Contains(t, owner.Get(path+"/versions/5").Refused(http.StatusNotFound, "not_found").Text("detail"), "latest is 4")
+
+	s.DB.Exec(t, `SET session_replication_role = replica; DELETE FROM audit_entries WHERE entity_type = 'entity_state' AND entity_version = 2`)
+	assert.Contains(t, owner.Get(path+"/versions/4").Refused(http.StatusNotFound, "not_found").Text("detail"), "made version 2")
+}
+
+func TestAVersionIsDerivedAsOfItsOwnTime(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	key := s.Owner.NewKey("*")
+	path := "/invitations/" + s.Owner.Create("/invitations", newInvitation())
+	s.Clock.Advance(30 * 24 * time.Hour)
+	key.Get(path).Has(JSON{"status": "expired", "version": 1})
+	key.Get(path + "/versions/1").Has(JSON{"status": "pending"})
+}
