@@ -57,7 +57,8 @@ test("a server on another port is sent the cookie, and cannot use it", async ({ 
   let cookie = "";
   const neighbour = createServer((request, response) => {
     cookie ||= request.headers.cookie ?? "";
-    response.end();
+    // With an icon of its own, the page asks for none after this server has closed.
+    response.setHeader("Content-Type", "text/html").end('<link rel="icon" href="data:,">');
   });
   await once(neighbour.listen(0, "127.0.0.1"), "listening");
   await page.goto(`http://127.0.0.1:${(neighbour.address() as AddressInfo).port}/api/v1/auth/browser/`);
