@@ -25,7 +25,7 @@ type verifyCommand struct {
 	SecretKey    string   `env:"CC_SECRET_KEY" placeholder:"TEXT" help:"The server's secret. The private database has its own."`
 	Organization string   `placeholder:"ID|SLUG" help:"Verify only this organization's log. The platform's is \"(platform)\"."`
 	Checkpoint   []string `placeholder:"FILE" sep:"none" help:"A saved checkpoint, which the log must have grown from. Repeat it for more."`
-	Export       string   `placeholder:"FILE" help:"Verify this JSON Lines export, or - for standard input, and open no database. It needs --checkpoint and --key."`
+	Export       string   `placeholder:"FILE" help:"Verify this JSON Lines export, or - for standard input, with no database. It needs --checkpoint and --key."`
 	Key          string   `placeholder:"FILE|KEY" help:"The log's verifier key, for --export."`
 	Strict       bool     `help:"Also fail if a log holds a notice from the sealer."`
 }

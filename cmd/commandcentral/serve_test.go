@@ -170,7 +170,8 @@ func TestRequestsUnderWayFinishAtShutdown(t *testing.T) {
 		status, _ := s.call(http.MethodPost, "/api/v1/tenants", token, `{"name": "Slow", "external_id": "1"}`)
 		answered <- status
 	}()
-	require.Eventually(t, func() bool { return db.Count(t, `pg_locks WHERE NOT granted AND relation = 'tenants'::regclass`) > 0 }, time.Minute, 10*time.Millisecond)
+	const waiting = `pg_locks WHERE NOT granted AND relation = 'tenants'::regclass`
+	require.Eventually(t, func() bool { return db.Count(t, waiting) > 0 }, time.Minute, 10*time.Millisecond)
 	require.NoError(t, s.cmd.Process.Signal(syscall.SIGTERM))
 	s.await(`"msg":"(stopping)"`)
 	_, err = holder.Exec(t.Context(), `COMMIT`)

@@ -126,7 +126,7 @@ func (st *stream) write(messages []byte) error {
 // end says why in a comment, for whoever is watching. A client that connects again is told in full.
 func (st *stream) end(ctx context.Context, cause error) error {
 	if ctx.Err() != nil {
-		return nil
+		return nil //nolint:nilerr // the client has gone, which is how a stream normally ends
 	}
 	public := fault.Public(cause)
 	if public.Code.Status == http.StatusInternalServerError {

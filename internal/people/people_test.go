@@ -118,4 +118,8 @@ func TestOnlyAnInactiveGhostWithNoAssignmentsCanBeDeleted(t *testing.T) {
 
 	agency.Post("/team/"+owner.ID+"/archive", nil).Want(http.StatusOK)
 	agency.Delete("/team/"+owner.ID).Fails(http.StatusConflict, "in_use", "is a member")
+
+	former := owner.NewMember("member")
+	owner.Delete("/memberships/" + former.MembershipID).Want(http.StatusNoContent)
+	agency.Delete("/team/"+former.ID).Fails(http.StatusConflict, "in_use", "was a member")
 }

@@ -113,8 +113,11 @@ func (in PersonUpdate) apply(p *Person) error {
 // Delete removes an inactive ghost who is named by nothing.
 func (s *Service) Delete(tx *gate.Tx, id uuid.UUID) error {
 	_, err := s.kind.Remove(tx, id, func(p *Person) error {
-		if p.Standing != Ghost {
-			return fault.InUse.New("%s is or was a member of the organization, so their record stays. Archive them instead.", p.Label())
+		if p.Standing == Member {
+			return fault.InUse.New("%s is a member of the organization. Remove their membership instead.", p.Label())
+		}
+		if p.Standing == FormerMember {
+			return fault.InUse.New("%s was a member of the organization, so their record stays.", p.Label())
 		}
 		if p.EmploymentStatus != Inactive {
 			return fault.InUse.New("%s is not inactive. Archive them first.", p.Label())

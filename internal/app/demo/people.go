@@ -24,7 +24,9 @@ func (s *story) team() {
 
 	s.ids["default"] = owner.get("/workspaces").Get("items.0.id").String()
 	s.ids["europe"] = owner.create("/workspaces", object{"name": "Europe"})
-	for _, tenant := range [][3]string{{"Alder Outdoor", "alder", "default"}, {"Brightside Home", "brightside", "default"}, {"Copperleaf Tea", "copperleaf", "europe"}} {
+	for _, tenant := range [][3]string{
+		{"Alder Outdoor", "alder", "default"}, {"Brightside Home", "brightside", "default"}, {"Copperleaf Tea", "copperleaf", "europe"},
+	} {
 		s.ids[tenant[1]] = s.maya.create("/tenants", object{"name": tenant[0], "external_id": tenant[1], "workspace_id": s.ids[tenant[2]]})
 	}
 	s.pipeline = s.maya.newKey(object{"name": "Delivery pipeline", "scopes": []string{"*"}})

@@ -134,7 +134,8 @@ func (l *leafWriter) text(name string, value column) {
 			b = append(b, c)
 		}
 	}
-	*l = append(b, '"')
+	b = append(b, '"')
+	*l = b
 }
 
 // json copies a value. A line break in one can only be spacing.
