@@ -16,12 +16,20 @@ func measureAlerts(ctx context.Context, r *rig) error {
 	if err != nil {
 		return err
 	}
-	answered, err := r.compare(ctx, writeFloor, load{clients: writeClients, status: http.StatusAccepted, request: func(int) []byte {
-		return trigger(key, uuid.NewString())
-	}}, 0.35)
+	triggers := load{clients: writeClients, status: http.StatusAccepted, request: func(int) []byte { return trigger(key, uuid.NewString()) }}
+	// A table that has never been analyzed gets poor plans, until autovacuum comes by within its first minute.
+	first, err := triggers.run(ctx, r.process.address, time.Second)
+	if err == nil {
+		err = r.exec(ctx, `ANALYZE incidents`)
+	}
 	if err != nil {
 		return err
 	}
+	answered, err := r.compare(ctx, writeFloor, triggers, 0.35)
+	if err != nil {
+		return err
+	}
+	answered += len(first.latencies)
 	opened, err := r.count(ctx, `incidents WHERE assignee_id IS NOT NULL`)
 	if err == nil && opened != answered {
 		return fmt.Errorf("%d triggers were answered, but %d incidents opened and assigned", answered, opened)
