@@ -47,7 +47,7 @@ func (a *Authenticator) knownKey(ctx context.Context, handle, organization strin
 			return nil, nil, err
 		}
 	}
-	revisions, err := a.revisions.Read(key.Organization)
+	revisions, err := a.revisions.Read(key.Organization, revision.RulesOf(key.Organization), key.Key, key.ID)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -2,6 +2,7 @@ package access
 
 import (
 	"context"
+	"maps"
 
 	"github.com/google/uuid"
 
@@ -34,12 +35,12 @@ func (s *knownSession) resolve(named string) (uuid.UUID, error) {
 }
 
 func (a *Authenticator) user(ctx context.Context, user, sessionID uuid.UUID, named string, audience Audience) (*Caller, revision.Set, error) {
-	// Guessing the organization lets one read fetch both revisions.
+	// Guessing the organization lets one read fetch all the revisions.
 	var guessed uuid.UUID
 	if earlier, ok := a.sessions.Guess(sessionID); ok {
 		guessed, _ = earlier.resolve(named)
 	}
-	revisions, err := a.revisions.Read(user, guessed)
+	revisions, err := a.revisions.Read(user, guessed, revision.RulesOf(guessed))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -56,11 +57,18 @@ func (a *Authenticator) user(ctx context.Context, user, sessionID uuid.UUID, nam
 		return &caller, revisions, nil
 	}
 	organization, err := session.resolve(named)
-	if err == nil && organization != guessed {
-		revisions, err = a.revisions.Read(organization)
-	}
 	if err != nil {
 		return nil, nil, err
+	}
+	if organization != guessed {
+		later, err := a.revisions.Read(organization, revision.RulesOf(organization))
+		if err != nil {
+			return nil, nil, err
+		}
+		// The sign-in was checked under the user's earlier revision, so that is the one which a commit must find.
+		later = maps.Clone(later)
+		later[user] = revisions[user]
+		revisions = later
 	}
 	member, err := a.members.Get(revisions[organization], [2]uuid.UUID{organization, user}, func() (*Caller, error) {
 		return a.loadMember(ctx, organization, user)

@@ -8,7 +8,7 @@ import (
 
 // wirePeople makes who works for whom. A domain that names a person is wired after it, and adds to People.References.
 func (a *App) wirePeople() {
-	a.People = people.NewService(a.Gate, a.Memberships)
+	a.People = people.NewService(a.Gate, a.Memberships, a.queue)
 	a.Assignments = assignments.NewService(a.Gate, a.People)
 
 	a.Memberships.People = a.People

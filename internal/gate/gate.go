@@ -6,6 +6,7 @@
 package gate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -69,9 +70,9 @@ func read[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx)
 	})
 }
 
-// Write runs a change in the caller's organization. fn may run again after a
-// deadlock. Its result is what a repeat under the same Idempotency-Key gets, so it
-// must survive a round trip through JSON.
+// Write runs a change in the caller's organization. fn may run again, after a deadlock or
+// because the caller's rights have changed meanwhile. Its result is what a repeat under the
+// same Idempotency-Key gets, so it must survive a round trip through JSON.
 func Write[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, error) {
 	return change(ctx, g, g.db.Write, fn)
 }
@@ -135,7 +136,7 @@ func write[T any](tx *Tx, fn func(*Tx) (T, error)) (T, error) {
 	var result T
 	if replayed, err := tx.replay(&result); replayed || err != nil {
 		tx.Confirm() // a refusal never commits, so this is sent only for a repeat
-		return result, err
+		return result, cmp.Or(err, tx.expectRevisions(tx.Tx))
 	}
 	result, err := fn(tx)
 	if err == nil {
@@ -156,11 +157,15 @@ func write[T any](tx *Tx, fn func(*Tx) (T, error)) (T, error) {
 		tx.Confirm()
 	}
 	tx.closeTrail()
-	return result, tx.remember(result)
+	return result, cmp.Or(tx.remember(result), tx.expectRevisions(tx.Tx))
 }
 
-// run commits fn's transaction, or else the audit entry that its refusal calls for.
 func run[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) (T, error)) (T, error) {
+	return withCurrentRights(ctx, func(ctx context.Context) (T, error) { return runOnce(ctx, g, transact, fn) })
+}
+
+// runOnce commits fn's transaction, or else the audit entry that its refusal calls for.
+func runOnce[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) (T, error)) (T, error) {
 	var (
 		tx     *Tx
 		result T
@@ -177,8 +182,8 @@ func run[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) 
 	if err == nil {
 		return result, nil
 	}
-	if tx == nil { // it never began
-		return result, err
+	if tx == nil || errors.Is(err, postgres.ErrRevised) { // it never began, or is to begin again
+		return *new(T), err
 	}
 	if errors.Is(err, errDryRun) {
 		err = nil
@@ -187,7 +192,7 @@ func run[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) 
 		// The caller is told of a refusal only once it is on record.
 		logged := g.db.Write(context.WithoutCancel(ctx), tx.Organization(), func(db *postgres.Tx) error {
 			tx.confineRefused(db)
-			return g.newTx(db).recordOutcome(entry, err)
+			return cmp.Or(g.newTx(db).recordOutcome(entry, err), tx.expectRevisions(db))
 		})
 		if logged != nil {
 			err = logged

@@ -11,7 +11,11 @@ import (
 
 // Memory keeps a bounded number of values that were read in an organization, each until that
 // organization's or the platform's revision changes. Values are shared: do not change them.
+//
+// A write that uses one runs again if the revision changes before its commit.
 type Memory[K comparable, V any] struct {
+	// narrow is set by Narrow.
+	narrow bool
 	gate   *Gate
 	values *revision.Cache[memoryKey[K], V]
 }
@@ -23,7 +27,14 @@ type memoryKey[K comparable] struct {
 
 // NewMemory makes one for at most size values.
 func NewMemory[K comparable, V any](g *Gate, size int) *Memory[K, V] {
-	return &Memory[K, V]{g, revision.NewCache[memoryKey[K], V](size)}
+	return &Memory[K, V]{gate: g, values: revision.NewCache[memoryKey[K], V](size)}
+}
+
+// Narrow is for values that nearly every write uses, and that change only with the organization's rules or
+// the caller's own revision. A write that uses them need not run again for other changes in the organization.
+func (m *Memory[K, V]) Narrow() *Memory[K, V] {
+	m.narrow = true
+	return m
 }
 
 // Recall returns the value for key, and reads it unless it is there for the request's revisions.
@@ -39,6 +50,7 @@ func (m *Memory[K, V]) Recall(ctx context.Context, key K, read func(*Tx) (V, err
 
 // RecallIn is Recall inside a transaction, which must not wait for a second connection.
 func (m *Memory[K, V]) RecallIn(tx *Tx, key K, read func(*Tx) (V, error)) (V, error) {
+	tx.usedMemory = tx.usedMemory || !m.narrow
 	scoped := memoryKey[K]{tx.Organization(), key}
 	if current, known := tx.request.revision(); known && tx.Organization() == tx.Caller.Organization {
 		if !tx.Wrote() {

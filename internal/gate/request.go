@@ -29,7 +29,7 @@ type Request struct {
 	// Rider, if there is one, commits with the request's move.
 	Rider Rider
 
-	// Authenticate checks the credential again. Only a request for a stream has it.
+	// Authenticate checks the credential again. It is nil if there is none.
 	Authenticate func() (*access.Caller, revision.Set, error)
 }
 
@@ -51,16 +51,28 @@ func RequestOf(ctx context.Context) *Request {
 // CallerOf returns who is calling.
 func CallerOf(ctx context.Context) *access.Caller { return RequestOf(ctx).Caller }
 
-// As continues a request as another caller.
-func As(ctx context.Context, caller *access.Caller) context.Context {
+// In continues a request in another organization, or in none, where its caller has no rights of a member.
+func In(ctx context.Context, organization uuid.UUID) context.Context {
 	r := *RequestOf(ctx)
-	r.Caller = caller
+	r.Caller = r.Caller.In(organization)
+	if authenticate := r.Authenticate; authenticate != nil {
+		r.Authenticate = func() (*access.Caller, revision.Set, error) {
+			caller, revisions, err := authenticate()
+			if err != nil {
+				return nil, nil, err
+			}
+			return caller.In(organization), revisions, nil
+		}
+	}
 	return WithRequest(ctx, &r)
 }
 
 // Renew continues a long request with the rights that its credential has now, if it is still valid.
 func Renew(ctx context.Context) (_ context.Context, err error) {
 	r := *RequestOf(ctx)
+	if r.Authenticate == nil {
+		return ctx, nil
+	}
 	r.Caller, r.Revisions, err = r.Authenticate()
 	return WithRequest(ctx, &r), err
 }

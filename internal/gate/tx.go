@@ -42,9 +42,11 @@ type Tx struct {
 	created map[uuid.UUID]bool
 
 	recalled map[[2]any]any
-
-	recorded bool
-	latest   time.Time
+	// usedMemory and watched say which revisions the commit depends on, beside those of the caller's rights.
+	usedMemory bool
+	watched    []postgres.Expectation
+	recorded   bool
+	latest     time.Time
 	// cause is the first entry. It waits for the commit, to list what followed from it.
 	cause       *trail.Entry
 	sideEffects []sideEffect

@@ -19,15 +19,8 @@ var errBadToken = fault.Invalid("token", "is not valid, or no longer is; ask for
 
 // Accept makes the holder of a token a member, with a new account or the one that they are signed in to.
 func (s *Service) Accept(ctx context.Context, in Acceptance) (*Welcome, error) {
-	var organization access.Standing
 	found, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (*address, error) {
-		found, err := findByToken(tx.Tx, secrets.Hash(strings.TrimSpace(in.Token)))
-		if err != nil {
-			return nil, err
-		}
-		tx.Enter(found.OrganizationID)
-		organization, err = s.Organization(tx.Tx)
-		return found, err
+		return findByToken(tx.Tx, secrets.Hash(strings.TrimSpace(in.Token)))
 	})
 	if errors.Is(err, postgres.ErrNoRows) {
 		return nil, errBadToken
@@ -40,9 +33,17 @@ func (s *Service) Accept(ctx context.Context, in Acceptance) (*Welcome, error) {
 		return nil, err
 	}
 
-	guest := gate.CallerOf(ctx).In(found.OrganizationID)
-	guest.Suspended = organization.Suspended
-	return gate.Write(gate.As(ctx, guest), s.gate, func(tx *gate.Tx) (*Welcome, error) {
+	return gate.Write(gate.In(ctx, found.OrganizationID), s.gate, func(tx *gate.Tx) (*Welcome, error) {
+		if err := tx.Watch(ids.Of(found.CreatedBy)); err != nil {
+			return nil, err
+		}
+		organization, err := s.Organization(tx.Tx)
+		if err != nil {
+			return nil, err
+		}
+		if organization.Suspended {
+			return nil, gate.ErrSuspended
+		}
 		tx.SkipSteps() // the invitation took them when it was made
 		welcome := &Welcome{OrganizationID: found.OrganizationID, OrganizationSlug: organization.Slug}
 		invitation, err := s.kind.For(access.Guest).Update(tx, found.ID, func(i *Invitation) (err error) {

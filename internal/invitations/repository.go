@@ -53,11 +53,14 @@ func (f InvitationFilter) apply(tx *gate.Tx, query *postgres.Select) {
 	}
 }
 
-type address struct{ OrganizationID, ID uuid.UUID }
+type address struct {
+	OrganizationID, ID uuid.UUID
+	CreatedBy          *uuid.UUID
+}
 
 func findByToken(tx *postgres.Tx, hash string) (*address, error) {
 	return postgres.One[address](tx.Across(postgres.FindInvitation, hash),
-		`SELECT organization_id, id FROM invitations WHERE token_hash = $1`, hash)
+		`SELECT organization_id, id, created_by FROM invitations WHERE token_hash = $1`, hash)
 }
 
 // selectPending starts a query for pending invitations. Those who make or revoke any take turns from here on.

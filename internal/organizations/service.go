@@ -117,7 +117,7 @@ func (s *Service) inviteOwner(tx *gate.Tx, email text.Email) (*OwnerInvitation, 
 // InviteOwner replaces the first owner's invitation, which may have expired. Once an
 // organization has an owner, operators have no way into it.
 func (s *Service) InviteOwner(ctx context.Context, id uuid.UUID, in NewOwnerInvitation) (*OwnerInvitation, error) {
-	return gate.Write(inside(ctx, id), s.gate, func(tx *gate.Tx) (invitation *OwnerInvitation, err error) {
+	return gate.Write(gate.In(ctx, id), s.gate, func(tx *gate.Tx) (invitation *OwnerInvitation, err error) {
 		if _, err := s.platform.Open(tx, id); err != nil {
 			return nil, err
 		}
@@ -136,11 +136,6 @@ func (s *Service) InviteOwner(ctx context.Context, id uuid.UUID, in NewOwnerInvi
 		}
 		return invitation, cmp.Or(ownerErr, err)
 	})
-}
-
-// inside puts an operator's request in the organization that it is about, so that its entries are in that trail.
-func inside(ctx context.Context, id uuid.UUID) context.Context {
-	return gate.As(ctx, gate.CallerOf(ctx).In(id))
 }
 
 // ListMine pages through the organizations that the caller is in.
@@ -181,15 +176,15 @@ func (s *Service) update(ctx context.Context, kind *gate.Kind[uuid.UUID, Organiz
 
 // GetAny reads an organization, for an operator.
 func (s *Service) GetAny(ctx context.Context, id uuid.UUID) (*Organization, error) {
-	return s.platform.Get(inside(ctx, id), id)
+	return s.platform.Get(gate.In(ctx, id), id)
 }
 
 // UpdateAny renames an organization, for an operator.
 func (s *Service) UpdateAny(ctx context.Context, id uuid.UUID, in Renaming) (*Organization, error) {
-	return s.update(inside(ctx, id), s.platform, id, OrganizationUpdate{Name: in.Name})
+	return s.update(gate.In(ctx, id), s.platform, id, OrganizationUpdate{Name: in.Name})
 }
 
 // Transition suspends or reactivates an organization.
 func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transition) (*Organization, error) {
-	return s.platform.Transition(inside(ctx, id), id, t)
+	return s.platform.Transition(gate.In(ctx, id), id, t)
 }

@@ -33,6 +33,7 @@ type importRun struct {
 // for its whole length. A merge waits for the managers' lock instead.
 func (run *importRun) apply() error {
 	managers.Lock(run.tx.Tx)
+	beginImport(run.tx.Tx)
 	if err := run.inBatches(run.applyPeople); err != nil {
 		return err
 	}

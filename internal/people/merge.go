@@ -94,14 +94,3 @@ func (s *Service) merge(tx *gate.Tx, ghost *Person, user uuid.UUID, name *text.N
 	}
 	return err
 }
-
-// Left keeps the person of a member who has gone, so that their work still shows whose it was, and gives them no more.
-func (s *Service) Left(tx *gate.Tx, user uuid.UUID) error {
-	return tx.Follow(func() error {
-		_, err := s.kind.Update(tx, user, func(p *Person) error {
-			p.Standing, p.EmploymentStatus = FormerMember, Inactive
-			return nil
-		})
-		return err
-	})
-}

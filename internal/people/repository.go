@@ -117,3 +117,11 @@ func (r Reference) names(tx *postgres.Tx, person uuid.UUID) (bool, error) {
 	return postgres.Value[bool](tx, `SELECT EXISTS (SELECT FROM `+r.Table+` WHERE organization_id = $1 AND `+r.Column+` = $2)`,
 		tx.Organization(), person)
 }
+
+// beginImport tells those who would rather not wait for the import's row locks that it is under way.
+func beginImport(tx *postgres.Tx) { tx.Lock("people import", tx.Organization().String()) }
+
+// tryHoldOffImports keeps imports from beginning until the transaction ends. It fails if one is under way.
+func tryHoldOffImports(tx *postgres.Tx) *bool {
+	return tx.TryLockShared("people import", tx.Organization().String())
+}

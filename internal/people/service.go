@@ -11,12 +11,15 @@ import (
 	"commandcentral/internal/access"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/text"
 )
 
 // Memberships knows which members are admins, and the rules for changing that.
 type Memberships interface {
+	// Locate finds a member by their user id.
+	gate.Locator
 	Admins(tx *gate.Tx) ([]uuid.UUID, error)
 	SetAdmin(tx *gate.Tx, user uuid.UUID, admin bool) error
 }
@@ -49,13 +52,15 @@ type Service struct {
 	gate        *gate.Gate
 	kind        *gate.Kind[uuid.UUID, Person]
 	memberships Memberships
+	departures  *jobs.Kind[departure]
 }
 
 // NewService defines people at the gate.
-func NewService(g *gate.Gate, memberships Memberships) *Service {
+func NewService(g *gate.Gate, memberships Memberships, queue *jobs.Queue) *Service {
 	s := &Service{gate: g, memberships: memberships, kind: gate.Define(g, gate.Kind[uuid.UUID, Person]{
 		Type: "person", Store: store, ReadPermission: Read, WritePermission: Write,
 	})}
+	s.departures = jobs.Define(queue, "person_departure", jobs.Options{}, s.finishDeparture)
 	s.defineComponents()
 	s.References = []Reference{{Table: "employments", Column: "manager_id", What: "reports", Move: s.moveReports}}
 	return s

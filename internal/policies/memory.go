@@ -18,8 +18,8 @@ type memory struct {
 func newMemory(g *gate.Gate) memory {
 	const organizations, subjects = 2_000, 20_000
 	return memory{
-		gate.NewMemory[struct{}, *rulebook](g, organizations),
-		gate.NewMemory[access.Actor, *subject](g, subjects),
+		gate.NewMemory[struct{}, *rulebook](g, organizations).Narrow(),
+		gate.NewMemory[access.Actor, *subject](g, subjects).Narrow(), // a write asks only about its caller
 		gate.NewMemory[[3]uuid.UUID, standing](g, subjects),
 	}
 }

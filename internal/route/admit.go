@@ -47,7 +47,7 @@ func (api *API) admit(w http.ResponseWriter, r *http.Request, op *Op) (_ *gate.R
 		body, err = rest.ReadBody(r, op.BodyLimit)
 		// Otherwise a caller could keep rights that are about to be taken, by holding a body back.
 		if err == nil && time.Since(authenticated) > promptBody && request.Caller.ID != uuid.Nil {
-			request.Caller, request.Revisions, err = api.again(r, credential, request.Caller.Organization, op.Permission.Audience)()
+			request.Caller, request.Revisions, err = request.Authenticate()
 		}
 		if err != nil {
 			return nil, nil, err
@@ -83,9 +83,7 @@ func (api *API) authenticate(r *http.Request, op *Op, credential string) (*gate.
 	var err error
 	request.Caller, request.Revisions, err = api.authenticator.Authenticate(r.Context(), credential, organization, audience)
 	if err == nil {
-		if op.Produces != nil {
-			request.Authenticate = api.again(r, credential, request.Caller.Organization, audience)
-		}
+		request.Authenticate = api.again(r, credential, request.Caller.Organization, audience)
 		return request, api.limiter.admitCaller(request.Caller)
 	}
 	if !fault.Unavailable.Matches(err) {
@@ -98,11 +96,11 @@ func (api *API) authenticate(r *http.Request, op *Op, credential string) (*gate.
 
 // again authenticates a request anew, in the organization that it was first found to be in.
 func (api *API) again(r *http.Request, credential string, organization uuid.UUID, audience access.Audience) func() (*access.Caller, revision.Set, error) {
-	named := ""
-	if organization != uuid.Nil {
-		named = organization.String()
-	}
 	return func() (*access.Caller, revision.Set, error) {
+		named := ""
+		if organization != uuid.Nil {
+			named = organization.String()
+		}
 		return api.authenticator.Authenticate(r.Context(), credential, named, audience)
 	}
 }

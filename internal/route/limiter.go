@@ -89,7 +89,8 @@ func (l *Limiter) Summarize(ctx context.Context) error {
 	for who, count := range throttled {
 		e := &trail.Entry{EventType: trail.SystemEvent, EventName: "request.throttled", FailureReason: &fault.RateLimited.Name}
 		e.Note("count", count)
-		errs = append(errs, l.gate.Log(gate.As(ctx, &access.Caller{Actor: who.Actor, Organization: who.organization}), e))
+		request := &gate.Request{Caller: &access.Caller{Actor: who.Actor, Organization: who.organization}}
+		errs = append(errs, l.gate.Log(gate.WithRequest(ctx, request), e))
 	}
 	return errors.Join(errs...)
 }

@@ -9,11 +9,13 @@ import (
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/access"
 	"commandcentral/internal/audit/trail"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jsonx"
+	"commandcentral/internal/platform/revision"
 	"commandcentral/internal/platform/text"
 	"commandcentral/internal/workflows/definition"
 )
@@ -92,14 +94,15 @@ func (a *attempt) claimTurn(tx *gate.Tx) (err error) {
 }
 
 func (a *attempt) make(ctx context.Context, run *WorkflowRun) error {
-	starter, revisions, err := a.Authenticator.Resume(ctx, gate.CallerOf(ctx).Organization, run.StartedBy, ids.Of(run.StarterKey))
-	if fault.Unauthenticated.Matches(err) {
-		return starterGone.New("The run's starter can no longer act in the organization.")
+	request := &gate.Request{
+		Content:      func(...string) []byte { return fmt.Append(nil, a.run, a.position) },
+		Authenticate: func() (*access.Caller, revision.Set, error) { return a.starter(ctx, run) },
 	}
+	var err error
+	request.Caller, request.Revisions, err = request.Authenticate()
 	if err != nil {
 		return err
 	}
-	request := &gate.Request{Caller: starter, Revisions: revisions, Content: func(...string) []byte { return fmt.Append(nil, a.run, a.position) }}
 	if a.action.Type != definition.Transition {
 		_, err := gate.Write(gate.WithRequest(ctx, request), a.gate, func(tx *gate.Tx) (*WorkflowRun, error) { return nil, a.open(tx) })
 		return err
@@ -110,6 +113,15 @@ func (a *attempt) make(ctx context.Context, run *WorkflowRun) error {
 	}
 	request.Rider = a
 	return target.Move(gate.WithRequest(ctx, request), a.resolved.Move)
+}
+
+// starter returns whoever started the run, with the rights that they have now.
+func (a *attempt) starter(ctx context.Context, run *WorkflowRun) (*access.Caller, revision.Set, error) {
+	starter, revisions, err := a.Authenticator.Resume(ctx, gate.CallerOf(ctx).Organization, run.StartedBy, ids.Of(run.StarterKey))
+	if fault.Unauthenticated.Matches(err) {
+		err = starterGone.New("The run's starter can no longer act in the organization.")
+	}
+	return starter, revisions, err
 }
 
 // Board implements gate.Rider.

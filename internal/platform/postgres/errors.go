@@ -35,6 +35,8 @@ func (tx *Tx) explain(err error) error {
 		return explained.Because(err)
 	}
 	switch code := pgErr.Code; {
+	case code == revisedCode:
+		return ErrRevised
 	case code == pgerrcode.ForeignKeyViolation, code == pgerrcode.RestrictViolation:
 		return fault.InUse.New("Something still refers to this, or what it refers to was just deleted.").Because(err)
 	case pgerrcode.IsConnectionException(code), pgerrcode.IsInsufficientResources(code),

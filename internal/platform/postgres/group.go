@@ -36,8 +36,9 @@ type step struct {
 	locks  []lock
 	batch  *pgx.Batch
 	// bulks are lookups or, with the commit, writes.
-	bulks  bulks
-	commit bool
+	bulks    bulks
+	expected []Expectation
+	commit   bool
 }
 
 type member struct {
@@ -92,10 +93,14 @@ func (db *DB) runGroup(organization uuid.UUID, members []*member) {
 func (tx *Tx) serve(steps []step, failed error, send func() error) error {
 	if failed == nil && len(steps) > 0 {
 		tx.queueSteps(steps)
+		failed = send()
 		// With the connection alive, nothing was committed and it is safe to try again. Without it, nobody knows.
-		if failed = send(); failed != nil && tx.conn != nil && !tx.conn.Conn().IsClosed() {
+		if failed != nil && tx.conn != nil && !tx.conn.Conn().IsClosed() {
 			tx.release()
-			failed = errAlone
+			// A changed revision is not mended by running alone. The members' callers must read it again first.
+			if !errors.Is(failed, ErrRevised) {
+				failed = errAlone
+			}
 		}
 	}
 	for _, s := range steps {
@@ -112,6 +117,7 @@ func (tx *Tx) queueSteps(steps []step) {
 	tx.lockAll(locks)
 	for _, s := range steps {
 		tx.batch.QueuedQueries = append(tx.batch.QueuedQueries, s.batch.QueuedQueries...)
+		tx.Expect(s.expected...)
 		for _, rows := range s.bulks {
 			tx.bulks.add(rows)
 		}
@@ -135,7 +141,8 @@ func (m *member) run(tx *Tx, fn func(*Tx) error) error {
 		return err
 	}
 	last := tx.takeStep()
-	m.done, last.commit = true, true
+	last.commit, last.expected = true, tx.expected
+	m.done = true
 	return m.take(last)
 }
 

@@ -21,12 +21,20 @@ func (tx *Tx) LockShared(name ...string) {
 
 // TryLock is Lock without the wait. The answer is there after the next query.
 func (tx *Tx) TryLock(name ...string) *bool {
+	return tx.tryLock(lock{lockKey(name), true}, `SELECT pg_try_advisory_xact_lock($1)`)
+}
+
+// TryLockShared is LockShared without the wait. The answer is there after the next query.
+func (tx *Tx) TryLockShared(name ...string) *bool {
+	return tx.tryLock(lock{lockKey(name), false}, `SELECT pg_try_advisory_xact_lock_shared($1)`)
+}
+
+func (tx *Tx) tryLock(l lock, sql string) *bool {
 	var held bool
-	key := lockKey(name)
 	if tx.member != nil {
-		tx.member.claim(lock{key, true})
+		tx.member.claim(l)
 	}
-	tx.batch.Queue(`SELECT pg_try_advisory_xact_lock($1)`, key).QueryRow(func(row pgx.Row) error { return row.Scan(&held) })
+	tx.batch.Queue(sql, l.key).QueryRow(func(row pgx.Row) error { return row.Scan(&held) })
 	return &held
 }
 

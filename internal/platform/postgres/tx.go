@@ -35,6 +35,7 @@ type Tx struct {
 	wanted, applied scope
 	wrote           bool
 	constraints     Constraints
+	expected        []Expectation
 }
 
 // scope is what row-level security looks at.
@@ -92,6 +93,7 @@ func (db *DB) transact(ctx context.Context, organization uuid.UUID, begin string
 
 func (tx *Tx) commit() error {
 	tx.queueBulks()
+	tx.queueRevisionCheck()
 	tx.batch.Queue("COMMIT").Exec(func(tag pgconn.CommandTag) error {
 		if tag.String() != "COMMIT" {
 			return errors.New("the transaction was rolled back, because an error in it was ignored")

@@ -4,10 +4,14 @@
 // whenever something that is cached about it changes. A request uses a cached value
 // only if it carries the revision that was read after the request arrived. Requests
 // that wait at the same time share that read, so its cost falls as the load rises.
+//
+// A write also checks at its commit that the revisions which it relied on still hold. An organization's
+// revision changes often, so its rules, each key and each agent have a narrower scope of their own for that.
 package revision
 
 import (
 	"context"
+	"crypto/sha256"
 	"maps"
 	"runtime"
 	"slices"
@@ -29,6 +33,12 @@ func (r Revision) And(other Revision) Revision {
 		r[i] ^= other[i]
 	}
 	return r
+}
+
+// RulesOf returns the scope of an organization's state and active policies. The trigger revise_rules makes the same id.
+func RulesOf(organization uuid.UUID) uuid.UUID {
+	sum := sha256.Sum256(organization[:])
+	return uuid.UUID(sum[:len(organization)])
 }
 
 // Set holds the revisions of some scopes, always with the platform's. It is shared: do not change it.
@@ -94,15 +104,29 @@ func (r *Reader) query(revisions Set) error {
 	const timeout = 3 * time.Second
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
+	return r.db.Unscoped(ctx, selectRevisions, revisions.args(), revisions.scan)
+}
+
+// ReadIn reads the scopes' revisions in a transaction, which must not wait for a second connection.
+func ReadIn(tx *postgres.Tx, scopes ...uuid.UUID) (Set, error) {
+	revisions := Set{postgres.Platform: {}}
+	for _, scope := range scopes {
+		revisions[scope] = Revision{}
+	}
+	return revisions, tx.Query(selectRevisions, revisions.args(), revisions.scan)
+}
+
+// The subquery hides the list's length. A planner that sees it plans every call anew, at four times the cost of running it.
+const selectRevisions = `SELECT scope, revision FROM revisions WHERE scope = ANY ((SELECT $1::uuid[])::uuid[])`
+
+func (s Set) args() []any { return []any{slices.Collect(maps.Keys(s))} }
+
+// scan fills in the set. A scope that has never been revised has no row, and keeps the zero revision.
+func (s Set) scan(rows pgx.Rows) error {
 	var scope, revision uuid.UUID
-	// The subquery hides the list's length. A planner that sees it plans every call anew, at four times the cost of running it.
-	return r.db.Unscoped(ctx, `SELECT scope, revision FROM revisions WHERE scope = ANY ((SELECT $1::uuid[])::uuid[])`,
-		[]any{slices.Collect(maps.Keys(revisions))},
-		func(rows pgx.Rows) error {
-			_, err := pgx.ForEachRow(rows, []any{&scope, &revision}, func() error {
-				revisions[scope] = Revision(revision)
-				return nil
-			})
-			return err
-		})
+	_, err := pgx.ForEachRow(rows, []any{&scope, &revision}, func() error {
+		s[scope] = Revision(revision)
+		return nil
+	})
+	return err
 }
