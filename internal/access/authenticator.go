@@ -89,7 +89,8 @@ func (a *Authenticator) Authenticate(ctx context.Context, credential, organizati
 
 // load runs a lookup, and answers missing if it finds nothing.
 func (a *Authenticator) load(ctx context.Context, organization uuid.UUID, missing error, lookup func(*postgres.Tx) error) error {
-	err := a.db.Read(fair.With(ctx, fair.First), organization, lookup)
+	// Other requests may be waiting for this lookup, so it goes on if its own caller hangs up.
+	err := a.db.Read(fair.With(context.WithoutCancel(ctx), fair.First), organization, lookup)
 	if errors.Is(err, postgres.ErrNoRows) {
 		return missing
 	}

@@ -33,25 +33,28 @@ func (a *Authenticator) key(ctx context.Context, secret, organization string) (*
 
 // keyByID is key for a caller who has shown some other way that the key is theirs.
 func (a *Authenticator) keyByID(ctx context.Context, organization, id uuid.UUID, named string) (*Caller, revision.Set, error) {
-	return a.knownKey(ctx, organization.String()+id.String(), named, func() (*knownKey, error) {
-		return a.loadKey(ctx, organization, func(tx *postgres.Tx) (*Caller, error) { return a.KeyByID(tx, id) })
-	})
+	return a.knownKey(ctx, organization.String()+id.String(), named, func() (*knownKey, error) { return a.loadKeyByID(ctx, organization, id) })
 }
 
-func (a *Authenticator) knownKey(ctx context.Context, handle, organization string, load func() (*knownKey, error)) (*Caller, revision.Set, error) {
-	// A key never changes its organization, so even an old copy tells which revision to read.
-	key, ok := a.keys.Guess(handle)
+// knownKey checks the key that is cached under handle. find looks it up the first time.
+func (a *Authenticator) knownKey(ctx context.Context, handle, organization string, find func() (*knownKey, error)) (*Caller, revision.Set, error) {
+	// A key never changes its organization or its agent, so even an old copy tells which revisions to read.
+	earlier, ok := a.keys.Guess(handle)
 	if !ok {
 		var err error
-		if key, err = load(); err != nil {
+		if earlier, err = find(); err != nil {
 			return nil, nil, err
 		}
 	}
-	revisions, err := a.revisions.Read(key.Organization, revision.RulesOf(key.Organization), key.Key, key.ID)
+	revisions, err := a.revisions.Read(earlier.Organization, revision.RulesOf(earlier.Organization), earlier.Key, earlier.ID)
 	if err != nil {
 		return nil, nil, err
 	}
-	if key, err = a.keys.Get(revisions[key.Organization], handle, load); err != nil {
+	// A lookup by id waits in its own organization's line, and one by hash in the line that all share.
+	key, err := a.keys.GetOnce(revisions[earlier.Organization], handle, func() (*knownKey, error) {
+		return a.loadKeyByID(ctx, earlier.Organization, earlier.Key)
+	})
+	if err != nil {
 		return nil, nil, err
 	}
 
@@ -66,6 +69,10 @@ func (a *Authenticator) knownKey(ctx context.Context, handle, organization strin
 		a.KeyUsed(ctx, key.Organization, key.Key)
 	}
 	return &key.Caller, revisions, nil
+}
+
+func (a *Authenticator) loadKeyByID(ctx context.Context, organization, id uuid.UUID) (*knownKey, error) {
+	return a.loadKey(ctx, organization, func(tx *postgres.Tx) (*Caller, error) { return a.KeyByID(tx, id) })
 }
 
 func (a *Authenticator) loadKey(ctx context.Context, organization uuid.UUID, find func(*postgres.Tx) (*Caller, error)) (*knownKey, error) {

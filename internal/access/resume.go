@@ -30,7 +30,7 @@ func (a *Authenticator) Resume(ctx context.Context, organization, id, key uuid.U
 	if err != nil {
 		return nil, nil, err
 	}
-	member, err := a.members.Get(revisions[organization], [2]uuid.UUID{organization, id}, func() (*Caller, error) {
+	member, err := a.members.GetOnce(revisions[organization], [2]uuid.UUID{organization, id}, func() (*Caller, error) {
 		return a.loadMember(ctx, organization, id)
 	})
 	if fault.NotFound.Matches(err) {

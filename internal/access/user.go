@@ -44,7 +44,7 @@ func (a *Authenticator) user(ctx context.Context, user, sessionID uuid.UUID, nam
 	if err != nil {
 		return nil, nil, err
 	}
-	session, err := a.sessions.Get(revisions[user], sessionID, func() (*knownSession, error) {
+	session, err := a.sessions.GetOnce(revisions[user], sessionID, func() (*knownSession, error) {
 		return a.loadSession(ctx, user, sessionID)
 	})
 	if err != nil {
@@ -70,7 +70,7 @@ func (a *Authenticator) user(ctx context.Context, user, sessionID uuid.UUID, nam
 		later[user] = revisions[user]
 		revisions = later
 	}
-	member, err := a.members.Get(revisions[organization], [2]uuid.UUID{organization, user}, func() (*Caller, error) {
+	member, err := a.members.GetOnce(revisions[organization], [2]uuid.UUID{organization, user}, func() (*Caller, error) {
 		return a.loadMember(ctx, organization, user)
 	})
 	if err != nil {

@@ -12,7 +12,9 @@ import (
 
 // Routes registers the operations.
 func (s *Service) Routes(api *route.API) {
-	agents := &route.Collection[uuid.UUID, Agent]{API: api, Kind: s.Kind, Path: route.V1 + "/agents", Tag: "Agents", Volatile: true}
+	agents := &route.Collection[uuid.UUID, Agent]{
+		API: api, Kind: s.Kind, Path: route.V1 + "/agents", Tag: "Agents", Volatile: true, ControlsAccess: true,
+	}
 	route.Create(agents, s.Create)
 	route.List(agents, s.List)
 	route.Get(agents, s.Kind.Get)

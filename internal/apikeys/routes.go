@@ -10,7 +10,9 @@ import (
 
 // Routes registers the operations.
 func (s *Service) Routes(api *route.API) {
-	keys := &route.Collection[uuid.UUID, APIKey]{API: api, Kind: s.kind, Path: route.V1 + "/api-keys", Tag: "API keys", Volatile: true}
+	keys := &route.Collection[uuid.UUID, APIKey]{
+		API: api, Kind: s.kind, Path: route.V1 + "/api-keys", Tag: "API keys", Volatile: true, ControlsAccess: true,
+	}
 	keys.Mount()
 	route.Create(keys, s.Create)
 	route.List(keys, s.List)

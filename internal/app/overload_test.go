@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"commandcentral/internal/app/apptest"
+	"commandcentral/internal/platform/config"
 	"commandcentral/internal/platform/fair"
 	"commandcentral/internal/route"
 )
@@ -18,6 +19,8 @@ func TestBeyondCapacityOneOrganizationIsRefusedAndAllElseGoesThrough(t *testing.
 	s := apptest.New(t)
 	loud, quiet := s.NewOrganization(), s.NewOrganization()
 	key, project := loud.NewKey("*"), loud.Create("/projects", JSON{"name": "Contended"})
+	guard, agent, member := loud.NewKey("*"), loud.NewAgent(), loud.NewMember("member")
+	invitation := loud.Create("/invitations", JSON{"email": "late@example.com", "role": "member"})
 	key.Get("/projects").Want(http.StatusOK)
 	holder := s.DB.Connect(t)
 	_, err := holder.Exec(t.Context(), `BEGIN; SELECT FROM projects FOR UPDATE`)
@@ -34,7 +37,13 @@ func TestBeyondCapacityOneOrganizationIsRefusedAndAllElseGoesThrough(t *testing.
 
 	quiet.Create("/workspaces", JSON{"name": "Undisturbed"})
 	s.Owner.Create("/platform/control-activations", JSON{"control_key": "restore.execute", "scope_type": "global", "reason_text": "Flood"})
-	loud.Delete("/api-keys/" + key.ID).Want(http.StatusNoContent)
+	// Taking access away goes first even for a key, and even for the one that floods.
+	key.Delete("/invitations/" + invitation).Want(http.StatusNoContent)
+	guard.Move("/agents/"+agent.ID, "suspended").Want(http.StatusOK)
+	guard.Patch("/memberships/"+member.MembershipID, JSON{"role": "read_only"}).Want(http.StatusOK)
+	guard.Delete("/memberships/" + member.MembershipID).Want(http.StatusNoContent)
+	guard.Delete("/api-keys/" + key.ID).Want(http.StatusNoContent)
+	loud.Delete("/api-keys/" + guard.ID).Want(http.StatusNoContent)
 	assert.Positive(t, s.App.API.WritesWaiting(), "those went through only because the flood was over")
 
 	_, err = holder.Exec(t.Context(), `COMMIT`)
@@ -48,6 +57,16 @@ func TestBeyondCapacityOneOrganizationIsRefusedAndAllElseGoesThrough(t *testing.
 		}
 	}
 	loud.Patch("/projects/"+project, JSON{"name": "Calm again"}).Want(http.StatusOK)
+}
+
+func TestACredentialOverItsRateLimitCanStillTakeAccessAway(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t, func(f *config.Flags) { f.RateLimit = 5 })
+	key := s.Owner.NewKey("*")
+	for try := 0; key.Get("/lifecycles").Status == http.StatusOK; try++ {
+		require.Less(t, try, 1000, "the key was never throttled")
+	}
+	key.Delete("/api-keys/" + key.ID).Want(http.StatusNoContent)
 }
 
 func TestOneCredentialHasOnlySoManyStreams(t *testing.T) {

@@ -8,7 +8,9 @@ import (
 
 // Routes registers the operations. There is no create: an invitation is the only way in.
 func (s *Service) Routes(api *route.API) {
-	memberships := &route.Collection[uuid.UUID, Membership]{API: api, Kind: s.kind, Path: route.V1 + "/memberships", Tag: "Memberships"}
+	memberships := &route.Collection[uuid.UUID, Membership]{
+		API: api, Kind: s.kind, Path: route.V1 + "/memberships", Tag: "Memberships", ControlsAccess: true,
+	}
 	memberships.Mount()
 	route.List(memberships, s.List)
 	route.Update(memberships, s.Update)

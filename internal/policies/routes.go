@@ -12,7 +12,9 @@ import (
 
 // Routes registers an organization's policies, the platform's, and AuthZEN.
 func (s *Service) Routes(api *route.API) {
-	policies := &route.Collection[uuid.UUID, Policy]{API: api, Kind: s.Kind, Path: route.V1 + "/policies", Tag: "Policies"}
+	policies := &route.Collection[uuid.UUID, Policy]{
+		API: api, Kind: s.Kind, Path: route.V1 + "/policies", Tag: "Policies", ControlsAccess: true,
+	}
 	s.mount(policies)
 	route.Components(policies, gate.NewComponents(s.Kind, refuseFrozen))
 	s.mount(&route.Collection[uuid.UUID, Policy]{API: api, Kind: s.Kind.For(access.Operate), Path: route.V1 + "/platform/policies", Tag: "Platform"})

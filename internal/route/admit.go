@@ -84,7 +84,7 @@ func (api *API) authenticate(r *http.Request, op *Op, credential string) (*gate.
 	request.Caller, request.Revisions, err = api.authenticator.Authenticate(r.Context(), credential, organization, audience)
 	if err == nil {
 		request.Authenticate = api.again(r, credential, request.Caller.Organization, audience)
-		return request, api.limiter.admitCaller(request.Caller)
+		return request, api.limiter.admitCaller(request.Caller, op)
 	}
 	if !fault.Unavailable.Matches(err) {
 		if throttled := api.limiter.admitAddress(address); throttled != nil {

@@ -21,6 +21,8 @@ type Collection[K, T any] struct {
 	Tag  string
 	// Key is the part of a path that names one resource; "{id}" by default.
 	Key string
+	// ControlsAccess says that an edit, a move or a deletion of one of its resources can take access away; see Op.Revokes.
+	ControlsAccess bool
 	// Volatile and OrganizationParam go to the operations on one resource.
 	Volatile          bool
 	OrganizationParam string
@@ -51,6 +53,8 @@ func (c *Collection[K, T]) One(method, suffix, verb, summary string) Op {
 		ID: c.id(verb, c.Kind.Type), Summary: strings.Replace(summary, "%s", article+noun, 1),
 		Permission: c.Kind.WritePermission, Volatile: c.Volatile, OrganizationParam: c.OrganizationParam,
 	}
+	changesResource := suffix == transitionsSuffix || (suffix == "" && (method == http.MethodPatch || method == http.MethodDelete))
+	op.Revokes = c.ControlsAccess && changesResource
 	switch method {
 	case http.MethodGet:
 		op.Permission = c.Kind.ReadPermission

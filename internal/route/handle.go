@@ -8,6 +8,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fair"
 	"commandcentral/internal/platform/rest"
 )
 
@@ -54,6 +55,9 @@ func (e *endpoint[P, B, O]) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (e *endpoint[P, B, O]) serve(w http.ResponseWriter, r *http.Request) error {
+	if e.op.Revokes {
+		r = r.WithContext(fair.With(r.Context(), fair.First))
+	}
 	request, data, err := e.api.admit(w, r, e.op)
 	if err != nil {
 		return err

@@ -30,6 +30,7 @@ type Limiter struct {
 
 type bucket struct {
 	caller  uuid.UUID
+	revokes bool
 	network string
 }
 
@@ -46,8 +47,8 @@ func NewLimiter(g *gate.Gate, perSecond int) *Limiter {
 	return &Limiter{gate: g, perSecond: perSecond, buckets: buckets, throttled: map[throttledCaller]int{}}
 }
 
-func (l *Limiter) admitCaller(caller *access.Caller) error {
-	return l.admit(bucket{caller: caller.ID}, l.perSecond, l.perSecond, caller)
+func (l *Limiter) admitCaller(caller *access.Caller, op *Op) error {
+	return l.admit(bucket{caller: caller.ID, revokes: op.Revokes}, l.perSecond, l.perSecond, caller)
 }
 
 func (l *Limiter) admitAddress(address string) error {

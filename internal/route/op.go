@@ -30,6 +30,9 @@ type Op struct {
 	BodyLimit int64
 	// Safe marks a POST that changes nothing.
 	Safe bool
+	// Revokes marks a write that can take access away. It goes ahead of the organization's other work,
+	// and has a rate limit of its own, so that no flood can keep it out.
+	Revokes bool
 	// Volatile marks an answer that can change while its version does not, so it is never 304.
 	Volatile bool
 	// Produces lists the media types of a rest.Stream.

@@ -24,10 +24,11 @@ type turns struct {
 	streams map[uuid.UUID]int
 }
 
-// line keeps an organization's people apart from its programs, so that an admin can revoke a key that floods.
+// line keeps an organization's people apart from its programs, and both apart from whoever takes access away.
 type line struct {
 	organization uuid.UUID
 	people       bool
+	revoker      uuid.UUID
 }
 
 func newTurns(writesAtOnce int) *turns {
@@ -42,7 +43,10 @@ func (t *turns) take(ctx context.Context, op *Op, caller *access.Caller) (releas
 	case op.safe() || caller.Organization == uuid.Nil:
 		return func() {}, nil
 	}
-	own := line{caller.Organization, caller.Type == access.ActorUser}
+	own := line{organization: caller.Organization, people: caller.Type == access.ActorUser}
+	if op.Revokes {
+		own.revoker = caller.ID
+	}
 	return func() { t.writes.Release(own) }, t.writes.Take(ctx, own)
 }
 

@@ -37,13 +37,14 @@ func (s *Service) authRoutes(api *route.API) {
 	route.Handle(api, op("refresh", "refresh", "Exchange a refresh token for new tokens"), route.WithBody(s.Refresh))
 
 	logout := op("logout", "logout", "Sign out")
-	logout.Permission = access.Self
+	logout.Permission, logout.Revokes = access.Self, true
 	route.Handle(api, logout, route.WithNothing(s.Logout))
 
 	route.Handle(api, op("browser/login", "login-browser", "Sign in, with the refresh token in a cookie"), s.LoginBrowser)
 	route.Handle(api, op("browser/refresh", "refresh-browser", "Exchange the cookie for new tokens"), route.WithParams(s.RefreshBrowser))
 	leave := op("browser/logout", "logout-browser", "Sign out, and remove the cookie")
 	leave.Permission, leave.Status = access.Self, http.StatusNoContent
+	leave.Revokes = true
 	route.Handle(api, leave, route.WithParams(s.LogoutBrowser))
 
 	request := op("password-reset", "request-password-reset", "Ask for a password reset by mail")

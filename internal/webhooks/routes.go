@@ -10,7 +10,9 @@ import (
 
 // Routes registers the operations.
 func (s *Service) Routes(api *route.API) {
-	hooks := &route.Collection[uuid.UUID, Webhook]{API: api, Kind: s.kind, Path: route.V1 + "/webhooks", Tag: "Webhooks"}
+	hooks := &route.Collection[uuid.UUID, Webhook]{
+		API: api, Kind: s.kind, Path: route.V1 + "/webhooks", Tag: "Webhooks", ControlsAccess: true,
+	}
 	route.Get(hooks, s.kind.Get)
 	route.History(hooks)
 	route.Transitions(hooks, s.kind.Transition)

@@ -1,10 +1,16 @@
 package revision
 
-import lru "github.com/hashicorp/golang-lru/v2"
+import (
+	"fmt"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+	"golang.org/x/sync/singleflight"
+)
 
 // Cache keeps a bounded number of values, each good for one revision.
 type Cache[K comparable, V any] struct {
 	entries *lru.Cache[K, entry[V]]
+	loading singleflight.Group
 }
 
 type entry[V any] struct {
@@ -36,6 +42,16 @@ func (c *Cache[K, V]) Get(current Revision, key K, load func() (V, error)) (V, e
 		c.entries.Add(key, entry[V]{current, value})
 	}
 	return value, err
+}
+
+// GetOnce is Get for a value that many requests miss at the same moment: those that have read the same
+// revision share one load. It must not be called in a transaction, and load must not depend on who called first.
+func (c *Cache[K, V]) GetOnce(current Revision, key K, load func() (V, error)) (V, error) {
+	if value, ok := c.Peek(current, key); ok {
+		return value, nil
+	}
+	loaded, err, _ := c.loading.Do(fmt.Sprint(current, key), func() (any, error) { return c.Get(current, key, load) })
+	return loaded.(V), err
 }
 
 // Guess returns the last value for key, however old. It is only good for deciding
