@@ -96,3 +96,10 @@ func (a *Authenticator) load(ctx context.Context, organization uuid.UUID, missin
 	}
 	return err
 }
+
+// Signed reports whether a credential is an access token that this installation made, and that has not expired.
+// It asks no database, and says nothing of whether the sign-in or the key behind the token still holds.
+func (a *Authenticator) Signed(credential string) bool {
+	_, err := a.tokens.check(credential)
+	return err == nil
+}

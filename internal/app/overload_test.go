@@ -2,15 +2,18 @@ package app_test
 
 import (
 	"net/http"
+	"strings"
 	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"commandcentral/internal/access"
 	"commandcentral/internal/app/apptest"
 	"commandcentral/internal/platform/config"
 	"commandcentral/internal/platform/fair"
+	"commandcentral/internal/platform/secrets"
 	"commandcentral/internal/route"
 )
 
@@ -77,4 +80,49 @@ func TestOneCredentialHasOnlySoManyStreams(t *testing.T) {
 	}
 	owner.Get("/events/stream").Refused(http.StatusTooManyRequests, "rate_limited")
 	owner.NewKey("audit:read").Follow("/events/stream?tail=true")
+}
+
+func TestAFloodOfBadCredentialsCostsFewLookupsAndKeepsNobodyOut(t *testing.T) {
+	for name, credential := range map[string]func(dead string) string{
+		"one unknown key": func(string) string {
+			return access.KeyPrefix + strings.Repeat("x", secrets.TokenLength-len(access.KeyPrefix))
+		},
+		"a new unknown key each time": func(string) string { return secrets.NewToken(access.KeyPrefix) },
+		"a token that was signed out": func(dead string) string { return dead },
+	} {
+		t.Run(name, func(t *testing.T) {
+			tap := apptest.NewTap(t)
+			s := apptest.New(t, tap.Option, func(f *config.Flags) { f.RateLimit = 200 })
+			key, dead := s.Owner.NewKey("*"), s.SignIn(apptest.AdminEmail)
+			key.Get("/projects").Want(http.StatusOK)
+			dead.Post("/auth/logout", nil).Want(http.StatusNoContent)
+
+			const connections, each = 700, 3
+			before := tap.Statements()
+			var flooding sync.WaitGroup
+			for range connections {
+				flooding.Go(func() {
+					for range each {
+						answer := s.Bearer(credential(dead.Token)).Get("/projects")
+						assert.Contains(t, []int{http.StatusUnauthorized, http.StatusTooManyRequests}, answer.Status)
+					}
+				})
+			}
+			// All of these come from the flood's own address.
+			s.SignIn(apptest.AdminEmail).Get("/projects").Want(http.StatusOK)
+			key.Get("/projects").Want(http.StatusOK)
+			flooding.Wait()
+			assert.Less(t, tap.Statements()-before, connections*each/2)
+		})
+	}
+}
+
+func TestOneDeadKeyDoesNotLockOutANewOneBehindTheSameAddress(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t, func(f *config.Flags) { f.RateLimit = 20 })
+	fresh, dead := s.Owner.NewKey("*"), s.Bearer(secrets.NewToken(access.KeyPrefix))
+	for try := 0; dead.Get("/projects").Status == http.StatusUnauthorized; try++ {
+		require.Less(t, try, 1000, "the address was never throttled")
+	}
+	fresh.Get("/projects").Want(http.StatusOK)
 }

@@ -2,19 +2,14 @@ package route
 
 import (
 	"net/http"
-	"strings"
 	"time"
 
-	"github.com/go-chi/chi/v5"
 	"github.com/google/uuid"
 
-	"commandcentral/internal/access"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/rest"
-	"commandcentral/internal/platform/revision"
-	"commandcentral/internal/platform/trace"
 )
 
 const (
@@ -66,52 +61,6 @@ func (api *API) admit(w http.ResponseWriter, r *http.Request, op *Op) (_ *gate.R
 		request.Content = func(without ...string) []byte { return content(r, op, body, without) }
 	}
 	return request, body, nil
-}
-
-func (api *API) authenticate(r *http.Request, op *Op, credential string) (*gate.Request, error) {
-	request := &gate.Request{Permission: op.Permission}
-	address := trace.From(r.Context()).Address
-	audience := op.Permission.Audience
-	if audience == access.Anyone || (audience == access.Guests && credential == "") {
-		request.Caller = access.Anonymous(uuid.Nil)
-		return request, api.limiter.admitAddress(address)
-	}
-	organization := r.Header.Get("X-Organization")
-	if op.OrganizationParam != "" {
-		organization = chi.URLParam(r, op.OrganizationParam)
-	}
-	var err error
-	request.Caller, request.Revisions, err = api.authenticator.Authenticate(r.Context(), credential, organization, audience)
-	if err == nil {
-		request.Authenticate = api.again(r, credential, request.Caller.Organization, audience)
-		return request, api.limiter.admitCaller(request.Caller, op)
-	}
-	if !fault.Unavailable.Matches(err) {
-		if throttled := api.limiter.admitAddress(address); throttled != nil {
-			return nil, throttled
-		}
-	}
-	return nil, err
-}
-
-// again authenticates a request anew, in the organization that it was first found to be in.
-func (api *API) again(r *http.Request, credential string, organization uuid.UUID, audience access.Audience) func() (*access.Caller, revision.Set, error) {
-	return func() (*access.Caller, revision.Set, error) {
-		named := ""
-		if organization != uuid.Nil {
-			named = organization.String()
-		}
-		return api.authenticator.Authenticate(r.Context(), credential, named, audience)
-	}
-}
-
-// Bearer returns the bearer token of a request, or "".
-func Bearer(r *http.Request) string {
-	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	if !strings.EqualFold(scheme, "Bearer") {
-		return ""
-	}
-	return strings.TrimSpace(token)
 }
 
 // content is equal for two requests that differ only in spacing or in the order of keys. A file counts as it was sent, with its type.

@@ -28,6 +28,7 @@ type API struct {
 	gate          *gate.Gate
 	authenticator *access.Authenticator
 	limiter       *Limiter
+	lookups       *lookups
 	turns         *turns
 	dialects      map[string]*rest.Dialect
 	targets       map[string]func(*http.Request) (*Target, error)
@@ -46,8 +47,8 @@ func NewAPI(g *gate.Gate, authenticator *access.Authenticator, limiter *Limiter,
 	}
 	api := &API{
 		Router: chi.NewRouter(), Spec: spec,
-		gate: g, authenticator: authenticator, limiter: limiter, turns: newTurns(writesAtOnce), dialects: map[string]*rest.Dialect{},
-		targets: map[string]func(*http.Request) (*Target, error){},
+		gate: g, authenticator: authenticator, limiter: limiter, lookups: newLookups(limiter, authenticator), turns: newTurns(writesAtOnce),
+		dialects: map[string]*rest.Dialect{}, targets: map[string]func(*http.Request) (*Target, error){},
 	}
 	api.Router.NotFound(api.unrouted)
 	api.Router.MethodNotAllowed(api.unrouted)

@@ -14,7 +14,6 @@ import (
 	"commandcentral/internal/audit/trail"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
-	"commandcentral/internal/platform/rest"
 )
 
 // Limiter bounds the requests a second of each credential, on this replica. Callers
@@ -28,11 +27,23 @@ type Limiter struct {
 	throttled map[throttledCaller]int
 }
 
+// bucket names what is counted: a caller's requests, or an address's.
 type bucket struct {
 	caller  uuid.UUID
 	revokes bool
-	network string
+
+	network  string
+	failures failures
 }
+
+// failures says which of an address's refused credentials a bucket counts. The zero value counts
+// its requests that need none, so a flood of bad keys keeps nobody behind that address from signing in.
+type failures int
+
+const (
+	firstFailures failures = iota + 1
+	repeatedFailures
+)
 
 type throttledCaller struct {
 	access.Actor
@@ -48,34 +59,63 @@ func NewLimiter(g *gate.Gate, perSecond int) *Limiter {
 }
 
 func (l *Limiter) admitCaller(caller *access.Caller, op *Op) error {
-	return l.admit(bucket{caller: caller.ID, revokes: op.Revokes}, l.perSecond, l.perSecond, caller)
-}
-
-func (l *Limiter) admitAddress(address string) error {
-	// The burst lets a person sign in and reset a password even under a very low limit.
-	const share, leastBurst = 20, 10
-	perSecond := max(1, l.perSecond/share)
-	return l.admit(bucket{network: rest.Network(address)}, perSecond, max(perSecond, leastBurst), access.Anonymous(uuid.Nil))
-}
-
-func (l *Limiter) admit(key bucket, perSecond, burst int, caller *access.Caller) error {
 	if l.perSecond == 0 {
 		return nil
 	}
-	tokens, ok := l.buckets.Get(key)
-	if !ok {
-		tokens = rate.NewLimiter(rate.Limit(perSecond), burst)
-		if earlier, raced, _ := l.buckets.PeekOrAdd(key, tokens); raced {
-			tokens = earlier
-		}
-	}
+	tokens := l.tokens(bucket{caller: caller.ID, revokes: op.Revokes}, l.perSecond, l.perSecond)
 	if tokens.AllowN(l.gate.Clock.Now(), 1) {
 		return nil
 	}
+	return l.refuse(caller, tokens)
+}
+
+// admitAddress counts a request against an address.
+func (l *Limiter) admitAddress(key bucket) error {
+	if l.perSecond == 0 {
+		return nil
+	}
+	tokens := l.addressTokens(key)
+	if tokens.AllowN(l.gate.Clock.Now(), 1) {
+		return nil
+	}
+	return l.refuse(access.Anonymous(uuid.Nil), tokens)
+}
+
+// checkAddress refuses what admitAddress would, and counts nothing.
+func (l *Limiter) checkAddress(key bucket) error {
+	if l.perSecond == 0 {
+		return nil
+	}
+	tokens := l.addressTokens(key)
+	if tokens.TokensAt(l.gate.Clock.Now()) >= 1 {
+		return nil
+	}
+	return l.refuse(access.Anonymous(uuid.Nil), tokens)
+}
+
+func (l *Limiter) addressTokens(key bucket) *rate.Limiter {
+	// The burst lets a person sign in and reset a password even under a very low limit.
+	const share, leastBurst = 20, 10
+	perSecond := max(1, l.perSecond/share)
+	return l.tokens(key, perSecond, max(perSecond, leastBurst))
+}
+
+func (l *Limiter) tokens(key bucket, perSecond, burst int) *rate.Limiter {
+	if tokens, ok := l.buckets.Get(key); ok {
+		return tokens
+	}
+	tokens := rate.NewLimiter(rate.Limit(perSecond), burst)
+	if earlier, raced, _ := l.buckets.PeekOrAdd(key, tokens); raced {
+		return earlier
+	}
+	return tokens
+}
+
+func (l *Limiter) refuse(caller *access.Caller, tokens *rate.Limiter) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.throttled[throttledCaller{caller.Actor, caller.Organization}]++
-	return fault.RateLimited.New("The limit is %d requests a second. Slow down, and try again.", perSecond).Retry(time.Second)
+	return fault.RateLimited.New("The limit is %d requests a second. Slow down, and try again.", int(tokens.Limit())).Retry(time.Second)
 }
 
 // Summarize writes one audit entry for each caller that was throttled since the last
