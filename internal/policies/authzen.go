@@ -11,6 +11,7 @@ import (
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
+	"commandcentral/internal/route"
 )
 
 const (
@@ -66,6 +67,12 @@ func (s *Service) evaluate(ctx context.Context, p Recording, body rest.Raw) (Dec
 	var in Evaluation
 	if err := readJSON(body, &in); err != nil {
 		return Decision{}, err
+	}
+	if s.costly.recently(gate.CallerOf(ctx).Organization) {
+		var err error
+		if ctx, err = route.Costly(ctx); err != nil {
+			return Decision{}, err
+		}
 	}
 	return s.evaluateOne(ctx, p, in)
 }

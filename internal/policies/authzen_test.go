@@ -223,3 +223,18 @@ func TestAUnitsAllowRuleEndsForSomeoneWhoHasLeftAndForTheirKeys(t *testing.T) {
 	owner.Delete("/memberships/" + admin.MembershipID).Want(http.StatusNoContent)
 	expect("no_grant")
 }
+
+func TestABatchsItemsShareItsDefaultsAndNothingElse(t *testing.T) {
+	t.Parallel()
+	owner := apptest.New(t).Owner
+	pep, project := owner.NewKey("*").At("/access/v1"), owner.Create("/projects", JSON{"name": "Apollo"})
+	owner.Enact(rule("allow", "context.shift == 'day' && !has(context.workspace_id)", "read"))
+
+	// A stored resource adds its place to the context, for its own item alone.
+	batch := asking(of("user", "ana"), "read", file)
+	batch["context"], batch["evaluations"] = JSON{"shift": "day"}, []JSON{{}, {"resource": of("project", project)}, {}}
+	pep.Post("/evaluations", batch).Want(http.StatusOK).Has(JSON{"evaluations.#.decision": []bool{true, false, true}})
+
+	batch["evaluations"] = make([]JSON, 100_000)
+	pep.Post("/evaluations", batch).Want(http.StatusBadRequest).Has(JSON{"errors.0.message": "must have at most 500 items"})
+}

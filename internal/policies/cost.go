@@ -5,6 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/google/uuid"
+	lru "github.com/hashicorp/golang-lru/v2"
+
 	"cel.dev/cel-go/cel"
 	"cel.dev/cel-go/common/ast"
 	"cel.dev/cel-go/common/cost"
@@ -22,6 +25,29 @@ const (
 )
 
 var errTooCostly = fmt.Errorf("it was stopped at the cost limit of %d", costLimit)
+
+// costlyOrganizations remembers whose rules have just been costly to evaluate. Nothing tells that beforehand,
+// so for a moment their single questions take turns for the processors, as batches always do.
+type costlyOrganizations struct {
+	until *lru.Cache[uuid.UUID, time.Time]
+}
+
+func newCostlyOrganizations() costlyOrganizations {
+	const remembered = 1000
+	until, _ := lru.New[uuid.UUID, time.Time](remembered) // fails only for a size below one
+	return costlyOrganizations{until}
+}
+
+func (c costlyOrganizations) note(organization uuid.UUID, spent uint64) {
+	if spent > costLimit/10 {
+		c.until.Add(organization, time.Now().Add(time.Second))
+	}
+}
+
+func (c costlyOrganizations) recently(organization uuid.UUID) bool {
+	until, noted := c.until.Peek(organization)
+	return noted && time.Now().Before(until)
+}
 
 // bounded refuses what could do unbounded work in one step, since CEL charges for a step only once it is done.
 type bounded struct{}

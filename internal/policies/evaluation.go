@@ -5,6 +5,8 @@ import (
 	"errors"
 	"unicode/utf8"
 
+	"github.com/go-json-experiment/json"
+
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/google/uuid"
@@ -39,8 +41,15 @@ type Activity struct {
 	Properties Properties `json:"properties,omitempty"`
 }
 
-// Properties is a JSON object, kept as it was sent until a rule looks into it.
-type Properties []byte
+// Properties is a JSON object, kept as it was sent until a rule looks into it. Its copies share
+// what has been decoded, so a batch's default is decoded once and not for each item.
+type Properties struct{ sent *sentObject }
+
+type sentObject struct {
+	text    []byte
+	members map[string]any
+	err     error
+}
 
 // UnmarshalJSONFrom implements json.UnmarshalerFrom.
 func (p *Properties) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
@@ -51,8 +60,27 @@ func (p *Properties) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
 	case value.Kind() != '{':
 		return errors.New("must be an object")
 	}
-	*p = Properties(value.Clone())
+	p.sent = &sentObject{text: value.Clone()}
 	return nil
+}
+
+// MarshalJSON implements json.Marshaler.
+func (p Properties) MarshalJSON() ([]byte, error) {
+	if p.sent == nil {
+		return []byte("{}"), nil
+	}
+	return p.sent.text, nil
+}
+
+// members returns the decoded object, which is shared: do not change it.
+func (p Properties) members() (map[string]any, error) {
+	if p.sent == nil {
+		return nothing, nil
+	}
+	if p.sent.members == nil {
+		p.sent.members, p.sent.err = decode(p.sent.text, nil)
+	}
+	return p.sent.members, p.sent.err
 }
 
 // Schema implements huma.SchemaProvider.
@@ -62,11 +90,35 @@ func (Properties) Schema(r huma.Registry) *huma.Schema { return jsonx.Object("")
 type Evaluations struct {
 	_ struct{} `additionalProperties:"true"`
 	Evaluation
-	Evaluations []Evaluation `json:"evaluations,omitempty" maxItems:"500"`
+	Evaluations batchItems `json:"evaluations,omitempty" maxItems:"500"`
 	Options     struct {
 		_        struct{} `additionalProperties:"true"`
 		Semantic string   `json:"evaluations_semantic,omitempty" enum:"execute_all,deny_on_first_deny,permit_on_first_permit"`
 	} `json:"options,omitzero"`
+}
+
+// batchItems keeps one item more than a batch may have, and passes over the rest of a list that is too long.
+type batchItems []Evaluation
+
+// UnmarshalJSONFrom implements json.UnmarshalerFrom.
+func (items *batchItems) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
+	if dec.PeekKind() != '[' {
+		return errors.ErrUnsupported // the decoder says what is wrong
+	}
+	_, err := dec.ReadToken()
+	for err == nil && dec.PeekKind() != ']' {
+		if len(*items) > mostEvaluations {
+			err = dec.SkipValue()
+			continue
+		}
+		var item Evaluation
+		err = json.UnmarshalDecode(dec, &item)
+		*items = append(*items, item)
+	}
+	if err == nil {
+		_, err = dec.ReadToken()
+	}
+	return err
 }
 
 // Decision is AuthZEN's answer.
@@ -148,7 +200,7 @@ func (e Evaluation) check() error {
 
 func (e Evaluation) or(defaults Evaluation) Evaluation {
 	e.Subject, e.Action, e.Resource = cmp.Or(e.Subject, defaults.Subject), cmp.Or(e.Action, defaults.Action), cmp.Or(e.Resource, defaults.Resource)
-	if e.Context == nil {
+	if e.Context.sent == nil {
 		e.Context = defaults.Context
 	}
 	return e

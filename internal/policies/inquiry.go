@@ -101,6 +101,7 @@ func (s *Service) answer(tx *gate.Tx, book *rulebook, in Evaluation) (Decision, 
 		return paused, err
 	}
 	r := decide(rules, &q.question, q.outside)
+	s.costly.note(tx.Organization(), q.spent)
 	if r.effect == Deny || r.effect == RequireApproval {
 		return r.decision(), nil
 	}

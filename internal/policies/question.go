@@ -31,7 +31,7 @@ type party struct {
 // object is a JSON object that is decoded only if a rule looks into it.
 type object struct {
 	// sent is JSON from outside. known is what is stored, which wins over it, and source gives more of that as JSON.
-	sent   []byte
+	sent   Properties
 	source func() ([]byte, error)
 	known  map[string]any
 
@@ -43,10 +43,14 @@ func (o *object) get() (map[string]any, error) {
 	if o.members != nil {
 		return o.members, o.err
 	}
-	if o.known != nil && len(o.sent) == 0 && o.source == nil {
+	sent, err := o.sent.members()
+	switch {
+	case o.source == nil && o.known == nil:
+		return sent, err
+	case o.source == nil && o.sent.sent == nil:
 		return o.known, nil
 	}
-	o.members, o.err = decode(o.sent, nil)
+	o.members, o.err = maps.Clone(sent), err
 	maps.Copy(o.members, o.known)
 	if o.source != nil && o.err == nil {
 		var stored map[string]any

@@ -26,6 +26,7 @@ func (s *Service) Routes(api *route.API) {
 	}
 	many := one
 	many.Path, many.ID, many.Summary = evaluationsPath, "evaluate-accesses", "Ask many such questions at once"
+	many.Costly = true
 	many.Consumes = map[string]any{"application/json": Evaluations{}}
 	route.Handle(api, one, s.evaluate)
 	route.Handle(api, many, s.evaluateAll)
@@ -42,6 +43,6 @@ func (s *Service) mount(c *route.Collection[uuid.UUID, Policy]) {
 	route.Update(c, s.Update)
 	route.Delete(c, s.Delete)
 	simulate := c.One(http.MethodPost, "/simulate", "simulate", "Try %s on some requests")
-	simulate.Safe = true
+	simulate.Safe, simulate.Costly = true, true
 	route.Handle(c.API, simulate, s.Simulate)
 }

@@ -58,11 +58,12 @@ type Service struct {
 	gate     *gate.Gate
 	compiler compiler
 	memory   memory
+	costly   costlyOrganizations
 }
 
 // NewService defines policies at the gate.
 func NewService(g *gate.Gate, needs Needs) *Service {
-	s := &Service{Needs: needs, gate: g, compiler: newCompiler(), memory: newMemory(g)}
+	s := &Service{Needs: needs, gate: g, compiler: newCompiler(), memory: newMemory(g), costly: newCostlyOrganizations()}
 	s.Kind = gate.Define(g, gate.Kind[uuid.UUID, Policy]{
 		Type: "policy", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
 		Verify: s.verify, Hints: hints, OnMove: s.onMove,

@@ -14,8 +14,8 @@ import (
 
 const (
 	longestIdempotencyKey = 255
-	// promptBody is how long a body may take before its caller is looked up again.
-	promptBody = 2 * time.Millisecond
+	// promptly is how long a request may wait before its caller is looked up again.
+	promptly = 2 * time.Millisecond
 )
 
 // admit takes a request as far as its handler: the credential, the rate limit, the
@@ -41,7 +41,7 @@ func (api *API) admit(w http.ResponseWriter, r *http.Request, op *Op) (_ *gate.R
 		authenticated := time.Now()
 		body, err = rest.ReadBody(r, op.BodyLimit)
 		// Otherwise a caller could keep rights that are about to be taken, by holding a body back.
-		if err == nil && time.Since(authenticated) > promptBody && request.Caller.ID != uuid.Nil {
+		if err == nil && time.Since(authenticated) > promptly && request.Caller.ID != uuid.Nil {
 			request.Caller, request.Revisions, err = request.Authenticate()
 		}
 		if err != nil {

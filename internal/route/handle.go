@@ -67,19 +67,35 @@ func (e *endpoint[P, B, O]) serve(w http.ResponseWriter, r *http.Request) error 
 		return err
 	}
 	defer release()
-	params, err := e.params.Read(r)
-	if err != nil {
-		return err
-	}
-	body, err := e.body.Decode(r.Header.Get("Content-Type"), data)
-	if err != nil {
-		return err
-	}
-	out, err := e.handler(gate.WithRequest(r.Context(), request), params, body)
+	out, err := e.handle(r, request, data)
 	if err != nil {
 		return err
 	}
 	return e.answer.Write(w, r, out, e.op.safe())
+}
+
+// handle decodes a request and calls its handler.
+func (e *endpoint[P, B, O]) handle(r *http.Request, request *gate.Request, data []byte) (out O, err error) {
+	ctx := gate.WithRequest(r.Context(), request)
+	if e.op.safe() {
+		turn := &processorTurn{slots: e.api.turns.processors, organization: request.Caller.Organization}
+		defer turn.release()
+		ctx = context.WithValue(ctx, processorTurnKey{}, turn)
+		if e.op.Costly || len(data) > costlyBody {
+			if ctx, err = Costly(ctx); err != nil {
+				return out, err
+			}
+		}
+	}
+	params, err := e.params.Read(r)
+	if err != nil {
+		return out, err
+	}
+	body, err := e.body.Decode(r.Header.Get("Content-Type"), data)
+	if err != nil {
+		return out, err
+	}
+	return e.handler(ctx, params, body)
 }
 
 // WithParams adapts a function that takes no body.

@@ -30,6 +30,8 @@ type Op struct {
 	BodyLimit int64
 	// Safe marks a POST that changes nothing.
 	Safe bool
+	// Costly marks a read that can keep a processor busy for long; see the function Costly.
+	Costly bool
 	// Revokes marks a write that can take access away. It goes ahead of the organization's other work,
 	// and has a rate limit of its own, so that no flood can keep it out.
 	Revokes bool

@@ -18,10 +18,10 @@ const MostStreams = 32
 // turns bounds the work that one organization has under way, so that its flood waits in a line
 // of its own instead of competing with the others' requests for the processors.
 type turns struct {
-	writes *fair.Slots[line]
-
-	mu      sync.Mutex
-	streams map[uuid.UUID]int
+	writes     *fair.Slots[line]
+	processors *fair.Slots[uuid.UUID]
+	mu         sync.Mutex
+	streams    map[uuid.UUID]int
 }
 
 // line keeps an organization's people apart from its programs, and both apart from whoever takes access away.
@@ -32,7 +32,7 @@ type line struct {
 }
 
 func newTurns(writesAtOnce int) *turns {
-	return &turns{writes: fair.New[line](writesAtOnce, 0), streams: map[uuid.UUID]int{}}
+	return &turns{writes: fair.New[line](writesAtOnce, 0), processors: newProcessors(), streams: map[uuid.UUID]int{}}
 }
 
 // take waits until a request may go ahead. Reads, and the platform's own routes, always may.

@@ -22,6 +22,7 @@ func (s *Service) Routes(api *route.API) {
 	put := units.One(http.MethodPut, "/members/{person_id}", "put", "Add a member to %s, or replace their roles")
 	remove := units.One(http.MethodDelete, "/members/{person_id}", "delete", "Take a member out of %s")
 	tree.ID, put.ID, remove.ID = tree.ID+"-tree", put.ID+"-member", remove.ID+"-member"
+	tree.Costly = true
 	route.Handle(api, tree, route.WithParams(s.Tree))
 	route.Handle(api, put, s.PutMember)
 	route.Handle(api, remove, route.Silently(route.WithParams(s.RemoveMember)))

@@ -83,6 +83,7 @@ func handle[P, B, O any](group operations, op route.Op, view func(*gate.Tx, P, B
 	transact := gate.Write[O]
 	if op.Method == http.MethodGet {
 		transact = gate.Snapshot[O]
+		op.Costly = true // these views are not paged
 	}
 	route.Handle(group.api, op, func(ctx context.Context, params P, body B) (O, error) {
 		answer, err := transact(ctx, group.gate, func(tx *gate.Tx) (O, error) { return view(tx, params, body) })

@@ -54,8 +54,10 @@ var (
 type Slots[K comparable] struct {
 	mu             sync.Mutex
 	free, reserved int
-	held           map[K]int
-	lines          map[K][]*waiter
+	// most is how many one tenant may hold, however many are free.
+	most  int
+	held  map[K]int
+	lines map[K][]*waiter
 	// waiting counts those in the lines, and arrivals all who ever were.
 	waiting, arrivals int
 	waited            time.Duration
@@ -69,7 +71,13 @@ type waiter struct {
 
 // New makes size slots, of which reserved are for urgent work alone.
 func New[K comparable](size, reserved int) *Slots[K] {
-	return &Slots[K]{free: size, reserved: reserved, held: map[K]int{}, lines: map[K][]*waiter{}}
+	return &Slots[K]{free: size, reserved: reserved, most: size, held: map[K]int{}, lines: map[K][]*waiter{}}
+}
+
+// AtMost keeps each tenant to n slots, even while more are free. Call it before any is taken.
+func (s *Slots[K]) AtMost(n int) *Slots[K] {
+	s.most = n
+	return s
 }
 
 // Take waits for a slot, which the tenant must Release. It refuses with 429 if the tenant's line is full, and otherwise with 503.
@@ -122,6 +130,9 @@ func (s *Slots[K]) join(ctx context.Context, tenant K) (*waiter, error) {
 }
 
 func (s *Slots[K]) may(tenant K, p Priority) bool {
+	if s.held[tenant] >= s.most {
+		return false
+	}
 	switch p {
 	case Urgent:
 		return s.free > 0

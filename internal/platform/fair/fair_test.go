@@ -92,3 +92,15 @@ func TestAFullLineIsRefusedAtOnceAndAWaitIsBounded(t *testing.T) {
 		assert.NoError(t, c.Take(t.Context(), "b"), "a slot went to someone who had given up")
 	})
 }
+
+func TestATenantWithALimitWaitsThoughSlotsAreFree(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := newCrowd(20, 0)
+		c.AtMost(1)
+		c.send(t.Context(), 2, "loud", "loud")
+		c.send(t.Context(), 1, "quiet", "quiet")
+		assert.Equal(t, []string{"loud", "quiet"}, c.news())
+		c.Release("loud")
+		assert.Equal(t, []string{"loud"}, c.news())
+	})
+}
