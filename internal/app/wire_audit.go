@@ -32,6 +32,7 @@ func (a *App) wireAudit() {
 		Buckets: []float64{.1, .2, .3, .4, .5, .75, 1, 2, 5, 30, 300},
 	})
 	a.Sealer = ledger.NewSealer(a.requests, a.keys, a.clock)
+	a.Sealer.Sealing = webhooks.WakeFor
 	a.Sealer.Sealed = func(took time.Duration) { lag.Observe(took.Seconds()) }
 	a.followFailures = a.Metrics.NewCounterVec(prometheus.CounterOpts{
 		Name: "audit_failures_total", Help: "Rounds of sealing, of dispatching to webhooks or of waking workflow runs that failed.",

@@ -27,5 +27,6 @@ func (a *App) wireWorkflows() {
 		Approvals: a.Approvals, Organization: organizations.Standing,
 		API: a.API, Authenticator: a.authenticator, Queue: a.queue, Log: a.log,
 	})
+	a.Organizations.Reactivated = a.Workflows.WakeResting
 	a.mount(a.Documents, a.Workflows)
 }

@@ -44,16 +44,18 @@ type Service struct {
 	Needs
 	// Seeds give a new organization what other domains start it with.
 	Seeds []func(*gate.Tx) error
-
-	gate *gate.Gate
+	// Reactivated runs in the transaction that ends a suspension.
+	Reactivated func(*gate.Tx) error
+	gate        *gate.Gate
 	// kind is an organization as its members see it, and platform as operators do.
 	kind, platform *gate.Kind[uuid.UUID, Organization]
 }
 
 // NewService defines organizations at the gate.
 func NewService(g *gate.Gate, needs Needs) *Service {
+	s := &Service{Needs: needs, gate: g}
 	kind := gate.Define(g, gate.Kind[uuid.UUID, Organization]{
-		Type: "organization", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
+		Type: "organization", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, OnMove: s.onMove,
 	})
 	platform := kind.For(access.Operate)
 	platform.EnterTrail = func(tx *gate.Tx, id uuid.UUID) error {
@@ -62,7 +64,15 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 	}
 	// These name what is inside the organization, such as the policy that held a change.
 	platform.Abridge = func(e *trail.Entry) { e.ExtraData, e.SideEffects = "", nil }
-	return &Service{Needs: needs, gate: g, kind: kind, platform: platform}
+	s.kind, s.platform = kind, platform
+	return s
+}
+
+func (s *Service) onMove(tx *gate.Tx, o *Organization, _ gate.Move) error {
+	if o.State != Active {
+		return nil
+	}
+	return s.Reactivated(tx)
 }
 
 // Create founds an organization, whose first owner is the caller or someone who is invited.

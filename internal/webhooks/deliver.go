@@ -33,6 +33,7 @@ func (s *Service) takeTurn(ctx context.Context, job jobs.Job[turn]) error {
 	hold := func(ctx context.Context, until time.Time) (kept bool, err error) {
 		err = s.gate.Bookkeep(ctx, job.Organization, func(tx *postgres.Tx) (err error) {
 			kept, err = moveLease(tx, id, held, until)
+			wakeForDeliveries(tx, id)
 			return err
 		})
 		held = until
@@ -46,7 +47,7 @@ func (s *Service) takeTurn(ctx context.Context, job jobs.Job[turn]) error {
 	if err != nil && !errors.Is(err, errStopped) && !fault.NotFound.Matches(err) && ctx.Err() == nil {
 		return err // the lease is left to lapse, which paces the next try
 	}
-	_, err = hold(context.WithoutCancel(ctx), time.Unix(0, 0))
+	_, err = hold(context.WithoutCancel(ctx), atOnce)
 	return err
 }
 

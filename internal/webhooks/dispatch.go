@@ -14,15 +14,15 @@ import (
 	"commandcentral/internal/platform/postgres"
 )
 
-// Dispatch makes deliveries of the events that have been sealed, and queues a job for each webhook that has some due.
+// Dispatch looks at the webhooks that have been woken. It makes deliveries of their new events, and queues a job for each that has some due.
 //
 // A job is for a webhook and not for a delivery, and a webhook has one job at a time. However much
 // is waiting for a receiver that never answers, it thus holds one worker and not all of them.
 func (s *Service) Dispatch(ctx context.Context) error {
-	behind, err := gate.Read(gate.AsSystem(ctx, postgres.Platform), s.gate, func(tx *gate.Tx) ([]*ownedWebhook, error) {
-		return findBehind(tx.Tx, tx.Now())
+	woken, err := gate.Read(gate.AsSystem(ctx, postgres.Platform), s.gate, func(tx *gate.Tx) ([]*ownedWebhook, error) {
+		return findWoken(tx.Tx, tx.Now())
 	})
-	for _, w := range behind {
+	for _, w := range woken {
 		if failed := s.gate.Bookkeep(ctx, w.OrganizationID, func(tx *postgres.Tx) error { return s.dispatch(tx, w.ID) }); failed != nil {
 			err = errors.Join(err, fmt.Errorf("dispatch to webhook %s: %w", w.ID, failed))
 		}
@@ -33,18 +33,25 @@ func (s *Service) Dispatch(ctx context.Context) error {
 func (s *Service) dispatch(tx *postgres.Tx, id uuid.UUID) error {
 	w, err := lockIdle(tx, id)
 	if errors.Is(err, postgres.ErrNoRows) {
+		dropWakeups(tx, id)
 		return nil
-	}
-	if err == nil {
-		err = s.collect(tx, w)
 	}
 	if err != nil {
 		return err
 	}
+	takeWakeups(tx, id)
+	if err := s.collect(tx, w); err != nil {
+		return err
+	}
 	now := s.gate.Clock.Now()
 	t := turn{Webhook: id, Lease: now.Add(lease)}
-	if leased, err := leaseIfDue(tx, id, now, t.Lease); !leased {
+	leased, err := leaseIfDue(tx, id, now, t.Lease)
+	if err != nil {
 		return err
+	}
+	wakeForDeliveries(tx, id)
+	if !leased {
+		return nil
 	}
 	return s.turns.Add(tx, t)
 }
@@ -72,6 +79,9 @@ func (s *Service) collect(tx *postgres.Tx, w *Webhook) error {
 		}
 	}
 	advance(tx, w.ID, stop)
+	if stop < size {
+		wake(tx, w.ID, atOnce)
+	}
 	return nil
 }
 

@@ -36,6 +36,7 @@ func update(tx *postgres.Tx, w *Webhook) {
 		WHERE organization_id = $1 AND id = $2`,
 		tx.Organization(), w.ID, w.Version, w.UpdatedAt, w.State, w.StateChangedAt, w.StateChangedBy,
 		w.URL, w.Description, postgres.Array(w.EventNames), w.Secret, w.SecretRotatedAt, w.PreviousSecret, w.PreviousSecretExpiresAt)
+	wake(tx, w.ID, atOnce) // it may have been enabled
 }
 
 func remove(tx *postgres.Tx, w *Webhook) {
@@ -69,19 +70,8 @@ func selectWanted(tx *postgres.Tx, w *Webhook) *postgres.Select {
 	return query.Where("event_name = ANY (?) OR event_name ^@ ANY (?)", names, beginnings)
 }
 
-type ownedWebhook struct{ OrganizationID, ID uuid.UUID }
-
 const hasDueDeliveries = `(
 	SELECT min(next_attempt_at) FROM webhook_deliveries d WHERE d.organization_id = w.organization_id AND d.webhook_id = w.id) <= $1`
-
-// findBehind lists the webhooks that have new events to look at, or deliveries that are due and no job.
-func findBehind(tx *postgres.Tx, now time.Time) ([]*ownedWebhook, error) {
-	return postgres.All[ownedWebhook](tx.Across(postgres.Backlog, "all"), `
-		SELECT w.organization_id, w.id
-		FROM webhooks w JOIN audit_logs l USING (organization_id)
-		WHERE w.state = 'active' AND (w.next_position <> l.size OR (w.leased_until <= $1 AND `+hasDueDeliveries+`))`,
-		now)
-}
 
 // lockIdle passes over a webhook that another replica, or a request, is at work on.
 func lockIdle(tx *postgres.Tx, id uuid.UUID) (*Webhook, error) {

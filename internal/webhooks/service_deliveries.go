@@ -93,6 +93,7 @@ func (s *Service) redeliver(tx *gate.Tx, id uuid.UUID, delivery *uuid.UUID) (*Re
 	}}
 	err = s.kind.Do(tx, w, deed, func(e *trail.Entry) {
 		done.Count, failed = makeDue(tx.Tx, id, delivery, tx.Now())
+		wake(tx.Tx, id, atOnce)
 		e.Note("count", done.Count)
 		if delivery != nil {
 			e.Note("delivery_id", delivery)
@@ -117,6 +118,7 @@ func (s *Service) Ping(ctx context.Context, id uuid.UUID) (*Delivery, error) {
 		d := newDelivery(w, ledger.EventOf(e), tx.Now())
 		d.NextAttemptAt = new(tx.Now().Add(lease))
 		insertDelivery(tx.Tx, d)
+		wake(tx.Tx, id, *d.NextAttemptAt)
 		return DeliveryKey{id, d.ID}, nil
 	})
 	if err != nil {

@@ -97,7 +97,7 @@ func (s *Service) advance(ctx context.Context, organization, id uuid.UUID) error
 
 	run, err = s.takeSteps(ctx, id)
 	if errors.Is(err, gate.ErrSuspended) {
-		return nil // the run rests, and its wake-ups wait, for as long as the organization is suspended
+		return s.gate.Bookkeep(ctx, organization, func(tx *postgres.Tx) error { return s.rest(tx, id) })
 	}
 	if err != nil {
 		return err
@@ -109,6 +109,23 @@ func (s *Service) advance(ctx context.Context, organization, id uuid.UUID) error
 		}
 		return nil
 	})
+}
+
+// rest puts a run's wake-ups off for as long as its organization is suspended.
+func (s *Service) rest(tx *postgres.Tx, run uuid.UUID) error {
+	lockResting(tx) // so that a reactivation either is seen here, or finds the wake-ups put off
+	organization, err := s.Organization(tx)
+	if err == nil && organization.Suspended {
+		putOffWakeups(tx, run)
+	}
+	return err
+}
+
+// WakeResting is for the transaction that reactivates an organization.
+func (*Service) WakeResting(tx *gate.Tx) error {
+	lockResting(tx.Tx)
+	resumeWakeups(tx.Tx, tx.Now())
+	return nil
 }
 
 // takeSteps returns the run once it has nothing more to launch.

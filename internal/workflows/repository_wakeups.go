@@ -54,3 +54,13 @@ func wakeupsOf(tx *postgres.Tx, run uuid.UUID) ([]uuid.UUID, error) {
 func removeWakeups(tx *postgres.Tx, run uuid.UUID, wakeups []uuid.UUID) {
 	tx.Queue(`DELETE FROM workflow_wakeups WHERE organization_id = $1 AND run_id = $2 AND id = ANY ($3)`, tx.Organization(), run, wakeups)
 }
+
+func lockResting(tx *postgres.Tx) { tx.Lock("resting runs", tx.Organization().String()) }
+
+func putOffWakeups(tx *postgres.Tx, run uuid.UUID) {
+	tx.Queue(`UPDATE workflow_wakeups SET claimed = false, due_at = 'infinity' WHERE organization_id = $1 AND run_id = $2`, tx.Organization(), run)
+}
+
+func resumeWakeups(tx *postgres.Tx, at time.Time) {
+	tx.Queue(`UPDATE workflow_wakeups SET due_at = $2 WHERE organization_id = $1 AND due_at = 'infinity'`, tx.Organization(), at)
+}

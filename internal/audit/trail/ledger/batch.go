@@ -19,6 +19,7 @@ type batch struct {
 
 	notices []*trail.Entry
 	times   []time.Time
+	names   map[string]bool
 	signed  Checkpoint
 }
 
@@ -97,6 +98,7 @@ func (b *batch) appendEntries(ids []uuid.UUID) error {
 			}
 		}
 		b.times = append(b.times, r.occurredAt.Time)
+		b.names[string(r.eventName)] = true
 		b.append(r)
 		return nil
 	})

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"sync"
 	"time"
 
@@ -37,10 +39,11 @@ var errOvertaken = errors.New("another replica is sealing this log")
 type Sealer struct {
 	// Sealed is told how long after it occurred each entry was sealed.
 	Sealed func(lag time.Duration)
-
-	db    *postgres.DB
-	keys  *secrets.Keyring
-	clock clock.Clock
+	// Sealing runs in the transaction that extends a log. It must only queue statements that wait for no lock.
+	Sealing func(*postgres.Tx, Range)
+	db      *postgres.DB
+	keys    *secrets.Keyring
+	clock   clock.Clock
 
 	// signed remembers what this server signed last, which no one can take back in the database.
 	signed *lru.Cache[uuid.UUID, Checkpoint]
@@ -49,11 +52,20 @@ type Sealer struct {
 	resting map[uuid.UUID]time.Time
 }
 
+// Range is the positions from Start up to Stop that one transaction seals, and the names that their events have.
+type Range struct {
+	Start, Stop int64
+	EventNames  []string
+}
+
 // NewSealer makes a sealer.
 func NewSealer(db *postgres.DB, keys *secrets.Keyring, c clock.Clock) *Sealer {
 	const remembered = 10_000
 	signed, _ := lru.New[uuid.UUID, Checkpoint](remembered) // fails only for a size below one
-	return &Sealer{Sealed: func(time.Duration) {}, db: db, keys: keys, clock: c, signed: signed, resting: map[uuid.UUID]time.Time{}}
+	return &Sealer{
+		Sealed: func(time.Duration) {}, Sealing: func(*postgres.Tx, Range) {},
+		db: db, keys: keys, clock: c, signed: signed, resting: map[uuid.UUID]time.Time{},
+	}
 }
 
 // Seal seals what has been committed. A log that fails holds up no other.
@@ -118,7 +130,7 @@ func (s *Sealer) sealAll(ctx context.Context, backlog []*waiting) (sealed int, e
 func (s *Sealer) sealBatch(ctx context.Context, organization uuid.UUID, ids []uuid.UUID, rows []pgtype.TID) error {
 	var b *batch
 	err := s.db.Write(ctx, organization, func(tx *postgres.Tx) error {
-		b = &batch{tx: tx, key: KeyOf(s.keys, organization), now: s.clock.Now()}
+		b = &batch{tx: tx, key: KeyOf(s.keys, organization), now: s.clock.Now(), names: map[string]bool{}}
 		if err := b.begin(); err != nil {
 			return err
 		}
@@ -131,7 +143,12 @@ func (s *Sealer) sealBatch(ctx context.Context, organization uuid.UUID, ids []uu
 				return err
 			}
 		}
-		return b.seal(taken)
+		start := b.size
+		if err := b.seal(taken); err != nil {
+			return err
+		}
+		s.Sealing(tx, Range{Start: start, Stop: b.size, EventNames: slices.Collect(maps.Keys(b.names))})
+		return nil
 	})
 	if err != nil || b.signed.N == 0 {
 		return err
