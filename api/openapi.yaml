@@ -10606,7 +10606,7 @@ paths:
       description: Needs `agents:read`.
       operationId: list-agents
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -11061,7 +11061,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -11269,7 +11269,7 @@ paths:
       description: Needs `api_keys:read`.
       operationId: list-api-keys
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -11526,7 +11526,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -11679,7 +11679,7 @@ paths:
       description: Needs `approvals:read`.
       operationId: list-approvals
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -11910,7 +11910,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -12179,7 +12179,7 @@ paths:
       description: Needs `audit:read`.
       operationId: list-audit-entries
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -13003,7 +13003,7 @@ paths:
       description: Needs `decisions:read`.
       operationId: list-decisions
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -13288,7 +13288,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -13478,7 +13478,7 @@ paths:
       description: Needs `documents:read`.
       operationId: list-documents
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -13857,7 +13857,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -13908,7 +13908,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -14062,7 +14062,7 @@ paths:
       description: Needs `entity_states:read`.
       operationId: list-entity-states
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -14488,7 +14488,7 @@ paths:
             maxLength: 400
             minLength: 1
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -14774,7 +14774,7 @@ paths:
       description: Needs `incidents:read`.
       operationId: list-incidents
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -15172,7 +15172,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -15249,7 +15249,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -15439,7 +15439,7 @@ paths:
       description: Needs `invitations:read`.
       operationId: list-invitations
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -15674,7 +15674,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -15792,7 +15792,7 @@ paths:
       description: Needs `locations:read`.
       operationId: list-locations
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -16105,7 +16105,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -16276,7 +16276,7 @@ paths:
     get:
       operationId: list-factors
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -16504,7 +16504,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -16620,7 +16620,7 @@ paths:
     get:
       operationId: get-me-history
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -16718,7 +16718,7 @@ paths:
       description: Needs `memberships:read`.
       operationId: list-memberships
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -16931,7 +16931,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -17056,7 +17056,7 @@ paths:
       description: Needs `operation_runs:read`.
       operationId: list-operation-runs
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -17277,7 +17277,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -17430,7 +17430,7 @@ paths:
     get:
       operationId: list-organizations
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -17574,7 +17574,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -17658,7 +17658,7 @@ paths:
       description: Needs `people:read`.
       operationId: list-people
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -18248,7 +18248,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -18456,7 +18456,7 @@ paths:
     get:
       operationId: list-platform-approvals
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -18606,7 +18606,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -18838,7 +18838,7 @@ paths:
     get:
       operationId: list-platform-audit-entries
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -19164,7 +19164,7 @@ paths:
     get:
       operationId: list-platform-control-activations
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -19375,7 +19375,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -19601,7 +19601,7 @@ paths:
     get:
       operationId: list-platform-organizations
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -19778,7 +19778,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -19956,7 +19956,7 @@ paths:
     get:
       operationId: list-platform-policies
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -20179,7 +20179,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -20345,7 +20345,7 @@ paths:
     get:
       operationId: list-platform-users
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -20525,7 +20525,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -20656,7 +20656,7 @@ paths:
     get:
       operationId: list-platform-workspaces
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -20706,7 +20706,7 @@ paths:
       description: Needs `policies:read`.
       operationId: list-policies
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -21165,7 +21165,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -21361,7 +21361,7 @@ paths:
       description: Needs `projects:read`.
       operationId: list-projects
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -21618,7 +21618,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -21772,7 +21772,7 @@ paths:
       description: Needs `restore_runs:read`.
       operationId: list-restore-runs
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -21976,7 +21976,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -22072,7 +22072,7 @@ paths:
       description: Needs `services:read`.
       operationId: list-services
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -22321,7 +22321,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -22475,7 +22475,7 @@ paths:
       description: Needs `state_machines:read`.
       operationId: list-state-machines
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -22672,7 +22672,7 @@ paths:
           schema:
             maxLength: 100
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -22822,7 +22822,7 @@ paths:
       description: Needs `tasks:read`.
       operationId: list-tasks
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -22986,7 +22986,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -23140,7 +23140,7 @@ paths:
       description: Needs `tenants:read`.
       operationId: list-tenants
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -23383,7 +23383,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -23479,7 +23479,7 @@ paths:
       description: Needs `units:read`.
       operationId: list-units
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -23957,7 +23957,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -24256,7 +24256,7 @@ paths:
       description: Needs `webhooks:read`.
       operationId: list-webhooks
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -24495,7 +24495,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -24666,7 +24666,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -24982,7 +24982,7 @@ paths:
       description: Needs `workflow_runs:read`.
       operationId: list-workflow-runs
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -25153,7 +25153,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -25365,7 +25365,7 @@ paths:
       description: Needs `workflows:read`.
       operationId: list-workflows
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -25568,7 +25568,7 @@ paths:
           schema:
             maxLength: 100
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -25664,7 +25664,7 @@ paths:
       description: Needs `workspaces:read`.
       operationId: list-workspaces
       parameters:
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:
@@ -25901,7 +25901,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: How many items at most.
+        - description: How many items at most. A page of large items has fewer.
           in: query
           name: limit
           schema:

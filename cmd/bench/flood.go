@@ -6,8 +6,6 @@ import (
 	"net/http"
 	"slices"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 )
 
 const floodClients = 256
@@ -27,17 +25,8 @@ func measureFlood(ctx context.Context, r *rig) error {
 	for round := range ratios {
 		var p99 [2]time.Duration
 		for i, clients := range []int{writeClients, floodClients} {
-			var own, others measurement
-			group, ctx := errgroup.WithContext(ctx)
-			group.Go(func() (err error) {
-				own, err = r.doorMovesFrom(clients, states).run(ctx, r.process.address, r.duration)
-				return err
-			})
-			group.Go(func() (err error) {
-				others, err = quiet.run(ctx, r.process.address, r.duration)
-				return err
-			})
-			if err := group.Wait(); err != nil {
+			own, others, err := r.runTogether(ctx, r.doorMovesFrom(clients, states), quiet)
+			if err != nil {
 				return err
 			}
 			p99[i] = others.percentile(99)

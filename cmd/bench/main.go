@@ -30,6 +30,9 @@ var scenarios = []scenario{
 	{"authzen", measureEvaluations},
 	{"policies", measureManyPolicies},
 	{"flood", measureFlood},
+	{"batches", measureBatches},
+	{"idle", measureIdleWebhooks},
+	{"memory", measureMemory},
 	{"bootstrap", measureBootstrap},
 	{"import", measureImport},
 }

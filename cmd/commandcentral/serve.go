@@ -9,7 +9,6 @@ import (
 	"net"
 	"net/http"
 	"os"
-	"runtime/debug"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -18,6 +17,7 @@ import (
 	"commandcentral/internal/app/demo"
 	"commandcentral/internal/platform/config"
 	"commandcentral/internal/platform/embedded"
+	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/telemetry"
 )
 
@@ -35,9 +35,7 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(200) // the live heap is a few megabytes, which by default is collected many times a second
-	}
+	go memory.TuneCollector(ctx, settings.RequestMemory<<20)
 	logs := telemetry.NewBuffer(os.Stderr)
 	defer logs.Flush()
 	log := telemetry.NewLogger(logs, settings.LogFormat, settings.Level)

@@ -15,6 +15,7 @@ import (
 	"commandcentral/internal/platform/clock"
 	"commandcentral/internal/platform/config"
 	"commandcentral/internal/platform/jobs"
+	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/revision"
 	"commandcentral/internal/platform/secrets"
@@ -27,6 +28,7 @@ type App struct {
 	API     *route.API
 	Gate    *gate.Gate
 	Metrics *telemetry.Metrics
+	Memory  *memory.Budget
 	Domains
 
 	settings *config.Settings
@@ -65,6 +67,7 @@ func Open(ctx context.Context, settings *config.Settings, log *slog.Logger, c cl
 	a.wire()
 	a.Metrics.WatchPool(a.requests.Stat, a.requests.Waiting)
 	a.Metrics.WatchWrites(a.API.WritesWaiting)
+	a.Metrics.WatchMemory(a.Memory.Reserved, a.Memory.Waiting)
 	if err := a.queue.Open(a.owner); err != nil {
 		a.Close()
 		return nil, err
@@ -105,7 +108,8 @@ func (a *App) wire() {
 	a.limiter = route.NewLimiter(a.Gate, a.settings.RateLimit)
 	// More writes go ahead than there are connections, since those that share a commit share one.
 	const leastWritesAtOnce = 40
-	a.API = route.NewAPI(a.Gate, a.authenticator, a.limiter, max(leastWritesAtOnce, 2*int(a.settings.DatabasePool)))
+	a.Memory = memory.NewBudget(a.settings.RequestMemory << 20)
+	a.API = route.NewAPI(a.Gate, a.authenticator, a.limiter, a.Memory, max(leastWritesAtOnce, 2*int(a.settings.DatabasePool)))
 	a.queue = jobs.NewQueue(telemetry.AtLeast(slog.LevelWarn, a.log))
 
 	a.wireDomains()

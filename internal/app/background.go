@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/audit/trail/ledger"
+	"commandcentral/internal/documents"
 	"commandcentral/internal/factors"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/invitations"
@@ -31,7 +32,7 @@ func (a *App) wireHousekeeping() {
 
 // Sweep deletes the rows that have expired.
 func (a *App) Sweep(ctx context.Context) error {
-	expiring := slices.Concat([]string{gate.IdempotencyTable, webhooks.DeliveryTable}, users.ExpiringTables, factors.ExpiringTables)
+	expiring := slices.Concat([]string{gate.IdempotencyTable, webhooks.DeliveryTable, documents.UploadTable}, users.ExpiringTables, factors.ExpiringTables)
 	return errors.Join(a.Gate.Sweep(ctx, 0, expiring...), a.Gate.Sweep(ctx, invitations.Retention, invitations.Table))
 }
 

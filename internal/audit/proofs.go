@@ -137,7 +137,7 @@ func (s *Service) visibleLeaf(tx *gate.Tx, position int64) (*string, error) {
 	if err != nil {
 		return nil, err
 	}
-	if seen, err := ledger.ReadEvents(tx.Tx, query, position, position+1); len(seen) == 0 {
+	if seen, _, err := ledger.ReadEvents(tx.Tx, query, position, position+1); len(seen) == 0 {
 		return nil, err
 	}
 	line, _, err := ledger.AppendLeaves(tx.Tx, nil, position, position+1)

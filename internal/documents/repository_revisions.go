@@ -1,6 +1,8 @@
 package documents
 
 import (
+	"time"
+
 	"github.com/google/uuid"
 
 	"commandcentral/internal/platform/postgres"
@@ -28,14 +30,37 @@ func holdContents(tx *postgres.Tx) { tx.LockShared("document contents", tx.Organ
 // awaitHolders waits for the uploads that count on the stored bytes, and keeps new ones waiting.
 func awaitHolders(tx *postgres.Tx) { tx.Lock("document contents", tx.Organization().String()) }
 
-func insertRevision(tx *postgres.Tx, document uuid.UUID, r Revision, bytes []byte) {
+func insertPiece(tx *postgres.Tx, file *received, bytes []byte, expires time.Time) {
+	tx.Queue(`INSERT INTO document_upload_pieces (organization_id, upload_id, position, bytes, expires_at) VALUES ($1, $2, $3, $4, $5)`,
+		tx.Organization(), file.id, file.pieces, bytes, expires)
+}
+
+func removePieces(tx *postgres.Tx, file *received) {
+	tx.Queue(`DELETE FROM document_upload_pieces WHERE organization_id = $1 AND upload_id = $2`, tx.Organization(), file.id)
+}
+
+func insertRevision(tx *postgres.Tx, document uuid.UUID, r Revision, file *received) error {
 	holdContents(tx)
-	tx.Queue(`INSERT INTO document_contents (organization_id, cid, bytes) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
-		tx.Organization(), r.CID, postgres.Array(bytes))
+	whole, err := postgres.Value[bool](tx, `
+		WITH joined AS (
+			SELECT count(*) = $5 AS whole, coalesce(string_agg(bytes, '' ORDER BY position), '') || $4 AS bytes
+			FROM document_upload_pieces
+			WHERE organization_id = $1 AND upload_id = $3),
+		stored AS (
+			INSERT INTO document_contents (organization_id, cid, bytes) SELECT $1, $2, bytes FROM joined WHERE whole ON CONFLICT DO NOTHING)
+		SELECT whole FROM joined`,
+		tx.Organization(), r.CID, file.id, postgres.Array(file.last), file.pieces)
+	if err != nil {
+		return err
+	}
+	if !whole {
+		return errPiecesLost
+	}
 	tx.Queue(`
 		INSERT INTO document_revisions (organization_id, document_id, id, revision, cid, size, content_type, filename, created_at, created_by)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`,
 		tx.Organization(), document, r.ID, r.Revision, r.CID, r.Size, r.ContentType, r.Filename, r.CreatedAt, r.CreatedBy)
+	return nil
 }
 
 // removeRevisions deletes a document's revisions, and the bytes that no other document has.

@@ -12,7 +12,6 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/google/uuid"
 	"github.com/ipfs/go-cid"
-	"github.com/multiformats/go-multihash"
 
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
@@ -79,16 +78,6 @@ func (RevisionName) Schema(huma.Registry) *huma.Schema {
 func (r RevisionName) number() (int64, bool) {
 	n, err := strconv.ParseInt(string(r), 10, 64)
 	return n, err == nil
-}
-
-// describe names and measures an upload. Its revision is still to be set.
-func describe(in Upload, body rest.Raw) (Content, error) {
-	contentType, err := normalizeType(body.ContentType)
-	if err != nil {
-		return Content{}, err
-	}
-	id, err := cid.V1Builder{Codec: cid.Raw, MhType: multihash.SHA2_256}.Sum(body.Data)
-	return Content{CID: id.String(), Size: int64(len(body.Data)), ContentType: contentType, Filename: in.Filename}, err
 }
 
 func normalizeType(header string) (string, error) {

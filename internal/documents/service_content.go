@@ -10,37 +10,11 @@ import (
 
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
-	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/route"
 )
-
-// Upload adds a revision, unless the latest is just the same.
-func (s *Service) Upload(ctx context.Context, in Upload, body rest.Raw) (*Document, error) {
-	content, err := describe(in, body)
-	if err != nil {
-		return nil, err
-	}
-	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Document, error) {
-		revised := false
-		d, err := s.kind.Update(tx, in.ID, func(d *Document) error {
-			if revised = !d.Content.sameAs(content); revised {
-				content.Revision = 1
-				if d.Content != nil {
-					content.Revision += d.Content.Revision
-				}
-				d.Content = &content
-			}
-			return d.checkEditable(tx.Caller)
-		})
-		if err == nil && revised {
-			insertRevision(tx.Tx, d.ID, Revision{ids.At(d.UpdatedAt), content, d.UpdatedAt, tx.Actor.ID}, body.Data)
-		}
-		return d, err
-	})
-}
 
 // Revisions pages through a document's revisions, newest first.
 func (s *Service) Revisions(ctx context.Context, p route.Paged[uuid.UUID]) (page.Page[*Revision], error) {
@@ -78,7 +52,7 @@ func (s *Service) Download(ctx context.Context, in Download) (rest.Stream, error
 
 // copyBytes goes a piece at a time, so that a slow reader holds neither a connection nor the whole file.
 func (s *Service) copyBytes(ctx context.Context, w io.Writer, c Content) error {
-	const pieceSize = 512 << 10
+	const pieceSize = 256 << 10
 	for offset := int64(0); offset < c.Size; offset += pieceSize {
 		piece, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) ([]byte, error) { return readBytes(tx.Tx, c.CID, offset, pieceSize) })
 		if err != nil {

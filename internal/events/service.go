@@ -68,7 +68,7 @@ func (s *Service) start(ctx context.Context, field string, asked *int64) (after,
 // read returns up to limit events past after, of a log that has at least size entries.
 func (s *Service) read(ctx context.Context, after, size int64, limit int) (*Feed, error) {
 	// A caller who sees little would otherwise have one request go through the whole log.
-	const mostWindows, widestWindow = 20, 500
+	const mostWindows, widestWindow, enoughBytes = 20, 500, 1 << 20
 	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (*Feed, error) {
 		feed := &Feed{LastPosition: after}
 		window := int64(limit)
@@ -76,8 +76,13 @@ func (s *Service) read(ctx context.Context, after, size int64, limit int) (*Feed
 			if feed.LastPosition == size-1 || len(feed.Items) == limit {
 				break
 			}
-			if err := s.extend(tx, feed, min(size, feed.LastPosition+1+window), limit); err != nil {
+			stop := min(size, feed.LastPosition+1+window)
+			if err := s.extend(tx, feed, stop, limit); err != nil {
 				return nil, err
+			}
+			// Windows of large entries must not add up, either.
+			if feed.LastPosition < stop-1 || tx.BytesRead() > enoughBytes {
+				break
 			}
 			window = min(2*window, widestWindow)
 		}
@@ -93,8 +98,8 @@ func (s *Service) extend(tx *gate.Tx, feed *Feed, stop int64, limit int) error {
 	if err != nil {
 		return err
 	}
-	events, err := ledger.ReadEvents(tx.Tx, query, feed.LastPosition+1, stop)
-	feed.Items, feed.LastPosition = append(feed.Items, events...), stop-1
+	events, next, err := ledger.ReadEvents(tx.Tx, query, feed.LastPosition+1, stop)
+	feed.Items, feed.LastPosition = append(feed.Items, events...), next-1
 	if len(feed.Items) > limit {
 		feed.Items, feed.LastPosition = feed.Items[:limit], feed.Items[limit].Position-1
 	}

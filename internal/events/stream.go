@@ -10,6 +10,7 @@ import (
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
+	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/rest"
 )
 
@@ -101,6 +102,7 @@ func (st *stream) catchUp(ctx context.Context) error {
 }
 
 func (st *stream) sendPage(ctx context.Context) error {
+	defer memory.ReleaseRows(ctx)
 	feed, err := st.read(ctx, st.position, max(st.size, st.position+1), streamPage)
 	if err != nil {
 		return err

@@ -17,6 +17,7 @@ import (
 	"commandcentral/internal/platform/clock"
 	"commandcentral/internal/platform/fair"
 	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/secrets"
 )
@@ -50,7 +51,7 @@ func (g *Gate) Reserved(namespace string) bool { return g.namespaces[namespace] 
 
 type transactor func(context.Context, uuid.UUID, func(*postgres.Tx) error) error
 
-// Read runs queries in the caller's organization.
+// Read runs queries in the caller's organization. fn may run again, if the server had no room for its rows.
 func Read[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, error) {
 	return read(ctx, g, g.db.Read, fn)
 }
@@ -161,7 +162,18 @@ func write[T any](tx *Tx, fn func(*Tx) (T, error)) (T, error) {
 }
 
 func run[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) (T, error)) (T, error) {
-	return withCurrentRights(ctx, func(ctx context.Context) (T, error) { return runOnce(ctx, g, transact, fn) })
+	return withCurrentRights(ctx, func(ctx context.Context) (T, error) {
+		for {
+			result, err := runOnce(ctx, g, transact, fn)
+			if !errors.Is(err, memory.ErrNoRoom) {
+				return result, err
+			}
+			// This ends: each wait doubles the reservation, up to a size that covers any rows.
+			if err := memory.AwaitRoom(ctx); err != nil {
+				return result, err
+			}
+		}
+	})
 }
 
 // runOnce commits fn's transaction, or else the audit entry that its refusal calls for.

@@ -1,7 +1,6 @@
 package incidents
 
 import (
-	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -54,12 +53,11 @@ func pageEvents(tx *postgres.Tx, f EventFilter) (page.Page[*IncidentEvent], erro
 		Fits bool
 	}
 	rows, err := postgres.Rows[row](tx, query)
-	if fitting := slices.IndexFunc(rows, func(r *row) bool { return !r.Fits }); fitting > 0 {
-		f.Limit = fitting
+	var events []*IncidentEvent
+	for _, r := range rows[:min(len(rows), f.Size())] {
+		if r.Fits {
+			events = append(events, &r.IncidentEvent)
+		}
 	}
-	events := make([]*IncidentEvent, len(rows))
-	for n, r := range rows {
-		events[n] = &r.IncidentEvent
-	}
-	return page.Of(f.Request, events, func(e *IncidentEvent) uuid.UUID { return e.ID }), err
+	return page.Of(events, len(events) < len(rows), func(e *IncidentEvent) uuid.UUID { return e.ID }), err
 }

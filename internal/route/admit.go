@@ -1,15 +1,15 @@
 package route
 
 import (
+	"cmp"
 	"net/http"
 	"time"
 
-	"github.com/google/uuid"
-
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
-	"commandcentral/internal/platform/jsonx"
+	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/rest"
+	"commandcentral/internal/platform/trace"
 )
 
 const (
@@ -18,60 +18,91 @@ const (
 	promptly = 2 * time.Millisecond
 )
 
-// admit takes a request as far as its handler: the credential, the rate limit, the
-// permission where no target comes before it, and the body, which is read last.
-func (api *API) admit(w http.ResponseWriter, r *http.Request, op *Op) (_ *gate.Request, body []byte, err error) {
-	credential := Bearer(r)
-	if op.Credential != nil {
-		if body, err = rest.ReadBody(r, op.BodyLimit); err != nil {
-			return nil, nil, err
-		}
-		credential = op.Credential(r, body)
-	}
-	request, err := api.authenticate(r, op, credential)
-	if err != nil {
-		return nil, nil, err
-	}
-	noted := rest.Note(w)
-	noted.Actor, noted.Organization = request.Caller.ID, request.Caller.Organization
-	if !op.targeted() && !request.Caller.Can(op.Permission) {
-		return nil, nil, api.gate.Check(gate.WithRequest(r.Context(), request), op.Permission)
-	}
-	if op.Credential == nil && op.Method != http.MethodGet {
-		authenticated := time.Now()
-		body, err = rest.ReadBody(r, op.BodyLimit)
-		// Otherwise a caller could keep rights that are about to be taken, by holding a body back.
-		if err == nil && time.Since(authenticated) > promptly && request.Caller.ID != uuid.Nil {
-			request.Caller, request.Revisions, err = request.Authenticate()
-		}
-		if err != nil {
-			return nil, nil, err
-		}
-	}
-	if op.conditional() {
-		request.IfMatch = r.Header.Get("If-Match")
-	}
-	if key := r.Header.Get("Idempotency-Key"); key != "" && op.idempotent() {
-		if len(key) > longestIdempotencyKey || !rest.Printable(key) {
-			return nil, nil, fault.Invalid("Idempotency-Key", "must be at most %d printable ASCII characters", longestIdempotencyKey)
-		}
-		request.IdempotencyKey = key
-	}
-	if !op.safe() {
-		request.Content = func(without ...string) []byte { return content(r, op, body, without) }
-	}
-	return request, body, nil
+// admission is one request on its way to its handler.
+type admission struct {
+	api *API
+	op  *Op
+	r   *http.Request
+
+	request  *gate.Request
+	reserved *memory.Reservation
+	// incoming is nil until the body's beginning has been read, and body until all of it has. A file to stream has only file.
+	incoming *rest.Incoming
+	body     []byte
+	file     *fileContent
 }
 
-// content is equal for two requests that differ only in spacing or in the order of keys. A file counts as it was sent, with its type.
-func content(r *http.Request, op *Op, body []byte, without []string) []byte {
-	query := r.URL.Query()
-	for _, name := range without {
-		query.Del(name)
+// admit takes a request as far as its handler: the credential, the rate limit, the permission where no target
+// comes before it, the body, and a turn. The turn must be released unless there is an error.
+func (a *admission) admit(w http.ResponseWriter) (release func(), err error) {
+	credential, err := a.credential()
+	if err != nil {
+		return nil, err
 	}
-	target := r.URL.EscapedPath() + "?" + query.Encode() + "\n"
-	if op.takesFile() {
-		return append([]byte(target+r.Header.Get("Content-Type")+"\n"), body...)
+	if a.request, err = a.api.authenticate(a.r, a.op, credential); err != nil {
+		return nil, err
 	}
-	return append([]byte(target), jsonx.Tidy(body)...)
+	authenticated, caller := time.Now(), a.request.Caller
+	noted := rest.Note(w)
+	noted.Actor, noted.Organization = caller.ID, caller.Organization
+	a.reserved.Holder = cmp.Or(caller.Organization, caller.ID)
+
+	if !a.op.targeted() && !caller.Can(a.op.Permission) {
+		return nil, a.api.gate.Check(gate.WithRequest(a.r.Context(), a.request), a.op.Permission)
+	}
+	if err := a.readBody(); err != nil {
+		return nil, err
+	}
+	if err := a.readHeaders(); err != nil {
+		return nil, err
+	}
+	if release, err = a.api.turns.take(a.r.Context(), a.op, caller); err != nil {
+		return nil, err
+	}
+	// Otherwise a read could keep rights that are about to be taken, by holding its body back. A write's commit checks them anyway.
+	if a.op.safe() && a.request.Authenticate != nil && time.Since(authenticated) > promptly {
+		if a.request.Caller, a.request.Revisions, err = a.request.Authenticate(); err != nil {
+			release()
+			return nil, err
+		}
+	}
+	return release, nil
 }
+
+// credential reads no more of the body than it must, since the sender is not known yet.
+func (a *admission) credential() (_ string, err error) {
+	if a.op.Credential == nil {
+		return Bearer(a.r), nil
+	}
+	if a.incoming, err = rest.ReadHead(a.r, a.op.BodyLimit); err != nil {
+		return "", err
+	}
+	if credential := a.op.Credential(a.r, a.incoming.Head); credential != "" || a.incoming.Small() {
+		return credential, nil
+	}
+	if err := a.api.limiter.admitAddress(bucket{network: networkOf(a.r)}); err != nil {
+		return "", err
+	}
+	if err := a.receive(); err != nil {
+		return "", err
+	}
+	return a.op.Credential(a.r, a.body), nil
+}
+
+func (a *admission) readHeaders() error {
+	if a.op.conditional() {
+		a.request.IfMatch = a.r.Header.Get("If-Match")
+	}
+	if key := a.r.Header.Get("Idempotency-Key"); key != "" && a.op.idempotent() {
+		if len(key) > longestIdempotencyKey || !rest.Printable(key) {
+			return fault.Invalid("Idempotency-Key", "must be at most %d printable ASCII characters", longestIdempotencyKey)
+		}
+		a.request.IdempotencyKey = key
+	}
+	if !a.op.safe() {
+		a.request.Content = a.content
+	}
+	return nil
+}
+
+func networkOf(r *http.Request) string { return rest.Network(trace.From(r.Context()).Address) }

@@ -12,6 +12,7 @@ import (
 	"commandcentral/internal/access"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/rest"
 )
 
@@ -28,6 +29,7 @@ type API struct {
 	gate          *gate.Gate
 	authenticator *access.Authenticator
 	limiter       *Limiter
+	memory        *memory.Budget
 	lookups       *lookups
 	turns         *turns
 	dialects      map[string]*rest.Dialect
@@ -35,7 +37,7 @@ type API struct {
 }
 
 // NewAPI makes an API that has only the operations which describe the gate.
-func NewAPI(g *gate.Gate, authenticator *access.Authenticator, limiter *Limiter, writesAtOnce int) *API {
+func NewAPI(g *gate.Gate, authenticator *access.Authenticator, limiter *Limiter, budget *memory.Budget, writesAtOnce int) *API {
 	spec := rest.NewSpec(&huma.Info{
 		Title:   "CommandCentral",
 		Version: "1",
@@ -47,7 +49,7 @@ func NewAPI(g *gate.Gate, authenticator *access.Authenticator, limiter *Limiter,
 	}
 	api := &API{
 		Router: chi.NewRouter(), Spec: spec,
-		gate: g, authenticator: authenticator, limiter: limiter, lookups: newLookups(limiter, authenticator), turns: newTurns(writesAtOnce),
+		gate: g, authenticator: authenticator, limiter: limiter, memory: budget, lookups: newLookups(limiter, authenticator), turns: newTurns(writesAtOnce),
 		dialects: map[string]*rest.Dialect{}, targets: map[string]func(*http.Request) (*Target, error){},
 	}
 	api.Router.NotFound(api.unrouted)

@@ -9,15 +9,13 @@ import (
 
 	"commandcentral/internal/access"
 	"commandcentral/internal/gate"
-	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/platform/revision"
-	"commandcentral/internal/platform/trace"
 )
 
 // authenticate finds a request's caller, and applies the rate limit.
 func (api *API) authenticate(r *http.Request, op *Op, credential string) (*gate.Request, error) {
 	request := &gate.Request{Permission: op.Permission}
-	network := rest.Network(trace.From(r.Context()).Address)
+	network := networkOf(r)
 	audience := op.Permission.Audience
 	if audience == access.Anyone || (audience == access.Guests && credential == "") {
 		request.Caller = access.Anonymous(uuid.Nil)

@@ -14,9 +14,6 @@ import (
 // Go's scheduler shares the processors among goroutines, not among organizations. So reads that
 // keep a processor busy take turns, and one organization's never have more than half of them.
 
-// costlyBody is the size from which reading a body is costly by itself.
-const costlyBody = 16 << 10
-
 func newProcessors() *fair.Slots[uuid.UUID] {
 	// There are far more slots than processors, so that no organization waits for another's long request.
 	const organizations = 64

@@ -3,12 +3,14 @@ package route
 import (
 	"cmp"
 	"context"
+	"io"
 	"net/http"
 
 	"github.com/danielgtaylor/huma/v2"
 
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fair"
+	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/rest"
 )
 
@@ -18,6 +20,7 @@ type Handler[P, B, O any] = func(context.Context, P, B) (O, error)
 // Handle registers an operation.
 func Handle[P, B, O any](api *API, op Op, handler Handler[P, B, O]) {
 	op.mustBeWhole()
+	_, op.streams = any(*new(B)).(rest.File)
 	op.BodyLimit = cmp.Or(op.BodyLimit, rest.DefaultBodyLimit)
 	if _, empty := any(*new(O)).(rest.None); empty {
 		op.Status = cmp.Or(op.Status, http.StatusNoContent)
@@ -58,16 +61,14 @@ func (e *endpoint[P, B, O]) serve(w http.ResponseWriter, r *http.Request) error 
 	if e.op.Revokes {
 		r = r.WithContext(fair.With(r.Context(), fair.First))
 	}
-	request, data, err := e.api.admit(w, r, e.op)
-	if err != nil {
-		return err
-	}
-	release, err := e.api.turns.take(r.Context(), e.op, request.Caller)
+	a := &admission{api: e.api, op: e.op, r: r, reserved: e.api.memory.NewReservation(networkOf(r))}
+	defer a.reserved.Release()
+	release, err := a.admit(w)
 	if err != nil {
 		return err
 	}
 	defer release()
-	out, err := e.handle(r, request, data)
+	out, err := e.handle(a)
 	if err != nil {
 		return err
 	}
@@ -75,24 +76,30 @@ func (e *endpoint[P, B, O]) serve(w http.ResponseWriter, r *http.Request) error 
 }
 
 // handle decodes a request and calls its handler.
-func (e *endpoint[P, B, O]) handle(r *http.Request, request *gate.Request, data []byte) (out O, err error) {
-	ctx := gate.WithRequest(r.Context(), request)
+func (e *endpoint[P, B, O]) handle(a *admission) (out O, err error) {
+	ctx := gate.WithRequest(a.r.Context(), a.request)
+	if !e.op.Revokes { // no lack of room may hold that up
+		ctx = memory.With(ctx, a.reserved)
+	}
 	if e.op.safe() {
-		turn := &processorTurn{slots: e.api.turns.processors, organization: request.Caller.Organization}
+		turn := &processorTurn{slots: e.api.turns.processors, organization: a.request.Caller.Organization}
 		defer turn.release()
 		ctx = context.WithValue(ctx, processorTurnKey{}, turn)
-		if e.op.Costly || len(data) > costlyBody {
+		if e.op.Costly || len(a.body) > rest.SmallBody {
 			if ctx, err = Costly(ctx); err != nil {
 				return out, err
 			}
 		}
 	}
-	params, err := e.params.Read(r)
+	params, err := e.params.Read(a.r)
 	if err != nil {
 		return out, err
 	}
-	body, err := e.body.Decode(r.Header.Get("Content-Type"), data)
-	if err != nil {
+	var body B
+	contentType := a.r.Header.Get("Content-Type")
+	if file, ok := any(&body).(*rest.File); ok {
+		*file = rest.File{ContentType: contentType, Reader: io.TeeReader(a.incoming.Reader(), a.file)}
+	} else if body, err = e.body.Decode(contentType, a.body); err != nil {
 		return out, err
 	}
 	return e.handler(ctx, params, body)

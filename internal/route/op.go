@@ -43,8 +43,12 @@ type Op struct {
 	Consumes map[string]any
 	// OrganizationParam is the path parameter that names the organization, in place of X-Organization.
 	OrganizationParam string
-	// Credential finds the credential of a protocol that does not send it as a bearer token.
+	// Credential finds the credential of a protocol that does not send it as a bearer token. It is first given only
+	// the beginning of a large body, and the whole if it finds none there.
 	Credential func(r *http.Request, body []byte) string
+
+	// streams says that the body is a rest.File.
+	streams bool
 }
 
 func (op *Op) mustBeWhole() {

@@ -36,11 +36,12 @@ func newTurns(writesAtOnce int) *turns {
 }
 
 // take waits until a request may go ahead. Reads, and the platform's own routes, always may.
+// So may an upload, which would keep its turn for as long as its sender takes: memory bounds those.
 func (t *turns) take(ctx context.Context, op *Op, caller *access.Caller) (release func(), err error) {
 	switch {
 	case op.Produces != nil:
 		return t.openStream(caller.ID)
-	case op.safe() || caller.Organization == uuid.Nil:
+	case op.safe() || op.streams || caller.Organization == uuid.Nil:
 		return func() {}, nil
 	}
 	own := line{organization: caller.Organization, people: caller.Type == access.ActorUser}

@@ -20,6 +20,8 @@ const (
 	workers = 200
 	// lanes is how many requests one receiver gets at once.
 	lanes = 4
+	// largeSends is how many large events a replica sends at once.
+	largeSends = 16
 	// turnLength is how long a job starts requests for. Its lease outlasts the last of them.
 	turnLength = 10 * time.Second
 	lease      = turnLength + 2*requestTimeout
@@ -66,6 +68,14 @@ func (s *Service) sendDue(ctx context.Context, t turn, until time.Time) error {
 
 // attempt sends a delivery once. It reads the entry unless it is given.
 func (s *Service) attempt(ctx context.Context, w *Webhook, d *Delivery, entry *trail.Entry) (outcome DeliveryAttempt, err error) {
+	if entry == nil && !d.ping() {
+		// Such an entry may be large, and stays in memory for as long as its receiver takes.
+		organization := gate.CallerOf(ctx).Organization
+		if err := s.largeSends.Take(ctx, organization); err != nil {
+			return outcome, err
+		}
+		defer s.largeSends.Release(organization)
+	}
 	if entry == nil {
 		entry, err = gate.Read(ctx, s.gate, func(tx *gate.Tx) (*trail.Entry, error) {
 			return postgres.Row[trail.Entry](tx, trail.Select(tx.Tx).Where("id = ?", d.EventID))

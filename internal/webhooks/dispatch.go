@@ -66,11 +66,12 @@ func (s *Service) collect(tx *postgres.Tx, w *Webhook) error {
 	// Each gets a later time than the one before, so that ids sort as positions do.
 	at := s.gate.Clock.Now().Add(-mostAtOnce * clock.Resolution)
 	stop := min(size, w.NextPosition+mostAtOnce)
-	for start := w.NextPosition; start < stop; start += window {
-		events, err := ledger.ReadEvents(tx, selectWanted(tx, w), start, min(stop, start+window))
+	for start := w.NextPosition; start < stop; {
+		events, next, err := ledger.ReadEvents(tx, selectWanted(tx, w), start, min(stop, start+window))
 		if err != nil {
 			return err
 		}
+		start = next
 		for _, event := range events {
 			at = at.Add(clock.Resolution)
 			d := newDelivery(w, event.CloudEvent, at)

@@ -10,6 +10,7 @@ import (
 	"commandcentral/internal/audit/trail"
 	"commandcentral/internal/audit/trail/ledger"
 	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fair"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/secrets"
@@ -32,6 +33,7 @@ type Service struct {
 	allowPrivate bool
 	transport    http.RoundTripper
 	turns        *jobs.Kind[turn]
+	largeSends   *fair.Slots[uuid.UUID]
 }
 
 // NewService defines webhooks at the gate.
@@ -45,6 +47,7 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 			}
 		},
 	})
+	s.largeSends = fair.New[uuid.UUID](largeSends, 0)
 	s.turns = jobs.Define(needs.Queue, "deliver_webhook", jobs.Options{Workers: workers}, s.takeTurn)
 	return s
 }

@@ -10,6 +10,7 @@ import (
 	"commandcentral/internal/approvals"
 	"commandcentral/internal/audit/trail/ledger"
 	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/telemetry"
 	"commandcentral/internal/platform/text"
 	"commandcentral/internal/route"
@@ -22,6 +23,7 @@ type Internals struct {
 	API     *route.API
 	Gate    *gate.Gate
 	Metrics *telemetry.Metrics
+	Memory  *memory.Budget
 	Sealer  *ledger.Sealer
 	Factors approvals.Factors
 
@@ -43,7 +45,7 @@ type Lifetime interface {
 
 func internalsOf(a *app.App) Internals {
 	return Internals{
-		Lifetime: a, API: a.API, Gate: a.Gate, Metrics: a.Metrics, Sealer: a.Sealer, Factors: a.Factors,
+		Lifetime: a, API: a.API, Gate: a.Gate, Metrics: a.Metrics, Memory: a.Memory, Sealer: a.Sealer, Factors: a.Factors,
 		Holder: a.Assignments.Holder, DispatchWebhooks: a.Webhooks.Dispatch, AdvanceWorkflows: a.Workflows.AdvanceDue,
 		ResetPassword: func(ctx context.Context, email text.Email, password text.Password) error {
 			_, err := a.Users.ResetPassword(ctx, email, password)

@@ -77,7 +77,7 @@ func Settings(t testing.TB, db pgtest.Database, options ...Option) *config.Setti
 	flags := config.Flags{
 		Database: config.Database{DatabaseURL: db.URL()},
 		Listen:   "127.0.0.1:0", PublicURL: PublicURL, SecretKey: SecretKey,
-		AdminEmail: AdminEmail, AdminPassword: Password, DatabasePool: 8, LogLevel: "info", LogFormat: "json",
+		AdminEmail: AdminEmail, AdminPassword: Password, DatabasePool: 8, RequestMemory: 128, LogLevel: "info", LogFormat: "json",
 	}
 	for _, option := range options {
 		option(&flags)

@@ -49,6 +49,7 @@ type Flags struct {
 	CORSOrigins    []string `env:"CC_CORS_ORIGINS" name:"cors-origins" placeholder:"ORIGIN" help:"Sites whose scripts may call the API, or *."`
 	TrustedProxies []string `env:"CC_TRUSTED_PROXIES" placeholder:"CIDR" help:"Proxies whose X-Forwarded-For is believed."`
 	DatabasePool   int32    `env:"CC_DATABASE_POOL" default:"20" help:"Connections for requests. A server opens up to 8 more."`
+	RequestMemory  int      `env:"CC_REQUEST_MEMORY" default:"128" help:"MiB for the large requests and answers that are under way."`
 	MetricsListen  string   `env:"CC_METRICS_LISTEN" placeholder:"HOST:PORT" help:"The address of /metrics and /debug/pprof. Off without it."`
 	LogLevel       string   `env:"CC_LOG_LEVEL" default:"info" help:"debug, info, warn or error."`
 	LogFormat      string   `env:"CC_LOG_FORMAT" default:"json" help:"json or text."`
@@ -80,6 +81,7 @@ func (f Flags) Check() (*Settings, error) {
 		named("CC_TRUSTED_PROXIES", s.parseProxies()),
 		named("CC_RATE_LIMIT", unless(f.RateLimit >= 0, "must be 0 or more")),
 		named("CC_DATABASE_POOL", unless(f.DatabasePool >= 2, "must be 2 or more")),
+		named("CC_REQUEST_MEMORY", unless(f.RequestMemory >= 16 && f.RequestMemory <= 1<<20, "must be from 16 to 1048576 MiB")),
 		named("CC_LOG_LEVEL", unless(s.Level.UnmarshalText([]byte(f.LogLevel)) == nil, "must be debug, info, warn or error")),
 		named("CC_LOG_FORMAT", unless(f.LogFormat == "json" || f.LogFormat == "text", "must be json or text")),
 		ifSet("CC_METRICS_LISTEN", f.MetricsListen, checkAddress),

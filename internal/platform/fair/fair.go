@@ -2,6 +2,7 @@
 //
 // A tenant may take another slot only while it holds fewer than three times as many as are still
 // free. Alone it thus gets three quarters, and however many crowd in, some are left for a newcomer.
+// A slot can be as small as a byte, so they can be taken many at once.
 package fair
 
 import (
@@ -64,6 +65,7 @@ type Slots[K comparable] struct {
 }
 
 type waiter struct {
+	slots    int
 	priority Priority
 	arrival  int
 	admitted chan struct{}
@@ -81,8 +83,11 @@ func (s *Slots[K]) AtMost(n int) *Slots[K] {
 }
 
 // Take waits for a slot, which the tenant must Release. It refuses with 429 if the tenant's line is full, and otherwise with 503.
-func (s *Slots[K]) Take(ctx context.Context, tenant K) error {
-	w, err := s.join(ctx, tenant)
+func (s *Slots[K]) Take(ctx context.Context, tenant K) error { return s.TakeN(ctx, tenant, 1) }
+
+// TakeN is Take for n slots together, which must be fewer than three quarters of all.
+func (s *Slots[K]) TakeN(ctx context.Context, tenant K, n int) error {
+	w, err := s.join(tenant, n, priorityOf(ctx))
 	if w == nil {
 		return err
 	}
@@ -97,49 +102,67 @@ func (s *Slots[K]) Take(ctx context.Context, tenant K) error {
 	s.waited += time.Since(started)
 	if i := slices.Index(s.lines[tenant], w); i >= 0 {
 		s.leave(tenant, i)
+		s.admit() // those behind it may want fewer
 		return errBusy.Because(ctx.Err())
 	}
 	return nil
 }
 
-// join takes a slot, or else a place in the line.
-func (s *Slots[K]) join(ctx context.Context, tenant K) (*waiter, error) {
+// TryTakeN is TakeN without the wait.
+func (s *Slots[K]) TryTakeN(tenant K, n int) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	// Whoever may take one is never left waiting, so this overtakes nobody of the same tenant.
-	if s.may(tenant, Normal) || s.may(tenant, priorityOf(ctx)) {
-		s.free--
-		s.held[tenant]++
+	return s.takeAtOnce(tenant, n, Normal)
+}
+
+// takeAtOnce overtakes nobody in the tenant's line, unless they have a lower priority.
+func (s *Slots[K]) takeAtOnce(tenant K, n int, p Priority) bool {
+	line := s.lines[tenant]
+	if (len(line) > 0 && line[0].priority >= p) || !s.may(tenant, n, p) {
+		return false
+	}
+	s.free -= n
+	s.held[tenant] += n
+	return true
+}
+
+// join takes the slots, or else a place in the line.
+func (s *Slots[K]) join(tenant K, n int, p Priority) (*waiter, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.takeAtOnce(tenant, n, p) {
 		return nil, nil
 	}
-	line, w := s.lines[tenant], &waiter{priorityOf(ctx), s.arrivals, make(chan struct{})}
-	switch room := 1 + int(w.priority); {
+	line := s.lines[tenant]
+	switch room := 1 + int(p); {
 	case len(line) >= room*LongestLine:
 		return nil, errLineFull
 	case s.waiting >= room*mostWaiting:
 		return nil, errBusy
 	}
 	place := len(line)
-	for place > 0 && line[place-1].priority < w.priority {
+	for place > 0 && line[place-1].priority < p {
 		place--
 	}
+	w := &waiter{slots: n, priority: p, arrival: s.arrivals, admitted: make(chan struct{})}
 	s.lines[tenant] = slices.Insert(line, place, w)
 	s.waiting++
 	s.arrivals++
 	return w, nil
 }
 
-func (s *Slots[K]) may(tenant K, p Priority) bool {
-	if s.held[tenant] >= s.most {
+func (s *Slots[K]) may(tenant K, n int, p Priority) bool {
+	// The rule is applied to the last of the n.
+	held, free := s.held[tenant]+n-1, s.free-(n-1)
+	switch {
+	case held >= s.most:
 		return false
+	case p == Urgent:
+		return free > 0
+	case p == First:
+		return held < greed*greed*(free-s.reserved)
 	}
-	switch p {
-	case Urgent:
-		return s.free > 0
-	case First:
-		return s.held[tenant] < greed*greed*(s.free-s.reserved)
-	}
-	return s.held[tenant] < greed*(s.free-s.reserved)
+	return held < greed*(free-s.reserved)
 }
 
 func (s *Slots[K]) leave(tenant K, place int) {
@@ -150,18 +173,26 @@ func (s *Slots[K]) leave(tenant K, place int) {
 }
 
 // Release gives a slot back, to whichever waiting tenant holds the fewest.
-func (s *Slots[K]) Release(tenant K) {
+func (s *Slots[K]) Release(tenant K) { s.ReleaseN(tenant, 1) }
+
+// ReleaseN is Release for n slots.
+func (s *Slots[K]) ReleaseN(tenant K, n int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.free++
-	if s.held[tenant]--; s.held[tenant] == 0 {
+	s.free += n
+	if s.held[tenant] -= n; s.held[tenant] == 0 {
 		delete(s.held, tenant)
 	}
+	s.admit()
+}
+
+func (s *Slots[K]) admit() {
 	for next, found := s.next(); found; next, found = s.next() {
-		close(s.lines[next][0].admitted)
+		w := s.lines[next][0]
+		close(w.admitted)
 		s.leave(next, 0)
-		s.free--
-		s.held[next]++
+		s.free -= w.slots
+		s.held[next] += w.slots
 	}
 }
 
@@ -172,11 +203,18 @@ func (s *Slots[K]) next() (next K, found bool) {
 		if head.priority == Urgent {
 			held = -1
 		}
-		if s.may(tenant, head.priority) && (!found || held < fewest || (held == fewest && head.arrival < arrival)) {
+		if s.may(tenant, head.slots, head.priority) && (!found || held < fewest || (held == fewest && head.arrival < arrival)) {
 			next, found, fewest, arrival = tenant, true, held, head.arrival
 		}
 	}
 	return next, found
+}
+
+// Free returns how many slots nobody holds.
+func (s *Slots[K]) Free() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.free
 }
 
 // Waiting returns how many wait now, and how long all have waited so far.

@@ -104,3 +104,19 @@ func TestATenantWithALimitWaitsThoughSlotsAreFree(t *testing.T) {
 		assert.Equal(t, []string{"loud"}, c.news())
 	})
 }
+
+func TestALargeRequestIsNotOvertakenByItsTenantsSmallOnes(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := newCrowd(100, 0)
+		require.NoError(t, c.TakeN(t.Context(), "loud", 50))
+		go func() {
+			assert.NoError(t, c.TakeN(t.Context(), "loud", 50))
+			c.admitted <- "large"
+		}()
+		synctest.Wait()
+		assert.False(t, c.TryTakeN("loud", 1))
+		assert.True(t, c.TryTakeN("quiet", 10))
+		c.ReleaseN("loud", 50)
+		assert.Equal(t, []string{"large"}, c.news())
+	})
+}

@@ -14,7 +14,7 @@ const defaultLimit = 50
 
 // Request asks for one page.
 type Request struct {
-	Limit  int     `query:"limit" minimum:"1" maximum:"500" default:"50" doc:"How many items at most."`
+	Limit  int     `query:"limit" minimum:"1" maximum:"500" default:"50" doc:"How many items at most. A page of large items has fewer."`
 	Cursor *Cursor `query:"cursor" maxLength:"100" doc:"The next_cursor of the page before."`
 }
 
@@ -40,10 +40,10 @@ type Page[T any] struct {
 // All is a list that is always short enough for one page.
 func All[T any](items []T) Page[T] { return Page[T]{Items: items} }
 
-// Of makes a page from up to Size()+1 rows; the extra row shows that there is more.
-func Of[T any](r Request, rows []T, id func(T) uuid.UUID) Page[T] {
-	if size := r.Size(); len(rows) > size {
-		return Page[T]{Items: rows[:size], NextCursor: &Cursor{After: id(rows[size-1])}}
+// Of makes a page of some rows. If more follow them, its cursor leads there.
+func Of[T any](rows []T, more bool, id func(T) uuid.UUID) Page[T] {
+	if more {
+		return Page[T]{Items: rows, NextCursor: &Cursor{After: id(rows[len(rows)-1])}}
 	}
 	return Page[T]{Items: rows}
 }

@@ -1,9 +1,12 @@
 package postgres
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"commandcentral/internal/platform/memory"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -99,16 +102,19 @@ func (tx *Tx) QueueRow(statement *Bulk, values ...any) {
 
 // Lookup is One for a BulkLookup.
 func Lookup[T any](tx *Tx, statement *Bulk, values ...any) (found *T, err error) {
+	var noRoom error
 	tx.applyScope()
 	tx.queueBulks()
 	tx.bulks.add(bulkRows{statement, values, []func(pgx.Rows) error{func(row pgx.Rows) (err error) {
-		if row.RawValues()[0] != nil {
+		// An error here would fail the other lookups that share the statement.
+		noRoom = memory.CoverRows(tx.ctx, sizeOf(row))
+		if row.RawValues()[0] != nil && noRoom == nil {
 			found, err = pgx.RowToAddrOfStructByName[T](row)
 		}
 		return err
 	}}})
-	if err := tx.send(tx.ctx); err != nil {
-		return nil, err
+	if err := tx.send(tx.ctx); err != nil || noRoom != nil {
+		return nil, cmp.Or(err, noRoom)
 	}
 	if found == nil {
 		return nil, ErrNoRows

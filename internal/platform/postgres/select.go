@@ -1,6 +1,7 @@
 package postgres
 
 import (
+	"math"
 	"strconv"
 	"strings"
 
@@ -74,6 +75,12 @@ func Rows[T any](q Querier, s *Select) ([]*T, error) {
 	return All[T](q, sql, args...)
 }
 
+// FirstRows is Rows for a query whose rows can be large. It may stop early, as Page does, and tells whether it has.
+func FirstRows[T any](q Querier, s *Select) (rows []*T, more bool, err error) {
+	sql, args := s.whole()
+	return collectSome[T](q, sql, args, math.MaxInt)
+}
+
 // Row runs a query for a single row.
 func Row[T any](q Querier, s *Select) (*T, error) { return first(Rows[T](q, s)) }
 
@@ -86,7 +93,7 @@ const (
 	OldestFirst Order = true
 )
 
-// Page runs the query for one page, in the order of its id column.
+// Page runs the query for one page, in the order of its id column. A page of large rows ends early, and its cursor goes on.
 func Page[T any](q Querier, s *Select, r page.Request, order Order, id func(*T) uuid.UUID) (page.Page[*T], error) {
 	after, direction := "id < ?", "DESC"
 	if order == OldestFirst {
@@ -98,8 +105,8 @@ func Page[T any](q Querier, s *Select, r page.Request, order Order, id func(*T) 
 	s.args = append(s.args, r.Size()+1)
 	q.planAfresh()
 	sql, args := s.merged(" ORDER BY id " + direction + " LIMIT $" + strconv.Itoa(len(s.args)))
-	rows, err := All[T](q, sql, args...)
-	return page.Of(r, rows, id), err
+	rows, more, err := collectSome[T](q, sql, args, r.Size())
+	return page.Of(rows, more, id), err
 }
 
 // Summary is Rows for a query that adds up all that an organization has, and so needs a plan that suits its size.

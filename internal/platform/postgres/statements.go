@@ -1,8 +1,11 @@
 package postgres
 
 import (
+	"context"
 	"regexp"
 	"strings"
+
+	"commandcentral/internal/platform/memory"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -22,7 +25,9 @@ func (tx *Tx) QueueOne(sql string, args ...any) {
 // Querier is a Tx, or a type that embeds one.
 type Querier interface {
 	Query(sql string, args []any, read func(pgx.Rows) error) error
+	Context() context.Context
 	planAfresh()
+	noteRead(bytes int)
 }
 
 // planAfresh has the next query planned for its own values. One plan for all would suit the
@@ -77,11 +82,57 @@ func Value[T any](q Querier, sql string, args ...any) (T, error) {
 
 func collect[T any](q Querier, sql string, args []any, scan pgx.RowToFunc[T]) ([]T, error) {
 	var collected []T
+	size := 0
 	err := q.Query(sql, args, func(rows pgx.Rows) (err error) {
-		collected, err = pgx.CollectRows(rows, scan)
+		collected, err = pgx.CollectRows(rows, func(row pgx.CollectableRow) (T, error) {
+			size += sizeOf(row)
+			if err := memory.CoverRows(q.Context(), size); err != nil {
+				return *new(T), err
+			}
+			return scan(row)
+		})
 		return err
 	})
 	return collected, err
+}
+
+// enoughBytes ends a page, however few rows it has.
+const enoughBytes = 2 << 20
+
+// collectSome is All that stops after most rows, or earlier once they are large or there is no room for the next.
+// It returns at least one row if there is any, and tells whether it has left some out.
+func collectSome[T any](q Querier, sql string, args []any, most int) (collected []*T, more bool, err error) {
+	size := 0
+	err = q.Query(sql, args, func(rows pgx.Rows) error {
+		for rows.Next() {
+			if len(collected) == most || size >= enoughBytes {
+				more = true
+				return nil
+			}
+			size += sizeOf(rows)
+			if err := memory.CoverRows(q.Context(), size); err != nil {
+				if more = len(collected) > 0; more {
+					return nil
+				}
+				return err
+			}
+			row, err := pgx.RowToAddrOfStructByName[T](rows)
+			if err != nil {
+				return err
+			}
+			collected = append(collected, row)
+		}
+		return rows.Err()
+	})
+	q.noteRead(size)
+	return collected, more, err
+}
+
+func sizeOf(row pgx.CollectableRow) (bytes int) {
+	for _, value := range row.RawValues() {
+		bytes += len(value)
+	}
+	return bytes
 }
 
 func first[T any](rows []T, err error) (T, error) {

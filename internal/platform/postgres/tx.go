@@ -35,6 +35,7 @@ type Tx struct {
 	wanted, applied scope
 	wrote           bool
 	constraints     Constraints
+	bytesRead       int
 	expected        []Expectation
 }
 
@@ -131,6 +132,11 @@ func (tx *Tx) Enter(organization uuid.UUID) { tx.wanted.organization = organizat
 
 // Wrote reports whether a statement that changes rows has been run or queued.
 func (tx *Tx) Wrote() bool { return tx.wrote }
+
+// BytesRead returns the size of the rows that Page and FirstRows have returned so far.
+func (tx *Tx) BytesRead() int { return tx.bytesRead }
+
+func (tx *Tx) noteRead(bytes int) { tx.bytesRead += bytes }
 
 // Flush sends the statements that wait. Long runs of writes call it to bound their memory.
 func (tx *Tx) Flush() error {

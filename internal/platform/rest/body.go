@@ -3,6 +3,7 @@ package rest
 import (
 	"bytes"
 	"errors"
+	"io"
 	"reflect"
 	"strconv"
 	"time"
@@ -24,6 +25,16 @@ type Raw struct {
 	Data        []byte
 }
 
+// File is a body that the operation reads a piece at a time, so that it is never in memory as a whole.
+// The operation must read it to its end before it writes, and hold no more than FileMemory meanwhile.
+type File struct {
+	ContentType string
+	io.Reader
+}
+
+// FileMemory is what is reserved for a File while it is read.
+const FileMemory = 1 << 20
+
 // Body reads a B from a request's JSON.
 type Body[B any] struct {
 	spec   *Spec
@@ -34,14 +45,14 @@ type Body[B any] struct {
 func NewBody[B any](spec *Spec) *Body[B] {
 	b := &Body[B]{spec: spec}
 	switch any(*new(B)).(type) {
-	case None, Raw:
+	case None, Raw, File:
 	default:
 		b.schema = spec.Schema(reflect.TypeFor[B]())
 	}
 	return b
 }
 
-// Describe documents the body. It is nil for None and for Raw.
+// Describe documents the body. It is nil for None, Raw and File.
 func (b *Body[B]) Describe() *huma.RequestBody {
 	if b.schema == nil {
 		return nil
@@ -67,7 +78,7 @@ func (b *Body[B]) Decode(contentType string, data []byte) (B, error) {
 	if err != nil {
 		return result, err
 	}
-	value, err := parse(data)
+	value, err := b.spec.parse(b.schema, data)
 	if err != nil {
 		return result, err
 	}
@@ -83,7 +94,7 @@ func (b *Body[B]) Decode(contentType string, data []byte) (B, error) {
 func DecodeLeniently(data []byte, into any) error {
 	// Only a body that could hold a NUL or nest too deeply is worth parsing twice.
 	if bytes.Contains(data, []byte(`\u0000`)) || bytes.Count(data, []byte("{"))+bytes.Count(data, []byte("[")) > DeepestJSON {
-		if _, err := parse(data); err != nil {
+		if _, err := new(Spec).parse(nil, data); err != nil {
 			return err
 		}
 	}

@@ -6,9 +6,12 @@ import (
 	stdjson "encoding/json"
 	"errors"
 	"io"
+	"math"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/danielgtaylor/huma/v2"
 	"github.com/go-json-experiment/json/jsontext"
 
 	"commandcentral/internal/platform/fault"
@@ -22,11 +25,14 @@ const holdsNUL = "must not hold the NUL character"
 
 // parse reads JSON into the plain values that a schema checks. It refuses what
 // PostgreSQL cannot store and what two parsers could read differently.
-func parse(body []byte) (any, error) {
-	dec := jsontext.NewDecoder(bytes.NewBuffer(body))
-	value, err := parseValue(dec)
+//
+// Such values take up to forty times the size of their text, so it keeps only what the schema looks at:
+// nothing of free-form JSON or of a value with the wrong type, and one item beyond a list's limit.
+func (s *Spec) parse(schema *huma.Schema, body []byte) (any, error) {
+	p := parser{spec: s, dec: jsontext.NewDecoder(bytes.NewBuffer(body))}
+	value, err := p.value(schema)
 	if err == nil {
-		if _, err = dec.ReadToken(); errors.Is(err, io.EOF) {
+		if _, err = p.dec.ReadToken(); errors.Is(err, io.EOF) {
 			return value, nil
 		}
 		return nil, fault.MalformedRequest.New("The body goes on after its JSON value. Send one value.")
@@ -37,24 +43,30 @@ func parse(body []byte) (any, error) {
 	return nil, SyntaxFault(body, err)
 }
 
-func parseValue(dec *jsontext.Decoder) (any, error) {
-	token, err := dec.ReadToken()
+type parser struct {
+	spec *Spec
+	dec  *jsontext.Decoder
+}
+
+// value reads the next value. Without a schema, a list or an object comes back empty.
+func (p *parser) value(schema *huma.Schema) (any, error) {
+	token, err := p.dec.ReadToken()
 	if err != nil {
 		return nil, err
 	}
-	if dec.StackDepth() > DeepestJSON {
+	if p.dec.StackDepth() > DeepestJSON {
 		return nil, fault.MalformedRequest.New("The body nests deeper than the limit of %d levels, at %s.",
-			DeepestJSON, text.Truncate(fieldAt(dec.StackPointer()), 60))
+			DeepestJSON, text.Truncate(fieldAt(p.dec.StackPointer()), 60))
 	}
 	switch token.Kind() {
 	case '{':
-		return parseObject(dec)
+		return p.object(p.branch(schema, huma.TypeObject))
 	case '[':
-		return parseList(dec)
+		return p.list(p.branch(schema, huma.TypeArray))
 	case '"':
 		s := token.String()
 		if strings.ContainsRune(s, 0) {
-			return nil, fault.Invalid(fieldAt(dec.StackPointer()), holdsNUL)
+			return nil, fault.Invalid(fieldAt(p.dec.StackPointer()), holdsNUL)
 		}
 		return s, nil
 	case '0':
@@ -66,32 +78,87 @@ func parseValue(dec *jsontext.Decoder) (any, error) {
 	}
 }
 
-func parseObject(dec *jsontext.Decoder) (any, error) {
+// branch returns the part of a schema that describes a value of some type, or nil. No schema has two for one type.
+func (p *parser) branch(schema *huma.Schema, valueType string) *huma.Schema {
+	switch {
+	case schema == nil || schema.Type == valueType:
+		return schema
+	case schema.Ref != "":
+		return p.branch(p.spec.registry.SchemaFromRef(schema.Ref), valueType)
+	}
+	for _, choice := range slices.Concat(schema.OneOf, schema.AnyOf) {
+		if found := p.branch(choice, valueType); found != nil {
+			return found
+		}
+	}
+	return nil
+}
+
+var (
+	// These stand for every list and object that is passed over. Validation changes neither.
+	emptyObject any = map[string]any{}
+	emptyList   any = []any{}
+)
+
+func (p *parser) object(schema *huma.Schema) (any, error) {
+	if schema == nil {
+		return emptyObject, p.skipRest('}')
+	}
+	// Of the members that the schema does not name, enough are kept to report them.
+	room := 100
+	others, _ := schema.AdditionalProperties.(*huma.Schema)
+	if schema.MaxProperties != nil {
+		room = *schema.MaxProperties + 1
+	} else if others != nil {
+		room = math.MaxInt
+	}
 	object := map[string]any{}
-	for dec.PeekKind() != '}' {
-		name, err := parseValue(dec)
+	for p.dec.PeekKind() != '}' {
+		name, err := p.value(nil)
 		if err != nil {
 			return nil, err
 		}
-		if object[name.(string)], err = parseValue(dec); err != nil {
+		member, named := schema.Properties[name.(string)]
+		if !named {
+			room--
+			member = others
+		}
+		value, err := p.value(member)
+		if err != nil {
 			return nil, err
 		}
+		if named || room >= 0 {
+			object[name.(string)] = value
+		}
 	}
-	_, err := dec.ReadToken()
+	_, err := p.dec.ReadToken()
 	return object, err
 }
 
-func parseList(dec *jsontext.Decoder) (any, error) {
+func (p *parser) list(schema *huma.Schema) (any, error) {
+	if schema == nil {
+		return emptyList, p.skipRest(']')
+	}
 	list := []any{}
-	for dec.PeekKind() != ']' {
-		item, err := parseValue(dec)
+	for p.dec.PeekKind() != ']' && (schema.MaxItems == nil || len(list) <= *schema.MaxItems) {
+		item, err := p.value(schema.Items)
 		if err != nil {
 			return nil, err
 		}
 		list = append(list, item)
 	}
-	_, err := dec.ReadToken()
-	return list, err
+	return list, p.skipRest(']')
+}
+
+// skipRest checks what is left of a list or an object, and keeps none of it.
+func (p *parser) skipRest(end jsontext.Kind) error {
+	for p.dec.PeekKind() != end {
+		if _, err := p.value(nil); err != nil {
+			return err
+		}
+	}
+	_, err := p.dec.ReadToken()
+	return err
 }
 
 // SyntaxFault says where a body stops being JSON.

@@ -19,31 +19,89 @@ import (
 // DefaultBodyLimit is the largest body that an operation takes unless it says otherwise.
 const DefaultBodyLimit = 1 << 20
 
-// ReadBody reads a body of at most limit bytes.
-func ReadBody(r *http.Request, limit int64) ([]byte, error) {
-	// Only a small length is taken on trust: announcing a large body must not be enough to fill the memory.
-	const small = 16 << 10
-	var (
-		body []byte
-		err  error
-	)
-	switch {
-	case 0 < r.ContentLength && r.ContentLength <= min(small, limit):
-		body = make([]byte, r.ContentLength)
-		_, err = io.ReadFull(r.Body, body)
-	case r.ContentLength <= limit:
-		body, err = io.ReadAll(io.LimitReader(r.Body, limit+1))
-	}
-	if err != nil {
-		return nil, fault.MalformedRequest.New("The body did not arrive whole. Send it again.").Because(err)
-	}
-	if r.ContentLength > limit || int64(len(body)) > limit {
-		return nil, fault.BodyTooLarge.New("The body is larger than the limit of %d MiB.", limit>>20)
+// SmallBody is the most that is read of a body before anyone has made room for it.
+const SmallBody = 16 << 10
+
+// Incoming is a body of which the beginning has been read.
+type Incoming struct {
+	// Head is the whole body, if that is small.
+	Head []byte
+
+	request *http.Request
+	limit   int64
+}
+
+// ReadHead starts to read a body of at most limit bytes.
+func ReadHead(r *http.Request, limit int64) (*Incoming, error) {
+	if r.ContentLength > limit {
+		return nil, tooLarge(limit)
 	}
 	if coding := r.Header.Get("Content-Encoding"); coding != "" && coding != "identity" {
 		return nil, fault.UnsupportedMediaType.New("Send the body without a Content-Encoding.")
 	}
-	return body, nil
+	in := &Incoming{request: r, limit: limit}
+	var err error
+	if r.ContentLength < 0 {
+		in.Head, err = io.ReadAll(io.LimitReader(r.Body, SmallBody+1))
+	} else {
+		in.Head = make([]byte, min(r.ContentLength, SmallBody+1))
+		_, err = io.ReadFull(r.Body, in.Head)
+	}
+	if err != nil {
+		return nil, notWhole(err)
+	}
+	return in, nil
+}
+
+// Small reports whether Head is the whole body.
+func (in *Incoming) Small() bool { return len(in.Head) <= SmallBody }
+
+// Size returns the body's length or, if its sender has not said that, its limit.
+func (in *Incoming) Size() int {
+	if in.request.ContentLength < 0 {
+		return int(in.limit)
+	}
+	return int(in.request.ContentLength)
+}
+
+// Reader reads the body from its start. Its errors, but for io.EOF, are meant for the caller.
+func (in *Incoming) Reader() io.Reader {
+	return &limitedBody{Reader: io.MultiReader(bytes.NewReader(in.Head), in.request.Body), limit: in.limit}
+}
+
+// ReadAll returns the whole body.
+func (in *Incoming) ReadAll() ([]byte, error) {
+	if in.request.ContentLength < 0 {
+		return io.ReadAll(in.Reader())
+	}
+	body := make([]byte, in.request.ContentLength)
+	_, err := io.ReadFull(in.Reader(), body)
+	return body, err
+}
+
+type limitedBody struct {
+	io.Reader
+	limit, read int64
+}
+
+func (b *limitedBody) Read(p []byte) (int, error) {
+	n, err := b.Reader.Read(p)
+	b.read += int64(n)
+	switch {
+	case b.read > b.limit:
+		return 0, tooLarge(b.limit)
+	case err != nil && !errors.Is(err, io.EOF):
+		return n, notWhole(err)
+	}
+	return n, err
+}
+
+func tooLarge(limit int64) error {
+	return fault.BodyTooLarge.New("The body is larger than the limit of %d MiB.", limit>>20)
+}
+
+func notWhole(cause error) error {
+	return fault.MalformedRequest.New("The body did not arrive whole. Send it again.").Because(cause)
 }
 
 // The four-byte marks come first, because one of them starts like UTF-16's.

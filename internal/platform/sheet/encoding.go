@@ -93,7 +93,19 @@ func unifyLines(data []byte) []byte {
 	if !bytes.Contains(data, []byte("\r")) {
 		return data
 	}
-	return []byte(strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(string(data)))
+	unified := make([]byte, 0, len(data))
+	for {
+		line, rest, found := bytes.Cut(data, []byte("\r"))
+		unified = append(unified, line...)
+		if !found {
+			return unified
+		}
+		unified = append(unified, '\n')
+		var doubled bool
+		if data, doubled = bytes.CutPrefix(rest, []byte("\r\n")); !doubled {
+			data = bytes.TrimPrefix(rest, []byte("\n"))
+		}
+	}
 }
 
 // notWestern finds what a Western language does not write, but other encodings read as Windows-1252 give: a run of

@@ -70,6 +70,14 @@ func (m *Metrics) WatchWrites(waiting func() int) {
 		func() float64 { return float64(waiting()) })
 }
 
+// WatchMemory reports the use of the budget for large requests and answers.
+func (m *Metrics) WatchMemory(reserved, waiting func() int) {
+	m.NewGaugeFunc(prometheus.GaugeOpts{Name: "request_memory_reserved_bytes", Help: "What large requests and answers have reserved now."},
+		func() float64 { return float64(reserved()) })
+	m.NewGaugeFunc(prometheus.GaugeOpts{Name: "request_memory_waiting", Help: "Requests that wait for memory now."},
+		func() float64 { return float64(waiting()) })
+}
+
 // Handler serves /metrics and /debug/pprof. It asks for no credential, so it has a listener of its own.
 func (m *Metrics) Handler() http.Handler {
 	mux := http.NewServeMux()

@@ -7,6 +7,7 @@ import (
 	"golang.org/x/mod/sumdb/tlog"
 
 	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/postgres"
 )
 
@@ -36,7 +37,7 @@ func readSlots(tx *postgres.Tx, start, stop int64) (slots []slot, ids []uuid.UUI
 // after them, which is at most stop. They are made from the entries as they are now, so one that
 // has been changed comes out changed, and one that has been deleted is left out: verifying shows both.
 func AppendLeaves(tx *postgres.Tx, lines []byte, start, stop int64) (_ []byte, next int64, err error) {
-	const mostLeaves, enoughBytes = 4 * longestSegment, 4 << 20
+	const mostLeaves, enoughBytes = 4 * longestSegment, 2 << 20
 	next = min(stop, start+mostLeaves)
 	slots, ids, err := readSlots(tx, start, next)
 	if err != nil || len(ids) == 0 {
@@ -45,6 +46,9 @@ func AppendLeaves(tx *postgres.Tx, lines []byte, start, stop int64) (_ []byte, n
 	err = readRows(tx, ids, func(i int, r *row) error {
 		if r != nil {
 			lines = append(r.appendLeaf(lines, slots[i].position, slots[i].previous), '\n')
+		}
+		if err := memory.CoverRows(tx.Context(), len(lines)); err != nil {
+			return err
 		}
 		if len(lines) < enoughBytes {
 			return nil
@@ -58,25 +62,26 @@ func AppendLeaves(tx *postgres.Tx, lines []byte, start, stop int64) (_ []byte, n
 	return lines, next, err
 }
 
-// ReadEvents returns, in order, the entries at the positions from start up to stop that query selects.
-// The query is one that trail.Select started.
-func ReadEvents(tx *postgres.Tx, query *postgres.Select, start, stop int64) ([]*Event, error) {
+// ReadEvents returns, in order, the entries at the positions from start up to next that query selects.
+// next is stop, unless the entries are too large to be read together. The query is one that trail.Select started.
+func ReadEvents(tx *postgres.Tx, query *postgres.Select, start, stop int64) (events []*Event, next int64, err error) {
 	slots, ids, err := readSlots(tx, start, stop)
 	if err != nil || len(ids) == 0 {
-		return nil, err
+		return nil, stop, err
 	}
-	entries, err := postgres.Rows[trail.Entry](tx, query.Where("id = ANY (?)", ids))
-	byID := make(map[uuid.UUID]*trail.Entry, len(entries))
-	for _, e := range entries {
-		byID[e.ID] = e
+	entries, more, err := postgres.FirstRows[trail.Entry](tx, query.Where("id = ANY (?)", ids).Then("ORDER BY array_position(?, id)", ids))
+	if err != nil {
+		return nil, start, err
 	}
-	var events []*Event
 	for _, s := range slots {
-		if e := byID[s.id]; e != nil {
-			events = append(events, &Event{EventOf(e), s.position})
+		if len(events) < len(entries) && entries[len(events)].ID == s.id {
+			events = append(events, &Event{EventOf(entries[len(events)]), s.position})
 		}
 	}
-	return events, err
+	if more {
+		return events, events[len(events)-1].Position + 1, nil
+	}
+	return events, stop, nil
 }
 
 // ProveInclusion returns the hash of the leaf at a position, and its path to the root of the tree of a given size.
