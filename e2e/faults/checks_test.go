@@ -35,8 +35,8 @@ type trial struct {
 	saved []string
 }
 
-func newTrial(t *testing.T) *trial {
-	s := newSite(t)
+func newTrial(t *testing.T, pooled bool) *trial {
+	s := newSite(t, pooled)
 	admin := s.replicas[0].server.Load().Admin()
 	tr := &trial{site: s, load: &load{site: s, acknowledged: map[string]string{}}, token: admin.Token, receiver: newReceiver(admin, "project.created")}
 	for i, work := range newWorkloads(admin) {

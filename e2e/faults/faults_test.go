@@ -9,28 +9,39 @@ import (
 	"commandcentral/e2e/rig"
 )
 
-func TestNoAcknowledgedWriteIsLost(t *testing.T) {
+// withAndWithoutPooler runs a test on a site whose servers connect directly, and on one where they go through PgBouncer.
+func withAndWithoutPooler(t *testing.T, test func(*trial)) {
 	t.Parallel()
-	tr := newTrial(t)
-	tr.survive("kill -9 of a server", killServer)
-	tr.survive("an immediate stop of PostgreSQL", crashDatabase)
-	tr.survive("connections cut", cutConnections)
-	tr.survive("connections stalled", stallConnections)
-	tr.survive("a rolling restart", restartServers)
-	tr.survive("promotion of the standby", failOver)
-	tr.checkDeliveries()
+	for name, pooled := range map[string]bool{"direct": false, "through a transaction pooler": true} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(newTrial(t, pooled))
+		})
+	}
 }
 
-// This one mostly waits for timeouts, so it has a site of its own and runs beside the others.
-func TestServersGiveUpConnectionsThatNeverAnswer(t *testing.T) {
-	t.Parallel()
-	tr := newTrial(t)
-	tr.survive("connections that stay open and silent for good", func(tr *trial) {
-		tr.trap(tr.replicas[:]...)
-		tr.network((*proxy).abandon)
+func TestNoAcknowledgedWriteIsLost(t *testing.T) {
+	withAndWithoutPooler(t, func(tr *trial) {
+		tr.survive("kill -9 of a server", killServer)
+		tr.survive("an immediate stop of PostgreSQL", crashDatabase)
+		tr.survive("connections cut", cutConnections)
+		tr.survive("connections stalled", stallConnections)
+		tr.survive("a rolling restart", restartServers)
+		tr.survive("promotion of the standby", failOver)
+		tr.checkDeliveries()
 	})
-	tr.checkDeliveries()
-	tr.network((*proxy).cut) // or the servers would wait on the last of them as they stop
+}
+
+// This one mostly waits for timeouts, so it has sites of its own and runs beside the others.
+func TestServersGiveUpConnectionsThatNeverAnswer(t *testing.T) {
+	withAndWithoutPooler(t, func(tr *trial) {
+		tr.survive("connections that stay open and silent for good", func(tr *trial) {
+			tr.trap(tr.replicas[:]...)
+			tr.network((*proxy).abandon)
+		})
+		tr.checkDeliveries()
+		tr.network((*proxy).cut) // or the servers would wait on the last of them as they stop
+	})
 }
 
 func killServer(tr *trial) {

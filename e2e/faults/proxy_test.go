@@ -5,6 +5,7 @@ package faults
 import (
 	"bytes"
 	"net"
+	"path/filepath"
 	"sync"
 	"testing"
 
@@ -21,12 +22,12 @@ const (
 
 // proxy is the network between someone and a PostgreSQL.
 type proxy struct {
-	address, socket string
-
-	mu      sync.Mutex
-	changed *sync.Cond
-	links   map[*link]bool
-	stalled bool
+	// address is its own, and target that of the database: a socket's path, or a host and a port.
+	address, target string
+	mu              sync.Mutex
+	changed         *sync.Cond
+	links           map[*link]bool
+	stalled         bool
 	// traps wait for the load's next commits; see trap.
 	traps []direction
 }
@@ -36,14 +37,18 @@ type link struct {
 	held [2]bool
 }
 
-func newProxy(t *testing.T, socket string) *proxy {
+func newProxy(t *testing.T, target string) *proxy {
 	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
 	require.NoError(t, err)
-	p := &proxy{address: listener.Addr().String(), socket: socket, links: map[*link]bool{}}
+	p := &proxy{address: listener.Addr().String(), target: target, links: map[*link]bool{}}
+	network := "tcp"
+	if filepath.IsAbs(target) {
+		network = "unix"
+	}
 	p.changed = sync.NewCond(&p.mu)
 	go func() {
 		for client, err := listener.Accept(); err == nil; client, err = listener.Accept() {
-			if database, err := new(net.Dialer).DialContext(t.Context(), "unix", p.socket); err == nil {
+			if database, err := new(net.Dialer).DialContext(t.Context(), network, p.target); err == nil {
 				p.join(client, database)
 			} else {
 				_ = client.Close()

@@ -26,7 +26,8 @@ type replica struct {
 	server               atomic.Pointer[rig.Server]
 }
 
-func newSite(t *testing.T) *site {
+// pooled puts a PgBouncer in transaction mode in front of each database.
+func newSite(t *testing.T, pooled bool) *site {
 	// With "local", what is set up here need not wait for the standby. The servers' own role does.
 	s := &site{t: t, primary: rig.NewCluster(t, "synchronous_standby_names=*", "synchronous_commit=local")}
 	s.primary.Provision("app")
@@ -34,8 +35,13 @@ func newSite(t *testing.T) *site {
 	s.replication = newProxy(t, s.primary.Socket())
 	s.standby = s.primary.NewStandby(s.replication.address)
 
+	primary, standby := s.primary.Socket(), s.standby.Socket()
+	if pooled {
+		primary = rig.NewPooler(t, newProxy(t, primary).address, "transaction", "app")
+		standby = rig.NewPooler(t, newProxy(t, standby).address, "transaction", "app")
+	}
 	for i := range s.replicas {
-		r := &replica{toPrimary: newProxy(t, s.primary.Socket()), toStandby: newProxy(t, s.standby.Socket())}
+		r := &replica{toPrimary: newProxy(t, primary), toStandby: newProxy(t, standby)}
 		// The first is the manual's URL. The second names the standby first, and does not say which kind of host it wants.
 		url := []string{
 			fmt.Sprintf("postgres://app@%s,%s/app?sslmode=disable&target_session_attrs=primary", r.toPrimary.address, r.toStandby.address),

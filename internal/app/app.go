@@ -7,8 +7,6 @@ import (
 	"log/slog"
 	"sync/atomic"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-
 	"commandcentral/internal/access"
 	"commandcentral/internal/controls"
 	"commandcentral/internal/gate"
@@ -39,7 +37,7 @@ type App struct {
 
 	// requests and checks are separate pools, so that a credential's check never waits behind writes.
 	requests, checks *postgres.DB
-	owner            *pgxpool.Pool
+	owner            *postgres.OwnerPool
 
 	revisions     *revision.Reader
 	tokens        *access.Tokens

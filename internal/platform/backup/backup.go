@@ -11,8 +11,6 @@ import (
 	"os/exec"
 	"slices"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-
 	"commandcentral/internal/platform/embedded"
 	"commandcentral/internal/platform/postgres"
 )
@@ -20,7 +18,7 @@ import (
 // Database is one that is dumped or restored into.
 type Database struct {
 	url  string
-	pool *pgxpool.Pool
+	pool *postgres.OwnerPool
 
 	major int
 	// migrated says that it has our tables, and confined that the URL's user cannot read all their rows.
@@ -32,6 +30,11 @@ func Open(ctx context.Context, url string) (*Database, error) {
 	pool, err := postgres.OpenAsOwner(ctx, url, 1)
 	if err != nil {
 		return nil, err
+	}
+	if pool.BehindPooler {
+		pool.Close()
+		// They change their connection's settings, which the pooler would then hand to the servers.
+		return nil, errors.New("pg_dump and pg_restore cannot work through a transaction pooler: give this command the database's own URL")
 	}
 	d := &Database{url: url, pool: pool}
 	if err := d.inspect(ctx); err != nil {

@@ -12,7 +12,6 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
@@ -53,8 +52,13 @@ func NewQueue(log *slog.Logger) *Queue {
 }
 
 // Open connects the queue, after every kind has been defined. Jobs can then be added.
-func (q *Queue) Open(pool *pgxpool.Pool) (err error) {
-	q.client, err = river.NewClient(riverpgxv5.New(pool), q.config)
+func (q *Queue) Open(pool *postgres.OwnerPool) (err error) {
+	// LISTEN needs a connection of its own, which a transaction pooler does not give.
+	if pool.BehindPooler {
+		q.config.PollOnly = true
+		q.config.FetchPollInterval = 200 * time.Millisecond
+	}
+	q.client, err = river.NewClient(riverpgxv5.New(pool.Pool), q.config)
 	return err
 }
 

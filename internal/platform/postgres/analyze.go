@@ -4,13 +4,12 @@ import (
 	"context"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgxpool"
 )
 
 // AnalyzeGrown gathers statistics for the tables that have doubled since they last had any. A connection
 // keeps its plans until then, and one made for an empty table is poor for a full one. Autovacuum
 // would come by too, but only after up to a minute, which a new or restored database would spend slow.
-func AnalyzeGrown(ctx context.Context, owner *pgxpool.Pool) error {
+func AnalyzeGrown(ctx context.Context, owner *OwnerPool) error {
 	rows, _ := owner.Query(ctx, `
 		SELECT oid::regclass::text
 		FROM pg_class

@@ -23,7 +23,7 @@ const (
 	roundTripTimeout = statementTimeout + 5*time.Second
 )
 
-// DB is a pool whose every connection runs under the request role, and so under
+// DB is a pool whose every transaction runs under the request role, and so under
 // row-level security.
 type DB struct {
 	pool *pgxpool.Pool
@@ -34,15 +34,13 @@ type DB struct {
 
 // Open makes a pool of at most size connections, and checks the role that it runs under.
 func Open(ctx context.Context, url string, size int32) (*DB, error) {
-	config, err := poolConfig(url, size)
+	config, _, err := connectConfig(ctx, url, size)
 	if err != nil {
 		return nil, err
 	}
-	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
-		ctx, cancel := context.WithTimeout(ctx, connectTimeout)
-		defer cancel()
+	config.AfterConnect = func(_ context.Context, conn *pgx.Conn) error {
 		registerTypes(conn.TypeMap())
-		return assumeRequestRole(ctx, conn)
+		return nil
 	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
@@ -57,14 +55,38 @@ func Open(ctx context.Context, url string, size int32) (*DB, error) {
 	return db, nil
 }
 
-// OpenAsOwner makes a pool with the rights of the URL's own user. Only the job
-// queue's housekeeping runs on it.
-func OpenAsOwner(ctx context.Context, url string, size int32) (*pgxpool.Pool, error) {
-	config, err := poolConfig(url, size)
+// OwnerPool has the rights of the URL's own user. Only migrations, backups and the job queue's housekeeping run on one.
+type OwnerPool struct {
+	*pgxpool.Pool
+	// BehindPooler says that the URL leads to a transaction pooler, so nothing can be kept on a connection.
+	BehindPooler bool
+}
+
+// OpenAsOwner makes a pool of at most size connections.
+func OpenAsOwner(ctx context.Context, url string, size int32) (*OwnerPool, error) {
+	config, pooled, err := connectConfig(ctx, url, size)
 	if err != nil {
 		return nil, err
 	}
-	return pgxpool.NewWithConfig(ctx, config)
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return nil, fmt.Errorf("open the database: %w", err)
+	}
+	return &OwnerPool{Pool: pool, BehindPooler: pooled}, nil
+}
+
+// connectConfig is poolConfig that also asks what the URL leads to.
+func connectConfig(ctx context.Context, url string, size int32) (config *pgxpool.Config, pooled bool, err error) {
+	if config, err = poolConfig(url, size); err != nil {
+		return nil, false, err
+	}
+	if pooled, err = suitPooler(ctx, config.ConnConfig); err != nil {
+		return nil, false, fmt.Errorf("connect to the database: %w", err)
+	}
+	if !pooled {
+		config.ConnConfig.AfterConnect = limitAbandonment
+	}
+	return config, pooled, nil
 }
 
 // CheckURL reports whether url can name a database. The error never repeats it,
@@ -89,11 +111,13 @@ func poolConfig(url string, size int32) (*pgxpool.Config, error) {
 	}
 	conn.RuntimeParams["client_encoding"] = "UTF8"
 	expectOutages(config)
-	return config, nil
+	return config, checkMode(conn)
 }
 
-// Ping reports whether the database answers.
-func (db *DB) Ping(ctx context.Context) error { return db.pool.Ping(ctx) }
+// Ping reports whether the database answers a query as it would a request's.
+func (db *DB) Ping(ctx context.Context) error {
+	return db.Unscoped(ctx, `SELECT`, nil, func(pgx.Rows) error { return nil })
+}
 
 // Stat describes the pool's use.
 func (db *DB) Stat() *pgxpool.Stat { return db.pool.Stat() }

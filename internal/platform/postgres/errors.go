@@ -42,7 +42,7 @@ func (tx *Tx) explain(err error) error {
 	case pgerrcode.IsConnectionException(code), pgerrcode.IsInsufficientResources(code),
 		pgerrcode.IsOperatorIntervention(code), pgerrcode.IsTransactionRollback(code),
 		code == pgerrcode.LockNotAvailable, code == pgerrcode.IdleInTransactionSessionTimeout,
-		code == pgerrcode.ReadOnlySQLTransaction && !tx.autocommit:
+		code == pgerrcode.ReadOnlySQLTransaction && !tx.autocommit():
 		return unavailable(err)
 	}
 	return err

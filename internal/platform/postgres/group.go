@@ -60,15 +60,11 @@ func (db *DB) runGroup(organization uuid.UUID, members []*member) {
 		m.admitted <- g
 	}
 	// The transaction is nobody's own, so no one caller can cancel it.
-	tx := db.newTx(context.Background(), organization)
+	tx := db.newTx(context.Background(), organization, beginWrite)
 	defer tx.release()
-	tx.batch.Queue("BEGIN")
 	// A group does not wait for long: one member's lock would hold up all the others.
 	// Its statements go by key, so one plan suits all values.
-	tx.batch.Queue(`
-		SELECT set_config('cc.organization', $1, true), set_config('lock_timeout', '50ms', true),
-		       set_config('plan_cache_mode', 'force_generic_plan', true)`, organization.String())
-	tx.applied = tx.wanted
+	tx.batch.Queue(`SELECT set_config('lock_timeout', '50ms', true), set_config('plan_cache_mode', 'force_generic_plan', true)`)
 
 	var (
 		committing []step

@@ -30,8 +30,8 @@ func (db *DB) Share(ctx context.Context, organization uuid.UUID, lane, key strin
 	if err := db.lanes.join(ctx, db, laneName{organization, lane}, m); err != nil {
 		return unavailable(err)
 	}
-	tx := db.newTx(ctx, organization)
-	tx.member, tx.applied = m, tx.wanted
+	tx := db.newTx(ctx, organization, beginWrite)
+	tx.member = m
 	if err := m.run(tx, fn); !m.alone {
 		return err
 	}

@@ -9,12 +9,9 @@ import (
 	"slices"
 
 	"github.com/golang-migrate/migrate/v4"
-	migratepgx "github.com/golang-migrate/migrate/v4/database/pgx/v5"
 	"github.com/golang-migrate/migrate/v4/source"
 	"github.com/golang-migrate/migrate/v4/source/iofs"
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgxpool"
-	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 	"github.com/riverqueue/river/rivermigrate"
 )
@@ -24,7 +21,7 @@ const oldestSupportedVersion = 15
 // Migrator changes the schema, as the database's owner. It applies the job
 // queue's schema along with our own.
 type Migrator struct {
-	pool  *pgxpool.Pool
+	pool  *OwnerPool
 	files fs.FS
 	queue *rivermigrate.Migrator[pgx.Tx]
 }
@@ -37,7 +34,7 @@ func NewMigrator(ctx context.Context, url string, files fs.FS) (*Migrator, error
 	}
 	m := &Migrator{pool: pool, files: files}
 	if err = m.checkServer(ctx); err == nil {
-		m.queue, err = rivermigrate.New(riverpgxv5.New(pool), &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
+		m.queue, err = rivermigrate.New(riverpgxv5.New(pool.Pool), &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
 	}
 	if err != nil {
 		pool.Close()
@@ -145,7 +142,7 @@ func (m *Migrator) Status(ctx context.Context) (Schema, error) {
 
 // Up applies every migration that is due, and sets up the request role.
 func (m *Migrator) Up(ctx context.Context) error {
-	return m.alone(ctx, func(conn *pgx.Conn, schema Schema, steps *migrate.Migrate) error {
+	return m.alone(ctx, func(schema Schema, steps *migrate.Migrate) error {
 		if err := schema.checkMigratable(); err != nil {
 			return err
 		}
@@ -155,13 +152,13 @@ func (m *Migrator) Up(ctx context.Context) error {
 		if err := steps.Up(); err != nil && !errors.Is(err, migrate.ErrNoChange) {
 			return err
 		}
-		return grantRequestRole(context.WithoutCancel(ctx), conn) // the steps run on after a signal, and their tables need it
+		return grantRequestRole(context.WithoutCancel(ctx), m.pool) // the steps run on after a signal, and their tables need it
 	})
 }
 
 // Down undoes the last n migrations. The job queue's tables go with the first of all.
 func (m *Migrator) Down(ctx context.Context, n int) error {
-	return m.alone(ctx, func(_ *pgx.Conn, schema Schema, steps *migrate.Migrate) error {
+	return m.alone(ctx, func(schema Schema, steps *migrate.Migrate) error {
 		undone, err := schema.Last(n)
 		if err != nil {
 			return err
@@ -188,7 +185,7 @@ func (s Schema) Last(n int) ([]Migration, error) {
 
 // Force records a version as applied without running anything; 0 is the empty schema.
 func (m *Migrator) Force(ctx context.Context, version uint) error {
-	return m.alone(ctx, func(_ *pgx.Conn, schema Schema, steps *migrate.Migrate) error {
+	return m.alone(ctx, func(schema Schema, steps *migrate.Migrate) error {
 		if version == 0 {
 			return steps.Force(-1)
 		}
@@ -200,15 +197,22 @@ func (m *Migrator) Force(ctx context.Context, version uint) error {
 }
 
 // alone lets replicas that start together take turns.
-func (m *Migrator) alone(ctx context.Context, fn func(*pgx.Conn, Schema, *migrate.Migrate) error) error {
-	pooled, err := m.pool.Acquire(ctx)
+func (m *Migrator) alone(ctx context.Context, fn func(Schema, *migrate.Migrate) error) error {
+	// A transaction holds the lock, since behind a pooler a connection cannot. The steps run on other connections.
+	holder, err := m.pool.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
 	if err != nil {
 		return fmt.Errorf("connect to the database: %w", err)
 	}
-	conn := pooled.Hijack()
-	defer conn.Close(context.WithoutCancel(ctx)) // which also ends the lock
-	if _, err := conn.Exec(ctx, `SELECT pg_advisory_lock($1)`, lockKey([]string{"migrate"})); err != nil {
+	defer func() { _ = holder.Rollback(context.WithoutCancel(ctx)) }() // a connection that is lost has lost the lock too
+	_, err = holder.Exec(ctx, `SELECT set_config('idle_in_transaction_session_timeout', '0', true), pg_advisory_xact_lock($1)`,
+		lockKey([]string{"migrate"}))
+	if err != nil {
 		return fmt.Errorf("wait for other migrations: %w", err)
+	}
+
+	driver := &migrationDriver{ctx: context.WithoutCancel(ctx), pool: m.pool}
+	if err := driver.prepare(); err != nil {
+		return fmt.Errorf("prepare to migrate (the database user must own the database): %w", err)
 	}
 	schema, err := m.Status(ctx)
 	if err != nil {
@@ -218,14 +222,9 @@ func (m *Migrator) alone(ctx context.Context, fn func(*pgx.Conn, Schema, *migrat
 	if err != nil {
 		return err
 	}
-	driver, err := migratepgx.WithInstance(stdlib.OpenDBFromPool(m.pool), &migratepgx.Config{})
-	if err != nil {
-		return fmt.Errorf("prepare to migrate (the database user must own the database): %w", err)
-	}
-	defer driver.Close()
 	steps, err := migrate.NewWithInstance("embedded", files, "postgres", driver)
 	if err != nil {
 		return err
 	}
-	return fn(conn, schema, steps)
+	return fn(schema, steps)
 }

@@ -19,7 +19,6 @@ func expectOutages(config *pgxpool.Config) {
 	if config.ConnConfig.ValidateConnect == nil {
 		config.ConnConfig.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsPrimary
 	}
-	config.ConnConfig.AfterConnect = limitAbandonment
 	if config.PingTimeout == 0 {
 		config.PingTimeout = deadAfter
 	}

@@ -18,43 +18,42 @@ var grantRequestRoleSQL string
 
 // grantRequestRole is not a migration, because a dump holds no roles: it runs on
 // every "migrate up", which is what makes a restored database usable.
-func grantRequestRole(ctx context.Context, conn *pgx.Conn) error {
-	var role string
-	if err := conn.QueryRow(ctx, `SELECT set_config('cc.role', `+requestRoleName+`, false)`).Scan(&role); err != nil {
-		return err
-	}
-	if _, err := conn.Exec(ctx, grantRequestRoleSQL); err != nil {
-		return fmt.Errorf("set up the role %q (the database user must own the database and have CREATEROLE): %w", role, err)
-	}
-	return nil
+func grantRequestRole(ctx context.Context, pool *OwnerPool) error {
+	return pgx.BeginFunc(ctx, pool, func(tx pgx.Tx) error {
+		var role string
+		if err := tx.QueryRow(ctx, `SELECT set_config('cc.role', `+requestRoleName+`, true)`).Scan(&role); err != nil {
+			return err
+		}
+		if _, err := tx.Exec(ctx, grantRequestRoleSQL); err != nil {
+			return fmt.Errorf("set up the role %q (the database user must own the database and have CREATEROLE): %w", role, err)
+		}
+		return nil
+	})
 }
 
-// assumeRequestRole lasts for the connection, so no query on it can forget the role.
-func assumeRequestRole(ctx context.Context, conn *pgx.Conn) error {
-	_, err := conn.Exec(ctx, `
-		SELECT set_config('role', `+requestRoleName+`, false),
-		       set_config('statement_timeout', $1, false),
-		       set_config('lock_timeout', $2, false),
-		       set_config('idle_in_transaction_session_timeout', $3, false),
-		       set_config('default_transaction_isolation', 'read committed', false),
-		       set_config('jit', 'off', false),
-		       -- Every query has an index, and a plan to scan a table that is small today would be kept while it grows.
-		       set_config('enable_seqscan', 'off', false),
-		       set_config('random_page_cost', '1.1', false)`,
-		fmt.Sprint(statementTimeout.Milliseconds()), fmt.Sprint(lockTimeout.Milliseconds()),
-		fmt.Sprint(roundTripTimeout.Milliseconds()))
-	if err != nil {
-		return fmt.Errorf(`take the request role, which "commandcentral migrate up" creates: %w`, err)
-	}
-	return nil
-}
+// assumeRequestRole is the first statement of every transaction. What it sets ends with the
+// transaction, since behind a pooler the next one may run on another connection. $1 is the organization.
+//
+// Sequential scans are off because every query has an index, and a plan to scan a table that is small today would be kept while it grows.
+var assumeRequestRole = fmt.Sprintf(`
+	SELECT set_config('role', %s, true),
+	       set_config('cc.organization', $1, true),
+	       set_config('statement_timeout', '%d', true),
+	       set_config('lock_timeout', '%d', true),
+	       set_config('idle_in_transaction_session_timeout', '%d', true),
+	       set_config('jit', 'off', true),
+	       set_config('enable_seqscan', 'off', true),
+	       set_config('random_page_cost', '1.1', true)`,
+	requestRoleName, statementTimeout.Milliseconds(), lockTimeout.Milliseconds(), roundTripTimeout.Milliseconds())
+
+var assumeRequestRoleToRead = assumeRequestRole + `, set_config('transaction_read_only', 'on', true)`
 
 func (db *DB) checkRequestRole(ctx context.Context) error {
 	var (
 		role             string
 		secured, granted bool
 	)
-	err := db.pool.QueryRow(ctx, `
+	err := db.Unscoped(ctx, `
 		SELECT current_user,
 		       row_security_active('audit_entries') AND NOT pg_has_role(relowner, 'USAGE'),
 		       -- A migration that was killed may have added tables and granted nothing.
@@ -62,10 +61,13 @@ func (db *DB) checkRequestRole(ctx context.Context) error {
 		        FROM pg_class
 		        WHERE relnamespace = trail.relnamespace AND relrowsecurity)
 		FROM pg_class trail
-		WHERE oid = 'audit_entries'::regclass`).Scan(&role, &secured, &granted)
+		WHERE oid = 'audit_entries'::regclass`, nil, func(rows pgx.Rows) error {
+		_, err := pgx.ForEachRow(rows, []any{&role, &secured, &granted}, func() error { return nil })
+		return err
+	})
 	switch {
 	case err != nil:
-		return fmt.Errorf("connect to the database: %w", err)
+		return fmt.Errorf(`take the request role, which "commandcentral migrate up" creates: %w`, err)
 	case !secured:
 		return fmt.Errorf("the role %q can get around row-level security: make it NOSUPERUSER and NOBYPASSRLS, owning nothing", role)
 	case !granted:

@@ -30,13 +30,14 @@ type Tx struct {
 	// member is set while the transaction is part of a shared one; see DB.Share.
 	member *member
 
-	// autocommit makes each round trip a read-only transaction of its own.
-	autocommit      bool
-	wanted, applied scope
-	wrote           bool
-	constraints     Constraints
-	bytesRead       int
-	expected        []Expectation
+	// begin is the statement that starts the transaction. Without one, each round trip is a read-only transaction of its own.
+	begin string
+	// initial is the scope that the transaction starts in.
+	initial, wanted, applied scope
+	wrote                    bool
+	constraints              Constraints
+	bytesRead                int
+	expected                 []Expectation
 }
 
 // scope is what row-level security looks at.
@@ -50,14 +51,12 @@ type scope struct {
 // Read runs queries that change nothing. Each sees what is committed when it
 // starts, takes one round trip, and holds a connection only meanwhile.
 func (db *DB) Read(ctx context.Context, organization uuid.UUID, fn func(*Tx) error) error {
-	tx := db.newTx(ctx, organization)
-	tx.autocommit = true
-	return fn(tx)
+	return fn(db.newTx(ctx, organization, ""))
 }
 
 // Unscoped runs one query in no organization, so it sees no tenant's rows.
 func (db *DB) Unscoped(ctx context.Context, sql string, args []any, read func(pgx.Rows) error) error {
-	tx := &Tx{ctx: ctx, db: db, batch: &pgx.Batch{}, autocommit: true}
+	tx := &Tx{ctx: ctx, db: db, batch: &pgx.Batch{}}
 	return tx.Query(sql, args, read)
 }
 
@@ -66,26 +65,42 @@ func (db *DB) Snapshot(ctx context.Context, organization uuid.UUID, fn func(*Tx)
 	return db.transact(ctx, organization, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", fn)
 }
 
+const beginWrite = "BEGIN ISOLATION LEVEL READ COMMITTED"
+
 // Write commits what fn does unless it fails. After a deadlock fn runs again, so
 // it must have no effect outside the transaction.
 func (db *DB) Write(ctx context.Context, organization uuid.UUID, fn func(*Tx) error) error {
 	const attempts = 3
 	for attempt := 1; ; attempt++ {
-		err := db.transact(ctx, organization, "BEGIN", fn)
+		err := db.transact(ctx, organization, beginWrite, fn)
 		if attempt == attempts || !deadlocked(err) {
 			return err
 		}
 	}
 }
 
-func (db *DB) newTx(ctx context.Context, organization uuid.UUID) *Tx {
-	return &Tx{ctx: ctx, db: db, payer: organization, batch: &pgx.Batch{}, wanted: scope{organization: organization, set: true}}
+func (db *DB) newTx(ctx context.Context, organization uuid.UUID, begin string) *Tx {
+	initial := scope{organization: organization, set: true}
+	return &Tx{ctx: ctx, db: db, payer: organization, batch: &pgx.Batch{}, begin: begin, initial: initial, wanted: initial, applied: initial}
+}
+
+func (tx *Tx) autocommit() bool { return tx.begin == "" }
+
+// opening returns the statements that go before all others on a connection that has just been acquired.
+func (tx *Tx) opening() []*pgx.QueuedQuery {
+	organization := ""
+	if tx.initial.set {
+		organization = tx.initial.organization.String()
+	}
+	if tx.autocommit() {
+		return []*pgx.QueuedQuery{{SQL: assumeRequestRoleToRead, Arguments: []any{organization}}}
+	}
+	return []*pgx.QueuedQuery{{SQL: tx.begin}, {SQL: assumeRequestRole, Arguments: []any{organization}}}
 }
 
 func (db *DB) transact(ctx context.Context, organization uuid.UUID, begin string, fn func(*Tx) error) error {
-	tx := db.newTx(ctx, organization)
+	tx := db.newTx(ctx, organization, begin)
 	defer tx.release()
-	tx.batch.Queue(begin)
 	if err := fn(tx); err != nil {
 		return err
 	}
@@ -172,9 +187,6 @@ func (tx *Tx) queueScope() {
 		sql += `, set_config('cc.crossing', $2, true), set_config('cc.crossing_key', $3, true)`
 		args = append(args, string(tx.wanted.crossing), tx.wanted.key)
 	}
-	if tx.autocommit {
-		sql += `, set_config('transaction_read_only', 'on', true)`
-	}
 	tx.batch.Queue(sql, args...)
 	tx.applied = tx.wanted
 }
@@ -186,8 +198,8 @@ func (tx *Tx) send(ctx context.Context) error {
 	tx.queueBulks()
 	batch := tx.batch
 	tx.batch = &pgx.Batch{}
-	if tx.autocommit {
-		tx.applied = scope{}
+	if tx.autocommit() {
+		tx.applied = tx.initial
 		defer tx.release()
 	}
 	ctx, cancel := context.WithTimeout(ctx, roundTripTimeout)
@@ -196,6 +208,7 @@ func (tx *Tx) send(ctx context.Context) error {
 		if err := tx.acquire(ctx); err != nil {
 			return err
 		}
+		batch.QueuedQueries = append(tx.opening(), batch.QueuedQueries...)
 	}
 	if err := tx.conn.SendBatch(ctx, batch).Close(); err != nil {
 		return tx.explain(err)
