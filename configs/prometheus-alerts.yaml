@@ -21,6 +21,13 @@ groups:
           summary: "{{ $labels.instance }} answers {{ $value | humanizePercentage }} of requests with 503"
           description: It is overloaded, or its database is away, slow or waiting for a standby.
 
+      - alert: CommandCentralDatabaseRefusesWrites
+        expr: increase(commandcentral_database_writes_refused_total[5m]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "The database of {{ $labels.instance }} refuses writes: {{ $labels.cause }}"
+          description: Reads and /readyz still succeed. Give the database more disk; a managed one also turns read-only when it runs out.
+
       # A series appears with its first 500, which increase() alone would miss.
       - alert: CommandCentralInternalErrors
         expr: |

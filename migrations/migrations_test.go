@@ -1,6 +1,8 @@
 package migrations_test
 
 import (
+	"fmt"
+	"io/fs"
 	"slices"
 	"sync"
 	"testing"
@@ -119,4 +121,37 @@ func TestATableThatWasMigratedButNotGrantedStopsTheStart(t *testing.T) {
 	mended, err := postgres.Open(t.Context(), db.URL(), 1)
 	require.NoError(t, err)
 	mended.Close()
+}
+
+func TestADirtyVersionOfTheFirstReleaseIsRecoveredFrom(t *testing.T) {
+	t.Parallel()
+	whole := objects(t, pgtest.New(t))
+	// Each is a version that the schema really has, and the one that a killed process left marked.
+	for _, c := range [][2]int{{0, 1}, {1, 1}, {1, -1}, {18, 19}, {19, 19}, {20, 19}, {28, 28}, {29, 28}, {30, 31}, {31, 31}} {
+		db := pgtest.New(t)
+		m := migrator(t, db.URL())
+		schema, err := m.Status(t.Context())
+		require.NoError(t, err)
+		require.NoError(t, m.Down(t.Context(), int(schema.Latest())-c[0]))
+		db.Exec(t, fmt.Sprintf(`DELETE FROM schema_migrations; INSERT INTO schema_migrations VALUES (%d, true)`, c[1]))
+
+		require.NoError(t, m.Up(t.Context()), c)
+		assert.Equal(t, whole, objects(t, db), c)
+	}
+}
+
+// Recovering counts on this.
+func TestEveryMigrationOfTheFirstReleaseFailsIfItHasRunBefore(t *testing.T) {
+	t.Parallel()
+	conn := pgtest.Empty(t).Connect(t)
+	names, err := fs.Glob(migrations.Files, "*.up.sql")
+	require.NoError(t, err)
+	for _, name := range names[:31] {
+		sql, err := fs.ReadFile(migrations.Files, name)
+		require.NoError(t, err)
+		_, err = conn.Exec(t.Context(), string(sql))
+		require.NoError(t, err, name)
+		_, err = conn.Exec(t.Context(), string(sql))
+		assert.ErrorContains(t, err, "already exists", name)
+	}
 }

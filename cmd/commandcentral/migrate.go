@@ -19,7 +19,7 @@ type migrateCommand struct {
 	Up     migrateUp     `cmd:"" help:"Apply the migrations that are due, and set up the role that requests run under."`
 	Down   migrateDown   `cmd:"" help:"Undo the last N migrations. This drops their tables, and the data in them."`
 	Status migrateStatus `cmd:"" help:"List the migrations, and which are applied."`
-	Force  migrateForce  `cmd:"" help:"Record a version as applied without running anything, after a migration that did not finish."`
+	Force  migrateForce  `cmd:"" help:"Record a version as applied without running anything, after a change by hand."`
 }
 
 // apply runs change, if there is one, and gives show the schema as it then is.

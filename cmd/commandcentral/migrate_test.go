@@ -64,3 +64,21 @@ func TestEveryMigrationCanBeUndoneOnRealData(t *testing.T) {
 	sh.Succeeds("migrate", "down", strconv.Itoa(latest), "--yes")
 	assert.Equal(t, latest, strings.Count(sh.Succeeds("migrate", "status"), "pending"))
 }
+
+func TestAStartAfterAKillDuringAMigrationFinishesIt(t *testing.T) {
+	t.Parallel()
+	db := pgtest.New(t)
+	sh := newShell(t, "CC_DATABASE_URL="+db.URL(), secretKey, "CC_ADMIN_PASSWORD="+rig.Password)
+	latest := pgtest.Values[int](t, db, `SELECT version FROM schema_migrations`)[0]
+	const beforeWorkflows = 30
+	sh.Succeeds("migrate", "down", strconv.Itoa(latest-beforeWorkflows), "--yes")
+
+	release := db.Hold(t, `LOCK organizations`)
+	kill := sh.Background("serve", "--migrate")
+	db.AwaitBlocked(t)
+	kill()
+	release()
+
+	assert.NotContains(t, sh.Succeeds("migrate", "status"), "dirty")
+	sh.Serve("--migrate").Admin()
+}

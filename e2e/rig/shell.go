@@ -89,6 +89,17 @@ func (s Shell) Fails(args ...string) string {
 	return string(out)
 }
 
+// Background starts the program, and returns what ends it as kill -9 does.
+func (s Shell) Background(args ...string) (kill func()) {
+	s.T.Helper()
+	cmd := s.command(args...)
+	require.NoError(s.T, cmd.Start())
+	return func() {
+		require.NoError(s.T, cmd.Process.Kill())
+		require.ErrorContains(s.T, cmd.Wait(), "killed")
+	}
+}
+
 // OpenDir makes a temporary directory that the shell's user owns and everyone may enter, unlike those of t.TempDir.
 func (s Shell) OpenDir() string {
 	s.T.Helper()

@@ -2,6 +2,7 @@ package app_test
 
 import (
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"sync"
 	"testing"
@@ -125,4 +126,18 @@ func TestOneDeadKeyDoesNotLockOutANewOneBehindTheSameAddress(t *testing.T) {
 		require.Less(t, try, 1000, "the address was never throttled")
 	}
 	fresh.Get("/projects").Want(http.StatusOK)
+}
+
+func TestAFullDiskShowsInAMetric(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	s.DB.Exec(t, `
+		CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';
+		CREATE TRIGGER full_disk BEFORE INSERT ON audit_entries EXECUTE FUNCTION fail()`)
+	s.Owner.Post("/projects", JSON{"name": "Apollo"}).Refused(http.StatusServiceUnavailable, "unavailable")
+	s.Owner.Get("/projects").Want(http.StatusOK)
+
+	metrics := httptest.NewRecorder()
+	s.App.Metrics.Handler().ServeHTTP(metrics, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/metrics", nil))
+	assert.Contains(t, metrics.Body.String(), `commandcentral_database_writes_refused_total{cause="disk_full"} 1`+"\n")
 }

@@ -26,6 +26,8 @@ const (
 // DB is a pool whose every transaction runs under the request role, and so under
 // row-level security.
 type DB struct {
+	Refusals WriteRefusals
+
 	pool *pgxpool.Pool
 	// shares decides which organization gets the next connection.
 	shares *fair.Slots[uuid.UUID]

@@ -31,6 +31,7 @@ func (tx *Tx) explain(err error) error {
 		}
 		return err
 	}
+	tx.db.countRefusal(pgErr.Code, tx.autocommit())
 	if explained := tx.constraints[pgErr.ConstraintName]; explained != nil {
 		return explained.Because(err)
 	}

@@ -96,7 +96,12 @@ func (s Schema) Check() error {
 	return nil
 }
 
+func (s Schema) recoverable() bool { return s.Dirty && s.Version <= lastDirtyVersion }
+
 func (s Schema) checkMigratable() error {
+	if s.recoverable() {
+		return fmt.Errorf(`migration %d did not finish: run "commandcentral migrate up", or serve with --migrate`, s.Version)
+	}
 	if s.Dirty {
 		return fmt.Errorf(`migration %d, or the undoing of the one after it, did not finish: see which of their tables exist, then run `+
 			`"commandcentral migrate force" with the version that the schema really has`, s.Version)
@@ -143,7 +148,15 @@ func (m *Migrator) Status(ctx context.Context) (Schema, error) {
 // Up applies every migration that is due, and sets up the request role.
 func (m *Migrator) Up(ctx context.Context) error {
 	return m.alone(ctx, func(schema Schema, steps *migrate.Migrate) error {
-		if err := schema.checkMigratable(); err != nil {
+		if schema.recoverable() {
+			version, err := m.recoverVersion(ctx, schema)
+			if err != nil {
+				return fmt.Errorf("find out how far migration %d got: %w", schema.Version, err)
+			}
+			if err := force(steps, version); err != nil {
+				return err
+			}
+		} else if err := schema.checkMigratable(); err != nil {
 			return err
 		}
 		if _, err := m.queue.Migrate(ctx, rivermigrate.DirectionUp, nil); err != nil {
@@ -186,14 +199,18 @@ func (s Schema) Last(n int) ([]Migration, error) {
 // Force records a version as applied without running anything; 0 is the empty schema.
 func (m *Migrator) Force(ctx context.Context, version uint) error {
 	return m.alone(ctx, func(schema Schema, steps *migrate.Migrate) error {
-		if version == 0 {
-			return steps.Force(-1)
-		}
-		if !slices.ContainsFunc(schema.Migrations, func(m Migration) bool { return m.Version == version }) {
+		if version != 0 && !slices.ContainsFunc(schema.Migrations, func(m Migration) bool { return m.Version == version }) {
 			return fmt.Errorf("there is no migration %d: the latest is %d", version, schema.Latest())
 		}
-		return steps.Force(int(version))
+		return force(steps, version)
 	})
+}
+
+func force(steps *migrate.Migrate, version uint) error {
+	if version == 0 {
+		return steps.Force(-1)
+	}
+	return steps.Force(int(version))
 }
 
 // alone lets replicas that start together take turns.

@@ -3,8 +3,10 @@ package postgres
 import (
 	"context"
 	"fmt"
+	"sync/atomic"
 	"time"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -44,3 +46,16 @@ func limitAbandonment(ctx context.Context, conn *pgconn.PgConn) error {
 // Others can see a commit whose own wait was cut short, and to tell its sender "that is done already" is to acknowledge it.
 // Locking a row is the least that writes to the log, and this lock excludes no other.
 func (tx *Tx) Confirm() { tx.batch.Queue(`SELECT FROM installation FOR KEY SHARE`) }
+
+// WriteRefusals counts the statements that the database refused for lack of room, or because it takes no writes.
+// It still answers reads then, so no check of its health shows that.
+type WriteRefusals struct{ DiskFull, ReadOnly atomic.Int64 }
+
+func (db *DB) countRefusal(code string, readOnly bool) {
+	switch {
+	case code == pgerrcode.DiskFull:
+		db.Refusals.DiskFull.Add(1)
+	case code == pgerrcode.ReadOnlySQLTransaction && !readOnly: // as managed services answer once the disk is nearly full
+		db.Refusals.ReadOnly.Add(1)
+	}
+}

@@ -64,6 +64,14 @@ func (m *Metrics) WatchPool(stat func() *pgxpool.Stat, waiting func() (int, time
 		})
 }
 
+// WatchRefusals reports the writes that the database has refused for one cause.
+func (m *Metrics) WatchRefusals(cause string, count func() int64) {
+	m.NewCounterFunc(prometheus.CounterOpts{
+		Name: "database_writes_refused_total", Help: "Writes that the database refused, because its disk is full or it is read-only.",
+		ConstLabels: prometheus.Labels{"cause": cause},
+	}, func() float64 { return float64(count()) })
+}
+
 // WatchWrites reports how many writes wait for their organization's turn.
 func (m *Metrics) WatchWrites(waiting func() int) {
 	m.NewGaugeFunc(prometheus.GaugeOpts{Name: "writes_waiting", Help: "Writes that wait for their organization's turn now."},
