@@ -5,21 +5,12 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"slices"
 	"strconv"
-
-	embeddedpostgres "github.com/fergusstrange/embedded-postgres/v2"
 )
-
-// The release to download for each major version that we can run on.
-var releases = map[int]embeddedpostgres.PostgresVersion{
-	15: embeddedpostgres.V15, 16: embeddedpostgres.V16, 17: embeddedpostgres.V17, 18: embeddedpostgres.V18,
-}
 
 const (
 	oldestMajor  = 15
@@ -47,7 +38,7 @@ func Binaries(ctx context.Context, major int, log *slog.Logger) (string, error) 
 	major = cmp.Or(major, defaultMajor)
 	dir, err := download(ctx, major, log)
 	if err != nil {
-		return "", fmt.Errorf("PostgreSQL %d is not installed and cannot be downloaded; install it "+
+		return "", fmt.Errorf("PostgreSQL %d is not installed, and a download cannot be used; install it "+
 			"(apt install postgresql, brew install postgresql@%d) or set CC_DATABASE_URL: %w", major, major, err)
 	}
 	return dir, nil
@@ -57,6 +48,9 @@ func Binaries(ctx context.Context, major int, log *slog.Logger) (string, error) 
 // server's own version, because what a later one writes may not suit that server.
 func Client(ctx context.Context, program string, major int) (string, error) {
 	path, ok := installed(ctx, program, major)
+	if !ok {
+		path, ok = downloaded(ctx, program, cmp.Or(major, defaultMajor))
+	}
 	if !ok {
 		path, ok = installed(ctx, program, 0)
 	}
@@ -95,33 +89,4 @@ func majorVersion(ctx context.Context, program string) int {
 	}
 	major, _ := strconv.Atoi(string(match[1]))
 	return major
-}
-
-func download(ctx context.Context, major int, log *slog.Logger) (string, error) {
-	release, ok := releases[major]
-	if !ok {
-		return "", fmt.Errorf("no download is known for version %d", major)
-	}
-	// Root's own cache is closed to the user that PostgreSQL runs as.
-	cache := "/var/cache"
-	if os.Geteuid() != 0 {
-		var err error
-		if cache, err = os.UserCacheDir(); err != nil {
-			return "", err
-		}
-	}
-	cache = filepath.Join(cache, "commandcentral")
-	log.InfoContext(ctx, "no PostgreSQL is installed, so a downloaded one is used", "version", release, "cache", cache)
-	installation, err := embeddedpostgres.DownloadProvider{CacheDir: cache}.
-		Acquire(ctx, embeddedpostgres.BinaryRequest{Version: release, GOOS: runtime.GOOS, GOARCH: runtime.GOARCH})
-	if err != nil {
-		return "", err
-	}
-	for _, dir := range []string{cache, filepath.Dir(installation.Dir)} {
-		if err := os.Chmod(dir, 0o755); err != nil {
-			return "", err
-		}
-	}
-	// The lease only guards against pruning the cache, which nothing here does.
-	return filepath.Join(installation.Dir, "bin"), installation.Release()
 }
