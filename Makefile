@@ -2,6 +2,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 LINT    := go tool -modfile=tools/go.mod golangci-lint
 # Some of these tests build a release, which can outlast go test's ten minutes on a busy machine.
 E2E     := go test -tags e2e -count=1 -timeout 30m
+CONCURRENT := platform/embedded platform/fair platform/jobs platform/memory platform/postgres audit events route webhooks workflows
 
 PREFIX  ?= /usr/local
 INSTALL ?= install
@@ -16,7 +17,7 @@ CONSOLE_SOURCE := $(shell find web/src web/public configs/policies ! -path 'web/
 NODE_MODULES   := web/node_modules/.package-lock.json
 HAS_NODE       := $(shell command -v npm >/dev/null && node -e 'process.exit(process.versions.node.localeCompare("20.19", "en", {numeric: true}) < 0 ? 1 : 0)' && echo yes)
 
-.PHONY: build run demo test test-e2e test-faults bench bench-scale lint generate check-generated check-api keep-release
+.PHONY: build run demo test test-race test-e2e test-faults bench bench-scale lint generate check-generated check-api keep-release
 .PHONY: console lint-console typecheck-console test-console install dist clean FORCE
 
 build: console ## Build bin/commandcentral
@@ -30,6 +31,10 @@ demo: build ## Serve sample data, which is thrown away at the end
 
 test: ## Run the tests, on a PostgreSQL of their own
 	go test $(TESTFLAGS) ./...
+
+test-race: ## Run the tests of the packages that have concurrency of their own under the race detector, which needs a C compiler
+	CGO_ENABLED=1 go test -race $(TESTFLAGS) $(CONCURRENT:%=./internal/%)
+	CGO_ENABLED=1 go test -race $(TESTFLAGS) ./internal/app -run 'UnderWay|Flood|Large|Unfinished'
 
 test-e2e: test-console ## Run the tests that need outside programs
 	$(E2E) $(TESTFLAGS) $$(go list -tags e2e ./e2e/... | grep -v /faults)
