@@ -79,8 +79,10 @@ func (c *Caller) Can(p Permission) bool {
 		return c.Service != uuid.Nil
 	case Credentials:
 		return c.ID != uuid.Nil
-	default:
+	case Anyone, Guests:
 		return true
+	default:
+		return false
 	}
 }
 

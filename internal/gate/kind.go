@@ -93,6 +93,9 @@ func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 	if _, ok := any(new(T)).(Record); !ok {
 		panic(fmt.Sprintf("%T is not a gate.Record", new(T)))
 	}
+	if s := k.Store; s.LockInBulk != nil && (s.Hide != nil || s.Circle != "" || s.Service != "") {
+		panic(fmt.Sprintf("%s cannot have LockInBulk, which would show the rows that Hide, Circle or Service keep from a caller", k.Type))
+	}
 	k.gate = g
 	if k.DeletePermission.Name == "" {
 		k.DeletePermission = k.WritePermission

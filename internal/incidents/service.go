@@ -2,6 +2,7 @@ package incidents
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/google/uuid"
 
@@ -134,14 +135,18 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in IncidentUpdate) (
 
 func (s *Service) onMove(tx *gate.Tx, i *Incident, move gate.Move) error {
 	how := movement{move.Left, move.Rationale}
-	if i.State == Acknowledged {
+	switch i.State {
+	case Acknowledged:
 		i.AcknowledgedAt = new(i.StateChangedAt)
 		i.note(tx, EventAcknowledged, how)
 		return nil
+	case Resolved:
+		i.ResolvedAt = new(i.StateChangedAt)
+		i.note(tx, EventResolved, how)
+		return tx.Follow(func() error { return s.Resolved(tx, i.ID) })
+	default:
+		return fmt.Errorf("incidents have no rule for a move to %q", i.State)
 	}
-	i.ResolvedAt = new(i.StateChangedAt)
-	i.note(tx, EventResolved, how)
-	return tx.Follow(func() error { return s.Resolved(tx, i.ID) })
 }
 
 // HoldOpen reports whether a workspace has this incident open, and keeps it so until the transaction ends.

@@ -5,7 +5,9 @@ package jobs
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
+	"runtime/debug"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -110,7 +112,7 @@ func Define[A any](q *Queue, name string, options Options, work func(context.Con
 // not retried, because the next one is.
 func Every(q *Queue, name string, interval time.Duration, work func(context.Context) error) {
 	Define(q, name, Options{}, func(ctx context.Context, _ Job[struct{}]) error {
-		if err := work(ctx); err != nil {
+		if err := recovering(func() error { return work(ctx) }); err != nil {
 			q.config.Logger.WarnContext(ctx, "periodic job failed", "kind", name, "error", err)
 		}
 		return nil
@@ -164,7 +166,7 @@ func (w *worker[A]) Work(ctx context.Context, row *river.Job[envelope]) error {
 	job := Job[A]{Organization: row.Args.Organization}
 	err := json.Unmarshal(row.Args.Args, &job.Args)
 	if err == nil {
-		err = w.work(ctx, job)
+		err = recovering(func() error { return w.work(ctx, job) })
 	}
 	if err == nil {
 		return nil
@@ -174,4 +176,14 @@ func (w *worker[A]) Work(ctx context.Context, row *river.Job[envelope]) error {
 		w.queue.GaveUp(context.WithoutCancel(ctx), job.Organization, row.Kind, err)
 	}
 	return err
+}
+
+// recovering turns a panic into an error, so that it is logged, retried and given up on like any other failure.
+func recovering(work func() error) (err error) {
+	defer func() {
+		if panicked := recover(); panicked != nil {
+			err = fmt.Errorf("panic: %v\n%s", panicked, debug.Stack())
+		}
+	}()
+	return work()
 }

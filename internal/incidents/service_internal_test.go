@@ -1,0 +1,16 @@
+package incidents
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"commandcentral/internal/gate"
+)
+
+func TestAMoveWithoutARuleFailsAndResolvesNothing(t *testing.T) {
+	incident := &Incident{}
+	incident.State = "snoozed"
+	assert.ErrorContains(t, new(Service).onMove(nil, incident, gate.Move{}), "no rule")
+	assert.Nil(t, incident.ResolvedAt)
+}
