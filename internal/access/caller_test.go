@@ -3,8 +3,8 @@ package access_test
 import (
 	"testing"
 
-	"github.com/alecthomas/assert/v2"
 	"github.com/google/uuid"
+	"github.com/stretchr/testify/assert"
 
 	"commandcentral/internal/access"
 )
