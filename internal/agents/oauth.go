@@ -41,7 +41,7 @@ var (
 )
 
 var oauth = &rest.Dialect{
-	MediaType: "application/json", Lenient: true,
+	MediaType: "application/json", Lenient: true, Challenge: `Basic realm="CommandCentral"`,
 	Error: func(e *fault.Error, _ *http.Request) (int, any) {
 		switch status := e.Code.Status; {
 		case e.Code == unauthorizedClient, e.Code == unsupportedGrantType:

@@ -243,3 +243,10 @@ func (s *Service) Locate(tx *gate.Tx, field string, id uuid.UUID) (access.Place,
 	}
 	return k.Place(), nil
 }
+
+// LimitedTo implements gate.Limited.
+func (s *Service) LimitedTo(tx *gate.Tx, place access.Place) (string, error) {
+	query := s.kind.Select(tx).Where("? = ANY (workspace_ids) OR ? = ANY (project_ids)", place.Workspace, place.Project)
+	APIKeyFilter{Active: new(true)}.apply(tx, query)
+	return s.kind.Describe(tx, query, "API key")
+}

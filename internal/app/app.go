@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"sync/atomic"
 
 	"commandcentral/internal/access"
 	"commandcentral/internal/controls"
@@ -44,7 +43,10 @@ type App struct {
 	authenticator *access.Authenticator
 	limiter       *route.Limiter
 	queue         *jobs.Queue
-	stopping      atomic.Bool
+
+	// stopping ends when Drain is called.
+	stopping context.Context
+	drain    context.CancelFunc
 }
 
 // Open connects to a database whose schema is current, and wires the server.
@@ -100,6 +102,7 @@ func Describe() (*App, error) {
 }
 
 func (a *App) wire() {
+	a.stopping, a.drain = context.WithCancel(context.Background())
 	a.Metrics = telemetry.NewMetrics()
 	a.Gate = gate.New(a.requests, a.keys, a.clock)
 	a.revisions = revision.NewReader(a.checks)

@@ -95,6 +95,8 @@ func (a *App) wireIdentity() {
 	a.Projects = projects.NewService(g, a.places, a.Memberships)
 
 	a.Memberships.Invitations, a.APIKeys.Invitations = a.Invitations, a.Invitations
+	a.Workspaces.Limited = []gate.Limited{a.Memberships.LimitedTo, a.APIKeys.LimitedTo, a.Invitations.LimitedTo}
+	a.Projects.Limited = []gate.Limited{a.APIKeys.LimitedTo}
 	a.Users.Memberships, a.Users.Projects = a.Memberships, a.Projects
 	a.Organizations.Seeds = append(a.Organizations.Seeds, a.Workspaces.Seed)
 	*a.places = gate.Places{

@@ -34,10 +34,7 @@ func (a *App) Handler() http.Handler {
 }
 
 // Drain tells load balancers, through /readyz, that the server is about to stop, and ends the event streams.
-func (a *App) Drain() {
-	a.stopping.Store(true)
-	a.Events.Drain()
-}
+func (a *App) Drain() { a.drain() }
 
 func (a *App) mountOperational() {
 	router, spec := a.API.Router, a.API.Spec
@@ -54,7 +51,7 @@ func healthy(w http.ResponseWriter, _ *http.Request) {
 func (a *App) ready(w http.ResponseWriter, r *http.Request) {
 	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
 	defer cancel()
-	if a.stopping.Load() {
+	if a.stopping.Err() != nil {
 		rest.Problems.WriteError(w, r, fault.Unavailable.New("The server is stopping."))
 	} else if err := a.checks.Ping(ctx); err != nil {
 		rest.Problems.WriteError(w, r, fault.Unavailable.New("The database cannot be reached.").Because(err))

@@ -9,7 +9,10 @@ import (
 // wireControls makes decisions, the kill switches and the runs that they stop.
 func (a *App) wireControls() {
 	a.Decisions = decisions.NewService(a.Gate, a.places)
-	a.Controls = controls.NewService(a.Gate, controls.Needs{Catalog: a.catalog, Places: a.places, Directory: a.Workspaces, Queue: a.queue})
+	a.Controls = controls.NewService(a.Gate, controls.Needs{
+		Catalog: a.catalog, Places: a.places, Directory: a.Workspaces, Queue: a.queue,
+		Keys: a.keys, Authenticator: a.authenticator, Revisions: a.revisions, Stopping: a.stopping.Done(),
+	})
 	a.Operations = operations.NewService(a.Gate, operations.Needs{
 		Places: a.places, Controls: a.Controls, Directory: a.Workspaces, Tenants: a.Tenants,
 	})

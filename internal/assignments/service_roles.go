@@ -30,13 +30,13 @@ func (s *Service) Roles(tx *gate.Tx) ([]*Role, error) {
 
 // CreateRole adds a role.
 func (s *Service) CreateRole(tx *gate.Tx, in NewRole) (*Role, error) {
-	return s.roles.Create(tx, func(r *Role) (err error) {
+	return s.roles.Create(tx, func(r *Role) error {
 		r.Name = in.Name
-		r.Slug, err = text.SlugOr(in.Slug, in.Name)
+		r.Slug = text.SlugOr(in.Slug, in.Name)
 		if in.Slug == nil {
 			r.Slug = text.Slug(strings.ReplaceAll(string(r.Slug), "-", "_")) // as the defaults are written
 		}
-		return err
+		return nil
 	})
 }
 

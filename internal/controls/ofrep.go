@@ -13,6 +13,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/google/uuid"
 
+	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/rest"
@@ -54,7 +55,8 @@ type FlagMetadata struct {
 
 // Flags is OFREP's bulk evaluation.
 type Flags struct {
-	Flags []Flag `json:"flags"`
+	Flags        []Flag        `json:"flags"`
+	EventStreams []EventStream `json:"eventStreams" doc:"Where a provider hears that it should ask again."`
 }
 
 // ETag implements rest.Tagged.
@@ -112,15 +114,20 @@ func (s *Service) evaluateFlags(ctx context.Context, body rest.Raw) (Flags, erro
 	if err != nil {
 		return Flags{}, err
 	}
-	list, err := s.DecideAll(ctx, target)
+	flags, err := s.flagsFor(ctx, target)
 	if err != nil {
 		return Flags{}, flagFault(err)
 	}
+	return Flags{Flags: flags, EventStreams: []EventStream{s.eventStream(gate.CallerOf(ctx), target)}}, nil
+}
+
+func (s *Service) flagsFor(ctx context.Context, target Target) ([]Flag, error) {
+	list, err := s.DecideAll(ctx, target)
 	flags := make([]Flag, len(list.Items))
 	for i := range list.Items {
 		flags[i] = flagOf(&list.Items[i].ControlDecision)
 	}
-	return Flags{flags}, nil
+	return flags, err
 }
 
 func targetOf(body rest.Raw) (Target, error) {

@@ -58,4 +58,8 @@ func (s *Service) flagRoutes(api *route.API) {
 	one.Path, one.ID, one.Summary = all.Path+"/{key}", "evaluate-flag", "Evaluate one control as a boolean flag"
 	route.Handle(api, all, route.WithBody(s.evaluateFlags))
 	route.Handle(api, one, s.evaluateFlag)
+	route.Handle(api, route.Op{
+		Method: http.MethodGet, Path: changesPath, ID: "stream-flag-changes", Tag: all.Tag, Permission: access.Public,
+		Summary: "Hear when to evaluate the flags again", Produces: []string{"text/event-stream"},
+	}, route.WithParams(s.streamChanges))
 }

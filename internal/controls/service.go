@@ -11,10 +11,13 @@ import (
 	"commandcentral/internal/access"
 	"commandcentral/internal/audit/trail"
 	"commandcentral/internal/gate"
+	"commandcentral/internal/platform/fair"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/revision"
+	"commandcentral/internal/platform/secrets"
 )
 
 // Directory finds, for an operator, the organization of a workspace that a field of the body names.
@@ -28,6 +31,12 @@ type Needs struct {
 	Places    *gate.Places
 	Directory Directory
 	Queue     *jobs.Queue
+
+	// These serve OFREP's streams, which end when Stopping is closed.
+	Keys          *secrets.Keyring
+	Authenticator *access.Authenticator
+	Revisions     *revision.Reader
+	Stopping      <-chan struct{}
 }
 
 // Service holds the rules for pauses, and says what they stop.
@@ -36,15 +45,16 @@ type Service struct {
 	// Incidents is set once they are made, because they need this service too.
 	Incidents Incidents
 
-	gate     *gate.Gate
-	kind     *gate.Kind[uuid.UUID, Activation]
-	expiries *jobs.Timer[expiry]
-	memory   memory
+	gate      *gate.Gate
+	kind      *gate.Kind[uuid.UUID, Activation]
+	expiries  *jobs.Timer[expiry]
+	memory    memory
+	listeners *fair.Slots[uuid.UUID]
 }
 
 // NewService defines activations at the gate.
 func NewService(g *gate.Gate, needs Needs) *Service {
-	s := &Service{Needs: needs, gate: g, memory: newMemory(g)}
+	s := &Service{Needs: needs, gate: g, memory: newMemory(g), listeners: fair.New[uuid.UUID](2*mostListeners, 0).AtMost(mostListeners)}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Activation]{
 		Type: "control_activation", Store: store, ReadPermission: access.Operate, WritePermission: access.Operate, Audit: nameEntry,
 		Derive: func(_ *gate.Tx, a *Activation) { a.Owner = *cmp.Or(a.UpdatedBy, &a.CreatedBy) },

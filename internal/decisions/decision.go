@@ -2,6 +2,7 @@
 package decisions
 
 import (
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -39,6 +40,7 @@ type Decision struct {
 	CreatedBy            uuid.UUID    `json:"created_by"`
 	DecidedAt            *time.Time   `json:"decided_at"`
 	DecidedBy            *uuid.UUID   `json:"decided_by"`
+	RetiredOptionIDs     []text.Name  `json:"retired_option_ids" audit:"-" doc:"The ids of options that were removed. No option can have one again."`
 	Warnings             []string     `json:"warnings" db:"-" audit:"-" doc:"What the record lacks, though it was let through."`
 }
 
@@ -66,6 +68,15 @@ func (d *Decision) option(id text.Name) *Option {
 		}
 	}
 	return nil
+}
+
+// retire notes the ids of the earlier options that are gone.
+func (d *Decision) retire(earlier []Option) {
+	for _, option := range earlier {
+		if d.option(option.ID) == nil {
+			d.RetiredOptionIDs = append(slices.Clip(d.RetiredOptionIDs), option.ID)
+		}
+	}
 }
 
 // NewDecision asks for a draft.

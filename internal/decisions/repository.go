@@ -13,7 +13,7 @@ var store = gate.Store[uuid.UUID, Decision]{
 		SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
 		       workspace_id, project_id, title, question, context, options, selected_option, rationale,
 		       related_decision_ids, related_hypothesis_ids, related_evidence_ids, tags, extra_data,
-		       created_by, decided_at, decided_by
+		       created_by, decided_at, decided_by, retired_option_ids
 		FROM decisions`,
 	Workspace: "workspace_id",
 	Project:   "project_id",
@@ -41,12 +41,12 @@ func update(tx *postgres.Tx, d *Decision) {
 		SET version = $3, updated_at = $4, state = $5, state_changed_at = $6, state_changed_by = $7,
 		    title = $8, question = $9, context = $10, options = $11, selected_option = $12, rationale = $13,
 		    related_decision_ids = $14, related_hypothesis_ids = $15, related_evidence_ids = $16,
-		    tags = $17, extra_data = $18, decided_at = $19, decided_by = $20, search = $21
+		    tags = $17, extra_data = $18, decided_at = $19, decided_by = $20, search = $21, retired_option_ids = $22
 		WHERE organization_id = $1 AND id = $2`,
 		tx.Organization(), d.ID, d.Version, d.UpdatedAt, d.State, d.StateChangedAt, d.StateChangedBy,
 		d.Title, d.Question, d.Context, postgres.Array(d.Options), d.SelectedOption, d.Rationale,
 		postgres.Array(d.RelatedDecisionIDs), postgres.Array(d.RelatedHypothesisIDs), postgres.Array(d.RelatedEvidenceIDs),
-		postgres.Array(d.Tags), d.ExtraData, d.DecidedAt, d.DecidedBy, d.searchable())
+		postgres.Array(d.Tags), d.ExtraData, d.DecidedAt, d.DecidedBy, d.searchable(), postgres.Array(d.RetiredOptionIDs))
 }
 
 func remove(tx *postgres.Tx, d *Decision) {

@@ -81,7 +81,9 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in DecisionUpdate) (
 			in.Title.Apply(&d.Title)
 			in.Question.Apply(&d.Question)
 			in.Context.Apply(&d.Context)
+			earlier := d.Options
 			in.Options.Apply(&d.Options)
+			d.retire(earlier)
 			in.Rationale.Apply(&d.Rationale)
 			in.RelatedDecisionIDs.Apply(&d.RelatedDecisionIDs)
 			in.RelatedHypothesisIDs.Apply(&d.RelatedHypothesisIDs)
@@ -103,6 +105,9 @@ func (s *Service) settle(tx *gate.Tx, d *Decision, linked []uuid.UUID) error {
 	for i, option := range d.Options {
 		if d.option(option.ID) != &d.Options[i] {
 			mistakes.Add(fmt.Sprintf("options[%d].id", i), "repeats %q", option.ID)
+		}
+		if slices.Contains(d.RetiredOptionIDs, option.ID) {
+			mistakes.Add(fmt.Sprintf("options[%d].id", i), "was the id of an option that has been removed, and someone may still be choosing that one; give it another")
 		}
 	}
 	if i := slices.Index(d.RelatedDecisionIDs, d.ID); i >= 0 {

@@ -2,7 +2,6 @@ package events
 
 import (
 	"context"
-	"sync"
 
 	"commandcentral/internal/audit/trail/ledger"
 	"commandcentral/internal/gate"
@@ -22,17 +21,14 @@ type Service struct {
 	trail Trail
 	sizes *sizes
 
-	draining chan struct{}
-	drain    sync.Once
+	// draining ends the streams, which would otherwise hold up a shutdown. Their consumers resume on another replica.
+	draining <-chan struct{}
 }
 
 // NewService makes the service.
-func NewService(g *gate.Gate, trail Trail) *Service {
-	return &Service{gate: g, trail: trail, sizes: newSizes(g), draining: make(chan struct{})}
+func NewService(g *gate.Gate, trail Trail, draining <-chan struct{}) *Service {
+	return &Service{gate: g, trail: trail, sizes: newSizes(g), draining: draining}
 }
-
-// Drain ends the streams, which would otherwise hold up a shutdown. Their consumers resume on another replica.
-func (s *Service) Drain() { s.drain.Do(func() { close(s.draining) }) }
 
 // Feed reads a page of events.
 func (s *Service) Feed(ctx context.Context, q FeedQuery) (*Feed, error) {

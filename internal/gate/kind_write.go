@@ -2,6 +2,7 @@ package gate
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"commandcentral/internal/access"
@@ -123,6 +124,7 @@ func (k *Kind[K, T]) Remove(tx *Tx, key K, prepare func(*T) error) (*T, error) {
 	if k.hasComponents {
 		removeComponents(tx.Tx, record(resource).meta().ID)
 	}
+	tx.Deleting(fmt.Sprintf("The %s %q", k.Noun(), record(resource).Label()))
 	k.store(tx, a, k.Store.Delete, resource)
 	return resource, nil
 }

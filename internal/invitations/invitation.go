@@ -4,6 +4,8 @@ package invitations
 import (
 	"time"
 
+	"commandcentral/internal/platform/mail"
+
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/google/uuid"
 
@@ -30,6 +32,8 @@ type Invitation struct {
 	WorkspaceIDs access.Limit `json:"workspace_ids"`
 	Status       Status       `json:"status" db:"-" audit:"-"`
 	Mailed       bool         `json:"mailed" doc:"Whether the token went by mail, and so proves the address."`
+	MailStatus   *mail.Status `json:"mail_status" audit:"-" doc:"Null where no mail is sent."`
+	MailError    *string      `json:"mail_error" audit:"-" doc:"Why the last attempt to send it failed."`
 	CreatedBy    *uuid.UUID   `json:"created_by"`
 	ExpiresAt    time.Time    `json:"expires_at" audit:"fresh"`
 	AcceptedAt   *time.Time   `json:"accepted_at"`

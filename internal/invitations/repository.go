@@ -3,6 +3,8 @@ package invitations
 import (
 	"time"
 
+	"commandcentral/internal/platform/mail"
+
 	"github.com/google/uuid"
 
 	"commandcentral/internal/gate"
@@ -17,7 +19,7 @@ const (
 
 var store = gate.Store[uuid.UUID, Invitation]{
 	Select: `
-		SELECT id, version, created_at, updated_at, email, role, workspace_ids, mailed,
+		SELECT id, version, created_at, updated_at, email, role, workspace_ids, mailed, mail_status, mail_error,
 		       created_by, expires_at, accepted_at, revoked_at, token_hash
 		FROM invitations`,
 	Insert: insert,
@@ -27,9 +29,9 @@ var store = gate.Store[uuid.UUID, Invitation]{
 func insert(tx *postgres.Tx, i *Invitation) {
 	tx.Queue(`
 		INSERT INTO invitations (organization_id, id, version, created_at, updated_at,
-		                         email, role, workspace_ids, mailed, created_by, expires_at, token_hash)
-		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9, $10)`,
-		tx.Organization(), i.ID, i.CreatedAt, i.Email, i.Role, i.WorkspaceIDs, i.Mailed, i.CreatedBy, i.ExpiresAt, i.TokenHash)
+		                         email, role, workspace_ids, mailed, created_by, expires_at, token_hash, mail_status)
+		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9, $10, $11)`,
+		tx.Organization(), i.ID, i.CreatedAt, i.Email, i.Role, i.WorkspaceIDs, i.Mailed, i.CreatedBy, i.ExpiresAt, i.TokenHash, i.MailStatus)
 }
 
 func update(tx *postgres.Tx, i *Invitation) {
@@ -38,6 +40,11 @@ func update(tx *postgres.Tx, i *Invitation) {
 		SET version = $3, updated_at = $4, accepted_at = $5, revoked_at = $6
 		WHERE organization_id = $1 AND id = $2`,
 		tx.Organization(), i.ID, i.Version, i.UpdatedAt, i.AcceptedAt, i.RevokedAt)
+}
+
+func noteMail(tx *postgres.Tx, outcome mail.Outcome) {
+	tx.Queue(`UPDATE invitations SET mail_status = $3, mail_error = $4 WHERE organization_id = $1 AND id = $2`,
+		tx.Organization(), outcome.About, outcome.Status, outcome.Reason)
 }
 
 func (f InvitationFilter) apply(tx *gate.Tx, query *postgres.Select) {

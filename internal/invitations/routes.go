@@ -18,6 +18,9 @@ func (s *Service) Routes(api *route.API) {
 	route.Create(invitations, s.Create)
 	route.List(invitations, s.List)
 	route.Handle(api, invitations.One(http.MethodDelete, "", "revoke", "Revoke %s"), route.Silently(route.WithParams(s.Revoke)))
+	resend := invitations.One(http.MethodPost, "/resend", "resend", "Replace %s with a new one, and send that")
+	resend.Status = http.StatusCreated
+	route.Handle(api, resend, route.WithParams(s.Resend))
 	route.Handle(api, route.Op{
 		Method: http.MethodPost, Path: invitations.Path + "/accept", ID: "accept-invitation", Tag: invitations.Tag,
 		Summary: "Accept an invitation", Permission: access.Guest,

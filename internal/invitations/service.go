@@ -1,6 +1,7 @@
 package invitations
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -53,6 +54,12 @@ type Service struct {
 
 // NewService defines invitations at the gate.
 func NewService(g *gate.Gate, needs Needs) *Service {
+	needs.Outbox.Report("invitation", func(ctx context.Context, outcome mail.Outcome) error {
+		return g.Bookkeep(ctx, outcome.Organization, func(tx *postgres.Tx) error {
+			noteMail(tx, outcome)
+			return nil
+		})
+	})
 	return &Service{Needs: needs, gate: g, kind: gate.Define(g, gate.Kind[uuid.UUID, Invitation]{
 		Type: "invitation", Store: store, ReadPermission: Read, WritePermission: Write,
 		Derive: func(tx *gate.Tx, i *Invitation) { i.Status = i.statusAt(tx.Now()) },
@@ -77,6 +84,23 @@ func (s *Service) Create(ctx context.Context, in NewInvitation) (*IssuedInvitati
 	})
 }
 
+// Resend replaces an invitation with a new one for the same address and rights, which passes the gate as any other does.
+func (s *Service) Resend(ctx context.Context, id uuid.UUID) (*IssuedInvitation, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*IssuedInvitation, error) {
+		old, err := s.kind.Find(tx, id)
+		if err != nil {
+			return nil, err
+		}
+		if err := cmp.Or(tx.Require(Write), tx.Match(old.Version)); err != nil {
+			return nil, err
+		}
+		if old.Status == Accepted || old.Status == Revoked {
+			return nil, fault.NotEditable.New("The invitation has been %s, so it cannot be sent again.", old.Status)
+		}
+		return s.issue(tx, NewInvitation{Email: old.Email, Role: old.Role, WorkspaceIDs: old.WorkspaceIDs}, InvitationFilter{Email: &old.Email})
+	})
+}
+
 // InviteOwner invites an organization's first owner, in place of whoever was invited before.
 func (s *Service) InviteOwner(tx *gate.Tx, email text.Email) (token string, expires time.Time, err error) {
 	issued, err := s.issue(tx, NewInvitation{Email: email, Role: access.Owner}, InvitationFilter{})
@@ -92,6 +116,9 @@ func (s *Service) issue(tx *gate.Tx, in NewInvitation, replaced InvitationFilter
 		i.Email, i.Role, i.WorkspaceIDs = in.Email, in.Role, in.WorkspaceIDs
 		i.Mailed, i.CreatedBy, i.ExpiresAt = s.Outbox.Enabled(), ids.OrNil(tx.Actor.ID), i.CreatedAt.Add(life)
 		i.TokenHash = secrets.Hash(token)
+		if i.Mailed {
+			i.MailStatus = new(mail.Queued)
+		}
 		if err := s.checkRights(tx, in); err != nil {
 			return err
 		}
@@ -165,7 +192,8 @@ func revoke(tx *gate.Tx, i *Invitation) error {
 }
 
 func (s *Service) mail(i *Invitation, organization, token string) mail.Message {
-	return mail.Message{To: i.Email, Subject: "Join " + organization + " on CommandCentral", Body: fmt.Sprintf(
+	about := mail.Reference{Type: s.kind.Type, ID: i.ID}
+	return mail.Message{To: i.Email, About: about, Subject: "Join " + organization + " on CommandCentral", Body: fmt.Sprintf(
 		`You have been invited to %[1]s on CommandCentral, with the role %[2]s.
 
 To accept, open this link before %[3]s:
@@ -175,4 +203,9 @@ To accept, open this link before %[3]s:
 Or send {"token": "%[5]s", "password": "..."} to
 POST %[4]s/api/v1/invitations/accept
 `, organization, i.Role, i.ExpiresAt.Format("2 January 2006, 15:04 MST"), s.Outbox.PublicURL, token)}
+}
+
+// LimitedTo implements gate.Limited.
+func (s *Service) LimitedTo(tx *gate.Tx, place access.Place) (string, error) {
+	return s.kind.Describe(tx, s.selectPending(tx, InvitationFilter{}).Where("? = ANY (workspace_ids)", place.Workspace), "pending invitation")
 }

@@ -55,16 +55,6 @@ type Location struct {
 // Label implements gate.Record.
 func (l *Location) Label() string { return string(l.Name) }
 
-// Address is where mail arrives.
-type Address struct {
-	Street1    text.Name  `json:"street1"`
-	Street2    *text.Name `json:"street2" required:"false"`
-	Locality   text.Name  `json:"locality"`
-	Region     text.Name  `json:"region"`
-	Country    Country    `json:"country"`
-	PostalCode text.Name  `json:"postal_code"`
-}
-
 // Country is an ISO 3166-1 code of two letters.
 type Country string
 
@@ -108,24 +98,24 @@ type VirtualPlace struct {
 
 // NewLocation asks for one.
 type NewLocation struct {
-	Name         text.Name     `json:"name"`
-	LocationType Type          `json:"location_type"`
-	ParentID     *uuid.UUID    `json:"parent_id,omitempty"`
-	Address      *Address      `json:"address,omitempty"`
-	Coordinates  *Coordinates  `json:"coordinates,omitempty"`
-	Virtual      *VirtualPlace `json:"virtual,omitempty"`
-	Metadata     jsonx.Object  `json:"metadata,omitempty"`
+	Name         text.Name      `json:"name"`
+	LocationType Type           `json:"location_type"`
+	ParentID     *uuid.UUID     `json:"parent_id,omitempty"`
+	Address      *AddressFields `json:"address,omitempty"`
+	Coordinates  *Coordinates   `json:"coordinates,omitempty"`
+	Virtual      *VirtualPlace  `json:"virtual,omitempty"`
+	Metadata     jsonx.Object   `json:"metadata,omitempty"`
 }
 
 // LocationUpdate changes one. Its address, coordinates and virtual place are each replaced whole.
 type LocationUpdate struct {
-	Name         jsonx.Patch[text.Name]     `json:"name,omitzero"`
-	LocationType jsonx.Patch[Type]          `json:"location_type,omitzero"`
-	ParentID     jsonx.Patch[*uuid.UUID]    `json:"parent_id,omitzero"`
-	Address      jsonx.Patch[*Address]      `json:"address,omitzero"`
-	Coordinates  jsonx.Patch[*Coordinates]  `json:"coordinates,omitzero"`
-	Virtual      jsonx.Patch[*VirtualPlace] `json:"virtual,omitzero"`
-	Metadata     jsonx.Patch[jsonx.Object]  `json:"metadata,omitzero"`
+	Name         jsonx.Patch[text.Name]      `json:"name,omitzero"`
+	LocationType jsonx.Patch[Type]           `json:"location_type,omitzero"`
+	ParentID     jsonx.Patch[*uuid.UUID]     `json:"parent_id,omitzero"`
+	Address      jsonx.Patch[*AddressFields] `json:"address,omitzero"`
+	Coordinates  jsonx.Patch[*Coordinates]   `json:"coordinates,omitzero"`
+	Virtual      jsonx.Patch[*VirtualPlace]  `json:"virtual,omitzero"`
+	Metadata     jsonx.Patch[jsonx.Object]   `json:"metadata,omitzero"`
 }
 
 // LocationFilter narrows the list of locations.

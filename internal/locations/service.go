@@ -31,7 +31,7 @@ func (s *Service) Create(ctx context.Context, in NewLocation) (*Location, error)
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Location, error) {
 		return s.Kind.Create(tx, func(l *Location) error {
 			l.Name, l.LocationType, l.ParentID, l.Metadata = in.Name, in.LocationType, in.ParentID, in.Metadata
-			l.Address, l.Coordinates, l.Virtual = in.Address, in.Coordinates, in.Virtual
+			l.Address, l.Coordinates, l.Virtual = in.Address.address(), in.Coordinates, in.Virtual
 			return s.check(tx, nil, l)
 		})
 	})
@@ -48,7 +48,9 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in LocationUpdate) (
 			in.Name.Apply(&l.Name)
 			in.LocationType.Apply(&l.LocationType)
 			in.ParentID.Apply(&l.ParentID)
-			in.Address.Apply(&l.Address)
+			if in.Address.Sent {
+				l.Address = in.Address.Value.address()
+			}
 			in.Coordinates.Apply(&l.Coordinates)
 			in.Virtual.Apply(&l.Virtual)
 			in.Metadata.Apply(&l.Metadata)
@@ -67,6 +69,9 @@ func (s *Service) check(tx *gate.Tx, formerParent *uuid.UUID, l *Location) error
 	refuse("address", l.Address != nil, Virtual)
 	refuse("coordinates", l.Coordinates != nil, Virtual)
 	refuse("virtual", l.Virtual != nil, Physical)
+	if l.Address != nil && l.LocationType != Virtual {
+		l.Address.check(&mistakes)
+	}
 	if err := mistakes.Err(); err != nil {
 		return err
 	}

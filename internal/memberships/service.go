@@ -261,3 +261,8 @@ func (*Service) Locate(tx *gate.Tx, field string, user uuid.UUID) (access.Place,
 	}
 	return access.Place{}, err
 }
+
+// LimitedTo implements gate.Limited.
+func (s *Service) LimitedTo(tx *gate.Tx, place access.Place) (string, error) {
+	return s.kind.Describe(tx, s.kind.Select(tx).Where("? = ANY (workspace_ids)", place.Workspace), "member")
+}

@@ -82,12 +82,10 @@ func (s *Service) Create(ctx context.Context, in NewOrganization) (*FoundedOrgan
 
 // Found is Create for a given founder. It leaves the transaction in the new organization.
 func (s *Service) Found(tx *gate.Tx, in NewOrganization, founder uuid.UUID) (*FoundedOrganization, error) {
-	organization, err := s.platform.Create(tx, func(o *Organization) (err error) {
-		o.Name = in.Name
-		if o.Slug, err = text.SlugOr(in.Slug, in.Name); err == nil {
-			tx.Enter(o.ID)
-		}
-		return err
+	organization, err := s.platform.Create(tx, func(o *Organization) error {
+		o.Name, o.Slug = in.Name, text.SlugOr(in.Slug, in.Name)
+		tx.Enter(o.ID)
+		return nil
 	})
 	if err != nil {
 		return nil, err

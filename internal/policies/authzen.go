@@ -38,7 +38,7 @@ func (s *Service) configuration(context.Context) (Configuration, error) {
 
 // authzen answers whatever is wrong with a request's form with 400.
 var authzen = &rest.Dialect{
-	MediaType: rest.Problems.MediaType, Lenient: true,
+	MediaType: rest.Problems.MediaType, Lenient: true, EchoesRequestID: true,
 	Error: func(e *fault.Error, r *http.Request) (int, any) {
 		if e.Code == fault.UnsupportedMediaType || e.Code == fault.ValidationFailed {
 			malformed := *e

@@ -13,5 +13,5 @@ func (s *Service) Routes(api *route.API) {
 	route.Create(projects, s.Create)
 	route.List(projects, s.List)
 	route.Update(projects, s.Update)
-	route.Delete(projects, s.Kind.Delete)
+	route.Delete(projects, s.Delete)
 }

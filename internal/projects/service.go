@@ -14,7 +14,9 @@ import (
 
 // Service holds the rules for projects.
 type Service struct {
-	Kind *gate.Kind[uuid.UUID, Project]
+	// Limited finds those who keep a project from being deleted.
+	Limited []gate.Limited
+	Kind    *gate.Kind[uuid.UUID, Project]
 
 	gate    *gate.Gate
 	places  *gate.Places
@@ -43,9 +45,7 @@ func (s *Service) Create(ctx context.Context, in NewProject) (*Project, error) {
 			if err != nil {
 				return err
 			}
-			if p.Slug, err = text.SlugOr(in.Slug, in.Name); err != nil {
-				return err
-			}
+			p.Slug = text.SlugOr(in.Slug, in.Name)
 			p.WorkspaceID, p.Name, p.Description = place.Workspace, in.Name, in.Description
 			p.Settings, p.ExtraData, p.RepoPath, p.RepoURL = in.Settings, in.ExtraData, in.RepoPath, in.RepoURL
 			p.OwnerID, p.TeamIDs = tx.Caller.ID, in.TeamIDs
@@ -87,5 +87,12 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in ProjectUpdate) (*
 			in.RepoURL.Apply(&p.RepoURL)
 			return s.checkPeople(tx, &before, p)
 		})
+	})
+}
+
+// Delete removes a project that nothing refers to.
+func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Project, error) {
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Project, error) {
+		return s.Kind.Remove(tx, id, func(p *Project) error { return gate.RefuseLimited(tx, p, access.Place{Project: p.ID}, s.Limited) })
 	})
 }

@@ -52,6 +52,9 @@ type endpoint[P, B, O any] struct {
 
 func (e *endpoint[P, B, O]) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	rest.Note(w).Operation = e.op.ID
+	if id := r.Header["X-Request-Id"]; id != nil && e.dialect.EchoesRequestID {
+		w.Header()["X-Request-Id"] = id
+	}
 	if err := e.serve(w, r); err != nil {
 		e.dialect.WriteError(w, r, err)
 	}

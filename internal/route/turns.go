@@ -39,7 +39,7 @@ func newTurns(writesAtOnce int) *turns {
 // So may an upload, which would keep its turn for as long as its sender takes: memory bounds those.
 func (t *turns) take(ctx context.Context, op *Op, caller *access.Caller) (release func(), err error) {
 	switch {
-	case op.Produces != nil:
+	case op.Produces != nil && caller.ID != uuid.Nil: // an operation that needs no credential bounds its streams itself
 		return t.openStream(caller.ID)
 	case op.safe() || op.streams || caller.Organization == uuid.Nil:
 		return func() {}, nil

@@ -48,9 +48,7 @@ func (c *Catalog) Create(ctx context.Context, in NewService) (*Service, error) {
 			if err != nil {
 				return err
 			}
-			if s.Slug, err = text.SlugOr(in.Slug, in.Name); err != nil {
-				return err
-			}
+			s.Slug = text.SlugOr(in.Slug, in.Name)
 			s.WorkspaceID, s.Name, s.Routing = place.Workspace, in.Name, in.Routing
 			return c.checkRouting(tx, in.Routing)
 		})

@@ -27,7 +27,7 @@ const (
 	lease      = turnLength + 2*requestTimeout
 )
 
-var errStopped = errors.New("the webhook has been disabled")
+var errStopped = errors.New("the webhook has been disabled, or its receiver has asked it to wait")
 
 func (s *Service) takeTurn(ctx context.Context, job jobs.Job[turn]) error {
 	ctx = gate.AsSystem(ctx, job.Organization)
@@ -100,7 +100,7 @@ func (s *Service) attempt(ctx context.Context, w *Webhook, d *Delivery, entry *t
 func (s *Service) compose(w *Webhook, d *Delivery, entry *trail.Entry) (m message, err error) {
 	var event any = ledger.EventOf(entry)
 	if !d.ping() {
-		event = ledger.Event{CloudEvent: ledger.EventOf(entry), Position: *d.Position}
+		event = ledger.EventOf(entry).At(*d.Position)
 	}
 	m = message{url: w.URL, id: d.ID.String(), at: s.gate.Clock.Now(), body: jsonx.MustMarshal(event)}
 	m.secrets, err = s.secretsOf(w, m.at)
@@ -114,6 +114,9 @@ func (s *Service) record(ctx context.Context, key DeliveryKey, outcome DeliveryA
 		alive = true
 	)
 	err := s.gate.Bookkeep(ctx, gate.CallerOf(ctx).Organization, func(tx *postgres.Tx) (err error) {
+		if outcome.retryAfter != nil {
+			setRetryAfter(tx, key.WebhookID, outcome.retryAfter) // first, as a request locks the webhook before its deliveries
+		}
 		if d, err = findDelivery(tx, key, "FOR UPDATE"); err != nil {
 			return err
 		}

@@ -63,6 +63,9 @@ type DeliveryAttempt struct {
 	StatusCode *int      `json:"status_code" doc:"Null if there was no answer."`
 	Response   *string   `json:"response" doc:"How the body of an answer that was no success starts."`
 	Error      *string   `json:"error" doc:"Why there was no answer."`
+
+	// retryAfter is the time that the answer asked us to wait for, if any.
+	retryAfter *time.Time
 }
 
 func (a DeliveryAttempt) succeeded() bool { return a.StatusCode != nil && *a.StatusCode/100 == 2 }
@@ -85,6 +88,9 @@ func (d *Delivery) settle(a DeliveryAttempt, now time.Time) {
 	// The spread keeps all that failed in one outage from coming back at once.
 	wait := backoff[d.Failures-1]
 	d.Status, d.NextAttemptAt, d.ExpiresAt = Pending, new(now.Add(wait+rand.N(wait/10))), nil
+	if a.retryAfter != nil && a.retryAfter.After(*d.NextAttemptAt) {
+		d.NextAttemptAt = a.retryAfter
+	}
 }
 
 // DeliveryFilter narrows a webhook's deliveries.

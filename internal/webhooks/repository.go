@@ -13,7 +13,7 @@ import (
 
 const selectWebhooks = `
 	SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by, url, description, event_names,
-	       secret, secret_rotated_at, previous_secret, previous_secret_expires_at, next_position
+	       secret, secret_rotated_at, previous_secret, previous_secret_expires_at, next_position, retry_after
 	FROM webhooks`
 
 var store = gate.Store[uuid.UUID, Webhook]{Select: selectWebhooks, Insert: insert, Update: update, Delete: remove}
@@ -89,11 +89,16 @@ func advance(tx *postgres.Tx, id uuid.UUID, position int64) {
 	tx.Queue(`UPDATE webhooks SET next_position = $3 WHERE organization_id = $1 AND id = $2`, tx.Organization(), id, position)
 }
 
+// setRetryAfter has nothing sent to a webhook before a time, or with nil lifts that.
+func setRetryAfter(tx *postgres.Tx, id uuid.UUID, until *time.Time) {
+	tx.Queue(`UPDATE webhooks SET retry_after = $3 WHERE organization_id = $1 AND id = $2`, tx.Organization(), id, until)
+}
+
 // leaseIfDue reserves a webhook for one job, if it has none and needs one.
 func leaseIfDue(tx *postgres.Tx, id uuid.UUID, now, until time.Time) (bool, error) {
 	leased, err := postgres.Values[bool](tx, `
 		UPDATE webhooks w SET leased_until = $4
-		WHERE organization_id = $2 AND id = $3 AND leased_until <= $1 AND `+hasDueDeliveries+`
+		WHERE organization_id = $2 AND id = $3 AND greatest(leased_until, retry_after) <= $1 AND `+hasDueDeliveries+`
 		RETURNING true`,
 		now, tx.Organization(), id, until)
 	return len(leased) > 0, err

@@ -63,11 +63,12 @@ func dropWakeups(tx *postgres.Tx, webhook uuid.UUID) {
 		tx.Organization(), webhook)
 }
 
-// wakeForDeliveries wakes a webhook when its next delivery is due, if it has one, and not while a job holds its lease.
+// wakeForDeliveries wakes a webhook when its next delivery is due, if it has one, and not while a job holds its lease
+// or its receiver has asked it to wait.
 func wakeForDeliveries(tx *postgres.Tx, webhook uuid.UUID) {
 	tx.Queue(`
 		INSERT INTO webhook_wakeups (organization_id, webhook_id, due_at)
-		SELECT $1, $2, greatest(next.at, w.leased_until)
+		SELECT $1, $2, greatest(next.at, w.leased_until, w.retry_after)
 		FROM webhooks w, (SELECT min(next_attempt_at) FROM webhook_deliveries WHERE organization_id = $1 AND webhook_id = $2) next (at)
 		WHERE w.organization_id = $1 AND w.id = $2 AND next.at IS NOT NULL`,
 		tx.Organization(), webhook)

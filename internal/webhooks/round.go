@@ -89,7 +89,7 @@ func (r *round) deliver(ctx context.Context, d *Delivery) error {
 	if err != nil {
 		return err
 	}
-	if w.State == Disabled && !d.ping() {
+	if (w.State == Disabled && !d.ping()) || w.toldToWait(r.service.gate.Clock.Now()) {
 		return errStopped
 	}
 	outcome, err := r.service.attempt(ctx, w, d, r.entries[d.EventID])

@@ -16,6 +16,7 @@ import (
 	"syscall"
 	"time"
 
+	"commandcentral/internal/platform/clock"
 	"commandcentral/internal/platform/text"
 )
 
@@ -80,9 +81,31 @@ func (m message) send(ctx context.Context, transport http.RoundTripper) (attempt
 	defer response.Body.Close()
 	body, _ := io.ReadAll(io.LimitReader(response.Body, keptResponse)) // the status is the answer
 	if attempt.StatusCode = &response.StatusCode; !attempt.succeeded() {
+		attempt.retryAfter = retryAfter(response, m.at.Add(time.Since(started)))
 		attempt.Response = text.OrNil(strings.ReplaceAll(strings.ToValidUTF8(string(body), "\uFFFD"), "\x00", "\uFFFD"))
 	}
 	return attempt
+}
+
+// longestRetryAfter keeps one wrong header from silencing a webhook for good.
+const longestRetryAfter = 6 * time.Hour
+
+// retryAfter reads the header of an answer that says "not now", as seconds or as a date.
+func retryAfter(response *http.Response, now time.Time) *time.Time {
+	if response.StatusCode != http.StatusTooManyRequests && response.StatusCode != http.StatusServiceUnavailable {
+		return nil
+	}
+	header := strings.TrimSpace(response.Header.Get("Retry-After"))
+	var wait time.Duration
+	if seconds, err := strconv.ParseFloat(header, 64); err == nil && seconds > 0 {
+		wait = time.Duration(min(seconds, longestRetryAfter.Seconds()) * float64(time.Second))
+	} else if date, err := http.ParseTime(header); err == nil {
+		wait = min(date.Sub(now), longestRetryAfter)
+	}
+	if wait <= 0 {
+		return nil
+	}
+	return new(clock.Normalize(now.Add(wait)))
 }
 
 // explain says why a request failed. The error's own text would name our resolver and our addresses.

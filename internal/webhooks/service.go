@@ -104,6 +104,8 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in WebhookUpdate) (*
 			in.Description.Apply(&w.Description)
 			in.EventNames.Apply(&w.EventNames)
 			if in.URL.Apply(&w.URL); w.URL != before {
+				w.RetryAfter = nil // that was another receiver's wish
+				setRetryAfter(tx.Tx, id, nil)
 				return s.checkURL(w.URL)
 			}
 			return nil

@@ -93,6 +93,7 @@ func (s *Service) redeliver(tx *gate.Tx, id uuid.UUID, delivery *uuid.UUID) (*Re
 	}}
 	err = s.kind.Do(tx, w, deed, func(e *trail.Entry) {
 		done.Count, failed = makeDue(tx.Tx, id, delivery, tx.Now())
+		setRetryAfter(tx.Tx, id, nil)
 		wake(tx.Tx, id, atOnce)
 		e.Note("count", done.Count)
 		if delivery != nil {

@@ -41,6 +41,7 @@ type Webhook struct {
 	EventNames              []Pattern  `json:"event_names" doc:"Empty for every event."`
 	SecretRotatedAt         *time.Time `json:"secret_rotated_at"`
 	PreviousSecretExpiresAt *time.Time `json:"previous_secret_expires_at" doc:"Until then, deliveries are signed with the secret before too."`
+	RetryAfter              *time.Time `json:"retry_after" audit:"-" doc:"The receiver has asked for nothing to be sent before this time."`
 	Secret                  []byte     `json:"-"`
 	PreviousSecret          []byte     `json:"-"`
 	NextPosition            int64      `json:"-"`
@@ -53,6 +54,10 @@ func (w *Webhook) Label() string {
 		return ""
 	}
 	return parsed.Host
+}
+
+func (w *Webhook) toldToWait(now time.Time) bool {
+	return w.RetryAfter != nil && now.Before(*w.RetryAfter)
 }
 
 // Pattern is an event's name, or the beginning of some as in "project.*", or "*".

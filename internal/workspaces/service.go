@@ -5,6 +5,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/access"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/page"
@@ -15,8 +16,9 @@ import (
 // Service holds the rules for workspaces.
 type Service struct {
 	Kind *gate.Kind[uuid.UUID, Workspace]
-
-	gate *gate.Gate
+	// Limited finds those who keep a workspace from being deleted.
+	Limited []gate.Limited
+	gate    *gate.Gate
 	// defaults maps an organization to its default workspace, which it keeps for life.
 	defaults *revision.Cache[uuid.UUID, uuid.UUID]
 }
@@ -54,13 +56,13 @@ func (s *Service) Default(tx *gate.Tx) (uuid.UUID, error) {
 // Create makes a workspace.
 func (s *Service) Create(ctx context.Context, in NewWorkspace) (*Workspace, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Workspace, error) {
-		return s.Kind.Create(tx, func(w *Workspace) (err error) {
+		return s.Kind.Create(tx, func(w *Workspace) error {
 			if tx.Caller.Workspaces != nil {
 				return fault.Forbidden.New("You are limited to some workspaces, so you cannot make another.")
 			}
 			w.Name = in.Name
-			w.Slug, err = text.SlugOr(in.Slug, in.Name)
-			return err
+			w.Slug = text.SlugOr(in.Slug, in.Name)
+			return nil
 		})
 	})
 }
@@ -91,7 +93,7 @@ func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Workspace, error) 
 			if w.Slug == defaultSlug {
 				return fault.InUse.New("The default workspace cannot be deleted.")
 			}
-			return nil
+			return gate.RefuseLimited(tx, w, access.Place{Workspace: w.ID}, s.Limited)
 		})
 	})
 }

@@ -82,12 +82,16 @@ func (q *Queue) Run(ctx context.Context) {
 type Job[A any] struct {
 	Organization uuid.UUID
 	Args         A
+	// Last says that a failure of this attempt is not followed by another.
+	Last bool
 }
 
 // Options say how a kind of job is run. The zero value suits most.
 type Options struct {
 	// Workers gives the kind a queue of its own, so that it neither delays others nor waits for them.
 	Workers int
+	// Timeout is how long one attempt may take, and a minute by default.
+	Timeout time.Duration
 }
 
 // Kind queues jobs of one sort.
@@ -104,7 +108,7 @@ func Define[A any](q *Queue, name string, options Options, work func(context.Con
 		kind.insert.Queue = name
 		q.config.Queues[name] = river.QueueConfig{MaxWorkers: options.Workers}
 	}
-	river.AddWorkerArgs(q.config.Workers, envelope{kind: name}, &worker[A]{queue: q, work: work})
+	river.AddWorkerArgs(q.config.Workers, envelope{kind: name}, &worker[A]{queue: q, work: work, timeout: options.Timeout})
 	return kind
 }
 
@@ -153,9 +157,12 @@ func (e envelope) Kind() string { return e.kind }
 
 type worker[A any] struct {
 	river.WorkerDefaults[envelope]
-	queue *Queue
-	work  func(context.Context, Job[A]) error
+	queue   *Queue
+	work    func(context.Context, Job[A]) error
+	timeout time.Duration
 }
+
+func (w *worker[A]) Timeout(*river.Job[envelope]) time.Duration { return w.timeout }
 
 func (w *worker[A]) Work(ctx context.Context, row *river.Job[envelope]) error {
 	t := row.Args.Trace
@@ -163,7 +170,7 @@ func (w *worker[A]) Work(ctx context.Context, row *river.Job[envelope]) error {
 		t.RequestID = trace.NewID()
 	}
 	ctx = trace.With(ctx, t)
-	job := Job[A]{Organization: row.Args.Organization}
+	job := Job[A]{Organization: row.Args.Organization, Last: row.Attempt >= row.MaxAttempts}
 	err := json.Unmarshal(row.Args.Args, &job.Args)
 	if err == nil {
 		err = recovering(func() error { return w.work(ctx, job) })
@@ -172,7 +179,7 @@ func (w *worker[A]) Work(ctx context.Context, row *river.Job[envelope]) error {
 		return nil
 	}
 	w.queue.config.Logger.WarnContext(ctx, "job failed", "kind", row.Kind, "attempt", row.Attempt, "error", err)
-	if _, permanent := errors.AsType[*river.JobCancelError](err); permanent || row.Attempt >= row.MaxAttempts {
+	if _, permanent := errors.AsType[*river.JobCancelError](err); permanent || job.Last {
 		w.queue.GaveUp(context.WithoutCancel(ctx), job.Organization, row.Kind, err)
 	}
 	return err

@@ -14,7 +14,6 @@ import (
 	"github.com/emersion/go-smtp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	gomail "github.com/wneessen/go-mail"
 )
 
 // relay takes mail only from "cc" with the password "p@ss/word", and reports whether each message came over TLS.
@@ -107,12 +106,10 @@ func TestMailIsEncryptedUnlessItStaysOnTheMachineOrTheURLSaysOtherwise(t *testin
 			server, err := ParseURL(strings.Replace(c.url, "RELAY", address, 1))
 			require.NoError(t, err)
 			if !c.untrusted {
-				server.options = append(server.options, gomail.WithTLSConfig(&tls.Config{RootCAs: authority, ServerName: server.host}))
+				server.tls.RootCAs = authority
 			}
-			if server.host == "example.com" {
-				server.options = append(server.options, gomail.WithDialContextFunc(func(ctx context.Context, network, _ string) (net.Conn, error) {
-					return new(net.Dialer).DialContext(ctx, network, address)
-				}))
+			server.dial = func(ctx context.Context, network, _ string) (net.Conn, error) {
+				return new(net.Dialer).DialContext(ctx, network, address)
 			}
 
 			permanent, err := server.send(t.Context(), Message{To: "ana@example.com", Subject: "Hello", Body: "Welcome"})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgerrcode"
@@ -39,7 +40,7 @@ func (tx *Tx) explain(err error) error {
 	case code == revisedCode:
 		return ErrRevised
 	case code == pgerrcode.ForeignKeyViolation, code == pgerrcode.RestrictViolation:
-		return fault.InUse.New("Something still refers to this, or what it refers to was just deleted.").Because(err)
+		return tx.brokenReference(pgErr.TableName).Because(err)
 	case pgerrcode.IsConnectionException(code), pgerrcode.IsInsufficientResources(code),
 		pgerrcode.IsOperatorIntervention(code), pgerrcode.IsTransactionRollback(code),
 		code == pgerrcode.LockNotAvailable, code == pgerrcode.IdleInTransactionSessionTimeout,
@@ -47,6 +48,18 @@ func (tx *Tx) explain(err error) error {
 		return unavailable(err)
 	}
 	return err
+}
+
+// Deleting says what the transaction deletes, as in `The workspace "Asia"`, for the error if a foreign key forbids that.
+func (tx *Tx) Deleting(what string) { tx.deleting = what }
+
+// brokenReference explains the violation of a foreign key that a table has.
+func (tx *Tx) brokenReference(table string) *fault.Error {
+	rows := strings.ReplaceAll(table, "_", " ")
+	if tx.deleting != "" {
+		return fault.InUse.New("%s cannot be deleted, because %s still refer to it.", tx.deleting, rows)
+	}
+	return fault.InUse.New("This would leave %s referring to something that has just been deleted.", rows)
 }
 
 func unavailable(cause error) error {

@@ -36,6 +36,7 @@ type Tx struct {
 	initial, wanted, applied scope
 	wrote                    bool
 	constraints              Constraints
+	deleting                 string
 	bytesRead                int
 	expected                 []Expectation
 }

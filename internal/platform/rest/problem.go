@@ -1,6 +1,7 @@
 package rest
 
 import (
+	"cmp"
 	"math"
 	"net/http"
 	"strconv"
@@ -16,6 +17,10 @@ type Dialect struct {
 	MediaType string
 	// Lenient lets unknown query parameters pass.
 	Lenient bool
+	// Challenge is the WWW-Authenticate header of a 401, and Bearer by default.
+	Challenge string
+	// EchoesRequestID has X-Request-ID sent back as it came, even where the log cannot use it.
+	EchoesRequestID bool
 	// Error gives the status and the body for a refusal. The body's type is documented.
 	Error func(e *fault.Error, r *http.Request) (status int, body any)
 }
@@ -68,7 +73,7 @@ func (d *Dialect) WriteError(w http.ResponseWriter, r *http.Request, err error) 
 		w.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(public.RetryAfter.Seconds()))))
 	}
 	if status == http.StatusUnauthorized {
-		w.Header().Set("WWW-Authenticate", "Bearer")
+		w.Header().Set("WWW-Authenticate", cmp.Or(d.Challenge, "Bearer"))
 	}
 	if err := WriteJSON(w, status, d.MediaType, body); err != nil {
 		panic(err)

@@ -27,9 +27,43 @@ func fold(s string) string {
 		unicode.Latin, unicode.Greek, unicode.Cyrillic, unicode.Arabic, unicode.Hebrew))
 }
 
-// Searchable is the value of a row's search column: each of its words after a space.
+// Searchable is the value of a row's search column: each of its words after a space. A word that
+// runs several together is there from each of them on too, so "KubePodCrash" is found by "crash".
 func Searchable(parts ...string) string {
-	return " " + strings.Join(Words(strings.Join(parts, " ")), " ")
+	all := strings.Join(parts, " ")
+	var endings []string
+	for word := range strings.FieldsFuncSeq(all, separates) {
+		endings = append(endings, endingsOf(word)...)
+	}
+	return " " + strings.Join(Words(all+" "+strings.Join(endings, " ")), " ")
+}
+
+// endingsOf returns a word from each of its inner beginnings on. A long one is a token or a hash,
+// and has none, unless its script makes a whole sentence one word.
+func endingsOf(word string) (endings []string) {
+	const longestWord, mostEndings = 64, 8
+	runes := []rune(word)
+	if len(runes) > longestWord && !strings.ContainsFunc(word, writtenWithoutSpaces) {
+		return nil
+	}
+	for i := 1; i < len(runes) && len(endings) < mostEndings; i++ {
+		if beginsWord(runes[i-1], runes[i:]) {
+			endings = append(endings, string(runes[i:min(len(runes), i+longestWord)]))
+		}
+	}
+	return endings
+}
+
+// beginsWord finds the second part of travelPolicy, HTTPServer, 2026Budget, Budget2026 and 東京Office.
+func beginsWord(before rune, rest []rune) bool {
+	first := rest[0]
+	switch {
+	case writtenWithoutSpaces(before):
+		return !writtenWithoutSpaces(first) && (unicode.IsDigit(first) || unicode.IsUpper(first) || unicode.IsLower(first))
+	case unicode.IsUpper(first):
+		return unicode.IsLower(before) || (len(rest) > 1 && unicode.IsLower(rest[1]))
+	}
+	return unicode.IsLetter(before) && len(rest) > 1 && !slices.ContainsFunc(rest, func(r rune) bool { return !unicode.IsDigit(r) })
 }
 
 // SearchPatterns returns the LIKE patterns that a search column must all match.
@@ -52,5 +86,7 @@ func Beginnings(query string) []string {
 }
 
 func writtenWithoutSpaces(r rune) bool {
-	return unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Thai, unicode.Lao, unicode.Khmer)
+	// Korean has spaces, but none inside its compounds or before its particles. The last is Japanese's mark of a long vowel.
+	return r > unicode.MaxLatin1 && (unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul,
+		unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar, unicode.Tibetan) || r == 'ー')
 }

@@ -1,6 +1,8 @@
 package text
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"slices"
 	"strings"
@@ -9,8 +11,6 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/google/uuid"
 	"golang.org/x/text/unicode/norm"
-
-	"commandcentral/internal/platform/fault"
 )
 
 // Slug is a short name in lower case: letters and digits of any script, joined by - or _.
@@ -38,15 +38,16 @@ func (s *Slug) UnmarshalText(data []byte) error {
 func (Slug) Schema(huma.Registry) *huma.Schema { return upTo(longestSlug) }
 
 // SlugOr returns the slug that was given, or else one made from the name.
-func SlugOr(given *Slug, name Name) (Slug, error) {
+func SlugOr(given *Slug, name Name) Slug {
 	if given != nil {
-		return *given, nil
+		return *given
 	}
-	slug, ok := slugOf(name)
-	if !ok {
-		return "", fault.Invalid("slug", "is required, because none can be made from the name")
+	if slug, ok := slugOf(name); ok {
+		return slug
 	}
-	return slug, nil
+	// The name is only symbols, or looks like an id. The same name still gives the same slug.
+	sum := sha256.Sum256([]byte(name))
+	return Slug("x" + hex.EncodeToString(sum[:4]))
 }
 
 // slugOf makes a slug from a name. Latin letters lose their accents, and other

@@ -18,12 +18,20 @@ func TestSlugsAreMadeFromNamesInAnyScript(t *testing.T) {
 		"हिंदी परियोजना":                          "हिंदी-परियोजना",
 		"プロジェクト":                                  "プロジェクト",
 		"I ❤️ Go":                                 "i-go",
-		"--- !!! ---":                             "",
 		text.Name(strings.Repeat("a", 99) + " b"): text.Slug(strings.Repeat("a", 99)),
 	} {
-		slug, err := text.SlugOr(nil, name)
-		assert.Equal(t, want, slug)
-		assert.Equal(t, want != "", err == nil, name)
+		assert.Equal(t, want, text.SlugOr(nil, name))
+	}
+}
+
+func TestANameWithoutLettersOrDigitsGetsASlugOfItsOwn(t *testing.T) {
+	seen := map[text.Slug]bool{}
+	for _, name := range []text.Name{"🚀", "🎉", "--- !!! ---", "★"} {
+		slug := text.SlugOr(nil, name)
+		assert.Regexp(t, `^[a-z0-9-]+$`, slug)
+		assert.Equal(t, slug, text.SlugOr(nil, name))
+		assert.False(t, seen[slug], name)
+		seen[slug] = true
 	}
 }
 

@@ -36,6 +36,21 @@ func (n *Name) UnmarshalText(data []byte) error {
 // Schema implements huma.SchemaProvider.
 func (Name) Schema(huma.Registry) *huma.Schema { return upTo(200) }
 
+// OptionalName is a Name that may be blank.
+type OptionalName string
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (o *OptionalName) UnmarshalText(data []byte) error {
+	if clean(data) == "" {
+		*o = ""
+		return nil
+	}
+	return (*Name)(o).UnmarshalText(data)
+}
+
+// Schema implements huma.SchemaProvider.
+func (OptionalName) Schema(r huma.Registry) *huma.Schema { return Name("").Schema(r) }
+
 // Prose is a few sentences that are not blank, without their outer spaces.
 type Prose string
 

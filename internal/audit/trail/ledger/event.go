@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"fmt"
 	"net/url"
 	"time"
 
@@ -25,7 +26,13 @@ type CloudEvent struct {
 // Event is a sealed entry.
 type Event struct {
 	CloudEvent
-	Position int64 `json:"position" doc:"In the log, from 0."`
+	Position int64  `json:"position" doc:"In the log, from 0."`
+	Sequence string `json:"sequence" doc:"The position as 20 digits. CloudEvents' integers end at 2,147,483,647, and a log need not."`
+}
+
+// At makes the event of an entry that is sealed at a position.
+func (e CloudEvent) At(position int64) *Event {
+	return &Event{CloudEvent: e, Position: position, Sequence: fmt.Sprintf("%020d", position)}
 }
 
 // EventOf wraps an entry.

@@ -75,7 +75,7 @@ func ReadEvents(tx *postgres.Tx, query *postgres.Select, start, stop int64) (eve
 	}
 	for _, s := range slots {
 		if len(events) < len(entries) && entries[len(events)].ID == s.id {
-			events = append(events, &Event{EventOf(entries[len(events)]), s.position})
+			events = append(events, EventOf(entries[len(events)]).At(s.position))
 		}
 	}
 	if more {

@@ -1,0 +1,1 @@
+ALTER TABLE decisions DROP retired_option_ids;
