@@ -259,7 +259,6 @@ components:
         - name
       type: object
     Address:
-      additionalProperties: false
       properties:
         country:
           examples:
@@ -289,6 +288,44 @@ components:
         - region
         - country
         - postal_code
+      type: object
+    AddressFields:
+      additionalProperties: false
+      properties:
+        country:
+          examples:
+            - GB
+          maxLength: 100
+          type: string
+        locality:
+          description: Required, except in a city-state.
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        postal_code:
+          description: Required in the countries that have them.
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        region:
+          description: Required in the countries whose addresses name one.
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        street1:
+          maxLength: 200
+          type: string
+        street2:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+      required:
+        - street1
+        - country
       type: object
     Affiliation:
       properties:
@@ -1842,6 +1879,12 @@ components:
             minLength: 1
             type: string
           type: array
+        retired_option_ids:
+          description: The ids of options that were removed. No option can have one again.
+          items:
+            maxLength: 200
+            type: string
+          type: array
         selected_option:
           description: The id of the option that was chosen.
           maxLength: 200
@@ -1904,6 +1947,7 @@ components:
         - created_by
         - decided_at
         - decided_by
+        - retired_option_ids
         - warnings
         - id
         - version
@@ -2893,6 +2937,9 @@ components:
           description: In the log, from 0.
           format: int64
           type: integer
+        sequence:
+          description: The position as 20 digits. CloudEvents' integers end at 2,147,483,647, and a log need not.
+          type: string
         source:
           description: /organizations/{id} or /platform. What another service reported has /reporters/{actor_id} after that.
           type: string
@@ -2911,6 +2958,7 @@ components:
           type: string
       required:
         - position
+        - sequence
         - specversion
         - id
         - source
@@ -2918,6 +2966,18 @@ components:
         - time
         - datacontenttype
         - data
+      type: object
+    EventStream:
+      properties:
+        endpoint:
+          $ref: "#/components/schemas/StreamEndpoint"
+        type:
+          enum:
+            - sse
+          type: string
+      required:
+        - type
+        - endpoint
       type: object
     Execution:
       properties:
@@ -3230,12 +3290,18 @@ components:
       type: object
     Flags:
       properties:
+        eventStreams:
+          description: Where a provider hears that it should ask again.
+          items:
+            $ref: "#/components/schemas/EventStream"
+          type: array
         flags:
           items:
             $ref: "#/components/schemas/Flag"
           type: array
       required:
         - flags
+        - eventStreams
       type: object
     FoundedOrganization:
       properties:
@@ -3739,6 +3805,22 @@ components:
         id:
           format: uuid
           type: string
+        mail_error:
+          description: Why the last attempt to send it failed.
+          type:
+            - string
+            - "null"
+        mail_status:
+          description: Null where no mail is sent.
+          enum:
+            - queued
+            - retrying
+            - sent
+            - failed
+            - null
+          type:
+            - string
+            - "null"
         mailed:
           description: Whether the token went by mail, and so proves the address.
           type: boolean
@@ -3783,6 +3865,8 @@ components:
         - workspace_ids
         - status
         - mailed
+        - mail_status
+        - mail_error
         - created_by
         - expires_at
         - accepted_at
@@ -3916,6 +4000,22 @@ components:
         id:
           format: uuid
           type: string
+        mail_error:
+          description: Why the last attempt to send it failed.
+          type:
+            - string
+            - "null"
+        mail_status:
+          description: Null where no mail is sent.
+          enum:
+            - queued
+            - retrying
+            - sent
+            - failed
+            - null
+          type:
+            - string
+            - "null"
         mailed:
           description: Whether the token went by mail, and so proves the address.
           type: boolean
@@ -3963,6 +4063,8 @@ components:
         - workspace_ids
         - status
         - mailed
+        - mail_status
+        - mail_error
         - created_by
         - expires_at
         - accepted_at
@@ -4002,6 +4104,12 @@ components:
           type: string
         previous_secret_expires_at:
           description: Until then, deliveries are signed with the secret before too.
+          format: date-time
+          type:
+            - string
+            - "null"
+        retry_after:
+          description: The receiver has asked for nothing to be sent before this time.
           format: date-time
           type:
             - string
@@ -4046,6 +4154,7 @@ components:
         - event_names
         - secret_rotated_at
         - previous_secret_expires_at
+        - retry_after
         - id
         - version
         - created_at
@@ -4230,7 +4339,7 @@ components:
       properties:
         address:
           oneOf:
-            - $ref: "#/components/schemas/Address"
+            - $ref: "#/components/schemas/AddressFields"
             - type: "null"
         coordinates:
           oneOf:
@@ -4879,7 +4988,7 @@ components:
       properties:
         address:
           oneOf:
-            - $ref: "#/components/schemas/Address"
+            - $ref: "#/components/schemas/AddressFields"
             - type: "null"
         coordinates:
           oneOf:
@@ -8350,6 +8459,13 @@ components:
         - approval_id
         - run_id
       type: object
+    StreamEndpoint:
+      properties:
+        requestUri:
+          type: string
+      required:
+        - requestUri
+      type: object
     Task:
       properties:
         allowed_transitions:
@@ -9208,6 +9324,12 @@ components:
           type:
             - string
             - "null"
+        retry_after:
+          description: The receiver has asked for nothing to be sent before this time.
+          format: date-time
+          type:
+            - string
+            - "null"
         secret_rotated_at:
           format: date-time
           type:
@@ -9244,6 +9366,7 @@ components:
         - event_names
         - secret_rotated_at
         - previous_secret_expires_at
+        - retry_after
         - id
         - version
         - created_at
@@ -15714,6 +15837,58 @@ paths:
       tags:
         - Invitations
       x-permission: invitations:read
+  /api/v1/invitations/{id}/resend:
+    post:
+      description: Needs `invitations:write`.
+      operationId: resend-invitation
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/IssuedInvitation"
+          description: Created
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Replace an invitation with a new one, and send that
+      tags:
+        - Invitations
+      x-permission: invitations:write
   /api/v1/invitations/{id}/versions/{n}:
     get:
       description: |-
@@ -25992,6 +26167,34 @@ paths:
       tags:
         - Workspaces
       x-permission: workspaces:read
+  /ofrep/v1/changes:
+    get:
+      operationId: stream-flag-changes
+      parameters:
+        - description: From eventStreams in a bulk evaluation.
+          in: query
+          name: token
+          required: true
+          schema:
+            maxLength: 200
+            type: string
+      responses:
+        "200":
+          content:
+            text/event-stream:
+              schema:
+                type: string
+          description: OK
+        default:
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/FlagError"
+          description: A refusal or a failure.
+      summary: Hear when to evaluate the flags again
+      tags:
+        - OpenFeature
+      x-permission: public
   /ofrep/v1/evaluate/flags:
     post:
       description: |-

@@ -27,6 +27,10 @@ BEGIN
         scope := coalesce((changed ->> scope_column)::uuid, platform());
         PERFORM lock_revisions(scope);
         PERFORM new_revision(scope);
+        -- A narrower scope, for writes that rely on where someone stands. revision.DirectoryOf makes the same id.
+        IF TG_TABLE_NAME IN ('units', 'unit_members', 'employments', 'people', 'agents', 'services') THEN
+            PERFORM new_revision(encode(substr(sha256(uuid_send(scope)), 17, 16), 'hex')::uuid);
+        END IF;
     END LOOP;
     RETURN NULL;
 END

@@ -64,7 +64,11 @@ func (migrateStatus) Run(ctx context.Context, parent *migrateCommand) error {
 			fmt.Printf("%-8s %04d %s\n", status, m.Version, m.Name)
 		}
 		printVersion(schema)
-		if err := schema.Check(); err != nil {
+		switch err := schema.Check(); {
+		case err == nil:
+		case parent.Embedded() && schema.Version <= schema.Latest():
+			fmt.Println("The server migrates its private database when it starts.")
+		default:
 			fmt.Printf("A server would not start, because %v.\n", err)
 		}
 	})

@@ -18,6 +18,7 @@ import (
 	"commandcentral/internal/platform/config"
 	"commandcentral/internal/platform/embedded"
 	"commandcentral/internal/platform/memory"
+	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/platform/telemetry"
 )
 
@@ -80,7 +81,8 @@ func (c *serveCommand) install(ctx context.Context, server *app.App, settings *c
 	}
 	first, err := demo.Install(ctx, settings)
 	if first == nil && err == nil {
-		log.WarnContext(ctx, "this installation is not new, so --demo adds no sample data")
+		log.WarnContext(ctx, "this installation is not new, so --demo adds no sample data",
+			"if_the_first_password_is_lost", "commandcentral user reset-password")
 	}
 	return first, err
 }
@@ -164,7 +166,7 @@ func serveHTTP(ctx context.Context, listener net.Listener, handler http.Handler,
 	server := &http.Server{
 		Handler:           handler,
 		ReadHeaderTimeout: 10 * time.Second,
-		ReadTimeout:       time.Minute,
+		ReadTimeout:       rest.BodyTimeout,
 		WriteTimeout:      5 * time.Minute,
 		IdleTimeout:       2 * time.Minute,
 		MaxHeaderBytes:    64 << 10,

@@ -46,7 +46,7 @@ func (a *Authenticator) knownKey(ctx context.Context, handle, organization strin
 			return nil, nil, err
 		}
 	}
-	revisions, err := a.revisions.Read(earlier.Organization, revision.RulesOf(earlier.Organization), earlier.Key, earlier.ID)
+	revisions, err := a.revisions.Read(revision.ScopesOf(earlier.Organization, earlier.Key, earlier.ID)...)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -16,7 +16,7 @@ func (a *Authenticator) Resume(ctx context.Context, organization, id, key uuid.U
 	if key != uuid.Nil {
 		return a.keyByID(ctx, organization, key, "")
 	}
-	revisions, err := a.revisions.Read(id, organization, revision.RulesOf(organization))
+	revisions, err := a.revisions.Read(revision.ScopesOf(organization, id)...)
 	if err != nil {
 		return nil, nil, err
 	}

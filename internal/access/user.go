@@ -40,7 +40,7 @@ func (a *Authenticator) user(ctx context.Context, user, sessionID uuid.UUID, nam
 	if earlier, ok := a.sessions.Guess(sessionID); ok {
 		guessed, _ = earlier.resolve(named)
 	}
-	revisions, err := a.revisions.Read(user, guessed, revision.RulesOf(guessed))
+	revisions, err := a.revisions.Read(revision.ScopesOf(guessed, user)...)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -61,7 +61,7 @@ func (a *Authenticator) user(ctx context.Context, user, sessionID uuid.UUID, nam
 		return nil, nil, err
 	}
 	if organization != guessed {
-		later, err := a.revisions.Read(organization, revision.RulesOf(organization))
+		later, err := a.revisions.Read(revision.ScopesOf(organization)...)
 		if err != nil {
 			return nil, nil, err
 		}

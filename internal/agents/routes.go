@@ -13,7 +13,7 @@ import (
 // Routes registers the operations.
 func (s *Service) Routes(api *route.API) {
 	agents := &route.Collection[uuid.UUID, Agent]{
-		API: api, Kind: s.Kind, Path: route.V1 + "/agents", Tag: "Agents", Volatile: true, ControlsAccess: true,
+		API: api, Kind: s.Kind, Path: route.V1 + "/agents", Tag: "Agents", Volatile: true, RevokesBy: route.AnyChange,
 	}
 	route.Create(agents, s.Create)
 	route.List(agents, s.List)

@@ -11,7 +11,7 @@ import (
 // Routes registers the operations.
 func (s *Service) Routes(api *route.API) {
 	keys := &route.Collection[uuid.UUID, APIKey]{
-		API: api, Kind: s.kind, Path: route.V1 + "/api-keys", Tag: "API keys", Volatile: true, ControlsAccess: true,
+		API: api, Kind: s.kind, Path: route.V1 + "/api-keys", Tag: "API keys", Volatile: true, RevokesBy: route.AnyChange,
 	}
 	keys.Mount()
 	route.Create(keys, s.Create)

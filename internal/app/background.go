@@ -28,6 +28,7 @@ func (a *App) wireHousekeeping() {
 		}
 	}
 	jobs.Every(a.queue, "sweep", 10*time.Minute, a.Sweep)
+	jobs.Every(a.queue, "forgotten_webhooks", 10*time.Minute, a.Webhooks.DispatchForgotten)
 }
 
 // Sweep deletes the rows that have expired.

@@ -33,16 +33,19 @@ func TestUnfinishedBodiesWithoutACredentialKeepNoAlertOut(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	_, key := s.Owner.NewService()
-	const senders = 50
+	const senders = 40
 	for range senders {
 		unfinished(t, s, "POST /v2/enqueue HTTP/1.1")
 	}
-	require.Eventually(t, func() bool { return s.App.Memory.Waiting() == senders-1 }, time.Minute, 10*time.Millisecond)
+	require.Eventually(t, func() bool { return s.App.Memory.Reserved() >= 5<<20 }, time.Minute, 10*time.Millisecond)
 	assert.LessOrEqual(t, s.App.Memory.Reserved(), 8<<20)
 
 	key.Enqueue("trigger", "small").Want(http.StatusAccepted)
 	s.Anonymous().At("").Post("/v2/enqueue", fmt.Sprintf(
 		`{"routing_key": %q, "event_action": "trigger", "payload": {"summary": "Large", "custom_details": %q}}`, key.Token, strings.Repeat("x", 3<<20),
+	)).Want(http.StatusAccepted)
+	s.Anonymous().At("").Post("/v2/enqueue", fmt.Sprintf(
+		`{"event_action": "trigger", "payload": {"summary": "Key last", "custom_details": %q}, "routing_key": %q}`, strings.Repeat("x", 20<<10), key.Token,
 	)).Want(http.StatusAccepted)
 	s.SignIn(apptest.AdminEmail)
 }

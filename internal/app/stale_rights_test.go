@@ -1,8 +1,12 @@
 package app_test
 
 import (
+	"bufio"
 	"fmt"
+	"io"
+	"net"
 	"net/http"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -193,6 +197,9 @@ func TestAWriteDoesNotRunAgainForChangesThatDoNotConcernIt(t *testing.T) {
 	s := apptest.New(t)
 	writer, other, colleague := s.Owner.NewKey("*"), s.Owner.NewKey("*"), s.Owner.NewMember("admin")
 	s.Owner.Enact(apptest.Rule("deny", "subject.type == 'agent'", "tenant.*"))
+	inUnit := apptest.Policy(apptest.Rule("deny", "false", "tenant.*"))
+	inUnit["scope"] = JSON{"type": "organization", "unit_id": s.Owner.NewUnit("")}
+	s.Owner.EnactAt("/policies", inUnit)
 	// A sequence counts the attempts, since it is not rolled back with them.
 	s.DB.Exec(t, `
 		CREATE SEQUENCE attempts;
@@ -217,4 +224,42 @@ func TestWritesThatEachChangeTheRulesAllSucceed(t *testing.T) {
 	}
 	answers := apptest.Together(len(policies), func(i int) *apptest.Response { return s.Owner.Move(policies[i], "active") })
 	assert.Equal(t, map[int]int{http.StatusOK: len(policies)}, apptest.Statuses(answers))
+}
+
+func TestAWriteUnderWayFallsUnderTheRulesOfAUnitThatItsCallerHasJoined(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	writer, unit := s.Owner.NewMember("admin"), s.Owner.NewUnit("")
+	policy := apptest.Policy(apptest.Rule("deny", "true", "tenant.*"))
+	policy["scope"] = JSON{"type": "organization", "unit_id": unit}
+	s.Owner.EnactAt("/policies", policy)
+
+	finish := held(t, s, `LOCK tenants`, func() *apptest.Response { return writer.Post("/tenants", JSON{"name": "Acme", "external_id": "acme"}) })
+	s.Owner.Create("/units", JSON{"name": "Below", "unit_type": "team", "parent_id": unit, "members": []JSON{{"person_id": writer.ID}}})
+	finish().Want(http.StatusForbidden)
+}
+
+func TestAWriteThatHoldsItsBodyBackLearnsNothingOnceItsKeyIsRevoked(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	key, project := s.Owner.NewKey("*"), s.Owner.Create("/projects", JSON{"name": "Before"})
+	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(s.URL, "http://"))
+	require.NoError(t, err)
+	defer conn.Close()
+	answers := bufio.NewReader(conn)
+	status := func(send string) int {
+		_, err := io.WriteString(conn, send)
+		require.NoError(t, err)
+		answer, err := http.ReadResponse(answers, nil)
+		require.NoError(t, err)
+		defer answer.Body.Close()
+		return answer.StatusCode
+	}
+
+	// The server asks for the body once it has accepted the key.
+	require.Equal(t, http.StatusContinue, status("PATCH /api/v1/projects/"+project+" HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer "+key.Token+
+		"\r\nIf-Match: \"99\"\r\nExpect: 100-continue\r\nContent-Length: 2\r\n\r\n"))
+	s.Owner.Delete("/api-keys/" + key.ID).Want(http.StatusNoContent)
+	s.Owner.Patch("/projects/"+project, JSON{"name": "After"}).Want(http.StatusOK)
+	assert.Equal(t, http.StatusUnauthorized, status("{}"))
 }

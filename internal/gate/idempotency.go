@@ -117,7 +117,7 @@ func (tx *Tx) remember(result any) error {
 }
 
 func (tx *Tx) fingerprint() []byte {
-	return tx.gate.keys.Digest("idempotency", append(tx.Caller.ID[:16:16], tx.request.Content()...))
+	return tx.gate.keys.Digest("idempotency", tx.Caller.ID[:], tx.request.Content())
 }
 
 func (tx *Tx) answerBinding() string {

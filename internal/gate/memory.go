@@ -2,6 +2,7 @@ package gate
 
 import (
 	"context"
+	"slices"
 
 	"github.com/google/uuid"
 
@@ -14,8 +15,8 @@ import (
 //
 // A write that uses one runs again if the revision changes before its commit.
 type Memory[K comparable, V any] struct {
-	// narrow is set by Narrow.
-	narrow bool
+	// scope is what a write that uses a value depends on.
+	scope  func(organization uuid.UUID) uuid.UUID
 	gate   *Gate
 	values *revision.Cache[memoryKey[K], V]
 }
@@ -27,13 +28,14 @@ type memoryKey[K comparable] struct {
 
 // NewMemory makes one for at most size values.
 func NewMemory[K comparable, V any](g *Gate, size int) *Memory[K, V] {
-	return &Memory[K, V]{gate: g, values: revision.NewCache[memoryKey[K], V](size)}
+	whole := func(organization uuid.UUID) uuid.UUID { return organization }
+	return &Memory[K, V]{scope: whole, gate: g, values: revision.NewCache[memoryKey[K], V](size)}
 }
 
-// Narrow is for values that nearly every write uses, and that change only with the organization's rules or
-// the caller's own revision. A write that uses them need not run again for other changes in the organization.
-func (m *Memory[K, V]) Narrow() *Memory[K, V] {
-	m.narrow = true
+// Within is for values that change only with a narrower scope, such as revision.RulesOf, or with the caller's
+// own revision. A write that uses them need not run again for other changes in the organization.
+func (m *Memory[K, V]) Within(scope func(organization uuid.UUID) uuid.UUID) *Memory[K, V] {
+	m.scope = scope
 	return m
 }
 
@@ -50,7 +52,9 @@ func (m *Memory[K, V]) Recall(ctx context.Context, key K, read func(*Tx) (V, err
 
 // RecallIn is Recall inside a transaction, which must not wait for a second connection.
 func (m *Memory[K, V]) RecallIn(tx *Tx, key K, read func(*Tx) (V, error)) (V, error) {
-	tx.usedMemory = tx.usedMemory || !m.narrow
+	if scope := m.scope(tx.Caller.Organization); !slices.Contains(tx.reliedOn, scope) {
+		tx.reliedOn = append(tx.reliedOn, scope)
+	}
 	scoped := memoryKey[K]{tx.Organization(), key}
 	if current, known := tx.request.revision(); known && tx.Organization() == tx.Caller.Organization {
 		if !tx.Wrote() {

@@ -62,8 +62,8 @@ func (tx *Tx) expectRevisions(db *postgres.Tx) error {
 	organization := caller.Organization
 	if organization != postgres.Platform {
 		expect(organization, revision.RulesOf(organization))
-		if tx.usedMemory {
-			expect(organization, organization)
+		for _, scope := range tx.reliedOn {
+			expect(organization, scope)
 		}
 	}
 	if caller.Key == uuid.Nil {

@@ -42,11 +42,11 @@ type Tx struct {
 	created map[uuid.UUID]bool
 
 	recalled map[[2]any]any
-	// usedMemory and watched say which revisions the commit depends on, beside those of the caller's rights.
-	usedMemory bool
-	watched    []postgres.Expectation
-	recorded   bool
-	latest     time.Time
+	// reliedOn and watched say which revisions the commit depends on, beside those of the caller's rights.
+	reliedOn []uuid.UUID
+	watched  []postgres.Expectation
+	recorded bool
+	latest   time.Time
 	// cause is the first entry. It waits for the commit, to list what followed from it.
 	cause       *trail.Entry
 	sideEffects []sideEffect

@@ -12,6 +12,7 @@ import (
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/revision"
 	"commandcentral/internal/platform/text"
 )
 
@@ -49,7 +50,7 @@ type Service struct {
 // NewService defines incidents at the gate.
 func NewService(g *gate.Gate, needs Needs) *Service {
 	const remembered = 10_000
-	s := &Service{Needs: needs, gate: g, destinations: gate.NewMemory[uuid.UUID, destination](g, remembered)}
+	s := &Service{Needs: needs, gate: g, destinations: gate.NewMemory[uuid.UUID, destination](g, remembered).Within(revision.DirectoryOf)}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Incident]{
 		Type: "incident", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, OnMove: s.onMove,
 	})

@@ -12,7 +12,7 @@ import (
 // Routes registers the operations. There is no edit: a new invitation replaces the old.
 func (s *Service) Routes(api *route.API) {
 	invitations := &route.Collection[uuid.UUID, Invitation]{
-		API: api, Kind: s.kind, Path: route.V1 + "/invitations", Tag: "Invitations", Volatile: true, ControlsAccess: true,
+		API: api, Kind: s.kind, Path: route.V1 + "/invitations", Tag: "Invitations", Volatile: true, RevokesBy: route.AnyChange,
 	}
 	invitations.Mount()
 	route.Create(invitations, s.Create)

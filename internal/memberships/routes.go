@@ -9,7 +9,7 @@ import (
 // Routes registers the operations. There is no create: an invitation is the only way in.
 func (s *Service) Routes(api *route.API) {
 	memberships := &route.Collection[uuid.UUID, Membership]{
-		API: api, Kind: s.kind, Path: route.V1 + "/memberships", Tag: "Memberships", ControlsAccess: true,
+		API: api, Kind: s.kind, Path: route.V1 + "/memberships", Tag: "Memberships", RevokesBy: route.AnyChange,
 	}
 	memberships.Mount()
 	route.List(memberships, s.List)

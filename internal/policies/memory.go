@@ -6,6 +6,7 @@ import (
 	"commandcentral/internal/access"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/jsonx"
+	"commandcentral/internal/platform/revision"
 )
 
 // memory lets a question be decided without a query of its own.
@@ -18,9 +19,9 @@ type memory struct {
 func newMemory(g *gate.Gate) memory {
 	const organizations, subjects = 2_000, 20_000
 	return memory{
-		gate.NewMemory[struct{}, *rulebook](g, organizations).Narrow(),
-		gate.NewMemory[access.Actor, *subject](g, subjects).Narrow(), // a write asks only about its caller
-		gate.NewMemory[[3]uuid.UUID, standing](g, subjects),
+		gate.NewMemory[struct{}, *rulebook](g, organizations).Within(revision.RulesOf),
+		gate.NewMemory[access.Actor, *subject](g, subjects).Within(revision.RulesOf), // a write asks only about its caller
+		gate.NewMemory[[3]uuid.UUID, standing](g, subjects).Within(revision.DirectoryOf),
 	}
 }
 

@@ -13,7 +13,7 @@ import (
 // Routes registers an organization's policies, the platform's, and AuthZEN.
 func (s *Service) Routes(api *route.API) {
 	policies := &route.Collection[uuid.UUID, Policy]{
-		API: api, Kind: s.Kind, Path: route.V1 + "/policies", Tag: "Policies", ControlsAccess: true,
+		API: api, Kind: s.Kind, Path: route.V1 + "/policies", Tag: "Policies", RevokesBy: route.AnyChange,
 	}
 	s.mount(policies)
 	route.Components(policies, gate.NewComponents(s.Kind, refuseFrozen))

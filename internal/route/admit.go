@@ -1,6 +1,7 @@
 package route
 
 import (
+	"bytes"
 	"cmp"
 	"net/http"
 	"time"
@@ -59,8 +60,8 @@ func (a *admission) admit(w http.ResponseWriter) (release func(), err error) {
 	if release, err = a.api.turns.take(a.r.Context(), a.op, caller); err != nil {
 		return nil, err
 	}
-	// Otherwise a read could keep rights that are about to be taken, by holding its body back. A write's commit checks them anyway.
-	if a.op.safe() && a.request.Authenticate != nil && time.Since(authenticated) > promptly {
+	// Otherwise a request could keep rights that are about to be taken, by holding its body back. Even a write's refusal tells something.
+	if a.request.Authenticate != nil && time.Since(authenticated) > promptly {
 		if a.request.Caller, a.request.Revisions, err = a.request.Authenticate(); err != nil {
 			release()
 			return nil, err
@@ -83,9 +84,11 @@ func (a *admission) credential() (_ string, err error) {
 	if err := a.api.limiter.admitAddress(bucket{network: networkOf(a.r)}); err != nil {
 		return "", err
 	}
-	if err := a.receive(); err != nil {
+	pieces, err := a.receive()
+	if err != nil {
 		return "", err
 	}
+	a.body = bytes.Join(pieces, nil)
 	return a.op.Credential(a.r, a.body), nil
 }
 

@@ -24,49 +24,48 @@ func (a *admission) readBody() (err error) {
 	}
 	if a.op.streams {
 		a.file = newFileContent()
-		return a.reserved.Receive(a.r.Context(), rest.FileMemory)
+		return a.reserved.Stream(a.r.Context(), rest.FileMemory)
 	}
 	if a.incoming.Small() {
 		a.body = a.incoming.Head
 		return nil
 	}
+	pieces := [][]byte{a.body}
 	if a.body == nil {
-		if err := a.receive(); err != nil {
+		if pieces, err = a.receive(); err != nil {
 			return err
 		}
 	}
 	// A caller without a credential stays within the small share that it has.
-	if a.reserved.Holder == uuid.Nil {
-		return nil
+	if a.reserved.Holder != uuid.Nil {
+		if err := a.reserved.Process(a.r.Context(), a.workingSize(pieces)); err != nil {
+			return err
+		}
 	}
-	return a.reserved.Process(a.r.Context(), a.workingSize())
+	if a.body == nil {
+		a.body = bytes.Join(pieces, nil)
+	}
+	return nil
 }
 
-func (a *admission) receive() (err error) {
-	size := a.incoming.Size()
-	if a.reserved.Holder == uuid.Nil {
-		size *= 4 // this is all that it gets, for parsing too
-	}
-	if err := a.reserved.Receive(a.r.Context(), size); err != nil {
-		return err
-	}
-	a.body, err = a.incoming.ReadAll()
-	return err
+func (a *admission) receive() (pieces [][]byte, err error) {
+	return a.reserved.Receive(a.r.Context(), a.incoming.Reader(), a.incoming.Size())
 }
 
 // workingSize estimates the memory that the work on a body takes. Its text is copied a few times, and each
 // of its values or rows costs a fixed amount beside that, which is most of the cost when they are tiny.
-func (a *admission) workingSize() int {
+func (a *admission) workingSize(pieces [][]byte) (size int) {
+	copies, each, separators := 8, 48, "{[,:"
 	if a.op.takesFile() {
-		const copies, eachRow = 2, 200
-		return copies*len(a.body) + eachRow*bytes.Count(a.body, []byte("\n"))
+		copies, each, separators = 2, 200, "\n"
 	}
-	const copies, eachValue = 8, 48
-	values := 0
-	for _, separator := range []string{"{", "[", ",", ":"} {
-		values += bytes.Count(a.body, []byte(separator))
+	for _, piece := range pieces {
+		size += copies * len(piece)
+		for _, separator := range []byte(separators) {
+			size += each * bytes.Count(piece, []byte{separator})
+		}
 	}
-	return copies*len(a.body) + eachValue*values
+	return size
 }
 
 // content is equal for two requests that differ only in spacing or in the order of keys. A file counts as it was sent, with its type.
@@ -80,13 +79,12 @@ func (a *admission) content(without ...string) []byte {
 		return append([]byte(target), jsonx.Tidy(a.body)...)
 	}
 	if a.file == nil {
-		a.file = newFileContent()
-		_, _ = a.file.Write(a.body) // never fails
+		return append([]byte(target+a.r.Header.Get("Content-Type")+"\n"), a.body...)
 	}
 	return a.file.appendTo([]byte(target + a.r.Header.Get("Content-Type")))
 }
 
-// fileContent stands for all that is written to it: a short file as it is, and a longer one by its hash.
+// fileContent stands for a file that is streamed through it: a short file as it is, and a longer one by its hash.
 type fileContent struct {
 	short []byte
 	size  int

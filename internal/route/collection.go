@@ -21,12 +21,23 @@ type Collection[K, T any] struct {
 	Tag  string
 	// Key is the part of a path that names one resource; "{id}" by default.
 	Key string
-	// ControlsAccess says that an edit, a move or a deletion of one of its resources can take access away; see Op.Revokes.
-	ControlsAccess bool
+	// RevokesBy lists the changes to one of its resources that can take access away; see Op.Revokes.
+	RevokesBy Changes
 	// Volatile and OrganizationParam go to the operations on one resource.
 	Volatile          bool
 	OrganizationParam string
 }
+
+// Changes is a set of the ways to change a resource.
+type Changes int
+
+// The ways to change a resource.
+const (
+	Edit Changes = 1 << iota
+	Move
+	Deletion
+	AnyChange = Edit | Move | Deletion
+)
 
 // Mount registers what every resource has: reading one, its history, its versions and, if it has a lifecycle, its transitions.
 func (c *Collection[K, T]) Mount() {
@@ -53,8 +64,8 @@ func (c *Collection[K, T]) One(method, suffix, verb, summary string) Op {
 		ID: c.id(verb, c.Kind.Type), Summary: strings.Replace(summary, "%s", article+noun, 1),
 		Permission: c.Kind.WritePermission, Volatile: c.Volatile, OrganizationParam: c.OrganizationParam,
 	}
-	changesResource := suffix == transitionsSuffix || (suffix == "" && (method == http.MethodPatch || method == http.MethodDelete))
-	op.Revokes = c.ControlsAccess && changesResource
+	change := map[string]Changes{http.MethodPatch: Edit, http.MethodDelete: Deletion, http.MethodPost + transitionsSuffix: Move}[method+suffix]
+	op.Revokes = c.RevokesBy&change != 0
 	switch method {
 	case http.MethodGet:
 		op.Permission = c.Kind.ReadPermission

@@ -75,7 +75,8 @@ func (e *endpoint[P, B, O]) serve(w http.ResponseWriter, r *http.Request) error 
 	if err != nil {
 		return err
 	}
-	return e.answer.Write(w, r, out, e.op.safe())
+	a.body = nil
+	return e.answer.Write(w, r, out, e.op.safe(), a.reserved.Sending)
 }
 
 // handle decodes a request and calls its handler.

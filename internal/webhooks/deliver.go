@@ -20,14 +20,15 @@ const (
 	workers = 200
 	// lanes is how many requests one receiver gets at once.
 	lanes = 4
-	// largeSends is how many large events a replica sends at once.
-	largeSends = 16
+	// largeSends is how many bytes of large events a replica has in memory at once. One counts as largestEvent until it has been read.
+	largeSends   = 32 << 20
+	largestEvent = 2 << 20
 	// turnLength is how long a job starts requests for. Its lease outlasts the last of them.
 	turnLength = 10 * time.Second
 	lease      = turnLength + 2*requestTimeout
 )
 
-var errStopped = errors.New("the webhook has been disabled, or its receiver has asked it to wait")
+var errStopped = errors.New("the webhook has been disabled, or must wait for its receiver or for memory")
 
 func (s *Service) takeTurn(ctx context.Context, job jobs.Job[turn]) error {
 	ctx = gate.AsSystem(ctx, job.Organization)
@@ -68,13 +69,14 @@ func (s *Service) sendDue(ctx context.Context, t turn, until time.Time) error {
 
 // attempt sends a delivery once. It reads the entry unless it is given.
 func (s *Service) attempt(ctx context.Context, w *Webhook, d *Delivery, entry *trail.Entry) (outcome DeliveryAttempt, err error) {
+	organization, reserved := gate.CallerOf(ctx).Organization, 0
 	if entry == nil && !d.ping() {
 		// Such an entry may be large, and stays in memory for as long as its receiver takes.
-		organization := gate.CallerOf(ctx).Organization
-		if err := s.largeSends.Take(ctx, organization); err != nil {
-			return outcome, err
+		if err := s.largeSends.TakeN(ctx, organization, largestEvent); err != nil {
+			return outcome, errors.Join(err, errStopped)
 		}
-		defer s.largeSends.Release(organization)
+		reserved = largestEvent
+		defer func() { s.largeSends.ReleaseN(organization, reserved) }()
 	}
 	if entry == nil {
 		entry, err = gate.Read(ctx, s.gate, func(tx *gate.Tx) (*trail.Entry, error) {
@@ -90,6 +92,10 @@ func (s *Service) attempt(ctx context.Context, w *Webhook, d *Delivery, entry *t
 	m, err := s.compose(w, d, entry)
 	if err != nil {
 		return outcome, err
+	}
+	if spare := reserved - len(m.body); spare > 0 {
+		s.largeSends.ReleaseN(organization, spare)
+		reserved -= spare
 	}
 	if outcome = m.send(ctx, s.transport); outcome.StatusCode == nil {
 		return outcome, ctx.Err() // our own shutdown is no failure of the receiver's

@@ -19,9 +19,16 @@ import (
 // A job is for a webhook and not for a delivery, and a webhook has one job at a time. However much
 // is waiting for a receiver that never answers, it thus holds one worker and not all of them.
 func (s *Service) Dispatch(ctx context.Context) error {
-	woken, err := gate.Read(gate.AsSystem(ctx, postgres.Platform), s.gate, func(tx *gate.Tx) ([]*ownedWebhook, error) {
-		return findWoken(tx.Tx, tx.Now())
-	})
+	return s.dispatchTo(ctx, func(tx *gate.Tx) ([]*ownedWebhook, error) { return findWoken(tx.Tx, tx.Now()) })
+}
+
+// DispatchForgotten takes up what a replica of release 1.0 has left undone. That runs on during an upgrade, and records no wake-ups.
+func (s *Service) DispatchForgotten(ctx context.Context) error {
+	return s.dispatchTo(ctx, func(tx *gate.Tx) ([]*ownedWebhook, error) { return findForgotten(tx.Tx) })
+}
+
+func (s *Service) dispatchTo(ctx context.Context, find func(*gate.Tx) ([]*ownedWebhook, error)) error {
+	woken, err := gate.Read(gate.AsSystem(ctx, postgres.Platform), s.gate, find)
 	for _, w := range woken {
 		if failed := s.gate.Bookkeep(ctx, w.OrganizationID, func(tx *postgres.Tx) error { return s.dispatch(tx, w.ID) }); failed != nil {
 			err = errors.Join(err, fmt.Errorf("dispatch to webhook %s: %w", w.ID, failed))

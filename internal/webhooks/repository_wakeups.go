@@ -73,3 +73,14 @@ func wakeForDeliveries(tx *postgres.Tx, webhook uuid.UUID) {
 		WHERE w.organization_id = $1 AND w.id = $2 AND next.at IS NOT NULL`,
 		tx.Organization(), webhook)
 }
+
+// findForgotten lists the webhooks that have events or deliveries waiting, and no wake-up.
+func findForgotten(tx *postgres.Tx) ([]*ownedWebhook, error) {
+	return postgres.All[ownedWebhook](tx.Across(postgres.Backlog, "all"), `
+		SELECT w.organization_id, w.id
+		FROM webhooks w JOIN audit_logs l USING (organization_id)
+		WHERE w.state = 'active'
+		  AND NOT EXISTS (SELECT FROM webhook_wakeups WHERE organization_id = w.organization_id AND webhook_id = w.id)
+		  AND (w.next_position <> l.size OR EXISTS (
+			SELECT FROM webhook_deliveries WHERE organization_id = w.organization_id AND webhook_id = w.id AND next_attempt_at IS NOT NULL))`)
+}

@@ -11,7 +11,7 @@ import (
 // Routes registers the operations.
 func (s *Service) Routes(api *route.API) {
 	hooks := &route.Collection[uuid.UUID, Webhook]{
-		API: api, Kind: s.kind, Path: route.V1 + "/webhooks", Tag: "Webhooks", ControlsAccess: true,
+		API: api, Kind: s.kind, Path: route.V1 + "/webhooks", Tag: "Webhooks", RevokesBy: route.AnyChange,
 	}
 	route.Get(hooks, s.kind.Get)
 	route.History(hooks)

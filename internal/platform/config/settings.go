@@ -49,7 +49,7 @@ type Flags struct {
 	CORSOrigins    []string `env:"CC_CORS_ORIGINS" name:"cors-origins" placeholder:"ORIGIN" help:"Sites whose scripts may call the API, or *."`
 	TrustedProxies []string `env:"CC_TRUSTED_PROXIES" placeholder:"CIDR" help:"Proxies whose X-Forwarded-For is believed."`
 	DatabasePool   int32    `env:"CC_DATABASE_POOL" default:"20" help:"Connections for requests. A server opens up to 8 more."`
-	RequestMemory  int      `env:"CC_REQUEST_MEMORY" default:"128" help:"MiB for the large requests and answers that are under way."`
+	RequestMemory  int      `env:"CC_REQUEST_MEMORY" default:"128" help:"MiB for the large requests and answers that are under way: a plain number, from 16."`
 	MetricsListen  string   `env:"CC_METRICS_LISTEN" placeholder:"HOST:PORT" help:"The address of /metrics and /debug/pprof. Off without it."`
 	LogLevel       string   `env:"CC_LOG_LEVEL" default:"info" help:"debug, info, warn or error."`
 	LogFormat      string   `env:"CC_LOG_FORMAT" default:"json" help:"json or text."`

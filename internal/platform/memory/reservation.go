@@ -38,30 +38,30 @@ func (b *Budget) NewReservation(network string) *Reservation {
 	return &Reservation{budget: b, network: network}
 }
 
-// Receive waits until there is room for a body that is about to be read.
-func (r *Reservation) Receive(ctx context.Context, bytes int) (err error) {
-	if r.Holder == uuid.Nil {
-		r.body, err = r.budget.anonymous.take(ctx, holder{network: r.network}, bytes)
-	} else {
-		r.body, err = r.budget.arriving.take(ctx, holder{id: r.Holder}, bytes)
-	}
-	return err
+// Stream waits until there is room for a body that is handled while it arrives, so many bytes at a time.
+func (r *Reservation) Stream(ctx context.Context, bytes int) error {
+	r.body = claim{part: r.budget.arriving, holder: holder{id: r.Holder}}
+	return r.body.grow(ctx, bytes)
 }
 
 // Process waits until there is room for a body and all that is made of it. That takes the place of what Receive reserved.
 func (r *Reservation) Process(ctx context.Context, bytes int) error {
-	working, err := r.budget.working.take(ctx, holder{id: r.Holder}, bytes)
-	if err == nil {
-		r.body.release()
-		r.body = working
+	working := claim{part: r.budget.working, holder: holder{id: r.Holder}}
+	if err := working.grow(ctx, bytes); err != nil {
+		return err
 	}
-	return err
+	r.body.shrinkTo(0)
+	r.body = working
+	return nil
 }
 
 // Release gives everything back.
-func (r *Reservation) Release() {
-	r.body.release()
-	r.rows.release()
+func (r *Reservation) Release() { r.Sending(0) }
+
+// Sending gives back all but the room for an answer of so many bytes, which is all that is left of the request.
+func (r *Reservation) Sending(bytes int) {
+	r.body.shrinkTo(0)
+	r.rows.shrinkTo(bytes)
 }
 
 type reservationKey struct{}
@@ -81,33 +81,24 @@ func CoverRows(ctx context.Context, bytes int) error {
 	if !ok {
 		return nil
 	}
-	working, h := r.budget.working, holder{id: r.Holder, rows: true}
-	more := r.forRows(bytes) - r.rows.bytes
-	if more <= 0 {
-		return nil
-	}
-	if !working.slots.TryTakeN(h, more) {
+	r.rows.part, r.rows.holder = r.budget.rows, holder{id: r.Holder}
+	if !r.rows.tryGrow(bytes*rowCopies - r.rows.bytes) {
 		r.lacked = bytes
 		return ErrNoRoom
 	}
-	r.rows = claim{working, h, r.rows.bytes + more}
 	return nil
 }
 
-// forRows is capped low enough to fit beside the largest body.
-func (r *Reservation) forRows(bytes int) int { return min(bytes*rowCopies, r.budget.working.size/4) }
-
 // AwaitRoom waits until the rows that got ErrNoRoom would fit twice over, since more may follow them.
-func AwaitRoom(ctx context.Context) (err error) {
+func AwaitRoom(ctx context.Context) error {
 	r := ctx.Value(reservationKey{}).(*Reservation)
-	r.rows.release()
-	r.rows, err = r.budget.working.take(ctx, holder{id: r.Holder, rows: true}, r.forRows(2*r.lacked))
-	return err
+	r.rows.shrinkTo(0)
+	return r.rows.grow(ctx, 2*r.lacked*rowCopies)
 }
 
 // ReleaseRows is for a long request that has sent all that it has read so far.
 func ReleaseRows(ctx context.Context) {
 	if r, ok := ctx.Value(reservationKey{}).(*Reservation); ok {
-		r.rows.release()
+		r.rows.shrinkTo(0)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -100,6 +101,9 @@ func CheckURL(url string) error {
 
 func poolConfig(url string, size int32) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(url)
+	if err != nil && strings.Contains(err.Error(), "invalid "+modeParameter) {
+		return nil, errors.New("has an unknown " + modeParameter + ": leave it out, and the server picks one")
+	}
 	if err != nil {
 		return nil, errors.New("is not a PostgreSQL URL such as postgres://user:password@host:5432/database")
 	}

@@ -47,15 +47,18 @@ func (m *Migrator) checkServer(ctx context.Context) error {
 	var (
 		version  int
 		encoding string
+		leftOver bool
 	)
 	err := m.pool.QueryRow(ctx, `
-		SELECT current_setting('server_version_num')::int / 10000, current_setting('server_encoding')`,
-	).Scan(&version, &encoding)
+		SELECT current_setting('server_version_num')::int / 10000, current_setting('server_encoding'), current_user = `+requestRoleName,
+	).Scan(&version, &encoding, &leftOver)
 	switch {
 	case err != nil:
 		return fmt.Errorf("connect to the database: %w", err)
 	case version < oldestSupportedVersion:
 		return fmt.Errorf("the database is PostgreSQL %d, and must be %d or later", version, oldestSupportedVersion)
+	case leftOver:
+		return errors.New("the pooler's connections still have the role that release 1.0 set on them: stop 1.0, and restart the pooler")
 	case encoding != "UTF8":
 		return fmt.Errorf("the database's encoding is %s, and must be UTF8", encoding)
 	}
@@ -229,7 +232,7 @@ func (m *Migrator) alone(ctx context.Context, fn func(Schema, *migrate.Migrate) 
 
 	driver := &migrationDriver{ctx: context.WithoutCancel(ctx), pool: m.pool}
 	if err := driver.prepare(); err != nil {
-		return fmt.Errorf("prepare to migrate (the database user must own the database): %w", err)
+		return fmt.Errorf("prepare to migrate (the database user must own the database, and a pooler must allow two connections): %w", err)
 	}
 	schema, err := m.Status(ctx)
 	if err != nil {

@@ -51,6 +51,12 @@ func suitPooler(ctx context.Context, config *pgx.ConnConfig) (pooled bool, err e
 		return false, err
 	}
 
+	if err := a.Exec(ctx, `BEGIN; SELECT 1`).Close(); err != nil {
+		return true, fmt.Errorf("the pooler must be in session or transaction mode: %w", err)
+	}
+	if err := a.Exec(ctx, `ROLLBACK`).Close(); err != nil {
+		return true, err
+	}
 	const advice = "leave it out, or use cache_describe"
 	switch {
 	case !strings.Contains(config.ConnString(), modeParameter):

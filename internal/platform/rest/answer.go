@@ -119,7 +119,8 @@ func (a Answer[O]) Describe(spec *Spec) map[string]*huma.Response {
 }
 
 // Write sends out. It returns an error only if nothing has been sent yet.
-func (a Answer[O]) Write(w http.ResponseWriter, r *http.Request, out O, safe bool) error {
+// It tells encoded the length of a JSON answer before it sends that, which takes as long as the reader likes.
+func (a Answer[O]) Write(w http.ResponseWriter, r *http.Request, out O, safe bool, encoded func(bytes int)) error {
 	var value any = out
 	status := a.Status
 	if c, ok := value.(choice); ok {
@@ -151,7 +152,12 @@ func (a Answer[O]) Write(w http.ResponseWriter, r *http.Request, out O, safe boo
 	case interface{ long() }:
 		return writeStream(w, status, Stream{ContentType: mediaJSON, Write: func(w io.Writer) error { return jsonx.Write(w, value) }})
 	default:
-		return WriteJSON(w, status, mediaJSON, value)
+		data, err := jsonx.Marshal(value)
+		if err != nil {
+			return err
+		}
+		encoded(len(data))
+		writeEncoded(w, status, mediaJSON, data)
 	}
 	return nil
 }
@@ -162,12 +168,16 @@ func WriteJSON(w http.ResponseWriter, status int, mediaType string, value any) e
 	if err != nil {
 		return err
 	}
+	writeEncoded(w, status, mediaType, data)
+	return nil
+}
+
+func writeEncoded(w http.ResponseWriter, status int, mediaType string, data []byte) {
 	data = append(data, '\n')
 	w.Header()["Content-Type"] = []string{mediaType}
 	w.Header()["Content-Length"] = []string{strconv.Itoa(len(data))}
 	w.WriteHeader(status)
 	_, _ = w.Write(data) // the caller has gone
-	return nil
 }
 
 func writeStream(w http.ResponseWriter, status int, stream Stream) error {

@@ -6,7 +6,9 @@ import (
 	"io"
 	"mime"
 	"net/http"
+	"os"
 	"strings"
+	"time"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -69,16 +71,6 @@ func (in *Incoming) Reader() io.Reader {
 	return &limitedBody{Reader: io.MultiReader(bytes.NewReader(in.Head), in.request.Body), limit: in.limit}
 }
 
-// ReadAll returns the whole body.
-func (in *Incoming) ReadAll() ([]byte, error) {
-	if in.request.ContentLength < 0 {
-		return io.ReadAll(in.Reader())
-	}
-	body := make([]byte, in.request.ContentLength)
-	_, err := io.ReadFull(in.Reader(), body)
-	return body, err
-}
-
 type limitedBody struct {
 	io.Reader
 	limit, read int64
@@ -100,7 +92,13 @@ func tooLarge(limit int64) error {
 	return fault.BodyTooLarge.New("The body is larger than the limit of %d MiB.", limit>>20)
 }
 
+// BodyTimeout is how long a request may take to arrive.
+const BodyTimeout = time.Minute
+
 func notWhole(cause error) error {
+	if errors.Is(cause, os.ErrDeadlineExceeded) {
+		return fault.MalformedRequest.New("The body did not arrive within a minute. Send a smaller one, or use a faster connection.").Because(cause)
+	}
 	return fault.MalformedRequest.New("The body did not arrive whole. Send it again.").Because(cause)
 }
 

@@ -6,7 +6,7 @@
 // that wait at the same time share that read, so its cost falls as the load rises.
 //
 // A write also checks at its commit that the revisions which it relied on still hold. An organization's
-// revision changes often, so its rules, each key and each agent have a narrower scope of their own for that.
+// revision changes often, so its rules, its directory, each key and each agent have a narrower scope of their own for that.
 package revision
 
 import (
@@ -39,6 +39,17 @@ func (r Revision) And(other Revision) Revision {
 func RulesOf(organization uuid.UUID) uuid.UUID {
 	sum := sha256.Sum256(organization[:])
 	return uuid.UUID(sum[:len(organization)])
+}
+
+// DirectoryOf returns the scope of an organization's units, who is in them, its agents and its services. The trigger revise makes the same id.
+func DirectoryOf(organization uuid.UUID) uuid.UUID {
+	sum := sha256.Sum256(organization[:])
+	return uuid.UUID(sum[len(organization):])
+}
+
+// ScopesOf returns all of an organization's own scopes, and then the others that are given.
+func ScopesOf(organization uuid.UUID, others ...uuid.UUID) []uuid.UUID {
+	return append([]uuid.UUID{organization, RulesOf(organization), DirectoryOf(organization)}, others...)
 }
 
 // Set holds the revisions of some scopes, always with the platform's. It is shared: do not change it.

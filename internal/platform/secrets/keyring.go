@@ -52,9 +52,11 @@ func (k *Keyring) Key(purpose string) []byte {
 }
 
 // Digest identifies data without letting someone who reads the database guess at it.
-func (k *Keyring) Digest(purpose string, data []byte) []byte {
+func (k *Keyring) Digest(purpose string, data ...[]byte) []byte {
 	mac := hmac.New(sha256.New, k.Key(purpose))
-	mac.Write(data)
+	for _, part := range data {
+		mac.Write(part)
+	}
 	return mac.Sum(nil)
 }
 
