@@ -7,6 +7,7 @@ ignore ./web
 require (
 	cel.dev/cel-go v0.33.4
 	github.com/PagerDuty/go-pagerduty v1.8.0
+	github.com/agnivade/levenshtein v1.2.2
 	github.com/alecthomas/kong v1.17.0
 	github.com/cloudevents/sdk-go/v2 v2.16.2
 	github.com/danielgtaylor/huma/v2 v2.40.0

@@ -259,37 +259,6 @@ components:
         - name
       type: object
     Address:
-      properties:
-        country:
-          examples:
-            - GB
-          maxLength: 100
-          type: string
-        locality:
-          maxLength: 200
-          type: string
-        postal_code:
-          maxLength: 200
-          type: string
-        region:
-          maxLength: 200
-          type: string
-        street1:
-          maxLength: 200
-          type: string
-        street2:
-          maxLength: 200
-          type:
-            - string
-            - "null"
-      required:
-        - street1
-        - locality
-        - region
-        - country
-        - postal_code
-      type: object
-    AddressFields:
       additionalProperties: false
       properties:
         country:
@@ -298,23 +267,17 @@ components:
           maxLength: 100
           type: string
         locality:
-          description: Required, except in a city-state.
+          description: Empty, or left out of a request, in a city-state.
           maxLength: 200
-          type:
-            - string
-            - "null"
+          type: string
         postal_code:
-          description: Required in the countries that have them.
+          description: Empty, or left out of a request, where there are none.
           maxLength: 200
-          type:
-            - string
-            - "null"
+          type: string
         region:
-          description: Required in the countries whose addresses name one.
+          description: Empty, or left out of a request, where mail names none.
           maxLength: 200
-          type:
-            - string
-            - "null"
+          type: string
         street1:
           maxLength: 200
           type: string
@@ -326,6 +289,32 @@ components:
       required:
         - street1
         - country
+        - locality
+        - region
+        - postal_code
+      type: object
+    Adjustment:
+      properties:
+        column:
+          description: The file's heading.
+          type: string
+        note:
+          description: Why, where that is not plain.
+          type: string
+        read:
+          description: Empty for nothing.
+          type: string
+        row:
+          format: int64
+          type: integer
+        typed:
+          type: string
+      required:
+        - row
+        - column
+        - typed
+        - read
+        - note
       type: object
     Affiliation:
       properties:
@@ -544,6 +533,39 @@ components:
         - incident_id
         - dedup_key
       type: object
+    AlertSender:
+      properties:
+        alerts:
+          description: The first 100, and fewer if they are large. Those that fire come first.
+          items:
+            $ref: "#/components/schemas/GroupedAlert"
+          type: array
+        firing:
+          description: How many of its alerts fire.
+          format: int64
+          type: integer
+        id:
+          format: uuid
+          type: string
+        last_seen_at:
+          format: date-time
+          type: string
+        silent:
+          description: It has sent nothing for a day, so its alerts no longer keep the incident open.
+          type: boolean
+        urls:
+          description: Each externalURL that it has given, the latest first.
+          items:
+            type: string
+          type: array
+      required:
+        - id
+        - urls
+        - firing
+        - last_seen_at
+        - silent
+        - alerts
+      type: object
     AlertmanagerAlert:
       additionalProperties: true
       properties:
@@ -635,6 +657,18 @@ components:
       required:
         - name
         - amount
+      type: object
+    Appointment:
+      additionalProperties: false
+      properties:
+        email:
+          description: That of a member who can sign in, and is not an operator.
+          examples:
+            - ana@example.com
+          maxLength: 320
+          type: string
+      required:
+        - email
       type: object
     Approval:
       properties:
@@ -768,6 +802,11 @@ components:
           items:
             $ref: "#/components/schemas/Vote"
           type: array
+        warnings:
+          description: What looked like a mistake in it when it was asked for.
+          items:
+            type: string
+          type: array
         workspace_id:
           format: uuid
           type:
@@ -791,6 +830,7 @@ components:
         - changes
         - requirements
         - grounds
+        - warnings
         - votes
         - attestations
         - missing
@@ -1879,12 +1919,6 @@ components:
             minLength: 1
             type: string
           type: array
-        retired_option_ids:
-          description: The ids of options that were removed. No option can have one again.
-          items:
-            maxLength: 200
-            type: string
-          type: array
         selected_option:
           description: The id of the option that was chosen.
           maxLength: 200
@@ -1947,7 +1981,6 @@ components:
         - created_by
         - decided_at
         - decided_by
-        - retired_option_ids
         - warnings
         - id
         - version
@@ -2260,6 +2293,11 @@ components:
           description: Rises with every change, and is the ETag.
           format: int64
           type: integer
+        warnings:
+          description: Only in the answer to a change that gives it to someone who cannot see it or act on it.
+          items:
+            type: string
+          type: array
         workspace_id:
           description: The project's.
           format: uuid
@@ -2415,6 +2453,17 @@ components:
         - from
         - to
       type: object
+    Eligibility:
+      properties:
+        ineligible:
+          description: Keys and agents are here only for a caller who may read them.
+          items:
+            format: uuid
+            type: string
+          type: array
+      required:
+        - ineligible
+      type: object
     EmployeeView:
       properties:
         email:
@@ -2423,8 +2472,14 @@ components:
           maxLength: 320
           type: string
         employment:
+          description: Null unless it has a unit, an employee id, a title and a start.
           oneOf:
             - $ref: "#/components/schemas/Employment"
+            - type: "null"
+        employment_fields:
+          description: As much of the employment as is known.
+          oneOf:
+            - $ref: "#/components/schemas/EmploymentFields"
             - type: "null"
         location_name:
           type:
@@ -2465,6 +2520,7 @@ components:
         - email
         - phones
         - employment
+        - employment_fields
         - unit_name
         - manager_name
         - location_name
@@ -2519,6 +2575,53 @@ components:
         - employee_id
         - title
         - start_date
+      type: object
+    EmploymentFields:
+      additionalProperties: false
+      properties:
+        department:
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        employee_id:
+          maxLength: 200
+          type: string
+        end_date:
+          examples:
+            - "2030-01-31"
+          maxLength: 40
+          type:
+            - string
+            - "null"
+        manager_id:
+          description: A person. Managers make no cycle.
+          format: uuid
+          type:
+            - string
+            - "null"
+        start_date:
+          examples:
+            - "2030-01-31"
+          maxLength: 40
+          type: string
+        status:
+          description: Active if absent.
+          enum:
+            - active
+            - on_leave
+            - contractor
+            - inactive
+            - terminated
+          type: string
+        title:
+          maxLength: 200
+          type: string
+        unit_id:
+          format: uuid
+          type:
+            - string
+            - "null"
       type: object
     EnrolledFactor:
       properties:
@@ -3202,6 +3305,23 @@ components:
         - field
         - message
       type: object
+    FileColumn:
+      properties:
+        example:
+          description: The first value in its first rows.
+          type: string
+        field:
+          description: Null if it is not known, or another is taken in its place.
+          type:
+            - string
+            - "null"
+        heading:
+          type: string
+      required:
+        - heading
+        - field
+        - example
+      type: object
     Flag:
       properties:
         key:
@@ -3409,6 +3529,32 @@ components:
         - policy_name
         - rule
       type: object
+    GroupedAlert:
+      properties:
+        firing:
+          type: boolean
+        labels:
+          additionalProperties:
+            type: string
+          description: All but alertname.
+          type: object
+        name:
+          description: Its alertname, which may be empty.
+          type: string
+        started_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        summary:
+          type: string
+      required:
+        - name
+        - firing
+        - summary
+        - labels
+        - started_at
+      type: object
     Identity:
       additionalProperties: false
       properties:
@@ -3439,6 +3585,14 @@ components:
       type: object
     ImportResult:
       properties:
+        adjustment_count:
+          format: int64
+          type: integer
+        adjustments:
+          description: The first cells of each column that were read differently from how they were typed.
+          items:
+            $ref: "#/components/schemas/Adjustment"
+          type: array
         created:
           format: int64
           type: integer
@@ -3456,6 +3610,11 @@ components:
           items:
             type: string
           type: array
+        source:
+          description: The system that exported the file, if it is known by its headings.
+          type:
+            - string
+            - "null"
         unchanged:
           format: int64
           type: integer
@@ -3470,6 +3629,9 @@ components:
         - encoding
         - skipped_columns
         - rows
+        - source
+        - adjustments
+        - adjustment_count
       type: object
     ImportedRow:
       properties:
@@ -3508,6 +3670,11 @@ components:
           description: How often an alert has fired for it. This raises no version.
           format: int64
           type: integer
+        alert_names:
+          description: The first 200 names of the alerts that have fired in its group. This raises no version.
+          items:
+            type: string
+          type: array
         allowed_transitions:
           description: The states that one move leads to.
           items:
@@ -3585,6 +3752,11 @@ components:
           description: Rises with every change, and is the ETag.
           format: int64
           type: integer
+        warnings:
+          description: Only in the answer to a change that gives it to someone who cannot see it or act on it.
+          items:
+            type: string
+          type: array
         workspace_id:
           description: The service's.
           format: uuid
@@ -3601,6 +3773,7 @@ components:
         - acknowledged_at
         - resolved_at
         - alert_count
+        - alert_names
         - last_event_at
         - id
         - version
@@ -4147,6 +4320,11 @@ components:
           description: Rises with every change, and is the ETag.
           format: int64
           type: integer
+        warnings:
+          description: Names that are probably mistakes, each after its field and a colon, with a suggestion.
+          items:
+            type: string
+          type: array
       required:
         - secret
         - url
@@ -4155,6 +4333,7 @@ components:
         - secret_rotated_at
         - previous_secret_expires_at
         - retry_after
+        - warnings
         - id
         - version
         - created_at
@@ -4339,7 +4518,7 @@ components:
       properties:
         address:
           oneOf:
-            - $ref: "#/components/schemas/AddressFields"
+            - $ref: "#/components/schemas/Address"
             - type: "null"
         coordinates:
           oneOf:
@@ -4988,7 +5167,7 @@ components:
       properties:
         address:
           oneOf:
-            - $ref: "#/components/schemas/AddressFields"
+            - $ref: "#/components/schemas/Address"
             - type: "null"
         coordinates:
           oneOf:
@@ -5847,8 +6026,36 @@ components:
           items:
             $ref: "#/components/schemas/Outcome"
           type: array
+        warnings:
+          description: The policy's, and those about a request that the server itself would never make.
+          items:
+            type: string
+          type: array
       required:
         - results
+        - warnings
+      type: object
+    Outline:
+      properties:
+        columns:
+          description: Those that have a heading, up to 500.
+          items:
+            $ref: "#/components/schemas/FileColumn"
+          type: array
+        fields:
+          description: What a column can be mapped to.
+          items:
+            type: string
+          type: array
+        source:
+          description: The system that exported the file, if it is known by its headings.
+          type:
+            - string
+            - "null"
+      required:
+        - source
+        - columns
+        - fields
       type: object
     OwnerInvitation:
       properties:
@@ -5902,6 +6109,21 @@ components:
         items:
           items:
             $ref: "#/components/schemas/Agent"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
+    PageAlertSender:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/AlertSender"
           type: array
         next_cursor:
           description: Null on the last page.
@@ -6469,10 +6691,9 @@ components:
           $ref: "#/components/schemas/PagerDutyDetail"
           description: A trigger needs it.
         routing_key:
-          description: An API key that is bound to a service.
+          description: An API key that is bound to a service. It can be in the header X-Routing-Key instead.
           type: string
       required:
-        - routing_key
         - event_action
       type: object
     PagerDutyLink:
@@ -6835,6 +7056,11 @@ components:
           description: Rises with every change, and is the ETag.
           format: int64
           type: integer
+        warnings:
+          description: What is probably a mistake, each after its field and a colon, with a suggestion.
+          items:
+            type: string
+          type: array
       required:
         - name
         - description
@@ -6846,6 +7072,7 @@ components:
         - approval
         - approval_id
         - superseded_by
+        - warnings
         - id
         - version
         - created_at
@@ -7064,6 +7291,11 @@ components:
           description: Rises with every change, and is the ETag.
           format: int64
           type: integer
+        warnings:
+          description: Only in the answer to disabling an organization's last active owner.
+          items:
+            type: string
+          type: array
       required:
         - memberships
         - organization_id
@@ -8544,6 +8776,11 @@ components:
           description: Rises with every change, and is the ETag.
           format: int64
           type: integer
+        warnings:
+          description: Only in the answer to a change that gives it to someone who cannot see it or act on it.
+          items:
+            type: string
+          type: array
         workflow:
           maxLength: 100
           type: string
@@ -9199,6 +9436,11 @@ components:
           description: Rises with every change, and is the ETag.
           format: int64
           type: integer
+        warnings:
+          description: Only in the answer to disabling an organization's last active owner.
+          items:
+            type: string
+          type: array
       required:
         - email
         - email_verified
@@ -9360,6 +9602,11 @@ components:
           description: Rises with every change, and is the ETag.
           format: int64
           type: integer
+        warnings:
+          description: Names that are probably mistakes, each after its field and a colon, with a suggestion.
+          items:
+            type: string
+          type: array
       required:
         - url
         - description
@@ -9367,6 +9614,7 @@ components:
         - secret_rotated_at
         - previous_secret_expires_at
         - retry_after
+        - warnings
         - id
         - version
         - created_at
@@ -9585,6 +9833,11 @@ components:
           description: Rises with every change, and is the ETag.
           format: int64
           type: integer
+        warnings:
+          description: Only in the answer to a change that gives a task to someone who cannot see it or act on it.
+          items:
+            type: string
+          type: array
         workflow:
           maxLength: 100
           type: string
@@ -14180,6 +14433,64 @@ paths:
       tags:
         - Documents
       x-permission: documents:read
+  /api/v1/eligibility:
+    get:
+      description: Needs `memberships:read`.
+      operationId: check-eligibility
+      parameters:
+        - description: People, keys or agents.
+          in: query
+          name: id
+          schema:
+            items:
+              format: uuid
+              type: string
+            maxItems: 100
+            type: array
+        - description: What the work needs.
+          in: query
+          name: permission
+          schema:
+            items:
+              maxLength: 100
+              type: string
+            maxItems: 10
+            type: array
+        - in: query
+          name: workspace_id
+          schema:
+            format: uuid
+            type: string
+        - in: query
+          name: project_id
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Eligibility"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Find out who could not see something, or act on it
+      tags:
+        - Memberships
+      x-permission: memberships:read
   /api/v1/entity-states:
     get:
       description: Needs `entity_states:read`.
@@ -15227,6 +15538,60 @@ paths:
       tags:
         - Incidents
       x-permission: incidents:write
+  /api/v1/incidents/{id}/alerts:
+    get:
+      description: |-
+        Only a group from Alertmanager or Grafana has any. Each sender's are as it last sent them.
+
+        Needs `incidents:read`.
+      operationId: list-incident-alerts
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: How many items at most. A page of large items has fewer.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageAlertSender"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the alerts of an incident, by sender
+      tags:
+        - Incidents
+      x-permission: incidents:read
   /api/v1/incidents/{id}/comments:
     post:
       description: Needs `incidents:write`.
@@ -18042,6 +18407,12 @@ paths:
           name: skip_unknown_columns
           schema:
             type: boolean
+        - description: A JSON object from some of the file's headings to their fields, or to an empty text to skip them.
+          in: query
+          name: columns
+          schema:
+            maxLength: 30000
+            type: string
         - description: An id or slug. Keys, and users with one membership, need not send it.
           in: header
           name: X-Organization
@@ -18076,6 +18447,45 @@ paths:
       security:
         - bearer: []
       summary: Create and update people from a CSV file, matched by address
+      tags:
+        - People
+      x-permission: people:write
+  /api/v1/people/import/columns:
+    post:
+      description: |-
+        It changes nothing.
+
+        Needs `people:write`.
+      operationId: outline-people-import
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          text/csv:
+            schema:
+              type: string
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Outline"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Say what an import would take a file's columns for
       tags:
         - People
       x-permission: people:write
@@ -18374,9 +18784,10 @@ paths:
             schema:
               anyOf:
                 - $ref: "#/components/schemas/Contact"
-                - $ref: "#/components/schemas/Employment"
+                - $ref: "#/components/schemas/EmploymentFields"
                 - $ref: "#/components/schemas/ExternalIDs"
                 - $ref: "#/components/schemas/Identity"
+                - $ref: "#/components/schemas/Employment"
                 - description: "For an x- type: any JSON but null, of at most 64 KiB."
         required: true
       responses:
@@ -19984,6 +20395,57 @@ paths:
       security:
         - bearer: []
       summary: List the audit entries of an organization, oldest first
+      tags:
+        - Platform
+      x-permission: platform_operator
+  /api/v1/platform/organizations/{id}/owner:
+    post:
+      operationId: appoint-owner-of-platform-organization
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Appointment"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Organization"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Make a member the owner of an organization in which no owner can sign in
       tags:
         - Platform
       x-permission: platform_operator
@@ -26285,7 +26747,7 @@ paths:
       x-permission: controls:read
   /v2/enqueue:
     post:
-      description: "The credential is `routing_key`: an API key that is bound to a service."
+      description: "The credential is `routing_key`, or else the header `X-Routing-Key`: an API key that is bound to a service."
       operationId: enqueue-pagerduty-event
       parameters:
         - description: A repeat within 24 hours gets the first success again.

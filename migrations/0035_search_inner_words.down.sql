@@ -1,2 +1,2 @@
--- The further words stay in the search columns, where they do no harm.
-ALTER TABLE incidents DROP alert_names;
+-- The words that were added stay. They only let a search find more.
+SELECT;

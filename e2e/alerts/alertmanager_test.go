@@ -33,7 +33,7 @@ func TestAlertmanagerOpensAndResolvesIncidents(t *testing.T) {
 			t.Parallel()
 			s := apptest.New(t)
 			_, key := s.Owner.NewService()
-			alertmanager := startAlertmanager(t, s, key.Token)
+			alertmanager := startAlertmanager(t, s, key.Token, "only")
 			alert := func(name, instance string, lasts time.Duration) JSON {
 				return JSON{
 					"labels":      JSON{"alertname": name, "instance": instance, "severity": "critical", "team": team},
@@ -64,6 +64,45 @@ func TestAlertmanagerOpensAndResolvesIncidents(t *testing.T) {
 			s.Owner.Get("/incidents").Has(JSON{"items.#.state": []string{"triggered", "resolved"}})
 		})
 	}
+}
+
+func diskFull(cluster string, lasts time.Duration) JSON {
+	return JSON{
+		"labels":   JSON{"alertname": "DiskFull", "severity": "critical", "cluster": cluster},
+		"startsAt": time.Now().Add(-time.Minute), "endsAt": time.Now().Add(lasts),
+	}
+}
+
+func TestTwoClustersUnderOneGroupKeyMustBothResolve(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	_, key := s.Owner.NewService()
+	east, west := startAlertmanager(t, s, key.Token, "east"), startAlertmanager(t, s, key.Token, "west")
+	east.send(diskFull("east", time.Hour))
+	path := "/incidents/" + await(t, s, "/incidents", "items.#", "1").Text("items.0.id")
+	west.send(diskFull("west", time.Hour))
+	await(t, s, path+"/alerts", "items.#", "2")
+
+	east.send(diskFull("east", -time.Second))
+	await(t, s, path+"/alerts", "items.0.firing", "0")
+	s.Owner.Get(path).Has(JSON{"state": "triggered"})
+	west.send(diskFull("west", -time.Second))
+	await(t, s, path, "state", "resolved")
+}
+
+func TestEitherOfAPairResolvesWhatBothHaveReported(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	_, key := s.Owner.NewService()
+	// They do not gossip, so both notify, as a pair does while it is split.
+	first, second := startAlertmanager(t, s, key.Token, "first"), startAlertmanager(t, s, key.Token, "second")
+	first.send(diskFull("east", time.Hour))
+	second.send(diskFull("east", time.Hour))
+	path := "/incidents/" + await(t, s, "/incidents", "items.#", "1").Text("items.0.id")
+	await(t, s, path+"/alerts", "items.0.urls.#", "2")
+
+	second.send(diskFull("east", -time.Second))
+	await(t, s, path, "state", "resolved")
 }
 
 // await reads a path until one of its fields has a value.
@@ -101,7 +140,7 @@ func documentedConfiguration(t *testing.T, server, keyFile string) string {
 	return configuration
 }
 
-func startAlertmanager(t *testing.T, s *apptest.Server, key string) *alertmanager {
+func startAlertmanager(t *testing.T, s *apptest.Server, key, name string) *alertmanager {
 	program, err := exec.LookPath("prometheus-alertmanager")
 	if err != nil {
 		program, err = exec.LookPath("alertmanager")
@@ -121,7 +160,7 @@ func startAlertmanager(t *testing.T, s *apptest.Server, key string) *alertmanage
 	}
 
 	cmd := exec.CommandContext(t.Context(), program, "--config.file="+configFile, "--storage.path="+dir,
-		"--web.listen-address=127.0.0.1:0", "--web.external-url=http://127.0.0.1", "--cluster.listen-address=")
+		"--web.listen-address=127.0.0.1:0", "--web.external-url=http://127.0.0.1/"+name, "--web.route-prefix=/", "--cluster.listen-address=")
 	cmd.Stderr, cmd.Env = log, []string{} // no proxy
 	require.NoError(t, cmd.Start())
 	t.Cleanup(func() {

@@ -57,6 +57,9 @@ func TestEveryKeptInstallationMigratesReadsWholeAndVerifies(t *testing.T) {
 			for path, then := range k.Answers {
 				assert.NoError(t, holdsAllOf(decode(get(path)), decode(then)), path)
 			}
+			if filepath.Base(dir) == "1.0" { // it indexed this key's prefix as one word
+				assert.Contains(t, get("/api-keys?q=FcfL8"), "cckFcfL8")
+			}
 			checkpoint := filepath.Join(t.TempDir(), "checkpoint")
 			require.NoError(t, os.WriteFile(checkpoint, []byte(k.Answers["/audit/checkpoint"]), 0o600))
 			shell.Succeeds("audit", "verify", "--strict", "--checkpoint", checkpoint)

@@ -1,6 +1,7 @@
 package agents_test
 
 import (
+	"encoding/base64"
 	"net/http"
 	"testing"
 	"time"
@@ -144,6 +145,9 @@ func TestAnOAuthClientGetsAndUsesAnAgentsToken(t *testing.T) {
 		require.ErrorAs(t, err, &refusal)
 		assert.Equal(t, code, refusal.ErrorCode)
 	}
+	failed := s.Anonymous().With("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(agent.ID+":wrong"))).
+		Post("/oauth/token", "grant_type=client_credentials").Want(http.StatusUnauthorized)
+	assert.Equal(t, `Basic realm="CommandCentral"`, failed.Header.Get("WWW-Authenticate"))
 	s.Anonymous().Post("/oauth/token", "grant_type=password&client_secret="+agent.Token).Has(JSON{"error": "unsupported_grant_type"})
 
 	owner.Move("/agents/"+agent.ID, "suspended").Want(http.StatusOK)

@@ -57,7 +57,7 @@ var oauth = &rest.Dialect{
 }
 
 // clientSecret takes only a key, so that a token cannot renew itself. The key alone says who calls.
-func clientSecret(r *http.Request, body []byte) string {
+func clientSecret(r *http.Request, body []byte, _ bool) string {
 	_, secret, basic := r.BasicAuth()
 	if !basic {
 		form, _ := url.ParseQuery(string(body)) // what is wrong with the form is told once the client is known

@@ -28,6 +28,8 @@ type Service struct {
 // NewService defines agents at the gate. members finds a member by user id.
 func NewService(g *gate.Gate, members gate.Locator, keys *secrets.Keyring, tokens *access.Tokens) *Service {
 	g.Reserve("tool")
+	g.DeclareEvents("agent.token_issued")
+	g.DeclareFrom(declareTools)
 	return &Service{gate: g, members: members, keys: keys, tokens: tokens, Kind: gate.Define(g, gate.Kind[uuid.UUID, Agent]{
 		Type: "agent", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
 		OnMove: func(_ *gate.Tx, a *Agent, _ gate.Move) error {

@@ -37,6 +37,7 @@ type Service struct {
 
 // NewService defines API keys at the gate.
 func NewService(g *gate.Gate, places *gate.Places) *Service {
+	g.DeclareEvents("api_key.revoked")
 	return &Service{gate: g, places: places, kind: gate.Define(g, gate.Kind[uuid.UUID, APIKey]{
 		Type: "api_key", Store: store, ReadPermission: Read, WritePermission: Write,
 		Audit: func(e *trail.Entry, _, _ *APIKey) {

@@ -49,7 +49,11 @@ func init() {
 		"list-paused-controls": listing((*world).pause),
 		"get-control-decision": paused("restore.execute"),
 		"evaluate-flags":       paused(),
-		"evaluate-flag":        paused("restore.execute"),
+		"stream-flag-changes": func(w *world) call {
+			address := w.owner.At("").Post("/ofrep/v1/evaluate/flags", JSON{}).Text("eventStreams.0.endpoint.requestUri")
+			return call{send: func(as *apptest.Client) *apptest.Response { return as.At("").Follow(address).First() }}
+		},
+		"evaluate-flag": paused("restore.execute"),
 
 		"list-platform-controls":                  plain,
 		"list-platform-workspaces":                plain,

@@ -40,6 +40,7 @@ func init() {
 		"list-people":              listing((*world).person),
 		"export-people":            listing((*world).person),
 		"import-people":            func(*world) call { return call{body: "email\n" + apptest.Unique("person") + "@example.com\n"} },
+		"outline-people-import":    func(*world) call { return call{body: "email\n"} },
 		"get-person":               on((*world).person, nil),
 		"get-person-history":       on((*world).person, nil),
 		"get-person-ldap-view":     on((*world).person, nil),

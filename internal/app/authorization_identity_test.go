@@ -78,6 +78,14 @@ func init() {
 		"transition-platform-organization":      on((*world).ownerless, JSON{"to": "suspended"}),
 		"invite-owner-of-platform-organization": on((*world).ownerless, JSON{"email": "another@example.com"}),
 
+		"appoint-owner-of-platform-organization": func(w *world) call {
+			owner := w.NewOrganization()
+			heir, organization := owner.NewMember("member"), owner.OrganizationID()
+			w.Owner.Move("/platform/users/"+owner.ID, "disabled").Want(http.StatusOK)
+			return call{args: []string{organization}, body: JSON{"email": heir.Email}}
+		},
+
+		"check-eligibility":      plain,
 		"list-memberships":       plain,
 		"get-membership":         on((*world).membership, nil),
 		"get-membership-history": on((*world).membership, nil),
@@ -88,6 +96,7 @@ func init() {
 		"list-invitations":       listing((*world).invitation),
 		"get-invitation":         on((*world).invitation, nil),
 		"get-invitation-history": on((*world).invitation, nil),
+		"resend-invitation":      on((*world).invitation, nil),
 		"revoke-invitation":      on((*world).invitation, nil),
 		"accept-invitation": func(w *world) call {
 			token := w.owner.Post("/invitations", newInvitation()).Want(http.StatusCreated).Text("token")

@@ -29,6 +29,7 @@ func init() {
 		"summarize-incidents":  listing((*world).incident),
 		"get-incident":         on((*world).incident, nil),
 		"get-incident-history": on((*world).incident, nil),
+		"list-incident-alerts": on((*world).incident, nil),
 		"list-incident-events": on((*world).incident, nil),
 		"update-incident":      on((*world).incident, JSON{"title": "Renamed"}),
 		"transition-incident":  on((*world).incident, JSON{"to": "resolved"}),

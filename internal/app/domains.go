@@ -86,7 +86,9 @@ func (a *App) wireIdentity() {
 	a.Workspaces = workspaces.NewService(g)
 	a.Tenants = tenants.NewService(g, a.places)
 	a.APIKeys = apikeys.NewService(g, a.places)
-	a.Memberships = memberships.NewService(g, memberships.Needs{Accounts: a.Users, Keys: a.APIKeys, Workspaces: a.Workspaces.Kind})
+	a.Memberships = memberships.NewService(g, memberships.Needs{
+		Accounts: a.Users, Keys: a.APIKeys, Workspaces: a.Workspaces.Kind, Places: a.places, Outbox: outbox,
+	})
 	a.Invitations = invitations.NewService(g, invitations.Needs{
 		Accounts: a.Users, Memberships: a.Memberships, Workspaces: a.Workspaces.Kind,
 		Organization: organizations.Standing, Outbox: outbox,

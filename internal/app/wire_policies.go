@@ -20,6 +20,7 @@ func (a *App) wirePolicies() {
 	a.APIKeys.Agents = a.Agents
 
 	subjects := access.Subjects{access.ActorUser: a.authenticator.Member, access.ActorAPIKey: a.APIKeys.Subject, access.ActorAgent: a.Agents.Subject}
+	a.Gate.Subjects = subjects
 	a.Approvals = approvals.NewService(a.Gate, approvals.Needs{Subjects: subjects, Factors: a.Factors, Queue: a.queue})
 	a.Policies = policies.NewService(a.Gate, policies.Needs{
 		Approvals: a.Approvals, Subjects: subjects, Members: a.Memberships, Controls: a.Controls,

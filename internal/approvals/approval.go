@@ -50,6 +50,7 @@ type Approval struct {
 
 	Requirements gate.Requirements `json:"requirements"`
 	Grounds      []gate.Ground     `json:"grounds" doc:"The rules that ask for it."`
+	Warnings     gate.Warnings     `json:"warnings" audit:"-" doc:"What looked like a mistake in it when it was asked for."`
 	Votes        []Vote            `json:"votes"`
 	Attestations []Attestation     `json:"attestations"`
 	Missing      []string          `json:"missing" db:"-" audit:"-" doc:"What a pending one still needs: approvals:<number>, approver:<user id>, role:<role>, totp, webauthn or custom:<name>."`

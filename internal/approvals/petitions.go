@@ -23,6 +23,7 @@ func (s *Service) ask(tx *gate.Tx, p gate.Petition, fingerprint []byte) (id uuid
 		a, err := s.kind.Create(tx, func(a *Approval) error {
 			a.RequesterType, a.RequesterID, a.ExcludedIDs, a.Fingerprint = tx.Caller.Type, tx.Caller.ID, excluded, fingerprint
 			a.Requirements, a.Grounds, a.Input = p.Requirements, p.Grounds, p.Input
+			a.Warnings = p.Warnings
 			a.describe(p.Entry)
 			if seconds := p.Requirements.TimeoutSeconds; seconds != nil {
 				a.ExpiresAt = new(a.CreatedAt.Add(time.Duration(*seconds) * time.Second))

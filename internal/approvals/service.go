@@ -55,6 +55,7 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 		},
 		Audit: nameEntry,
 	})
+	g.DeclareActions("approval.voted", "approval.verified", "approval.attested")
 	return s
 }
 

@@ -31,6 +31,8 @@ type Service struct {
 func NewService(g *gate.Gate, places *gate.Places, keys *secrets.Keyring) *Service {
 	g.Reserve("job")
 	g.Reserve(ledger.Namespace)
+	g.DeclareEvents("job.failed")
+	g.DeclareEvents(ledger.SealedLate, ledger.LogRewound, ledger.EntriesLost)
 	return &Service{gate: g, places: places, keys: keys}
 }
 

@@ -89,7 +89,7 @@ var ofrep = &rest.Dialect{
 	},
 }
 
-func flagCredential(r *http.Request, _ []byte) string {
+func flagCredential(r *http.Request, _ []byte, _ bool) string {
 	return cmp.Or(route.Bearer(r), strings.TrimSpace(r.Header.Get("X-API-Key")))
 }
 

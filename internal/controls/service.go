@@ -65,6 +65,7 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 	})
 	s.expiries = jobs.DefineTimer(needs.Queue, "control_expiry", g.Clock, s.expire)
 	g.Reserve("control")
+	g.DeclareEvents("control.pause", "control.update", "control.resume", "control.expire", "control.blocked")
 	return s
 }
 

@@ -40,8 +40,9 @@ type Decision struct {
 	CreatedBy            uuid.UUID    `json:"created_by"`
 	DecidedAt            *time.Time   `json:"decided_at"`
 	DecidedBy            *uuid.UUID   `json:"decided_by"`
-	RetiredOptionIDs     []text.Name  `json:"retired_option_ids" audit:"-" doc:"The ids of options that were removed. No option can have one again."`
-	Warnings             []string     `json:"warnings" db:"-" audit:"-" doc:"What the record lacks, though it was let through."`
+	// RetiredOptionIDs are those of options that were removed. No option can have one again.
+	RetiredOptionIDs []text.Name `json:"-"`
+	Warnings         []string    `json:"warnings" db:"-" audit:"-" doc:"What the record lacks, though it was let through."`
 }
 
 // Option is one way to go.

@@ -261,3 +261,14 @@ One thing less to run.
 - Evidence: E-7
 `, record.Body)
 }
+
+func TestAnOptionsIDIsNeverUsedAgain(t *testing.T) {
+	t.Parallel()
+	c := teamOf(apptest.New(t).Owner)
+	path := c.in("active", nil)
+	kafka, redis := options[1], JSON{"id": "redis", "label": "Redis"}
+	c.Patch(path, JSON{"options": []JSON{kafka, redis}}).Want(http.StatusOK)
+	c.Patch(path, JSON{"options": []JSON{kafka, redis, {"id": "pg", "label": "Pigeons"}}}).Invalid("options[2].id")
+	assert.GreaterOrEqual(t, c.move(path, "decided").Status, http.StatusBadRequest, "the choice of the option that was removed")
+	c.Get(path).Has(JSON{"state": "active"})
+}

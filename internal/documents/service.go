@@ -2,6 +2,7 @@ package documents
 
 import (
 	"context"
+	"slices"
 
 	"github.com/google/uuid"
 
@@ -125,6 +126,30 @@ func (s *Service) checkNamed(tx *gate.Tx, before, after *Document) error {
 	} {
 		if err := gate.CheckAdded(tx, list.locator, list.field, list.had, list.has); err != nil {
 			return err
+		}
+	}
+	return warnOfNamed(tx, before, after)
+}
+
+// warnOfNamed warns of those whom a document gains, and who could not use it.
+func warnOfNamed(tx *gate.Tx, before, after *Document) error {
+	reading, writing := []access.Permission{Read}, []access.Permission{Read, Write}
+	for _, list := range []struct {
+		field    string
+		had, has []uuid.UUID
+		needed   []access.Permission
+	}{
+		{"owner_id", []uuid.UUID{before.OwnerID}, []uuid.UUID{after.OwnerID}, writing},
+		{"editors", before.Editors, after.Editors, writing},
+		{"readers", before.Readers, after.Readers, reading},
+	} {
+		for _, id := range list.has {
+			if slices.Contains(list.had, id) {
+				continue
+			}
+			if err := tx.WarnOfHandover(&after.Warnings, list.field, id, after.Place(), list.needed...); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

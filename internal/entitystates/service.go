@@ -47,6 +47,7 @@ func NewService(g *gate.Gate, places *gate.Places, machines Machines) *Service {
 			}
 		},
 	})
+	g.DeclareActions("entity_state.transition", "entity_state.migrated")
 	return s
 }
 

@@ -42,6 +42,7 @@ type Service struct {
 // NewService defines factors at the gate.
 func NewService(g *gate.Gate, needs Needs) *Service {
 	kind := gate.Define(g, gate.Kind[owned, Factor]{Type: "factor", Store: store, ReadPermission: access.Self, WritePermission: access.Self})
+	g.DeclareEvents("auth.factor_used", "auth.factor_required", "auth.factor_failed", "auth.enrolment_begun", "user.recovery_codes_issued")
 	return &Service{Needs: needs, gate: g, kind: kind, party: newRelyingParty(needs.PublicURL)}
 }
 

@@ -78,6 +78,8 @@ type Petition struct {
 	Input jsonx.Object
 	// Grounds are the rules that ask for it, if any do.
 	Grounds []Ground
+	// Warnings are what the approvers should know.
+	Warnings Warnings
 }
 
 // Fingerprint is equal for two attempts at an action only if the requester, the target, its version,

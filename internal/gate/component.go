@@ -3,6 +3,7 @@ package gate
 import (
 	"context"
 	"maps"
+	"reflect"
 	"slices"
 	"time"
 
@@ -45,6 +46,9 @@ type ComponentKey struct {
 // Components are those of one kind. A change to one passes the gate as an edit of its owner, and
 // is in the owner's history. It raises the component's version and not the owner's.
 type Components[T any] struct {
+	// Released are narrower forms of known types. They stay in the API's description, since generated clients name them.
+	Released []reflect.Type
+
 	frozen func(*T) error
 	kind   *Kind[uuid.UUID, T]
 	known  map[string]componentType[T]

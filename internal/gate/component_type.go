@@ -40,6 +40,9 @@ func (c *Components[T]) Describe(spec *rest.Spec) *huma.Schema {
 	for _, name := range c.Types() {
 		choices = append(choices, c.known[name].describe(spec))
 	}
+	for _, released := range c.Released {
+		choices = append(choices, spec.Schema(released))
+	}
 	return &huma.Schema{AnyOf: append(choices, freeComponent[T]{}.describe(spec))}
 }
 

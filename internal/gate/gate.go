@@ -26,6 +26,8 @@ import (
 type Gate struct {
 	Clock       clock.Clock
 	Permissions access.Catalog
+	// Subjects tells the rights of someone who is not the caller.
+	Subjects access.Subjects
 	// Steps run in order for every create, edit, move and delete, after the state machine.
 	Steps []Step
 
@@ -34,12 +36,15 @@ type Gate struct {
 	kinds []Description
 	// namespaces are the first parts of the server's own event names.
 	namespaces map[string]bool
+	declared   Vocabulary
+	declarers  []func(*Tx, *Vocabulary) error
 }
 
 // New makes a gate without kinds or steps.
 func New(db *postgres.DB, keys *secrets.Keyring, c clock.Clock) *Gate {
 	g := &Gate{Clock: c, Permissions: access.Catalog{}, db: db, keys: keys, namespaces: map[string]bool{}}
 	g.Reserve("permission")
+	g.DeclareEvents("permission.denied", "permission.checked")
 	return g
 }
 

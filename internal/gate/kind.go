@@ -41,6 +41,8 @@ type Kind[K, T any] struct {
 
 	// Derive fills in the fields that are not stored.
 	Derive func(*Tx, *T)
+	// Warn fills in the warnings of some resources, which may need the database.
+	Warn func(*Tx, []*T) error
 	// Audit adjusts the entry of a create, an edit or a delete, usually to give it a name of
 	// its own. before is nil for a create, and after for a delete.
 	Audit func(e *trail.Entry, before, after *T)
@@ -162,7 +164,10 @@ func (k *Kind[K, T]) derive(tx *Tx, resources ...*T) error {
 			k.Derive(tx, resource)
 		}
 	}
-	return nil
+	if k.Warn == nil || len(resources) == 0 {
+		return nil
+	}
+	return k.Warn(tx, resources)
 }
 
 func record[T any](resource *T) Record { return any(resource).(Record) }

@@ -95,6 +95,10 @@ func (s *Service) open(tx *gate.Tx, to destination, a *alert.Alert) (*Incident, 
 	return s.alerted.Create(tx, func(i *Incident) error {
 		i.ServiceID, i.WorkspaceID, i.AssigneeID = tx.Caller.Service, to.workspace, to.assignee
 		i.Title, i.Description, i.Severity, i.DedupKey, i.AlertCount = a.Title, text.OrNil(a.Description), a.Severity, &a.Key, 1
+		if a.Group != nil {
+			i.AlertNames = a.Group.Names
+			saveSender(tx.Tx, i.ID, newSender(a.Group, tx.Now()))
+		}
 		i.trigger(tx)
 		i.note(tx, EventIngested, a)
 		return nil
@@ -103,9 +107,16 @@ func (s *Service) open(tx *gate.Tx, to destination, a *alert.Alert) (*Incident, 
 
 // join puts an alert on the timeline of an open incident, and moves that if the alert asks for it.
 func (s *Service) join(tx *gate.Tx, i *Incident, a *alert.Alert) (Outcome, error) {
+	stillFiring := false
+	if a.Group != nil {
+		var err error
+		if stillFiring, err = s.hear(tx, i, a.Group); err != nil {
+			return "", err
+		}
+	}
 	ingested := i.note(tx, EventIngested, a)
 	switch {
-	case a.Action == alert.Resolve:
+	case a.Action == alert.Resolve && !stillFiring:
 		_, err := s.alerted.MoveLocked(tx, i, gate.Transition{To: text.Key(Resolved)})
 		return OutcomeResolved, err
 	case a.Action == alert.Acknowledge && i.State == Triggered:

@@ -177,6 +177,6 @@ func TestAPageOfLargeAlertsEndsEarlyAndMissesNone(t *testing.T) {
 	assert.Len(t, m.Owner.All(events+"?alerts=true", "metadata.original.dump"), 3)
 	assert.Equal(t, []string{"incident.triggered"}, m.Owner.All(events+"?alerts=false", "type"))
 
-	large["dump"] = strings.Repeat("x", 4<<20)
+	large["dump"] = strings.Repeat("x", 16<<20)
 	m.key.Post(webhook, large).Refused(http.StatusRequestEntityTooLarge, "body_too_large")
 }

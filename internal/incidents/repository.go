@@ -2,6 +2,7 @@ package incidents
 
 import (
 	"errors"
+	"strings"
 
 	"github.com/google/uuid"
 
@@ -15,7 +16,7 @@ import (
 const incidentColumns = `
 	SELECT id, version, triggered_at AS created_at, updated_at, state, state_changed_at, state_changed_by,
 	       service_id, workspace_id, title, description, severity, dedup_key, assignee_id,
-	       triggered_at, acknowledged_at, resolved_at, alert_count, last_event_at`
+	       triggered_at, acknowledged_at, resolved_at, alert_count, alert_names, last_event_at`
 
 const selectIncidents = incidentColumns + ` FROM incidents`
 
@@ -31,11 +32,11 @@ var store = gate.Store[uuid.UUID, Incident]{
 	},
 }
 
-var insertIncident = postgres.BulkInsert(18, `
+var insertIncident = postgres.BulkInsert(19, `
 	WITH made AS (
 		INSERT INTO incidents (organization_id, id, version, triggered_at, updated_at, state, state_changed_at, state_changed_by,
 		                       service_id, workspace_id, title, description, severity, dedup_key, assignee_id,
-		                       alert_count, last_event_at, search)
+		                       alert_count, alert_names, last_event_at, search)
 		VALUES ...
 		RETURNING organization_id, id, search)`+insertWordsOfMade)
 
@@ -44,7 +45,7 @@ func insert(tx *postgres.Tx, i *Incident) {
 	tx.QueueRow(insertIncident,
 		tx.Organization(), i.ID, i.Version, i.TriggeredAt, i.TriggeredAt, string(i.State), i.TriggeredAt, i.StateChangedBy,
 		i.ServiceID, i.WorkspaceID, string(i.Title), i.Description, string(i.Severity), i.DedupKey, i.AssigneeID,
-		i.AlertCount, i.LastEventAt, i.searchable())
+		i.AlertCount, postgres.Array(i.AlertNames), i.LastEventAt, i.searchable())
 	insertEvents(tx, events)
 }
 
@@ -63,7 +64,14 @@ func update(tx *postgres.Tx, i *Incident) {
 }
 
 func (i *Incident) searchable() string {
-	return text.Searchable(string(i.Title), text.Of(i.Description))
+	return text.Searchable(string(i.Title), text.Of(i.Description), strings.Join(i.AlertNames, " "))
+}
+
+// updateNames stores the names of an incident's alerts, which are searched too.
+func updateNames(tx *postgres.Tx, before, after *Incident) {
+	tx.QueueOne(`UPDATE incidents SET alert_names = $3, search = $4 WHERE organization_id = $1 AND id = $2`,
+		tx.Organization(), after.ID, after.AlertNames, after.searchable())
+	replaceWords(tx, before, after)
 }
 
 var lockOpenIncident = postgres.BulkLookup("organization_id uuid, service_id uuid, dedup_key text", selectIncidents+`

@@ -27,6 +27,11 @@ func (s *Service) Routes(api *route.API) {
 	events.Description = "A page of large alerts may be shorter than `limit`, and still have a `next_cursor`."
 	route.Handle(api, events, route.WithParams(s.Events))
 
+	alerts := incidents.One(http.MethodGet, "/alerts", "list", "List the alerts of %s, by sender")
+	alerts.ID += "-alerts"
+	alerts.Description = "Only a group from Alertmanager or Grafana has any. Each sender's are as it last sent them."
+	route.Handle(api, alerts, route.WithParams(s.Alerts))
+
 	comment := incidents.One(http.MethodPost, "/comments", "comment-on", "Comment on %s")
 	comment.Status = http.StatusCreated
 	route.Handle(api, comment, s.Comment)

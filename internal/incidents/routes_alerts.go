@@ -12,7 +12,10 @@ import (
 	"commandcentral/internal/route"
 )
 
-const alertBodyLimit = 4 << 20
+const (
+	eventBodyLimit = alert.LargestOriginal
+	groupBodyLimit = 16 << 20
+)
 
 // PagerDutyReceipt is the Events API's answer to an event that it has taken.
 type PagerDutyReceipt struct {
@@ -34,8 +37,8 @@ func (s *Service) routePagerDuty(api *route.API) {
 	route.Handle(api, route.Op{
 		Method: http.MethodPost, Path: path, ID: "enqueue-pagerduty-event", Tag: "Alerts", Permission: access.BoundKey,
 		Summary:     "Take an event of PagerDuty's Events API v2",
-		Description: "The credential is `routing_key`: an API key that is bound to a service.",
-		Status:      http.StatusAccepted, BodyLimit: alertBodyLimit,
+		Description: "The credential is `routing_key`, or else the header `X-Routing-Key`: an API key that is bound to a service.",
+		Status:      http.StatusAccepted, BodyLimit: eventBodyLimit,
 		Consumes:   map[string]any{"application/json": alert.PagerDutyEvent{}},
 		Credential: routingKey,
 	}, route.WithBody(s.enqueue))
@@ -53,8 +56,13 @@ func (s *Service) enqueue(ctx context.Context, body rest.Raw) (*PagerDutyReceipt
 	return &PagerDutyReceipt{"success", "Event processed", string(receipt.DedupKey)}, nil
 }
 
-func routingKey(r *http.Request, body []byte) string {
-	return alert.RoutingKey(rest.Raw{ContentType: r.Header.Get("Content-Type"), Data: body})
+// routingKey prefers the body's key to the header's, so it asks for the whole body before it falls back.
+func routingKey(r *http.Request, body []byte, whole bool) string {
+	key := alert.RoutingKey(rest.Raw{ContentType: r.Header.Get("Content-Type"), Data: body})
+	if key == "" && whole {
+		return strings.TrimSpace(r.Header.Get("X-Routing-Key"))
+	}
+	return key
 }
 
 // refuseAsPagerDuty answers 400 to what must not be sent again as it is. Clients retry 429 and 5xx.
@@ -87,7 +95,7 @@ func (s *Service) routeAlertmanager(api *route.API) {
 		Method: http.MethodPost, Path: path, ID: "ingest-alertmanager-group", Tag: "Alerts", Permission: access.BoundKey,
 		Summary:     "Take a webhook of Alertmanager or Grafana",
 		Description: "The credential is an API key that is bound to a service, as a bearer token or a basic-auth password.",
-		Status:      http.StatusAccepted, BodyLimit: alertBodyLimit,
+		Status:      http.StatusAccepted, BodyLimit: groupBodyLimit,
 		Consumes:   map[string]any{"application/json": alert.AlertmanagerGroup{}},
 		Credential: bearerOrPassword,
 	}, route.WithBody(s.ingestGroup))
@@ -101,7 +109,7 @@ func (s *Service) ingestGroup(ctx context.Context, body rest.Raw) (AlertReceipt,
 	return s.Ingest(ctx, a)
 }
 
-func bearerOrPassword(r *http.Request, _ []byte) string {
+func bearerOrPassword(r *http.Request, _ []byte, _ bool) string {
 	if _, password, ok := r.BasicAuth(); ok {
 		return strings.TrimSpace(password)
 	}

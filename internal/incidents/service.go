@@ -10,6 +10,7 @@ import (
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
+	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/revision"
@@ -33,6 +34,7 @@ type People interface {
 type Needs struct {
 	Services Services
 	People   People
+	Queue    *jobs.Queue
 	// Resolved runs in the transaction that resolves an incident, as something that follows from it.
 	Resolved func(tx *gate.Tx, incident uuid.UUID) error
 }
@@ -45,6 +47,7 @@ type Service struct {
 	// alerted is kind as it is to a key that is bound to a service.
 	kind, alerted *gate.Kind[uuid.UUID, Incident]
 	destinations  *gate.Memory[uuid.UUID, destination]
+	lapses        *jobs.Timer[lapse]
 }
 
 // NewService defines incidents at the gate.
@@ -55,6 +58,8 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 		Type: "incident", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, OnMove: s.onMove,
 	})
 	s.alerted = s.kind.For(access.BoundKey)
+	s.lapses = jobs.DefineTimer(needs.Queue, "resolve_lapsed_incident", g.Clock, s.resolveLapsed)
+	g.DeclareActions("incident.alerted", "incident.commented")
 	return s
 }
 
@@ -65,10 +70,11 @@ func (s *Service) Create(ctx context.Context, in NewIncident) (*Incident, error)
 			if i.WorkspaceID, i.AssigneeID, err = s.Services.Route(tx, in.ServiceID); err != nil {
 				return err
 			}
-			if err := s.checkAssignee(tx, i.AssigneeID, in.AssigneeID.Value); err != nil {
+			routed := i.AssigneeID
+			in.AssigneeID.Apply(&i.AssigneeID)
+			if err := s.checkAssignee(tx, routed, i); err != nil {
 				return err
 			}
-			in.AssigneeID.Apply(&i.AssigneeID)
 			i.ServiceID, i.Title, i.Description, i.Severity, i.DedupKey = in.ServiceID, in.Title, in.Description, in.Severity, in.DedupKey
 			i.trigger(tx)
 			return checkDedupKey(tx, in.ServiceID, in.DedupKey)
@@ -96,12 +102,14 @@ func checkDedupKey(tx *gate.Tx, service uuid.UUID, key *text.Exact) error {
 	return err
 }
 
-func (s *Service) checkAssignee(tx *gate.Tx, had, has *uuid.UUID) error {
-	if has == nil || *has == ids.Of(had) {
+func (s *Service) checkAssignee(tx *gate.Tx, had *uuid.UUID, i *Incident) error {
+	if i.AssigneeID == nil || *i.AssigneeID == ids.Of(had) {
 		return nil
 	}
-	_, err := s.People.Locate(tx, "assignee_id", *has)
-	return err
+	if _, err := s.People.Locate(tx, "assignee_id", *i.AssigneeID); err != nil {
+		return err
+	}
+	return tx.WarnOfHandover(&i.Warnings, "assignee_id", *i.AssigneeID, i.Place(), Read, Write)
 }
 
 // List pages through the incidents that the caller sees.
@@ -129,7 +137,7 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in IncidentUpdate) (
 			in.AssigneeID.Apply(&i.AssigneeID)
 			i.noteEdit(tx, &before)
 			replaceWords(tx.Tx, &before, i)
-			return s.checkAssignee(tx, before.AssigneeID, i.AssigneeID)
+			return s.checkAssignee(tx, before.AssigneeID, i)
 		})
 	})
 }

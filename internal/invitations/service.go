@@ -60,6 +60,8 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 			return nil
 		})
 	})
+	g.DeclareActions("invitation.accepted")
+	g.DeclareEvents("invitation.revoked")
 	return &Service{Needs: needs, gate: g, kind: gate.Define(g, gate.Kind[uuid.UUID, Invitation]{
 		Type: "invitation", Store: store, ReadPermission: Read, WritePermission: Write,
 		Derive: func(tx *gate.Tx, i *Invitation) { i.Status = i.statusAt(tx.Now()) },

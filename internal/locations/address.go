@@ -12,31 +12,10 @@ import (
 type Address struct {
 	Street1    text.Name         `json:"street1"`
 	Street2    *text.Name        `json:"street2" required:"false"`
-	Locality   text.OptionalName `json:"locality"`
-	Region     text.OptionalName `json:"region"`
+	Locality   text.OptionalName `json:"locality" required:"false" answered:"always" doc:"Empty, or left out of a request, in a city-state."`
+	Region     text.OptionalName `json:"region" required:"false" answered:"always" doc:"Empty, or left out of a request, where mail names none."`
 	Country    Country           `json:"country"`
-	PostalCode text.OptionalName `json:"postal_code"`
-}
-
-// AddressFields is an address as it is sent.
-type AddressFields struct {
-	Street1    text.Name          `json:"street1"`
-	Street2    *text.Name         `json:"street2,omitempty"`
-	Locality   *text.OptionalName `json:"locality,omitempty" doc:"Required, except in a city-state."`
-	Region     *text.OptionalName `json:"region,omitempty" doc:"Required in the countries whose addresses name one."`
-	Country    Country            `json:"country"`
-	PostalCode *text.OptionalName `json:"postal_code,omitempty" doc:"Required in the countries that have them."`
-}
-
-func (f *AddressFields) address() *Address {
-	if f == nil {
-		return nil
-	}
-	orBlank := func(part *text.OptionalName) text.OptionalName { return text.OptionalName(text.Of(part)) }
-	return &Address{
-		Street1: f.Street1, Street2: f.Street2, Locality: orBlank(f.Locality),
-		Region: orBlank(f.Region), Country: f.Country, PostalCode: orBlank(f.PostalCode),
-	}
+	PostalCode text.OptionalName `json:"postal_code" required:"false" answered:"always" doc:"Empty, or left out of a request, where there are none."`
 }
 
 var (

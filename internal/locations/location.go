@@ -98,24 +98,24 @@ type VirtualPlace struct {
 
 // NewLocation asks for one.
 type NewLocation struct {
-	Name         text.Name      `json:"name"`
-	LocationType Type           `json:"location_type"`
-	ParentID     *uuid.UUID     `json:"parent_id,omitempty"`
-	Address      *AddressFields `json:"address,omitempty"`
-	Coordinates  *Coordinates   `json:"coordinates,omitempty"`
-	Virtual      *VirtualPlace  `json:"virtual,omitempty"`
-	Metadata     jsonx.Object   `json:"metadata,omitempty"`
+	Name         text.Name     `json:"name"`
+	LocationType Type          `json:"location_type"`
+	ParentID     *uuid.UUID    `json:"parent_id,omitempty"`
+	Address      *Address      `json:"address,omitempty"`
+	Coordinates  *Coordinates  `json:"coordinates,omitempty"`
+	Virtual      *VirtualPlace `json:"virtual,omitempty"`
+	Metadata     jsonx.Object  `json:"metadata,omitempty"`
 }
 
 // LocationUpdate changes one. Its address, coordinates and virtual place are each replaced whole.
 type LocationUpdate struct {
-	Name         jsonx.Patch[text.Name]      `json:"name,omitzero"`
-	LocationType jsonx.Patch[Type]           `json:"location_type,omitzero"`
-	ParentID     jsonx.Patch[*uuid.UUID]     `json:"parent_id,omitzero"`
-	Address      jsonx.Patch[*AddressFields] `json:"address,omitzero"`
-	Coordinates  jsonx.Patch[*Coordinates]   `json:"coordinates,omitzero"`
-	Virtual      jsonx.Patch[*VirtualPlace]  `json:"virtual,omitzero"`
-	Metadata     jsonx.Patch[jsonx.Object]   `json:"metadata,omitzero"`
+	Name         jsonx.Patch[text.Name]     `json:"name,omitzero"`
+	LocationType jsonx.Patch[Type]          `json:"location_type,omitzero"`
+	ParentID     jsonx.Patch[*uuid.UUID]    `json:"parent_id,omitzero"`
+	Address      jsonx.Patch[*Address]      `json:"address,omitzero"`
+	Coordinates  jsonx.Patch[*Coordinates]  `json:"coordinates,omitzero"`
+	Virtual      jsonx.Patch[*VirtualPlace] `json:"virtual,omitzero"`
+	Metadata     jsonx.Patch[jsonx.Object]  `json:"metadata,omitzero"`
 }
 
 // LocationFilter narrows the list of locations.

@@ -60,7 +60,7 @@ func TestABadLocationIsRefusedByItsPlaceAndChangesNothing(t *testing.T) {
 	}{
 		{"address.street1", JSON{"address": address(JSON{"street1": " \u00a0"})}},
 		{"address.postal_code", JSON{"address": address(JSON{"postal_code": ""})}},
-		{"address.region", JSON{"address": address(JSON{"region": nil})}},
+		{"address.region", JSON{"address": address(JSON{"region": nil, "country": "US"})}},
 		{"address.country", JSON{"address": address(JSON{"country": "Switzerland"})}},
 		{"address.country", JSON{"address": address(JSON{"country": "UK"})}},
 		{"address.country", JSON{"address": address(JSON{"country": "EU"})}},
@@ -194,4 +194,20 @@ func TestALocationStaysWhileAnythingNamesIt(t *testing.T) {
 		assert.Less(t, name(id).Status, http.StatusMultipleChoices)
 		assert.Contains(t, owner.Delete("/locations/"+id).Refused(http.StatusConflict, "in_use").Text("detail"), says)
 	}
+}
+
+func TestAnAddressNeedsOnlyWhatItsCountryHas(t *testing.T) {
+	t.Parallel()
+	owner := apptest.New(t).Owner
+	at := func(address JSON) *apptest.Response {
+		address["street1"] = "1 Sample Street"
+		return owner.Post("/locations", JSON{"name": apptest.Unique("office"), "location_type": "physical", "address": address})
+	}
+	at(JSON{"country": "HK", "locality": "Kowloon"}).Want(http.StatusCreated).Has(JSON{"address.region": "", "address.postal_code": ""})
+	at(JSON{"country": "AE", "locality": "Dubai", "region": nil, "postal_code": ""}).Want(http.StatusCreated)
+	at(JSON{"country": "SG", "postal_code": "018989"}).Want(http.StatusCreated)
+	at(JSON{"country": "DE", "locality": "Berlin", "postal_code": "10115"}).Want(http.StatusCreated)
+	at(JSON{"country": "DE", "locality": "Berlin"}).Invalid("address.postal_code")
+	at(JSON{"country": "US", "locality": "Austin", "postal_code": "78701"}).Invalid("address.region")
+	at(JSON{"country": "FR", "postal_code": "75001"}).Invalid("address.locality")
 }

@@ -31,7 +31,7 @@ func (s *Service) Create(ctx context.Context, in NewLocation) (*Location, error)
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Location, error) {
 		return s.Kind.Create(tx, func(l *Location) error {
 			l.Name, l.LocationType, l.ParentID, l.Metadata = in.Name, in.LocationType, in.ParentID, in.Metadata
-			l.Address, l.Coordinates, l.Virtual = in.Address.address(), in.Coordinates, in.Virtual
+			l.Address, l.Coordinates, l.Virtual = in.Address, in.Coordinates, in.Virtual
 			return s.check(tx, nil, l)
 		})
 	})
@@ -48,9 +48,7 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in LocationUpdate) (
 			in.Name.Apply(&l.Name)
 			in.LocationType.Apply(&l.LocationType)
 			in.ParentID.Apply(&l.ParentID)
-			if in.Address.Sent {
-				l.Address = in.Address.Value.address()
-			}
+			in.Address.Apply(&l.Address)
 			in.Coordinates.Apply(&l.Coordinates)
 			in.Virtual.Apply(&l.Virtual)
 			in.Metadata.Apply(&l.Metadata)

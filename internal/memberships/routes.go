@@ -1,6 +1,8 @@
 package memberships
 
 import (
+	"net/http"
+
 	"github.com/google/uuid"
 
 	"commandcentral/internal/route"
@@ -15,4 +17,9 @@ func (s *Service) Routes(api *route.API) {
 	route.List(memberships, s.List)
 	route.Update(memberships, s.Update)
 	route.Delete(memberships, s.Delete)
+
+	route.Handle(api, route.Op{
+		Method: http.MethodGet, Path: route.V1 + "/eligibility", ID: "check-eligibility", Tag: memberships.Tag, Permission: Read,
+		Summary: "Find out who could not see something, or act on it",
+	}, route.WithParams(s.Eligibility))
 }

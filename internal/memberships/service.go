@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 
+	"commandcentral/internal/platform/mail"
+
 	"github.com/google/uuid"
 
 	"commandcentral/internal/access"
@@ -21,6 +23,8 @@ import (
 type Accounts interface {
 	Introduce(tx *gate.Tx, user uuid.UUID) (text.Email, *text.Name, error)
 	AnyActive(tx *gate.Tx, users []uuid.UUID) (bool, error)
+	// IsOrdinary reports whether a user can sign in, and is not an operator.
+	IsOrdinary(tx *gate.Tx, user uuid.UUID) (bool, error)
 }
 
 // Keys revokes the API keys that a user made.
@@ -46,6 +50,8 @@ type Needs struct {
 	Invitations Invitations
 	People      People
 	Workspaces  gate.Locator
+	Places      *gate.Places
+	Outbox      *mail.Outbox
 }
 
 // Service holds the rules for memberships.
@@ -72,6 +78,7 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 			}
 		},
 	})
+	g.DeclareActions("membership.role_changed")
 	return s
 }
 
@@ -170,11 +177,7 @@ func (s *Service) keepAnOwner(tx *gate.Tx, leaving *Membership) error {
 	if leaving.Role != access.Owner {
 		return nil
 	}
-	others, err := otherOwners(tx.Tx, leaving.ID)
-	if err != nil {
-		return err
-	}
-	other, err := s.Accounts.AnyActive(tx, others)
+	other, err := s.hasActiveOwner(tx, leaving.ID)
 	if err == nil && !other {
 		return lastOwner.New("%s is an organization's only owner who can sign in. Make another owner first.", leaving.Email)
 	}

@@ -52,6 +52,7 @@ type Service struct {
 
 // NewService defines operation runs and restore runs at the gate.
 func NewService(g *gate.Gate, needs Needs) *Service {
+	g.DeclareEvents("operation_run.started_for_all")
 	return &Service{
 		Needs: needs, gate: g,
 		runs: gate.Define(g, gate.Kind[uuid.UUID, OperationRun]{

@@ -73,3 +73,8 @@ type OrganizationFilter struct {
 	Slug  *text.Slug `query:"slug"`
 	State *State     `query:"state"`
 }
+
+// Appointment names the member who is to be an owner.
+type Appointment struct {
+	Email text.Email `json:"email" doc:"That of a member who can sign in, and is not an operator."`
+}

@@ -31,4 +31,5 @@ func (s *Service) Routes(api *route.API) {
 	invite := all.One(http.MethodPost, "/owner-invitations", "invite-owner-of", "Invite the first owner of %s again")
 	invite.Status = http.StatusCreated
 	route.Handle(api, invite, s.InviteOwner)
+	route.Handle(api, all.One(http.MethodPost, "/owner", "appoint-owner-of", "Make a member the owner of %s in which no owner can sign in"), s.AppointOwner)
 }

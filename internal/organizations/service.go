@@ -25,6 +25,7 @@ type Accounts interface {
 type Memberships interface {
 	Admit(tx *gate.Tx, user uuid.UUID, role access.Role, workspaces access.Limit) (uuid.UUID, error)
 	HasOwner(tx *gate.Tx) (bool, error)
+	AppointOwner(tx *gate.Tx, organization string, email text.Email) error
 }
 
 // Invitations invites a first owner. The token is empty if it was mailed.
@@ -65,6 +66,7 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 	// These name what is inside the organization, such as the policy that held a change.
 	platform.Abridge = func(e *trail.Entry) { e.ExtraData, e.SideEffects = "", nil }
 	s.kind, s.platform = kind, platform
+	g.DeclareEvents("organization.owner_appointed")
 	return s
 }
 
@@ -143,6 +145,21 @@ func (s *Service) InviteOwner(ctx context.Context, id uuid.UUID, in NewOwnerInvi
 			return nil, fault.AlreadyExists.New("The organization has an owner, and only its own members can invite.")
 		}
 		return invitation, cmp.Or(ownerErr, err)
+	})
+}
+
+// AppointOwner makes a member an owner, once no owner can sign in.
+func (s *Service) AppointOwner(ctx context.Context, id uuid.UUID, in Appointment) (*Organization, error) {
+	return gate.Write(gate.In(ctx, id), s.gate, func(tx *gate.Tx) (*Organization, error) {
+		organization, err := s.platform.Lock(tx, id)
+		if err != nil {
+			return nil, err
+		}
+		deed := gate.Deed{EventType: trail.PermissionGranted, EventName: "organization.owner_appointed", Permission: access.Operate}
+		if err := s.platform.Do(tx, organization, deed, func(e *trail.Entry) { e.Note("email", in.Email) }); err != nil {
+			return nil, err
+		}
+		return organization, s.Memberships.AppointOwner(tx, string(organization.Name), in.Email)
 	})
 }
 

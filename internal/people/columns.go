@@ -32,51 +32,15 @@ type record struct {
 	employeeID, title, department             *text.Name
 	managerEmail                              *text.Email
 	managerID                                 *uuid.UUID
-	status                                    JobStatus
-	start, end                                *text.Date
+	// managerName is a name or an employee id, of someone in the same file.
+	managerName         string
+	firstName, lastName *text.Name
+	status              JobStatus
+	start, end          *text.Date
 	// employed says that one of the employment's cells is filled.
 	employed bool
-}
-
-// The columns, in the order of an export. Those from unitColumn on are the employment's.
-const (
-	emailColumn = iota
-	fullNameColumn
-	displayNameColumn
-	employmentStatusColumn
-	locationColumn
-	avatarColumn
-	toolsColumn
-	clickupColumn
-	slackColumn
-	unitColumn
-	employeeColumn
-	titleColumn
-	departmentColumn
-	managerColumn
-	statusColumn
-	startColumn
-	endColumn
-)
-
-var columns = []sheet.Column{
-	emailColumn:            {Name: "email", Aliases: []string{"email address", "work email", "mail"}},
-	fullNameColumn:         {Name: "full_name", Aliases: []string{"name"}},
-	displayNameColumn:      {Name: "display_name"},
-	employmentStatusColumn: {Name: "employment_status"},
-	locationColumn:         {Name: "location_id", Aliases: []string{"location"}},
-	avatarColumn:           {Name: "avatar_url", Aliases: []string{"avatar"}},
-	toolsColumn:            {Name: "allowed_tools"},
-	clickupColumn:          {Name: "clickup_user_id"},
-	slackColumn:            {Name: "slack_user_id"},
-	unitColumn:             {Name: "unit_id", Aliases: []string{"unit"}},
-	employeeColumn:         {Name: "employee_id", Aliases: []string{"employee number"}},
-	titleColumn:            {Name: "title", Aliases: []string{"job title"}},
-	departmentColumn:       {Name: "department"},
-	managerColumn:          {Name: "manager_email", Aliases: []string{"manager", "manager_id"}},
-	statusColumn:           {Name: "status"},
-	startColumn:            {Name: "start_date", Aliases: []string{"hire date"}},
-	endColumn:              {Name: "end_date"},
+	// has says which columns the row sets or clears.
+	has [loginColumn + 1]bool
 }
 
 // roundedNumber is how spreadsheets save twelve digits or more.
@@ -84,7 +48,6 @@ var roundedNumber = regexp.MustCompile(`^\d([.,]\d+)?E\+\d\d$`)
 
 // read takes a cell that is not blank.
 func (r *record) read(column int, cell string) (err error) {
-	r.employed = r.employed || column >= unitColumn
 	switch column {
 	case emailColumn:
 		r.email, err = parse[text.Email](cell)
@@ -97,9 +60,12 @@ func (r *record) read(column int, cell string) (err error) {
 	case managerColumn:
 		if id, notID := uuid.Parse(cell); notID == nil {
 			r.managerID = &id
-		} else {
+		} else if strings.Contains(cell, "@") {
 			r.managerEmail, err = parse[text.Email](cell)
+		} else {
+			r.managerName = cell
 		}
+	case loginColumn: // it matters only as the address of a row that has none
 	case statusColumn:
 		r.status, err = keyword(cell, jobStatuses...)
 	case startColumn:
@@ -114,15 +80,43 @@ func (r *record) read(column int, cell string) (err error) {
 			fullNameColumn: &r.fullName, displayNameColumn: &r.displayName, locationColumn: &r.location,
 			clickupColumn: &r.clickupID, slackColumn: &r.slackID,
 			unitColumn: &r.unit, employeeColumn: &r.employeeID, titleColumn: &r.title, departmentColumn: &r.department,
+			firstNameColumn: &r.firstName, lastNameColumn: &r.lastName,
 		}
 		*names[column], err = parse[text.Name](cell)
 	}
 	return err
 }
 
+// asRead gives what was made of a cell that is not simply kept as text.
+func (r *record) asRead(column int) (read string, changed bool) {
+	switch column {
+	case employmentStatusColumn:
+		return string(r.employmentStatus), true
+	case statusColumn:
+		return string(r.status), true
+	case startColumn:
+		return string(*r.start), true
+	case endColumn:
+		return string(*r.end), true
+	}
+	return "", false
+}
+
+// joinNames makes the full name of a row that has it only in parts.
+func (r *record) joinNames() {
+	if r.fullName != nil {
+		return
+	}
+	r.has[fullNameColumn] = r.has[fullNameColumn] || (r.has[firstNameColumn] && r.has[lastNameColumn])
+	longest := *text.Name("").Schema(nil).MaxLength
+	if joined := strings.TrimSpace(text.Of(r.firstName) + " " + text.Of(r.lastName)); joined != "" {
+		r.fullName = new(text.Name(strings.TrimSpace(text.Truncate(joined, longest))))
+	}
+}
+
 // cellsOf is the reverse of read. e and manager may be nil.
-func cellsOf(p *Person, e *Employment, manager *Person) []string {
-	cells := make([]string, len(columns))
+func cellsOf(p *Person, e *EmploymentFields, manager *Person) []string {
+	cells := make([]string, exportedColumns)
 	cells[emailColumn], cells[fullNameColumn], cells[displayNameColumn] = string(p.Email), text.Of(p.FullName), text.Of(p.DisplayName)
 	cells[employmentStatusColumn], cells[avatarColumn], cells[toolsColumn] = string(p.EmploymentStatus), text.Of(p.AvatarURL), joinTools(p.AllowedTools)
 	cells[clickupColumn], cells[slackColumn] = text.Of(p.ClickupUserID), text.Of(p.SlackUserID)
@@ -130,7 +124,10 @@ func cellsOf(p *Person, e *Employment, manager *Person) []string {
 		cells[locationColumn] = p.LocationID.String()
 	}
 	if e != nil {
-		cells[unitColumn], cells[employeeColumn], cells[titleColumn] = e.UnitID.String(), string(e.EmployeeID), string(e.Title)
+		if e.UnitID != nil {
+			cells[unitColumn] = e.UnitID.String()
+		}
+		cells[employeeColumn], cells[titleColumn] = string(e.EmployeeID), string(e.Title)
 		cells[departmentColumn], cells[statusColumn] = text.Of(e.Department), string(e.Status)
 		cells[startColumn], cells[endColumn] = string(e.StartDate), text.Of(e.EndDate)
 	}
@@ -165,6 +162,11 @@ func keyword[S ~string](cell string, choices ...S) (S, error) {
 			return choice, nil
 		}
 		names = append(names, string(choice))
+	}
+	for _, choice := range choices {
+		if slices.Contains(otherWords[string(choice)], sheet.Fold(cell)) {
+			return choice, nil
+		}
 	}
 	return "", errors.New("must be one of " + strings.Join(names, ", "))
 }

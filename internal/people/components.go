@@ -2,6 +2,7 @@ package people
 
 import (
 	"errors"
+	"reflect"
 	"regexp"
 	"strings"
 
@@ -18,7 +19,7 @@ type components struct {
 	all         *gate.Components[Person]
 	identity    *gate.ComponentType[Person, Identity]
 	contact     *gate.ComponentType[Person, Contact]
-	employment  *gate.ComponentType[Person, Employment]
+	employment  *gate.ComponentType[Person, EmploymentFields]
 	externalIDs *gate.ComponentType[Person, ExternalIDs]
 }
 
@@ -30,9 +31,10 @@ func (s *Service) defineComponents() {
 	s.contact = gate.DefineComponent(s.all, gate.ComponentType[Person, Contact]{
 		Name: "contact", Check: s.checkContact, Index: indexContact,
 	})
-	s.employment = gate.DefineComponent(s.all, gate.ComponentType[Person, Employment]{
+	s.employment = gate.DefineComponent(s.all, gate.ComponentType[Person, EmploymentFields]{
 		Name: "employment", Prepare: s.HoldManagers, Check: s.checkEmployment, Index: indexEmployment,
 	})
+	s.all.Released = []reflect.Type{reflect.TypeFor[Employment]()}
 	s.externalIDs = gate.DefineComponent(s.all, gate.ComponentType[Person, ExternalIDs]{
 		Name: "external_ids", Check: checkExternalIDs, Index: indexExternalIDs,
 	})

@@ -13,7 +13,19 @@ import (
 	"commandcentral/internal/platform/text"
 )
 
-// Employment is the component "employment".
+// EmploymentFields is the component "employment". A staff file seldom has all of it.
+type EmploymentFields struct {
+	UnitID     *uuid.UUID `json:"unit_id,omitzero" nullable:"false"`
+	EmployeeID text.Name  `json:"employee_id,omitzero"`
+	Title      text.Name  `json:"title,omitzero"`
+	Department *text.Name `json:"department" required:"false"`
+	ManagerID  *uuid.UUID `json:"manager_id" required:"false" doc:"A person. Managers make no cycle."`
+	Status     JobStatus  `json:"status" required:"false" doc:"Active if absent."`
+	StartDate  text.Date  `json:"start_date,omitzero"`
+	EndDate    *text.Date `json:"end_date" required:"false"`
+}
+
+// Employment is one that has a unit, an employee id, a title and a start. Release 1.0 knew no other.
 type Employment struct {
 	UnitID     uuid.UUID  `json:"unit_id"`
 	EmployeeID text.Name  `json:"employee_id"`
@@ -23,6 +35,17 @@ type Employment struct {
 	Status     JobStatus  `json:"status" required:"false" doc:"Active if absent."`
 	StartDate  text.Date  `json:"start_date"`
 	EndDate    *text.Date `json:"end_date" required:"false"`
+}
+
+// whole is nil for an employment that lacks one of those.
+func (e *EmploymentFields) whole() *Employment {
+	if e == nil || e.UnitID == nil || e.EmployeeID == "" || e.Title == "" || e.StartDate == "" {
+		return nil
+	}
+	return &Employment{
+		UnitID: *e.UnitID, EmployeeID: e.EmployeeID, Title: e.Title, Department: e.Department,
+		ManagerID: e.ManagerID, Status: e.Status, StartDate: e.StartDate, EndDate: e.EndDate,
+	}
 }
 
 // JobStatus is how an employment stands. Whether a person can be given work is their EmploymentStatus.
@@ -39,25 +62,25 @@ const (
 )
 
 // complete fills in the default, and reports whether the dates are in order.
-func (e *Employment) complete() bool {
+func (e *EmploymentFields) complete() bool {
 	e.Status = cmp.Or(e.Status, jobStatuses[0])
 	return e.EndDate == nil || *e.EndDate >= e.StartDate
 }
 
 // manager is zero for someone who has none, or no employment.
-func (e *Employment) manager() uuid.UUID {
+func (e *EmploymentFields) manager() uuid.UUID {
 	if e == nil {
 		return uuid.Nil
 	}
 	return ids.Of(e.ManagerID)
 }
 
-func (s *Service) checkEmployment(tx *gate.Tx, p *Person, before, after *Employment) error {
+func (s *Service) checkEmployment(tx *gate.Tx, p *Person, before, after *EmploymentFields) error {
 	if !after.complete() {
 		return fault.Invalid("end_date", endsEarly)
 	}
-	if after.UnitID != before.UnitID || after.UnitID == uuid.Nil {
-		if _, err := s.Units.Locate(tx, "unit_id", after.UnitID); err != nil {
+	if after.UnitID != nil && (before.UnitID == nil || *after.UnitID != *before.UnitID) {
+		if _, err := s.Units.Locate(tx, "unit_id", *after.UnitID); err != nil {
 			return err
 		}
 	}

@@ -25,7 +25,7 @@ func (s *Service) Export(ctx context.Context) (rest.Stream, error) {
 
 func (s *Service) writeEveryone(ctx context.Context, w io.Writer) error {
 	var headings []string
-	for _, column := range columns {
+	for _, column := range columns[:exportedColumns] {
 		headings = append(headings, column.Name)
 	}
 	table, err := sheet.NewWriter(w, headings)

@@ -2,7 +2,10 @@ package people
 
 import (
 	"context"
+	"errors"
 
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/go-json-experiment/json"
 	"github.com/google/uuid"
 
 	"commandcentral/internal/audit/trail"
@@ -25,17 +28,37 @@ type ImportOptions struct {
 	DryRun      bool            `query:"dry_run" doc:"Answer as the real call would, and change nothing."`
 	DateOrder   sheet.DateOrder `query:"date_order" doc:"How to read a date such as 01/02/2030. Without it, such a date is refused."`
 	SkipUnknown bool            `query:"skip_unknown_columns" doc:"Pass over columns that are not known, instead of refusing the file."`
+	Columns     Mapping         `query:"columns" doc:"A JSON object from some of the file's headings to their fields, or to an empty text to skip them."`
+}
+
+// Mapping says what a file's columns hold, by heading.
+type Mapping map[string]string
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (m *Mapping) UnmarshalText(data []byte) error {
+	if json.Unmarshal(data, (*map[string]string)(m)) != nil {
+		return errors.New(`must be a JSON object such as {"Work address": "email", "Notes": ""}`)
+	}
+	return nil
+}
+
+// Schema implements huma.SchemaProvider.
+func (Mapping) Schema(huma.Registry) *huma.Schema {
+	return &huma.Schema{Type: huma.TypeString, MaxLength: new(30_000)}
 }
 
 // ImportResult counts a file's rows by what became of them.
 type ImportResult struct {
-	Created        int           `json:"created"`
-	Updated        int           `json:"updated"`
-	Unchanged      int           `json:"unchanged"`
-	DryRun         bool          `json:"dry_run"`
-	Encoding       string        `json:"encoding" doc:"The one that the file was read in."`
-	SkippedColumns []string      `json:"skipped_columns"`
-	Rows           []ImportedRow `json:"rows" doc:"Up to 100 of the rows that changed something."`
+	Created         int           `json:"created"`
+	Updated         int           `json:"updated"`
+	Unchanged       int           `json:"unchanged"`
+	DryRun          bool          `json:"dry_run"`
+	Encoding        string        `json:"encoding" doc:"The one that the file was read in."`
+	SkippedColumns  []string      `json:"skipped_columns"`
+	Rows            []ImportedRow `json:"rows" doc:"Up to 100 of the rows that changed something."`
+	Source          *string       `json:"source" doc:"The system that exported the file, if it is known by its headings."`
+	Adjustments     []Adjustment  `json:"adjustments" doc:"The first cells of each column that were read differently from how they were typed."`
+	AdjustmentCount int           `json:"adjustment_count"`
 }
 
 // ImportedRow is what one row changed.
@@ -49,11 +72,14 @@ type ImportedRow struct {
 
 // Import creates and updates the people in a CSV file: all of them, or none.
 func (s *Service) Import(ctx context.Context, options ImportOptions, body rest.Raw) (*ImportResult, error) {
-	file, err := sheet.Open(body.ContentType, body.Data, sheet.Layout{Columns: columns, IsKey: isAddress, SkipUnknown: options.SkipUnknown})
+	file, err := sheet.Open(body.ContentType, body.Data, sheet.Layout{
+		Columns: columns, Sources: sources, IsKey: isAddress, SkipUnknown: options.SkipUnknown, Mapping: options.Columns,
+	})
 	if err != nil {
 		return nil, err
 	}
-	rows, err := (&reading{file: file, dateOrder: options.DateOrder}).check()
+	checked := reading{file: file, options: options}
+	rows, err := checked.check()
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +89,7 @@ func (s *Service) Import(ctx context.Context, options ImportOptions, body rest.R
 			tx.Rehearse(summary)
 		}
 		run := &importRun{
-			Service: s, tx: tx, reading: reading{file: file, dateOrder: options.DateOrder},
+			Service: s, tx: tx, reading: checked,
 			changed: map[int]bool{}, preview: map[int]*ImportedRow{}, links: map[link]linked{}, moved: map[uuid.UUID]int{},
 		}
 		if err := run.apply(); err != nil {
@@ -79,4 +105,9 @@ func (s *Service) Import(ctx context.Context, options ImportOptions, body rest.R
 		}
 		return result, nil
 	})
+}
+
+// Outline says what an import would take a file's columns for. It reads nothing of the organization's.
+func (*Service) Outline(_ context.Context, body rest.Raw) (sheet.Outline, error) {
+	return sheet.Describe(body.ContentType, body.Data, sheet.Layout{Columns: columns, Sources: sources})
 }

@@ -1,18 +1,18 @@
 package people
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
 	"github.com/google/uuid"
 
 	"commandcentral/internal/audit/trail"
-	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/text"
 )
 
-// requiredColumns are those that an employment cannot do without.
-var requiredColumns = []int{unitColumn, employeeColumn, titleColumn, startColumn}
+// mainColumns are those that a file must have to say that someone has no employment.
+var mainColumns = []int{unitColumn, employeeColumn, titleColumn, startColumn}
 
 // applyAllEmployments checks for cycles only at its end, so that a file can turn a reporting line round.
 func (run *importRun) applyAllEmployments() error {
@@ -50,6 +50,9 @@ func (run *importRun) castOf(batch []*record) (c cast, err error) {
 	)
 	for _, r := range batch {
 		emails = append(emails, *r.email)
+		if address := run.managers[nameKey(r.managerName)]; address != "" {
+			r.managerEmail = &address
+		}
 		if r.managerEmail != nil {
 			emails = append(emails, *r.managerEmail)
 		}
@@ -107,32 +110,30 @@ func (run *importRun) applyEmployments(batch []*record) error {
 }
 
 // employmentOf gives the employment that a row leaves someone with, or nil. Blank cells remove
-// one only in a file that has all the required columns.
-func (run *importRun) employmentOf(r *record, before *Employment, c cast) (*Employment, error) {
-	whole := !slices.ContainsFunc(requiredColumns, func(column int) bool { return !run.file.Has(column) })
+// one only in a file that has all the main columns.
+func (run *importRun) employmentOf(r *record, before *EmploymentFields, c cast) (*EmploymentFields, error) {
+	whole := !slices.ContainsFunc(mainColumns, func(column int) bool { return !run.file.Has(column) })
 	if !r.employed && (before == nil || whole) {
 		return nil, nil
 	}
-	e := &Employment{}
+	e := &EmploymentFields{}
 	if before != nil {
 		*e = *before
 	}
-	take(run, employeeColumn, &e.EmployeeID, text.Name(text.Of(r.employeeID)))
-	take(run, titleColumn, &e.Title, text.Name(text.Of(r.title)))
-	take(run, departmentColumn, &e.Department, r.department)
-	take(run, managerColumn, &e.ManagerID, run.managerOf(r, c))
-	take(run, startColumn, &e.StartDate, text.Date(text.Of(r.start)))
-	take(run, endColumn, &e.EndDate, r.end)
+	take(r, employeeColumn, &e.EmployeeID, text.Name(text.Of(r.employeeID)))
+	take(r, titleColumn, &e.Title, text.Name(text.Of(r.title)))
+	take(r, departmentColumn, &e.Department, r.department)
+	manager := run.managerOf(r, c)
+	take(r, managerColumn, &e.ManagerID, manager)
+	take(r, startColumn, &e.StartDate, text.Date(text.Of(r.start)))
+	take(r, endColumn, &e.EndDate, r.end)
 	if r.status != "" {
 		e.Status = r.status
 	}
-	unit, err := run.resolve(r.row, link{unitColumn, text.Of(r.unit)}, run.Units, ids.OrNil(e.UnitID))
-	take(run, unitColumn, &e.UnitID, ids.Of(unit))
-
-	for i, lacking := range []bool{e.UnitID == uuid.Nil && r.unit == nil, e.EmployeeID == "", e.Title == "", e.StartDate == ""} {
-		if lacking {
-			run.refuse(r.row, requiredColumns[i], "is required for someone who has an employment")
-		}
+	unit, err := run.resolve(r, link{unitColumn, text.Of(r.unit)}, run.Units, e.UnitID)
+	take(r, unitColumn, &e.UnitID, unit)
+	if before == nil && *e == (EmploymentFields{}) { // all that the row had was left out
+		return nil, err
 	}
 	if !e.complete() {
 		run.refuse(r.row, endColumn, endsEarly)
@@ -142,16 +143,26 @@ func (run *importRun) employmentOf(r *record, before *Employment, c cast) (*Empl
 
 func (run *importRun) managerOf(r *record, c cast) *uuid.UUID {
 	var manager *Person
+	typed := cmp.Or(r.managerName, text.Of(r.managerEmail))
 	switch {
+	case !r.has[managerColumn]:
+		return nil
 	case r.managerEmail != nil:
 		manager = c.byEmail[*r.managerEmail]
 	case r.managerID != nil:
-		manager = c.byID[*r.managerID]
+		manager, typed = c.byID[*r.managerID], r.managerID.String()
+	case r.managerName != "":
+		run.cannotUse(r, managerColumn, typed, "is no address, and not the name or the employee id of exactly one person in the file")
+		return nil
 	default:
 		return nil
 	}
-	if manager == nil {
-		run.refuse(r.row, managerColumn, "names nobody in the file or in the organization")
+	switch {
+	case manager == nil:
+		run.cannotUse(r, managerColumn, typed, "names nobody in the file or in the organization")
+		return nil
+	case manager.Email == *r.email && run.lenient(managerColumn): // how some systems mark the top of the company
+		run.adjust(r.row, run.file.Heading(managerColumn), typed, "", "Nobody is their own manager.")
 		return nil
 	}
 	return &manager.ID

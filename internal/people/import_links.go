@@ -22,7 +22,7 @@ type linked struct {
 }
 
 // resolve gives what a cell names, or nil for a blank one. After a mistake it gives what the person had.
-func (run *importRun) resolve(row int, l link, catalog Catalog, had *uuid.UUID) (_ *uuid.UUID, err error) {
+func (run *importRun) resolve(r *record, l link, catalog Catalog, had *uuid.UUID) (_ *uuid.UUID, err error) {
 	if l.cell == "" {
 		return nil, nil
 	}
@@ -37,7 +37,7 @@ func (run *importRun) resolve(row int, l link, catalog Catalog, had *uuid.UUID) 
 		return &found.id, nil
 	}
 	if had == nil || *had != found.id {
-		run.refuse(row, l.column, "%s", found.problem)
+		run.cannotUse(r, l.column, l.cell, found.problem)
 	}
 	return had, nil
 }

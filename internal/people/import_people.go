@@ -37,17 +37,20 @@ func (run *importRun) applyPeople(batch []*record) error {
 
 // fillPerson never sets the address, so no file can change one.
 func (run *importRun) fillPerson(r *record, p *Person) (err error) {
-	take(run, fullNameColumn, &p.FullName, r.fullName)
-	take(run, displayNameColumn, &p.DisplayName, r.displayName)
-	take(run, avatarColumn, &p.AvatarURL, r.avatarURL)
-	take(run, toolsColumn, &p.AllowedTools, text.Distinct(r.tools))
-	take(run, clickupColumn, &p.ClickupUserID, r.clickupID)
-	take(run, slackColumn, &p.SlackUserID, r.slackID)
+	take(r, fullNameColumn, &p.FullName, r.fullName)
+	if p.FullName == nil && r.fullName != nil && run.file.Has(firstNameColumn) != run.file.Has(lastNameColumn) {
+		p.FullName = r.fullName // half a name is better than none
+	}
+	take(r, displayNameColumn, &p.DisplayName, r.displayName)
+	take(r, avatarColumn, &p.AvatarURL, r.avatarURL)
+	take(r, toolsColumn, &p.AllowedTools, text.Distinct(r.tools))
+	take(r, clickupColumn, &p.ClickupUserID, r.clickupID)
+	take(r, slackColumn, &p.SlackUserID, r.slackID)
 	if r.employmentStatus != "" {
 		p.EmploymentStatus = r.employmentStatus
 	}
-	if run.file.Has(locationColumn) {
-		p.LocationID, err = run.resolve(r.row, link{locationColumn, text.Of(r.location)}, run.Locations, p.LocationID)
+	if r.has[locationColumn] {
+		p.LocationID, err = run.resolve(r, link{locationColumn, text.Of(r.location)}, run.Locations, p.LocationID)
 	}
 	return err
 }

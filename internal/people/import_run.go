@@ -11,6 +11,7 @@ import (
 	"commandcentral/internal/audit/trail"
 	"commandcentral/internal/gate"
 	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/text"
 )
 
 // importRun is one attempt at an import. Beside a batch, it keeps only a few bytes for each changed row.
@@ -37,7 +38,7 @@ func (run *importRun) apply() error {
 	if err := run.inBatches(run.applyPeople); err != nil {
 		return err
 	}
-	for column := unitColumn; column < len(columns); column++ {
+	for column := unitColumn; ofEmployment(column); column++ {
 		if run.file.Has(column) {
 			return run.applyAllEmployments()
 		}
@@ -61,8 +62,8 @@ func (run *importRun) inBatches(apply func([]*record) error) error {
 }
 
 // take sets a field if the file has its column: a blank cell clears, and an absent column keeps.
-func take[T any](run *importRun, column int, field *T, value T) {
-	if run.file.Has(column) {
+func take[T any](r *record, column int, field *T, value T) {
+	if r.has[column] {
 		*field = value
 	}
 }
@@ -80,6 +81,9 @@ func (run *importRun) note(r *record, p *Person, created bool, changes func() tr
 
 func (run *importRun) result(rows int) *ImportResult {
 	result := &ImportResult{Unchanged: rows - len(run.changed), Encoding: run.file.Encoding, SkippedColumns: run.file.Skipped}
+	result.Source = text.OrNil(run.file.Source)
+	result.AdjustmentCount = run.count
+	result.Adjustments = slices.SortedStableFunc(slices.Values(run.listed), func(a, b Adjustment) int { return a.Row - b.Row })
 	for _, created := range run.changed {
 		if created {
 			result.Created++
@@ -105,7 +109,10 @@ func (e rowError) Unwrap() error { return e.error }
 func (e rowError) As(target any) bool {
 	public, wanted := target.(**fault.Error)
 	refusal, refused := errors.AsType[*fault.Error](e.error)
-	if wanted && refused {
+	// A missing permission is no fault of one row.
+	if wanted && refused && refusal.Code == fault.Forbidden {
+		*public = refusal
+	} else if wanted && refused {
 		*public = new(*refusal)
 		(*public).Detail = fmt.Sprintf("Row %d: %s", e.row, refusal.Detail)
 	}

@@ -218,7 +218,7 @@ func TestABadFileIsRefusedByRowAndColumnAndChangesNothing(t *testing.T) {
 		{"row 5, column full_name", staff + "a@example.com,\"Two\nlines\""},
 		{"row 5, column unit_id", staff + "a@example.com,A,Seles,9,Buyer,,2020-01-01"},
 		{"row 5, column unit_id", staff + "a@example.com,A,Twin,9,Buyer,,2020-01-01"},
-		{"row 5, column title", staff + "a@example.com,A,Sales,9,,,2020-01-01"},
+		{"row 5, column manager_email", staff + "a@example.com,A,Sales,9,Buyer,Nobody Known,2020-01-01"},
 		{"row 5, column start_date", staff + "a@example.com,A,Sales,9,Buyer,,2021-02-30"},
 		{"row 5, column manager_email", staff + "a@example.com,A,Sales,9,Buyer,b@example.com,2020-01-01"},
 		{"row 5, column manager_email", staff + "a@example.com,A,Sales,9,Buyer,a@example.com,2020-01-01"},

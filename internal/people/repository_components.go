@@ -10,7 +10,7 @@ import (
 
 var managers = tree.Tree{Table: "employments", ID: "person_id", Parent: "manager_id"}
 
-func indexEmployment(tx *postgres.Tx, person uuid.UUID, e *Employment) {
+func indexEmployment(tx *postgres.Tx, person uuid.UUID, e *EmploymentFields) {
 	tx.Queue(`
 		INSERT INTO employments (organization_id, person_id, unit_id, manager_id, employee_id)
 		VALUES ($1, $2, $3, $4, $5)
@@ -19,7 +19,8 @@ func indexEmployment(tx *postgres.Tx, person uuid.UUID, e *Employment) {
 }
 
 func employingUnits(tx *postgres.Tx, person uuid.UUID) ([]uuid.UUID, error) {
-	return postgres.Values[uuid.UUID](tx, `SELECT unit_id FROM employments WHERE organization_id = $1 AND person_id = $2`, tx.Organization(), person)
+	return postgres.Values[uuid.UUID](tx, `SELECT unit_id FROM employments WHERE organization_id = $1 AND person_id = $2 AND unit_id IS NOT NULL`,
+		tx.Organization(), person)
 }
 
 func indexContact(tx *postgres.Tx, person uuid.UUID, c *Contact) {

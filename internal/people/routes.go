@@ -40,4 +40,9 @@ func (s *Service) Routes(api *route.API) {
 	load.Method, load.Permission, load.BodyLimit, load.Consumes = http.MethodPost, Write, largestImport, map[string]any{mediaCSV: ""}
 	load.Description = "All rows are taken, or none. A blank cell clears its field, and an absent column keeps it."
 	route.Handle(api, load, s.Import)
+
+	outline := load
+	outline.Path, outline.ID, outline.Safe = load.Path+"/columns", "outline-people-import", true
+	outline.Summary, outline.Description = "Say what an import would take a file's columns for", "It changes nothing."
+	route.Handle(api, outline, route.WithBody(s.Outline))
 }

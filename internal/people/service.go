@@ -63,6 +63,7 @@ func NewService(g *gate.Gate, memberships Memberships, queue *jobs.Queue) *Servi
 	s.departures = jobs.Define(queue, "person_departure", jobs.Options{}, s.finishDeparture)
 	s.defineComponents()
 	s.References = []Reference{{Table: "employments", Column: "manager_id", What: "reports", Move: s.moveReports}}
+	g.DeclareEvents("person.merged", "person.imported")
 	return s
 }
 

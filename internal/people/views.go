@@ -14,7 +14,7 @@ type profile struct {
 	*Person
 	identity    *Identity
 	contact     *Contact
-	employment  *Employment
+	employment  *EmploymentFields
 	externalIDs *ExternalIDs
 	manager     *profile
 	unit        string
@@ -45,8 +45,8 @@ func (s *Service) profileOf(tx *gate.Tx, person *Person) (_ *profile, err error)
 	p.contact = dataOf(tx, s.contact, p.ID, &err)
 	p.employment = dataOf(tx, s.employment, p.ID, &err)
 	p.externalIDs = dataOf(tx, s.externalIDs, p.ID, &err)
-	if err == nil && p.employment != nil {
-		p.unit, err = s.Units.LabelOf(tx, p.employment.UnitID)
+	if err == nil && p.employment != nil && p.employment.UnitID != nil {
+		p.unit, err = s.Units.LabelOf(tx, *p.employment.UnitID)
 	}
 	if err == nil && p.LocationID != nil {
 		p.location, err = s.Locations.LabelOf(tx, *p.LocationID)
@@ -94,16 +94,17 @@ func (p *profile) names() (formal, preferred string) {
 
 // EmployeeView is a person as an employer's records have them.
 type EmployeeView struct {
-	PersonID      uuid.UUID   `json:"person_id"`
-	Name          string      `json:"name" doc:"The legal name, where that is known."`
-	PreferredName string      `json:"preferred_name"`
-	Email         text.Email  `json:"email"`
-	Phones        []Phone     `json:"phones"`
-	Employment    *Employment `json:"employment"`
-	UnitName      *string     `json:"unit_name"`
-	ManagerName   *string     `json:"manager_name"`
-	LocationName  *string     `json:"location_name"`
-	Missing       []string    `json:"missing" doc:"Which of the components identity and employment the person lacks."`
+	PersonID         uuid.UUID         `json:"person_id"`
+	Name             string            `json:"name" doc:"The legal name, where that is known."`
+	PreferredName    string            `json:"preferred_name"`
+	Email            text.Email        `json:"email"`
+	Phones           []Phone           `json:"phones"`
+	Employment       *Employment       `json:"employment" doc:"Null unless it has a unit, an employee id, a title and a start."`
+	EmploymentFields *EmploymentFields `json:"employment_fields" doc:"As much of the employment as is known."`
+	UnitName         *string           `json:"unit_name"`
+	ManagerName      *string           `json:"manager_name"`
+	LocationName     *string           `json:"location_name"`
+	Missing          []string          `json:"missing" doc:"Which of the components identity and employment the person lacks."`
 }
 
 // Employee reads the employee view.
@@ -113,7 +114,8 @@ func (s *Service) Employee(ctx context.Context, id uuid.UUID) (*EmployeeView, er
 		return nil, err
 	}
 	view := &EmployeeView{
-		PersonID: p.ID, Email: p.Email, Employment: p.employment, UnitName: text.OrNil(p.unit), LocationName: text.OrNil(p.location),
+		PersonID: p.ID, Email: p.Email, Employment: p.employment.whole(), EmploymentFields: p.employment,
+		UnitName: text.OrNil(p.unit), LocationName: text.OrNil(p.location),
 		Missing: p.missing("identity", "employment"),
 	}
 	view.Name, view.PreferredName = p.names()

@@ -238,3 +238,13 @@ func TestABatchsItemsShareItsDefaultsAndNothingElse(t *testing.T) {
 	batch["evaluations"] = make([]JSON, 100_000)
 	pep.Post("/evaluations", batch).Want(http.StatusBadRequest).Has(JSON{"errors.0.message": "must have at most 500 items"})
 }
+
+func TestAnyRequestIDIsEchoed(t *testing.T) {
+	t.Parallel()
+	owner := apptest.New(t).Owner.At("")
+	for _, id := range []string{"plain", strings.Repeat("x", 1000), "größe"} {
+		for _, body := range []any{asking(of("user", "ana"), "can_read", of("document", "1")), "{"} {
+			assert.Equal(t, id, owner.With("X-Request-ID", id).Post("/access/v1/evaluation", body).Header.Get("X-Request-ID"))
+		}
+	}
+}

@@ -19,6 +19,9 @@ import (
 type condition struct {
 	program cel.Program
 	loops   bool
+	// comparisons are what it compares with texts, and unfit the mistakes that keep it from being saved though it compiles.
+	comparisons []comparison
+	unfit       []fault.Field
 	// broken is why a stored expression no longer compiles.
 	broken error
 }
@@ -84,10 +87,11 @@ func (c compiler) condition(source string) condition {
 }
 
 func (c compiler) check(field, source string, mistakes *fault.Fields) {
-	if c.condition(source).broken == nil {
-		return
+	compiled := c.condition(source)
+	found := compiled.unfit
+	if compiled.broken != nil {
+		_, found = compile(source)
 	}
-	_, found := compile(source)
 	for _, mistake := range found {
 		mistake.Field = field
 		*mistakes = append(*mistakes, mistake)
@@ -112,7 +116,9 @@ func compile(source string) (c condition, _ []fault.Field) {
 		return c, []fault.Field{mistakeAt(1, 1, fmt.Sprintf("it must give true or false, not a value of the type %s", output))}
 	}
 	c.loops = loops(checked)
-	options := []cel.ProgramOption{cel.EvalOptions(cel.OptOptimize)}
+	c.comparisons = comparisonsIn(checked.NativeRep())
+	c.unfit = unknownZones(checked.NativeRep())
+	options := []cel.ProgramOption{cel.EvalOptions(cel.OptOptimize), cel.CustomDecoratorV2(mixingNumbers)}
 	if c.loops {
 		options = append(options, cel.InterruptCheckFrequency(1))
 	}

@@ -129,8 +129,10 @@ func TestASimulationShowsWhatEachRuleOfADraftWouldDo(t *testing.T) {
 	owner.Post(limit, JSON{"requests": []JSON{pay(JSON{"amount": 100}), pay(JSON{"amount": 100.01}), pay(JSON{"amount": 5001}), pay(JSON{})}}).
 		Want(http.StatusOK).Has(JSON{
 		"results.#.effect": []any{nil, "require_approval", "deny", "deny"}, "results.1.approval.required_roles": []string{"admin"},
-		"results.2.rules.#.matched": []bool{true, true}, "results.3.rules.0.failure": "no such key: amount",
+		"results.2.rules.#.matched": []bool{false, true, true}, "results.3.rules.0.failure": "no such key: amount",
 	})
+	owner.Post(limit, JSON{"requests": []JSON{pay(JSON{"amount": -9000}), pay(JSON{"amount": 0}), pay(JSON{"amount": "50"}), pay(JSON{"amount": nil})}}).
+		Has(JSON{"results.#.effect": []string{"deny", "deny", "deny", "deny"}})
 	owner.Post(limit, JSON{"requests": []JSON{{"subject": JSON{"type": "a", "id": "b"}}}}).Invalid("requests[0].action")
 
 	freeze := "/policies/" + owner.Create("/policies", string(configs.WeekendFreeze)) + "/simulate"
@@ -159,4 +161,17 @@ func TestASimulationPaysForEachRuleOnce(t *testing.T) {
 
 	owner.Post("/policies/"+owner.Create("/policies", policy(rules...))+"/simulate", JSON{"requests": []JSON{request}}).
 		Want(http.StatusOK).Has(JSON{"results.0.effect": nil, "results.0.rules.#.failure": make([]any, len(rules))})
+}
+
+func TestTheFourEyesExampleHoldsProductionHoweverItIsSpelt(t *testing.T) {
+	t.Parallel()
+	owner := apptest.New(t).Owner
+	owner.EnactAt("/policies", string(configs.FourEyes))
+	const entity = "/entity-states/shop/release/1"
+	owner.Put(entity, JSON{"state": "built"}).Want(http.StatusCreated)
+	for _, state := range []string{"production", "Production", "PRODUCTION"} {
+		owner.Move(entity, state).Refused(http.StatusForbidden, "approval_required")
+	}
+	owner.Move(entity, "staging").Want(http.StatusOK)
+	owner.Patch(entity, JSON{"extra_data": JSON{"commit": "abc"}}).Want(http.StatusOK)
 }

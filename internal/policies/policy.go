@@ -51,6 +51,7 @@ type Policy struct {
 	Approval     gate.Requirements `json:"approval" doc:"What its own activation needs."`
 	ApprovalID   *uuid.UUID        `json:"approval_id" doc:"Made when it is submitted."`
 	SupersededBy *uuid.UUID        `json:"superseded_by"`
+	Warnings     gate.Warnings     `json:"warnings" db:"-" audit:"-" doc:"What is probably a mistake, each after its field and a colon, with a suggestion."`
 }
 
 // Label implements gate.Record.

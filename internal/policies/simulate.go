@@ -19,7 +19,8 @@ type Simulation struct {
 
 // Outcomes are those of a simulation's requests, in order.
 type Outcomes struct {
-	Results []Outcome `json:"results"`
+	Results  []Outcome     `json:"results"`
+	Warnings gate.Warnings `json:"warnings" doc:"The policy's, and those about a request that the server itself would never make."`
 }
 
 // Outcome is what one policy alone makes of a request.
@@ -51,6 +52,11 @@ func (s *Service) Simulate(ctx context.Context, id uuid.UUID, in Simulation) (Ou
 		if err != nil {
 			return out, err
 		}
+		names, err := tx.Vocabulary()
+		if err != nil {
+			return out, err
+		}
+		asked := review{Service: s, names: names, global: p.Scope.Type == Global, warnings: p.Warnings}
 		book := s.compiler.rulebook([]*Policy{p})
 		for i, request := range in.Requests {
 			if err := request.check(); err != nil {
@@ -74,7 +80,9 @@ func (s *Service) Simulate(ctx context.Context, id uuid.UUID, in Simulation) (Ou
 				q.now = *in.Now
 			}
 			out.Results = append(out.Results, outcomeOf(rules, q))
+			asked.action(fmt.Sprintf("requests[%d].action.name", i), Pattern(request.Action.Name))
 		}
+		out.Warnings = asked.warnings
 		return out, nil
 	})
 }

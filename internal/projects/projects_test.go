@@ -25,7 +25,8 @@ func TestANewProjectHasItsDefaults(t *testing.T) {
 		"workspace_id": owner.Get("/workspaces?slug=default").Text("items.0.id"), "version": 1,
 	})
 	owner.Post("/projects", JSON{"name": "東京 計画"}).Want(http.StatusCreated).Has(JSON{"slug": "東京-計画"})
-	owner.Post("/projects", JSON{"name": "🚀"}).Invalid("slug")
+	owner.Post("/projects", JSON{"name": "🚀"}).Want(http.StatusCreated)
+	owner.Post("/projects", JSON{"name": "🎉"}).Want(http.StatusCreated)
 	owner.Post("/projects", JSON{"name": "cafe uberholt"}).Refused(http.StatusConflict, "already_exists").Has(JSON{"errors.0.field": "slug"})
 	owner.Post("/projects", JSON{"name": "x", "repo_url": "javascript:alert(1)"}).Invalid("repo_url")
 }

@@ -78,7 +78,7 @@ func (a *admission) credential() (_ string, err error) {
 	if a.incoming, err = rest.ReadHead(a.r, a.op.BodyLimit); err != nil {
 		return "", err
 	}
-	if credential := a.op.Credential(a.r, a.incoming.Head); credential != "" || a.incoming.Small() {
+	if credential := a.op.Credential(a.r, a.incoming.Head, a.incoming.Small()); credential != "" || a.incoming.Small() {
 		return credential, nil
 	}
 	if err := a.api.limiter.admitAddress(bucket{network: networkOf(a.r)}); err != nil {
@@ -89,7 +89,7 @@ func (a *admission) credential() (_ string, err error) {
 		return "", err
 	}
 	a.body = bytes.Join(pieces, nil)
-	return a.op.Credential(a.r, a.body), nil
+	return a.op.Credential(a.r, a.body, true), nil
 }
 
 func (a *admission) readHeaders() error {

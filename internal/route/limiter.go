@@ -55,6 +55,7 @@ func NewLimiter(g *gate.Gate, perSecond int) *Limiter {
 	const tracked = 50_000
 	buckets, _ := lru.New[bucket, *rate.Limiter](tracked) // fails only for a size below one
 	g.Reserve("request")
+	g.DeclareEvents("request.throttled")
 	return &Limiter{gate: g, perSecond: perSecond, buckets: buckets, throttled: map[throttledCaller]int{}}
 }
 

@@ -45,7 +45,7 @@ type Op struct {
 	OrganizationParam string
 	// Credential finds the credential of a protocol that does not send it as a bearer token. It is first given only
 	// the beginning of a large body, and the whole if it finds none there.
-	Credential func(r *http.Request, body []byte) string
+	Credential func(r *http.Request, body []byte, whole bool) string
 
 	// streams says that the body is a rest.File.
 	streams bool

@@ -57,3 +57,20 @@ func findVersion(tx *postgres.Tx, id uuid.UUID, version int64) (*Definition, err
 		WHERE organization_id = $1 AND state_machine_id = $2 AND version = $3`,
 		tx.Organization(), id, version)
 }
+
+// declareMoves names the moves and the states of entities. Every version counts, since an entity keeps the one that it has.
+func declareMoves(tx *gate.Tx, v *gate.Vocabulary) error {
+	moves, err := postgres.Values[string](tx, `
+		SELECT DISTINCT 'entity_state.' || (edge ->> 'name')
+		FROM state_machine_versions, json_array_elements(transitions) AS edge
+		WHERE organization_id = $1 AND edge ->> 'name' IS NOT NULL
+		ORDER BY 1`,
+		tx.Organization())
+	if err != nil {
+		return err
+	}
+	v.Actions = append(v.Actions, moves...)
+	v.States["entity_state"], err = postgres.Values[string](tx, `
+		SELECT DISTINCT json_array_elements_text(states) FROM state_machine_versions WHERE organization_id = $1 ORDER BY 1`, tx.Organization())
+	return err
+}

@@ -39,6 +39,7 @@ type versionKey struct {
 // NewService defines state machines at the gate.
 func NewService(g *gate.Gate, controls Controls) *Service {
 	const remembered = 2000
+	g.DeclareFrom(declareMoves)
 	return &Service{
 		gate: g, controls: controls, compiled: revision.NewCache[versionKey, *fsm.Machine](remembered),
 		kind: gate.Define(g, gate.Kind[text.Key, StateMachine]{

@@ -21,6 +21,7 @@ import (
 type Memberships interface {
 	Affiliations(tx *postgres.Tx, user uuid.UUID) ([]*access.Affiliation, error)
 	SetActiveProject(tx *postgres.Tx, user uuid.UUID, project *uuid.UUID)
+	OwnedOnlyBy(tx *gate.Tx, user uuid.UUID) (organizations []string, err error)
 	RemoveEverywhere(tx *gate.Tx, user uuid.UUID) error
 	RevokeInvitationsEverywhere(tx *gate.Tx, user uuid.UUID) error
 }
@@ -72,6 +73,7 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 		},
 	})
 	s.own = s.kind.For(access.Self)
+	g.DeclareEvents("auth.login", "auth.logout", "auth.failed", "auth.token_reused", "user.password_changed", "user.password_reset")
 	return s
 }
 
@@ -89,6 +91,13 @@ func (s *Service) onMove(tx *gate.Tx, u *User, _ gate.Move) error {
 		if err := keepAnOperator(tx, u); err != nil {
 			return err
 		}
+	}
+	ownerless, err := s.Memberships.OwnedOnlyBy(tx, u.ID)
+	if err != nil {
+		return err
+	}
+	for _, name := range ownerless {
+		u.Warnings.Add("state", "%s is left without an owner who can sign in. Make one of its members owner, on the organization's page.", name)
 	}
 	return s.Memberships.RevokeInvitationsEverywhere(tx, u.ID)
 }
@@ -205,6 +214,15 @@ func (s *Service) Introduce(tx *gate.Tx, id uuid.UUID) (text.Email, *text.Name, 
 func (s *Service) AnyActive(tx *gate.Tx, ids []uuid.UUID) (bool, error) {
 	active, err := s.kind.All(tx, s.kind.Select(tx).Where("id = ANY (?) AND state = ?", postgres.Array(ids), Active))
 	return len(active) > 0, err
+}
+
+// IsOrdinary reports whether a user can sign in, and is not an operator. That stays so until the transaction ends.
+func (s *Service) IsOrdinary(tx *gate.Tx, id uuid.UUID) (bool, error) {
+	user, err := s.kind.Lock(tx, id)
+	if err != nil {
+		return false, err
+	}
+	return user.State == Active && user.DeletedAt == nil && !user.IsSuperuser, nil
 }
 
 // IsDisabled reports whether an id is that of a user who is disabled or deleted.

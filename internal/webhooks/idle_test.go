@@ -51,3 +51,16 @@ func TestAWebhookIsIdleAgainOnceItsEventsAreDelivered(t *testing.T) {
 	s.Clock.Advance(time.Minute)
 	require.Eventually(t, func() bool { return s.DB.Count(t, `webhook_wakeups`) == 0 }, time.Minute, 20*time.Millisecond)
 }
+
+func TestWhatAnOlderReplicaLeftWithoutAWakeupIsStillDelivered(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t, apptest.AllowPrivateWebhooks)
+	h := newHook(t, s.Owner, "billing.*")
+	report(s.Owner, "billing.charged", 1)
+	s.Seal()
+	s.DB.Exec(t, `DELETE FROM webhook_wakeups`)
+
+	require.NoError(t, s.App.DispatchForgotten(t.Context()))
+	s.RunBackground()
+	h.awaitDeliveries("status=succeeded", "items.#", "1")
+}

@@ -40,7 +40,7 @@ type Service struct {
 func NewService(g *gate.Gate, needs Needs) *Service {
 	s := &Service{gate: g, keys: needs.Keys, allowPrivate: needs.AllowPrivate, transport: newTransport(needs.AllowPrivate)}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Webhook]{
-		Type: "webhook", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
+		Type: "webhook", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, Warn: warn,
 		Audit: func(e *trail.Entry, before, after *Webhook) {
 			if before != nil && after != nil && e.Changes.Has("secret_rotated_at") {
 				e.EventName = "webhook.secret_rotated"
@@ -49,6 +49,7 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 	})
 	s.largeSends = fair.New[uuid.UUID](largeSends, 0)
 	s.turns = jobs.Define(needs.Queue, "deliver_webhook", jobs.Options{Workers: workers}, s.takeTurn)
+	g.DeclareActions("webhook.secret_rotated", "webhook.redelivered", "webhook.pinged")
 	return s
 }
 

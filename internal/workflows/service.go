@@ -86,6 +86,11 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 		wakeAwaiting(tx.Tx, approval, tx.Now())
 		return nil
 	})
+	g.DeclareActions("workflow_run.task_reassigned")
+	g.DeclareEvents("workflow_run.approve_step")
+	for _, event := range []string{"started", "waiting", "resumed", "reassigned", "overran", "completed", "failed", "skipped", cancelled} {
+		g.DeclareEvents("workflow_run.step_"+event, "workflow_run.compensation_"+event)
+	}
 	return s
 }
 

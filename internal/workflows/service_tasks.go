@@ -46,8 +46,10 @@ func (s *Service) assign(tx *gate.Tx, t *Task, assignee uuid.UUID) error {
 	}
 	t.AssigneeID = assignee
 	wake(tx.Tx, t.RunID, tx.Now()) // its step shows the assignee
-	_, err := s.Callers.Locate(tx, "assignee_id", assignee)
-	return err
+	if _, err := s.Callers.Locate(tx, "assignee_id", assignee); err != nil {
+		return err
+	}
+	return tx.WarnOfHandover(&t.Warnings, "assignee_id", assignee, t.Place(), ReadTasks, WriteTasks)
 }
 
 // Reassign gives a task to someone else when its assignee cannot. It goes by the run, because the caller does not see the task.
@@ -70,7 +72,10 @@ func (s *Service) Reassign(ctx context.Context, id uuid.UUID, in Reassignment) (
 		saveProgress(tx.Tx, run)
 		deriveRun(tx, run)
 		return run, tx.Follow(func() error {
-			_, err := s.tasks.Update(tx, in.TaskID, func(t *Task) error { return s.assign(tx, t, in.AssigneeID) })
+			task, err := s.tasks.Update(tx, in.TaskID, func(t *Task) error { return s.assign(tx, t, in.AssigneeID) })
+			if err == nil {
+				run.Warnings = task.Warnings
+			}
 			return err
 		})
 	})

@@ -27,10 +27,11 @@ type Internals struct {
 	Sealer  *ledger.Sealer
 	Factors approvals.Factors
 
-	ResetPassword    func(context.Context, text.Email, text.Password) error
-	Holder           func(tx *gate.Tx, client uuid.UUID, brand *uuid.UUID, role uuid.UUID) (*uuid.UUID, error)
-	DispatchWebhooks func(context.Context) error
-	AdvanceWorkflows func(context.Context) error
+	ResetPassword     func(context.Context, text.Email, text.Password) error
+	Holder            func(tx *gate.Tx, client uuid.UUID, brand *uuid.UUID, role uuid.UUID) (*uuid.UUID, error)
+	DispatchWebhooks  func(context.Context) error
+	DispatchForgotten func(context.Context) error
+	AdvanceWorkflows  func(context.Context) error
 }
 
 // Lifetime is the methods of app.App that tests call.
@@ -46,7 +47,7 @@ type Lifetime interface {
 func internalsOf(a *app.App) Internals {
 	return Internals{
 		Lifetime: a, API: a.API, Gate: a.Gate, Metrics: a.Metrics, Memory: a.Memory, Sealer: a.Sealer, Factors: a.Factors,
-		Holder: a.Assignments.Holder, DispatchWebhooks: a.Webhooks.Dispatch, AdvanceWorkflows: a.Workflows.AdvanceDue,
+		Holder: a.Assignments.Holder, DispatchWebhooks: a.Webhooks.Dispatch, DispatchForgotten: a.Webhooks.DispatchForgotten, AdvanceWorkflows: a.Workflows.AdvanceDue,
 		ResetPassword: func(ctx context.Context, email text.Email, password text.Password) error {
 			_, err := a.Users.ResetPassword(ctx, email, password)
 			return err

@@ -5,6 +5,7 @@ import (
 	"context"
 	"log/slog"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -58,15 +59,21 @@ func AllowPrivateWebhooks(f *config.Flags) { f.WebhookAllowPrivate = true }
 // does not run until RunBackground is called.
 func New(t testing.TB, options ...Option) *Server {
 	t.Helper()
-	s := start(t, pgtest.New(t), &Clock{}, options)
+	return On(t, pgtest.New(t), options...)
+}
+
+// On is New for a database that may hold an installation already.
+func On(t testing.TB, db pgtest.Database, options ...Option) *Server {
+	t.Helper()
+	s := start(t, db, &Clock{}, options)
 	s.Owner = s.SignIn(AdminEmail).In("default")
 	return s
 }
 
 // Replica starts a second server on the same database and clock.
-func (s *Server) Replica() *Server {
+func (s *Server) Replica(more ...Option) *Server {
 	s.t.Helper()
-	replica := start(s.t, s.DB, s.Clock, s.options)
+	replica := start(s.t, s.DB, s.Clock, slices.Concat(s.options, more))
 	replica.Owner = s.Owner.On(replica)
 	return replica
 }

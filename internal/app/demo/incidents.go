@@ -52,3 +52,21 @@ func (s *story) pastIncidents() {
 		responder.move(path, "resolved")
 	}
 }
+
+// clusterAlerts has two Alertmanagers report one group, which only one of them has resolved.
+func (s *story) clusterAlerts() {
+	notify := func(cluster, status string) {
+		alert := func(name, pod string) object {
+			return object{"status": status, "startsAt": s.now(), "labels": object{"alertname": name, "cluster": cluster, "pod": pod, "severity": "warning"}}
+		}
+		s.send(http.MethodPost, "/ingest/alertmanager", s.alerts[1].token, object{
+			"groupKey": `{}:{namespace="feed"}`, "status": status, "groupLabels": object{"namespace": "feed"},
+			"externalURL": "https://alerts-" + cluster + ".sample.example",
+			"alerts":      []object{alert("KubePodCrashLooping", "feed-worker-1"), alert("KubePodNotReady", "feed-worker-2")},
+		}, true)
+		s.wait(2 * time.Minute)
+	}
+	notify("east", "firing")
+	notify("west", "firing")
+	notify("east", "resolved")
+}

@@ -26,6 +26,9 @@ func (s *story) today() {
 	s.wait(31 * time.Minute)
 	s.priya.refused("/restore-runs", object{"tenant_id": s.ids["copperleaf"], "source": "nightly backup"})
 
+	s.at(40 * time.Minute)
+	s.clusterAlerts()
+
 	s.at(12 * time.Minute)
 	for range 3 {
 		s.trigger(0, "Checkout errors above 5%", "critical")

@@ -34,6 +34,8 @@ type Alert struct {
 	Severity    Severity    `json:"severity,omitempty"`
 	StartedAt   *time.Time  `json:"started_at,omitempty"`
 	Links       []AlertLink `json:"links,omitempty"`
+	// Group is nil unless the message is about one sender's alerts, of which the incident may have others'.
+	Group *Group `json:"-"`
 	// Mended says what was untidy, a sentence each.
 	Mended []string `json:"mended,omitempty"`
 	// Original is the body as it came, without the key that it was sent with.

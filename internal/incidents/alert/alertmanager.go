@@ -2,7 +2,6 @@ package alert
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strings"
 
@@ -14,16 +13,16 @@ import (
 // Other fields are kept on the timeline.
 type AlertmanagerGroup struct {
 	open
-	GroupKey          loose                      `json:"groupKey" doc:"The incident's dedup key."`
-	Status            loose                      `json:"status" enum:"firing,resolved"`
-	TruncatedAlerts   number                     `json:"truncatedAlerts,omitempty" doc:"Above 0, the group does not resolve its incident."`
-	GroupLabels       extra[labels]              `json:"groupLabels,omitzero"`
-	CommonLabels      extra[labels]              `json:"commonLabels,omitzero"`
-	CommonAnnotations extra[labels]              `json:"commonAnnotations,omitzero"`
-	ExternalURL       loose                      `json:"externalURL,omitempty"`
-	Alerts            extra[[]AlertmanagerAlert] `json:"alerts,omitzero"`
-	Title             loose                      `json:"title,omitempty" doc:"Grafana's."`
-	OrgID             number                     `json:"orgId,omitempty" doc:"Grafana's."`
+	GroupKey          loose         `json:"groupKey" doc:"The incident's dedup key."`
+	Status            loose         `json:"status" enum:"firing,resolved"`
+	TruncatedAlerts   number        `json:"truncatedAlerts,omitempty" doc:"Above 0, the group does not resolve its incident."`
+	GroupLabels       extra[labels] `json:"groupLabels,omitzero"`
+	CommonLabels      extra[labels] `json:"commonLabels,omitzero"`
+	CommonAnnotations extra[labels] `json:"commonAnnotations,omitzero"`
+	ExternalURL       loose         `json:"externalURL,omitempty"`
+	Alerts            members       `json:"alerts,omitzero"`
+	Title             loose         `json:"title,omitempty" doc:"Grafana's."`
+	OrgID             number        `json:"orgId,omitempty" doc:"Grafana's."`
 }
 
 // AlertmanagerAlert is one alert of a group.
@@ -61,16 +60,20 @@ func FromAlertmanager(body rest.Raw) (*Alert, error) {
 	if a.Action == Trigger {
 		group.describe(a)
 	}
+	a.Group = group.summarize(a.Action)
+	if len(a.Original) > LargestOriginal {
+		return a, a.keepSample()
+	}
 	return a, nil
 }
 
 // setAction resolves only a group in which nothing can still be firing.
 func (g *AlertmanagerGroup) setAction(a *Alert) error {
-	status, alerts := g.Status.word(), g.Alerts.value
-	allResolved := len(alerts) > 0 && !slices.ContainsFunc(alerts, AlertmanagerAlert.unresolved)
-	switch anyFires := slices.ContainsFunc(alerts, AlertmanagerAlert.fires); {
+	status, alerts := g.Status.word(), &g.Alerts
+	allResolved := alerts.count > 0 && alerts.unresolved == 0
+	switch {
 	case status == firing:
-	case anyFires && (status == resolved || status == ""):
+	case alerts.anyFires && (status == resolved || status == ""):
 		status = firing
 		a.mend("status was taken as firing, because an alert fires.")
 	case allResolved && status == "":
@@ -91,18 +94,9 @@ func (g *AlertmanagerGroup) setAction(a *Alert) error {
 	return nil
 }
 
-func (m AlertmanagerAlert) fires() bool      { return m.Status.word() == firing }
-func (m AlertmanagerAlert) unresolved() bool { return m.Status.word() != resolved }
-
 func (g *AlertmanagerGroup) describe(a *Alert) {
-	var active []AlertmanagerAlert
-	var severities []loose
-	for _, member := range g.Alerts.value {
-		if member.unresolved() {
-			active, severities = append(active, member), append(severities, member.Labels.value.get("severity"))
-		}
-	}
-	severities = slices.DeleteFunc(append(severities, g.CommonLabels.value.get("severity")), loose.blank)
+	active := g.Alerts.active
+	severities := slices.DeleteFunc([]loose{g.Alerts.worst, g.CommonLabels.value.get("severity")}, loose.blank)
 	if a.Severity = Error; len(severities) > 0 {
 		a.setSeverity("The severity label", slices.MinFunc(severities, moreSevere))
 	}
@@ -127,7 +121,7 @@ func (g *AlertmanagerGroup) title() string {
 		return string(summary)
 	}
 	common, grouped := g.CommonLabels.value, g.GroupLabels.value
-	if name := cmp.Or(common.get("alertname"), grouped.get("alertname")); name != "" {
+	if name := cmp.Or(common.get("alertname"), grouped.get("alertname"), g.Alerts.named()); name != "" {
 		return grouped.after(name)
 	}
 	for _, title := range []loose{loose(grouped.after("")), loose(common.after("")), g.Title} {
@@ -146,32 +140,4 @@ func list(alerts []AlertmanagerAlert) string {
 		lines.WriteString(oneLine(m.Labels.value.after(name)) + "\n")
 	}
 	return lines.String()
-}
-
-// labels are an alert's labels, or its annotations.
-type labels map[string]loose
-
-// get returns the first of some values that is not blank.
-func (l labels) get(names ...string) loose {
-	for _, name := range names {
-		if !l[name].blank() {
-			return l[name]
-		}
-	}
-	return ""
-}
-
-// after writes a name and the labels other than alertname, as in "DiskFull (instance=db-1, job=node)".
-func (l labels) after(name loose) string {
-	var pairs []string
-	for _, label := range slices.Sorted(maps.Keys(l)) {
-		if label != "alertname" {
-			pairs = append(pairs, label+"="+string(l[label]))
-		}
-	}
-	joined := strings.Join(pairs, ", ")
-	if name == "" || joined == "" {
-		return string(name) + joined
-	}
-	return string(name) + " (" + joined + ")"
 }

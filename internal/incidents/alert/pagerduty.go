@@ -15,7 +15,7 @@ import (
 // PagerDutyEvent is an event of the Events API v2. Other fields, such as images, are kept on the timeline.
 type PagerDutyEvent struct {
 	open
-	RoutingKey  loose                  `json:"routing_key" doc:"An API key that is bound to a service."`
+	RoutingKey  loose                  `json:"routing_key,omitempty" doc:"An API key that is bound to a service. It can be in the header X-Routing-Key instead."`
 	EventAction loose                  `json:"event_action" enum:"trigger,acknowledge,resolve"`
 	DedupKey    loose                  `json:"dedup_key,omitempty" doc:"Made for a trigger that has none. The other actions need it."`
 	Payload     extra[PagerDutyDetail] `json:"payload,omitzero" doc:"A trigger needs it."`

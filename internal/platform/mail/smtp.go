@@ -30,14 +30,12 @@ type Server struct {
 	// tlsFirst is for smtps://.
 	tlsFirst bool
 	dial     gomail.DialContextFunc
+	// connectTimeout bounds connecting and signing in.
+	connectTimeout time.Duration
 }
 
-const (
-	// connectTimeout bounds connecting and signing in.
-	connectTimeout = 15 * time.Second
-	// acceptTimeout is long, because a server may scan a message before it says that it has it. To give up on it then sends a second copy.
-	acceptTimeout = 5 * time.Minute
-)
+// acceptTimeout is long, because a server may scan a message before it says that it has it. To give up on it then sends a second copy.
+const acceptTimeout = 5 * time.Minute
 
 // ParseURL reads smtp://user:password@host:port?from=address, or smtps:// for TLS from
 // the first byte. smtp:// insists on STARTTLS, except on loopback or with tls=off.
@@ -49,6 +47,7 @@ func ParseURL(raw string) (*Server, error) {
 	}
 	s := &Server{host: u.Hostname(), from: "CommandCentral <commandcentral@localhost>", dial: new(net.Dialer).DialContext}
 	s.tls = &tls.Config{ServerName: s.host}
+	s.connectTimeout = 15 * time.Second
 	port, policies := 587, []gomail.TLSPolicy{gomail.TLSMandatory}
 	if address, err := netip.ParseAddr(s.host); u.Scheme == "smtp" && (s.host == "localhost" || (err == nil && address.IsLoopback())) {
 		// On loopback, TLS is only for a server that demands it. Nobody can be in between, and its certificate is seldom made out to localhost.
@@ -147,7 +146,7 @@ func (s *Server) sendBy(ctx context.Context, way []gomail.Option, msg *gomail.Ms
 	if err != nil {
 		return false, err
 	}
-	impatience := time.AfterFunc(connectTimeout, hangUp)
+	impatience := time.AfterFunc(s.connectTimeout, hangUp)
 	err = client.DialWithContext(ctx)
 	impatience.Stop()
 	if err != nil {

@@ -109,9 +109,23 @@ func (s *Spec) Finish() {
 			}
 		}
 	})
-	for _, object := range s.registry.Map() {
+	for name, object := range s.registry.Map() {
 		if !inRequests[object] {
 			object.AdditionalProperties = nil
+		}
+		requireAnswered(s.registry.TypeFromRef(schemaPrefix+name), object)
+	}
+}
+
+// requireAnswered promises the fields tagged answered:"always", in a schema that requests share with answers.
+// A request may still leave them out, since what validation requires has been settled before.
+func requireAnswered(t reflect.Type, object *huma.Schema) {
+	if t.Kind() != reflect.Struct {
+		return
+	}
+	for field := range t.Fields() {
+		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); field.Tag.Get("answered") == "always" {
+			object.Required = append(object.Required, name)
 		}
 	}
 }

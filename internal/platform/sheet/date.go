@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -38,6 +39,9 @@ var (
 	eightRun  = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)$`)
 )
 
+// ErrAmbiguous ends the error about a date that has two readings.
+var ErrAmbiguous = errors.New("Say which with date_order: dmy, mdy or ymd") //nolint:staticcheck,revive // It is a sentence of its own.
+
 // ParseDate reads a date in numbers, with an English month name, or as a spreadsheet's count of days. A time after it is dropped.
 func ParseDate(cell string, order DateOrder) (text.Date, error) {
 	if t, err := time.Parse(time.DateOnly, cell); err == nil && t.Year() > 0 {
@@ -54,7 +58,7 @@ func ParseDate(cell string, order DateOrder) (text.Date, error) {
 	case len(dates) == 1:
 		return dates[0], nil
 	case len(dates) > 1:
-		return "", fmt.Errorf("has %q, which could be %s or %s. Say which with date_order: dmy, mdy or ymd", cell, dates[0], dates[1])
+		return "", fmt.Errorf("has %q, which could be %s or %s. %w", cell, dates[0], dates[1], ErrAmbiguous)
 	case order != "":
 		return "", fmt.Errorf("has %q, which is no date in the order %s. Write it as in 2030-01-31", cell, order)
 	}
@@ -92,8 +96,8 @@ func dateOf(year, month, day string) (text.Date, bool) {
 	if named := monthNamed(month); named > 0 {
 		month = strconv.Itoa(named)
 	}
-	// As in Excel, a year of two digits is from 1930 to 2029.
-	if len(year) == 2 && year < "30" {
+	// Staff files have end dates that lie decades ahead, so a year of two digits is from 1950 to 2049.
+	if len(year) == 2 && year < "50" {
 		year = "20" + year
 	} else if len(year) == 2 {
 		year = "19" + year

@@ -26,7 +26,7 @@ func TestEverySpellingOfADateIsReadAsThatDate(t *testing.T) {
 }
 
 func TestAYearOfTwoDigitsIsReadAsExcelDoes(t *testing.T) {
-	for cell, want := range map[string]string{"25-Mar-65": "1965-03-25", "25-Mar-30": "1930-03-25", "25-Mar-29": "2029-03-25"} {
+	for cell, want := range map[string]string{"25-Mar-65": "1965-03-25", "31-Dec-30": "2030-12-31", "25-Mar-49": "2049-03-25", "25-Mar-50": "1950-03-25"} {
 		date, _ := ParseDate(cell, "")
 		assert.EqualValues(t, want, date)
 	}

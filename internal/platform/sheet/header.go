@@ -6,7 +6,6 @@ import (
 	"unicode"
 
 	"commandcentral/internal/platform/fault"
-	"commandcentral/internal/platform/text"
 )
 
 type header struct {
@@ -14,14 +13,15 @@ type header struct {
 	cells     []string
 	// row is where it starts, and end the offset after it.
 	row, end int
+	// known counts its headings that the layout has, and is 0 without the required one.
+	known int
 }
 
 const lowestHeader = 50
 
-// findHeader takes the row, and the delimiter, that give the most known headings. What is above it is a title.
+// findHeader takes the row, and the delimiter, that give the most known headings, and else the most cells. What is above it is a title.
 func (l Layout) findHeader(data []byte) (best header) {
 	const longestTop = 256 << 10
-	most := 0
 	for _, delimiter := range ",;\t|" {
 		r := newReader(data[:min(len(data), longestTop)], delimiter, true)
 		for range lowestHeader {
@@ -29,8 +29,8 @@ func (l Layout) findHeader(data []byte) (best header) {
 			if err != nil {
 				break
 			}
-			if known := l.countKnown(cells); known > most || (known == most && known > 0 && len(cells) > len(best.cells)) {
-				most, best = known, header{delimiter, slices.Clone(cells), r.row, int(r.InputOffset())}
+			if known := l.countKnown(cells); known > best.known || (known == best.known && len(cells) > len(best.cells)) {
+				best = header{delimiter, slices.Clone(cells), r.row, int(r.InputOffset()), known}
 			}
 		}
 	}
@@ -41,7 +41,7 @@ func (l Layout) findHeader(data []byte) (best header) {
 func (s *Sheet) checkTitle() error {
 	var mistakes fault.Fields
 	keyOf := func(cells []string) int {
-		return slices.IndexFunc(cells, func(cell string) bool { return s.layout.find(cell) == 0 })
+		return slices.IndexFunc(cells, func(cell string) bool { return s.layout.match(cell).column == 0 })
 	}
 	r, keys := newReader(s.body[:s.header.end], s.header.delimiter, true), []int{keyOf(s.header.cells)}
 	for cells, err := r.Read(); err == nil && s.layout.IsKey != nil; cells, err = r.Read() {
@@ -58,7 +58,7 @@ func (s *Sheet) checkTitle() error {
 func (l Layout) countKnown(cells []string) int {
 	known := map[int]bool{}
 	for _, cell := range cells {
-		if i := l.find(cell); i >= 0 {
+		if i := l.match(cell).column; i >= 0 {
 			known[i] = true
 		}
 	}
@@ -66,15 +66,6 @@ func (l Layout) countKnown(cells []string) int {
 		return 0
 	}
 	return len(known)
-}
-
-func (l Layout) find(heading string) int {
-	if heading = Fold(heading); heading == "" {
-		return -1
-	}
-	return slices.IndexFunc(l.Columns, func(c Column) bool {
-		return Fold(c.Name) == heading || slices.ContainsFunc(c.Aliases, func(alias string) bool { return Fold(alias) == heading })
-	})
 }
 
 // Fold keeps the letters and digits of a heading or a keyword, in lower case.
@@ -85,32 +76,4 @@ func Fold(s string) string {
 		}
 		return -1
 	}, s)
-}
-
-func (s *Sheet) matchColumns() error {
-	var (
-		mistakes fault.Fields
-		names    []string
-	)
-	for _, column := range s.layout.Columns {
-		names = append(names, column.Name)
-	}
-	for position, cell := range s.header.cells {
-		heading, i := text.Truncate(strings.TrimSpace(cell), 60), s.layout.find(cell)
-		at := fault.Cell{Row: s.header.row, Column: position + 1, Heading: heading}
-		switch {
-		case heading == "":
-			i = unheaded
-		case i < 0 && s.layout.SkipUnknown:
-			i, s.Skipped = skipped, append(s.Skipped, heading)
-		case i < 0:
-			mistakes.AddCell(at, "is not known. Remove it, or ask to skip unknown columns. Known are %s", strings.Join(names, ", "))
-		case s.Has(i):
-			mistakes.AddCell(at, "is a second column for %s", names[i])
-		}
-		if s.columns = append(s.columns, i); mistakes.Full() {
-			break
-		}
-	}
-	return mistakes.Err()
 }

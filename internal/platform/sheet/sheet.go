@@ -16,6 +16,19 @@ import (
 type Column struct {
 	Name    string
 	Aliases []string
+	// Guesses are other systems' headings for it, the best first. They count only if the file has no better one.
+	Guesses []string
+	// ID says that it holds identifiers, which a spreadsheet may have taken for numbers.
+	ID bool
+}
+
+// Source is a system whose exports are known by their headings.
+type Source struct {
+	Name string
+	// Signs are headings of which its exports have at least one.
+	Signs []string
+	// Mapping is as a Layout's, for the headings that mean something else there.
+	Mapping map[string]string
 }
 
 // Layout says what a file should hold.
@@ -26,6 +39,10 @@ type Layout struct {
 	IsKey func(cell string) bool
 	// SkipUnknown passes over the columns that are not listed. Otherwise they are refused, as they may be misspelt.
 	SkipUnknown bool
+	// Mapping gives some headings the name of their column, or "" to skip them.
+	Mapping map[string]string
+	// Sources are the systems in whose exports unknown columns are no mistake.
+	Sources []Source
 }
 
 // Sheet is a file whose header has been found.
@@ -33,7 +50,8 @@ type Sheet struct {
 	Encoding string
 	// Skipped lists the headings that were passed over.
 	Skipped []string
-
+	// Source names the system that exported the file, if that is known.
+	Source string
 	layout Layout
 	header header
 	body   []byte
@@ -41,6 +59,8 @@ type Sheet struct {
 	wellQuoted *regexp.Regexp
 	// columns has, for each of the file's, its index in the layout.
 	columns []int
+	// guessed has the layout's columns that were found by a guess.
+	guessed map[int]bool
 }
 
 // What columns holds for one that is not in the layout.
@@ -48,22 +68,47 @@ const unheaded, skipped = -1, -2
 
 // Open finds a file's encoding, delimiter and header.
 func Open(contentType string, data []byte, layout Layout) (*Sheet, error) {
+	s, err := open(contentType, data, layout)
+	if err != nil {
+		return nil, err
+	}
+	if s.header.known == 0 {
+		return nil, s.noHeader()
+	}
+	if err := s.checkTitle(); err != nil {
+		return nil, err
+	}
+	return s, s.matchColumns()
+}
+
+func open(contentType string, data []byte, layout Layout) (*Sheet, error) {
 	data, charset, err := decode(contentType, data)
 	if err != nil {
 		return nil, err
 	}
 	s := &Sheet{Encoding: charset, layout: layout, header: layout.findHeader(data), body: data}
 	if s.header.cells == nil {
-		return nil, fault.Invalid("body", "must be a CSV file with a row of headings, one of them %s, in its first %d rows",
-			layout.Columns[0].Name, lowestHeader)
-	}
-	if err := s.checkTitle(); err != nil {
-		return nil, err
+		return nil, s.noHeader()
 	}
 	if s.hasBareQuotes() {
 		s.wellQuoted = rowPattern(s.header.delimiter)
 	}
-	return s, s.matchColumns()
+	return s, nil
+}
+
+func (s *Sheet) noHeader() error {
+	return fault.Invalid("body", "must be a CSV file with a row of headings, one of them %s, in its first %d rows", s.layout.Columns[0].Name, lowestHeader)
+}
+
+// Guessed reports whether the layout's column with this index was found by a guess.
+func (s *Sheet) Guessed(column int) bool { return s.guessed[column] }
+
+// Heading is what the file calls the layout's column with this index.
+func (s *Sheet) Heading(column int) string {
+	if position := slices.Index(s.columns, column); position >= 0 {
+		return shown(s.header.cells[position])
+	}
+	return s.layout.Columns[column].Name
 }
 
 // Has reports whether the file has the layout's column with this index.
@@ -71,7 +116,11 @@ func (s *Sheet) Has(column int) bool { return slices.Contains(s.columns, column)
 
 // At is the place of the layout's column with this index, in a row.
 func (s *Sheet) At(row, column int) fault.Cell {
-	return fault.Cell{Row: row, Column: slices.Index(s.columns, column) + 1, Heading: s.layout.Columns[column].Name}
+	at := fault.Cell{Row: row, Column: slices.Index(s.columns, column) + 1, Heading: s.layout.Columns[column].Name}
+	if heading := s.Heading(column); s.layout.match(heading) != (match{column, named}) || s.layout.Mapping[heading] != "" {
+		at.Heading = heading // its own name would mean nothing to the file's author
+	}
+	return at
 }
 
 // hasBareQuotes finds a file whose writer did not quote, as in: Robert "Bob" Lee.
@@ -88,6 +137,8 @@ func (s *Sheet) hasBareQuotes() bool {
 type Row struct {
 	Number int
 	Cells  []string
+	// Typed has the text of the cells that were read as something else, such as NULL.
+	Typed map[int]string
 }
 
 // Rows reads the file from its header on, each time it is called. A row that is broken is noted instead.
@@ -117,7 +168,7 @@ func (s *Sheet) Rows(mistakes *fault.Fields) iter.Seq[Row] {
 }
 
 func (s *Sheet) arrange(number int, cells []string, mistakes *fault.Fields) (row Row, filled bool) {
-	row = Row{number, make([]string, len(s.layout.Columns))}
+	row = Row{Number: number, Cells: make([]string, len(s.layout.Columns))}
 	for i, cell := range cells {
 		switch cell = strings.TrimSpace(cell); {
 		case cell == "":
@@ -126,7 +177,13 @@ func (s *Sheet) arrange(number int, cells []string, mistakes *fault.Fields) (row
 				"has a value and no heading. A cell that holds %q must be in quotation marks", s.header.delimiter)
 			return row, false
 		case s.columns[i] != skipped:
-			row.Cells[s.columns[i]], filled = unguard(cell), true
+			column := s.columns[i]
+			if spreadsheetError.MatchString(cell) {
+				mistakes.AddCell(s.At(number, column), "has %s, which is a formula's error. Mend the formula, or empty the cell", cell)
+				return row, false
+			}
+			row.set(column, cell, s.layout.Columns[column].ID)
+			filled = filled || row.Cells[column] != ""
 		}
 	}
 	return row, filled

@@ -8,9 +8,9 @@ import (
 	"commandcentral/internal/platform/text"
 )
 
-// guard keeps a cell from being run as a formula, in a way that unguard undoes exactly.
+// guard keeps a cell from being run as a formula or read as something else, in a way that unguard undoes exactly.
 func guard(cell string) string {
-	if bare := strings.TrimLeft(cell, "'"); text.Cell(bare) != bare {
+	if bare := strings.TrimLeft(cell, "'"); text.Cell(bare) != bare || misread(bare) {
 		return "'" + cell
 	}
 	return cell

@@ -19,6 +19,7 @@ import { Notice } from "@/ui/states";
 import { State, Tag } from "@/ui/Tag";
 import { Dim, Json, Mono, Prose } from "@/ui/text";
 import { Time } from "@/ui/Time";
+import { Warnings } from "@/ui/Warnings";
 import { words } from "@/ui/words";
 import { describe, Requester } from "./approval";
 import { Checklist, factorNames } from "./requirements";
@@ -221,6 +222,7 @@ export function ApprovalPage() {
       )}
       {state === "pending" && late && <Notice>You joined after this was asked for, so others must approve it.</Notice>}
       {state === "approved" && <Notice tone="green">It is approved. Nothing changes until the call is repeated.</Notice>}
+      <Warnings of={approval.warnings} />
       <Change approval={approval} />
       <Panel title="Requirements" flush>
         <Checklist approval={approval} />

@@ -8,10 +8,10 @@ export type DecisionValues = Pick<Decision, "title" | "question" | "context" | "
 
 export const completeOption = (option: Option): Required<Option> => ({ description: null, pros: [], cons: [], ...option });
 
+/** The id is random, because that of an option which was removed can never be used again. */
 function withNewOption(options: Required<Option>[]) {
-  let n = options.length + 1;
-  while (options.some(({ id }) => id === `option-${n}`)) n++;
-  return [...options, completeOption({ id: `option-${n}`, label: "" })];
+  const [random = 0] = crypto.getRandomValues(new Uint32Array(1));
+  return [...options, completeOption({ id: `option-${random.toString(36)}`, label: "" })];
 }
 
 function OptionFields({ option, title, remove }: { option: Bound<Required<Option>>; title: string; remove: () => void }) {

@@ -75,9 +75,9 @@ export function LocationFields({ field }: { field: Fields<LocationValues> }) {
                   <OptionalField {...address.street2} label="Second line" />
                 </Group>
                 <Group grow align="flex-start">
-                  <TextField {...address.locality} label="Town" required />
-                  <TextField {...address.region} label="Region" required />
-                  <TextField {...address.postal_code} label="Postal code" required />
+                  <TextField {...address.locality} label="Town" />
+                  <TextField {...address.region} label="Region" />
+                  <TextField {...address.postal_code} label="Postal code" />
                   <TextField {...address.country} label="Country" placeholder="GB" required />
                 </Group>
               </>

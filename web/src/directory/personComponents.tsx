@@ -1,6 +1,6 @@
 import { Group } from "@mantine/core";
 import type { JsonObject } from "@/api/json";
-import type { Contact, Employment, ExternalIDs, Identity } from "@/api/schema";
+import type { Contact, EmploymentFields, ExternalIDs, Identity } from "@/api/schema";
 import { ChoiceField, JsonField, ListField, OptionalField, TextField } from "@/forms/fields";
 import { knownType } from "@/frame/Components";
 import { Ref, Refs } from "@/frame/names";
@@ -33,9 +33,10 @@ const identity = knownType<Required<Identity>>({
   ),
 });
 
-const employment = knownType<Required<Employment>>({
+const employment = knownType<Required<EmploymentFields>>({
   type: "employment",
   label: "Employment",
+  body: (values) => Object.fromEntries(Object.entries(values).filter(([, value]) => value !== "")),
   blank: {
     unit_id: "",
     employee_id: "",
@@ -48,7 +49,7 @@ const employment = knownType<Required<Employment>>({
   },
   facts: (data) => [
     ["Title", data.title],
-    ["Unit", <Ref kind="unit" id={data.unit_id} />],
+    ["Unit", data.unit_id && <Ref kind="unit" id={data.unit_id} />],
     ["Department", data.department],
     ["Manager", data.manager_id && <Ref kind="person" id={data.manager_id} />],
     ["Employee ID", data.employee_id],
@@ -59,11 +60,11 @@ const employment = knownType<Required<Employment>>({
   fields: (field) => (
     <>
       <Group grow align="flex-start">
-        <TextField {...field.title} label="Title" required first />
-        <TextField {...field.employee_id} label="Employee ID" required />
+        <TextField {...field.title} label="Title" first />
+        <TextField {...field.employee_id} label="Employee ID" />
       </Group>
       <Group grow align="flex-start">
-        <RefField {...field.unit_id} kind="unit" label="Unit" />
+        <RefField {...field.unit_id} kind="unit" label="Unit" required={false} />
         <OptionalField {...field.department} label="Department" />
       </Group>
       <Group grow align="flex-start">
@@ -75,7 +76,7 @@ const employment = knownType<Required<Employment>>({
         />
       </Group>
       <Group grow align="flex-start">
-        <TextField {...field.start_date} type="date" label="Start date" required />
+        <TextField {...field.start_date} type="date" label="Start date" />
         <OptionalField {...field.end_date} type="date" label="End date" />
       </Group>
     </>

@@ -20,7 +20,7 @@ import { Empty, Loaded } from "@/ui/states";
 import { Tags } from "@/ui/Tag";
 import { Code, Dim, Mono, Sub } from "@/ui/text";
 import { Time } from "@/ui/Time";
-import { addRevision, CircleField, FileField, ReadersField, Restricted, size } from "./document";
+import { ableToEdit, addRevision, CircleField, FileField, ReadersField, Restricted, size } from "./document";
 
 const content = "/api/v1/documents/{id}/content";
 const longestPreview = 256 * 1024;
@@ -128,10 +128,11 @@ function Access({ to, editable }: { to: Document; editable: boolean }) {
       <EditForm place={here(to)} resource={to} values={(d) => ({ owner_id: d.owner_id, readers: d.readers, editors: d.editors })}>
         {(field) => (
           <>
-            <RefField {...field.owner_id} kind="caller" label="Owner" />
-            <ReadersField {...field.readers} />
+            <RefField {...field.owner_id} kind="caller" able={ableToEdit(to.project_id)} label="Owner" />
+            <ReadersField {...field.readers} project={to.project_id} />
             <CircleField
               {...field.editors}
+              able={ableToEdit(to.project_id)}
               label="Editors"
               question="Name its editors"
               hint="Only they and its owner can then change it."

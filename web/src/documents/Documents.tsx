@@ -44,7 +44,7 @@ function NewDraft({ project = null }: { project?: string | null }) {
             <FileField {...field.file} label="File" />
             <OptionalRefField {...field.project_id} kind="project" label="Project" placeholder="None" />
             <ListField {...field.tags} label="Tags" />
-            <ReadersField {...field.readers} />
+            <ReadersField {...field.readers} project={field.project_id.value} />
           </>
         )}
       </Form>

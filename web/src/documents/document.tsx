@@ -5,7 +5,7 @@ import { upload } from "@/api/client";
 import type { Document } from "@/api/schema";
 import { type Labelled, useInput } from "@/forms/fields";
 import type { Bound } from "@/forms/Form";
-import { RefsField } from "@/frame/pickers";
+import { type Able, RefsField } from "@/frame/pickers";
 import { Tag } from "@/ui/Tag";
 
 const largest = 25 * 2 ** 20;
@@ -30,7 +30,11 @@ export function FileField(props: Bound<File | null> & Labelled) {
 }
 
 /** A list of people, keys and agents that is null until it is switched on. */
-export function CircleField({ question, hint, ...list }: Bound<string[] | null> & Labelled & { question: string; hint: string }) {
+export function CircleField({
+  question,
+  hint,
+  ...list
+}: Bound<string[] | null> & Labelled & { question: string; hint: string; able: Able }) {
   const { value, onChange } = list;
   return (
     <>
@@ -45,10 +49,16 @@ export function CircleField({ question, hint, ...list }: Bound<string[] | null> 
   );
 }
 
-export function ReadersField(readers: Bound<string[] | null>) {
+export const ableToEdit = (project: string | null): Able => ({
+  permission: ["documents:read", "documents:write"],
+  project_id: project ?? undefined,
+});
+
+export function ReadersField({ project, ...readers }: Bound<string[] | null> & { project: string | null }) {
   return (
     <CircleField
       {...readers}
+      able={{ permission: ["documents:read"], project_id: project ?? undefined }}
       label="Readers"
       question="Restrict it"
       hint="Only its owner, readers and editors then see that it exists. Admins do not."

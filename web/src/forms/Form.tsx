@@ -6,6 +6,7 @@ import type { Field } from "@/api/schema";
 import { isRuling, Ruling } from "@/policies/refusal";
 import { useDialog } from "@/ui/dialog";
 import { announce, Notice } from "@/ui/states";
+import { about, announceWarnings } from "@/ui/Warnings";
 import { capitalize } from "@/ui/words";
 
 /** One value of a form. `name` is its path as the API's errors write it, as in "options[0].label". */
@@ -72,6 +73,12 @@ function explain(error: unknown, form: HTMLFormElement): Refusal {
   return refusal;
 }
 
+/** An answer's warnings about some fields. */
+function warningsOn(answer: unknown, fields: string[]) {
+  const { warnings = [] } = (answer ?? {}) as { warnings?: string[] };
+  return fields.flatMap((field) => about(warnings, field));
+}
+
 /** Mantine focuses a dialog on a timer, which loses the keys typed until then and misses a form that had to load. */
 function focusFirst(form: HTMLFormElement | null) {
   // By then the dialog has noted where to give the focus back.
@@ -134,6 +141,7 @@ export function Form<T extends object, R>({
       if (inline === "repeat") setValues(initial);
       if (!inline && !shown) dialog?.close();
       if (done) announce(done);
+      if (!inline) announceWarnings(warningsOn(result, Object.keys(values)));
       await then?.(result);
     } catch (error) {
       setRefusal(error instanceof NextStep ? accepted : explain(error, form));

@@ -34,11 +34,14 @@ export interface KnownType {
 
 export function knownType<T extends object>({
   blank,
+  body = (values) => values,
   facts,
   fields,
   ...names
 }: Pick<KnownType, "type" | "label" | "sensitive"> & {
   blank: T;
+  /** What is sent for the form's values. */
+  body?: (values: T) => object;
   facts: (data: T, withheld: string[]) => Fact[];
   fields: (field: Fields<T>, values: T) => ReactNode;
 }): KnownType {
@@ -47,7 +50,7 @@ export function knownType<T extends object>({
     ...names,
     view: ({ data, withheld }) => <Facts facts={facts(whole(data), withheld)} />,
     form: (data, save) => (
-      <Form initial={whole(data)} submit={save} action="Save" done="Saved">
+      <Form initial={whole(data)} submit={(values) => save(body(values))} action="Save" done="Saved">
         {fields}
       </Form>
     ),

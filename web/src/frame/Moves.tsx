@@ -9,8 +9,8 @@ import { ActionButton } from "@/forms/buttons";
 import { TextField } from "@/forms/fields";
 import { type Bound, Form } from "@/forms/Form";
 import { DialogButton } from "@/ui/dialog";
-import { announce } from "@/ui/states";
 import { State, toneOf } from "@/ui/Tag";
+import { announceWarnings } from "@/ui/Warnings";
 import { words } from "@/ui/words";
 import type { Above } from "./History";
 import { edgeOf, type Machine } from "./machine";
@@ -18,6 +18,7 @@ import { edgeOf, type Machine } from "./machine";
 interface Stateful {
   state: string;
   allowed_transitions: string[];
+  warnings?: string[];
 }
 
 export interface Moving {
@@ -38,7 +39,8 @@ export async function move({ place, resource }: Pick<Moving, "place" | "resource
     path: place.path,
     body: { from: resource.state, ...body },
   });
-  for (const warning of moved.warnings ?? []) announce(warning, "yellow");
+  // Those that the page already shows are no news.
+  announceWarnings(moved.warnings?.filter((warning) => !resource.warnings?.includes(warning)));
 }
 
 /** Binds one text of a move's input. */

@@ -3,6 +3,7 @@ import { MultiSelect, Select, type SelectProps } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
 import { keepPreviousData, useQueries, useQuery } from "@tanstack/react-query";
 import { useState } from "react";
+import { get, type Query } from "@/api/client";
 import { useCan } from "@/api/me";
 import { type Labelled, useInput } from "@/forms/fields";
 import type { Bound } from "@/forms/Form";
@@ -12,8 +13,19 @@ import { nameQuery } from "./names";
 
 const offered = 20;
 
-function useOptions(kind: KindName, chosen: string[]) {
-  const enabled = useCan()(kinds[kind].need);
+/** Offers only those who have some permissions, and can see a place. */
+export type Able = Omit<Query<"/api/v1/eligibility">, "id">;
+
+async function searchAble(kind: KindName, q: string, able: Able) {
+  const mostChecked = 100;
+  const found = (await kinds[kind].search(q, mostChecked)).slice(0, mostChecked);
+  const { ineligible } = await get("/api/v1/eligibility", { query: { ...able, id: found.map(({ id }) => id) } });
+  return found.filter(({ id }) => !ineligible.includes(id)).slice(0, offered);
+}
+
+function useOptions(kind: KindName, chosen: string[], able?: Able) {
+  const can = useCan();
+  const enabled = can(kinds[kind].need);
   const [wanted, setWanted] = useState(false);
   const [search, setSearch] = useState("");
   const names = useQueries({ queries: chosen.map((id) => ({ ...nameQuery(kind, id), enabled })) });
@@ -21,8 +33,8 @@ function useOptions(kind: KindName, chosen: string[]) {
   // A select puts the chosen name in its search box, and that is no search.
   const q = names.some((name) => name.data === term) ? "" : term.trim().slice(0, 100);
   const found = useQuery({
-    queryKey: ["search", kind, q, offered],
-    queryFn: () => kinds[kind].search(q, offered),
+    queryKey: ["search", kind, q, offered, able],
+    queryFn: () => (able && can("memberships:read") ? searchAble(kind, q, able) : kinds[kind].search(q, offered)),
     enabled: enabled && wanted,
     placeholderData: keepPreviousData,
   });
@@ -34,37 +46,44 @@ function useOptions(kind: KindName, chosen: string[]) {
     filter: (({ options }) => options) satisfies SelectProps["filter"],
     onSearchChange: setSearch,
     onDropdownOpen: () => setWanted(true),
-    nothingFoundMessage: found.isPending ? "Searching…" : (found.error?.message ?? "Nothing matches"),
+    nothingFoundMessage: found.isPending
+      ? "Searching…"
+      : (found.error?.message ?? (able ? "Nobody who has access to it matches" : "Nothing matches")),
     clearButtonProps: { "aria-label": "Clear" },
   };
 }
 
-type PickerProps = { kind: KindName; value: string | null; onChange: (id: string | null) => void } & Omit<
-  SelectProps,
-  "value" | "onChange"
->;
+interface Offering {
+  kind: KindName;
+  able?: Able;
+}
 
-export function Picker({ kind, onChange, ...props }: PickerProps) {
-  const options = useOptions(kind, props.value ? [props.value] : []);
+type PickerProps = Offering & { value: string | null; onChange: (id: string | null) => void } & Omit<
+    SelectProps,
+    "value" | "onChange"
+  >;
+
+export function Picker({ kind, able, onChange, ...props }: PickerProps) {
+  const options = useOptions(kind, props.value ? [props.value] : [], able);
   return <Select clearable={!props.required} allowDeselect={false} {...options} {...props} onChange={(id) => onChange(id)} />;
 }
 
-export function OptionalRefField(props: Bound<string | null> & Labelled & { kind: KindName }) {
+export function OptionalRefField(props: Bound<string | null> & Labelled & Offering) {
   return <Picker {...useInput(props)} />;
 }
 
-export function RefField({ value, onChange, ...props }: Bound<string> & Labelled & { kind: KindName }) {
+export function RefField({ value, onChange, ...props }: Bound<string> & Labelled & Offering) {
   return (
     <OptionalRefField required placeholder="Choose…" {...props} value={value || null} onChange={(id) => onChange(id ?? "")} />
   );
 }
 
-export function RefsField({ kind, ...props }: Bound<string[]> & Labelled & { kind: KindName }) {
-  return <MultiSelect {...useOptions(kind, props.value)} {...useInput(props)} hidePickedOptions />;
+export function RefsField({ kind, able, ...props }: Bound<string[]> & Labelled & Offering) {
+  return <MultiSelect {...useOptions(kind, props.value, able)} {...useInput(props)} hidePickedOptions />;
 }
 
 /** A limit to some workspaces or projects. Choosing none is no limit. */
-export function LimitField({ value, onChange, ...props }: Bound<string[] | null> & Labelled & { kind: KindName }) {
+export function LimitField({ value, onChange, ...props }: Bound<string[] | null> & Labelled & Offering) {
   const placeholder = value === null ? "All" : value.length === 0 ? "None" : undefined;
   return (
     <RefsField placeholder={placeholder} {...props} value={value ?? []} onChange={(ids) => onChange(ids.length ? ids : null)} />

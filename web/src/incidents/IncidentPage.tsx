@@ -11,6 +11,7 @@ import { Panel } from "@/ui/Page";
 import { Mono, Prose } from "@/ui/text";
 import { Time } from "@/ui/Time";
 import { duration } from "@/ui/words";
+import { Alerts } from "./Alerts";
 import { IncidentFields, Severity, useMoving } from "./incident";
 import { Timeline } from "./Timeline";
 
@@ -50,7 +51,13 @@ export function IncidentPage() {
             {(field) => (
               <>
                 <IncidentFields field={field} />
-                <OptionalRefField {...field.assignee_id} kind="assignee" label="Assignee" placeholder="Nobody" />
+                <OptionalRefField
+                  {...field.assignee_id}
+                  kind="assignee"
+                  able={{ permission: ["incidents:read", "incidents:write"], workspace_id: incident.workspace_id }}
+                  label="Assignee"
+                  placeholder="Nobody"
+                />
               </>
             )}
           </EditButton>
@@ -70,6 +77,7 @@ export function IncidentPage() {
           <Prose>{incident.description}</Prose>
         </Panel>
       )}
+      <Alerts incident={incident} />
       <Timeline incident={incident} />
       <LinkedDocuments by="incident_id" id={incident.id} />
     </ResourcePage>

@@ -1,3 +1,4 @@
+import { Text } from "@mantine/core";
 import { IconMail } from "@tabler/icons-react";
 import { invitationLink } from "@/account/token";
 import { post, remove } from "@/api/client";
@@ -13,10 +14,11 @@ import { LimitField } from "@/frame/pickers";
 import { ResourceList } from "@/frame/ResourceList";
 import { ResourcePage, useId } from "@/frame/ResourcePage";
 import { useTabs } from "@/shell/tabs";
+import { DialogButton } from "@/ui/dialog";
 import { Page } from "@/ui/Page";
 import { Secret } from "@/ui/Secret";
 import { Empty, Notice } from "@/ui/states";
-import { State } from "@/ui/Tag";
+import { State, Tag } from "@/ui/Tag";
 import { Time } from "@/ui/Time";
 import { choices, words } from "@/ui/words";
 import { type Role, roleMeanings, roles, useGrantableRoles } from "./rights";
@@ -61,6 +63,13 @@ export function InviteButton() {
   );
 }
 
+function Delivery({ of: { mailed, mail_status } }: { of: Invitation }) {
+  if (mail_status === "failed") return <Tag tone="red">Mail failed</Tag>;
+  if (mail_status === "retrying") return <Tag tone="amber">Mail delayed</Tag>;
+  if (mail_status === "queued") return "Mail queued";
+  return mailed ? "By mail" : "As a link";
+}
+
 export function Invitations() {
   return (
     <Page
@@ -83,6 +92,7 @@ export function Invitations() {
         columns={[
           { label: "Address", cell: (i) => i.email },
           { label: "Status", cell: (i) => <State state={i.status} /> },
+          { label: "Delivery", cell: (i) => (i.status === "pending" ? <Delivery of={i} /> : null) },
           { label: "Role", wide: true, cell: (i) => words(i.role) },
           { label: "Expires", wide: true, cell: (i) => (i.status === "pending" ? <Time at={i.expires_at} /> : null) },
           created,
@@ -107,25 +117,46 @@ export function InvitationPage() {
       title={invitation.email}
       badges={<State state={invitation.status} />}
       actions={
-        pending && (
-          <ConfirmButton
-            label="Revoke"
-            title="Revoke this invitation?"
-            run={() => remove(here.at, { path })}
-            done="Invitation revoked"
-          >
-            The link for {invitation.email} stops working.
-          </ConfirmButton>
-        )
+        <>
+          {(pending || invitation.status === "expired") && (
+            <DialogButton label="Send again">
+              <Form
+                initial={{}}
+                submit={() => post("/api/v1/invitations/{id}/resend", { path })}
+                receipt={(next) => <InvitationReceipt {...next} />}
+                action="Send again"
+              >
+                <Text size="sm">A new invitation takes the place of this one, whose link stops working.</Text>
+              </Form>
+            </DialogButton>
+          )}
+          {pending && (
+            <ConfirmButton
+              label="Revoke"
+              title="Revoke this invitation?"
+              run={() => remove(here.at, { path })}
+              done="Invitation revoked"
+            >
+              The link for {invitation.email} stops working.
+            </ConfirmButton>
+          )}
+        </>
       }
       facts={[
         ["Role", words(invitation.role)],
         ["Workspaces", <Limit kind="workspace" ids={invitation.workspace_ids} />],
         ["Invited by", invitation.created_by && <Who id={invitation.created_by} />],
-        ["Sent", invitation.mailed ? "By mail" : "As a link"],
+        ["Delivery", <Delivery of={invitation} />],
         ["Expires", pending && <Time at={invitation.expires_at} />],
         ["Accepted", invitation.accepted_at && <Time at={invitation.accepted_at} />],
       ]}
-    />
+    >
+      {pending && invitation.mail_error && (
+        <Notice tone="amber">
+          {invitation.mail_status === "failed" ? "Its mail was not sent." : "Its mail is being tried again."}{" "}
+          {invitation.mail_error}
+        </Notice>
+      )}
+    </ResourcePage>
   );
 }

@@ -16,10 +16,11 @@ import { ResourcePage, useId } from "@/frame/ResourcePage";
 import { DialogButton } from "@/ui/dialog";
 import { Page } from "@/ui/Page";
 import { Secret } from "@/ui/Secret";
-import { Empty } from "@/ui/states";
+import { Empty, Notice } from "@/ui/states";
 import { State, Tags } from "@/ui/Tag";
 import { Mono, Sub } from "@/ui/text";
 import { Time } from "@/ui/Time";
+import { Warnings } from "@/ui/Warnings";
 import { choices, count } from "@/ui/words";
 import { Rotate } from "./Rotate";
 
@@ -164,6 +165,8 @@ function Deliveries({ path }: { path: { id: string } }) {
   );
 }
 
+const isAhead = (time: string) => Date.parse(time) > Date.now();
+
 export function WebhookPage() {
   const exporter = useCan()("audit:export");
   const path = { id: useId() };
@@ -216,6 +219,12 @@ export function WebhookPage() {
         ["Old secret ends", webhook.previous_secret_expires_at && <Time at={webhook.previous_secret_expires_at} />],
       ]}
     >
+      <Warnings of={webhook.warnings} />
+      {webhook.retry_after && isAhead(webhook.retry_after) && (
+        <Notice tone="amber">
+          The receiver has asked for a pause. Deliveries go on from <Time at={webhook.retry_after} exact />.
+        </Notice>
+      )}
       {exporter && <Deliveries path={path} />}
     </ResourcePage>
   );

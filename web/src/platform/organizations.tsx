@@ -99,6 +99,24 @@ export function OrganizationPage() {
               )}
             </Form>
           </DialogButton>
+          <DialogButton label="Appoint an owner">
+            <Form
+              initial={{ email: "" }}
+              submit={(body) => post("/api/v1/platform/organizations/{id}/owner", { path, body })}
+              action="Make owner"
+              done="Owner appointed"
+            >
+              {(field) => (
+                <TextField
+                  {...field.email}
+                  label="A member's e-mail address"
+                  description="For an organization in which no owner can sign in. Its admins are told."
+                  required
+                  first
+                />
+              )}
+            </Form>
+          </DialogButton>
         </>
       }
       facts={[["Slug", <Mono>{organization.slug}</Mono>]]}

@@ -15,7 +15,7 @@ import { useRealm } from "./realm";
 
 type Save = (body: ReturnType<typeof bodyOf>) => Promise<Policy>;
 
-function Editor({ start, save }: { start: NewPolicy; save: Save }) {
+function Editor({ start, save }: { start: NewPolicy & { warnings?: string[] }; save: Save }) {
   const navigate = useNavigate();
   const { root, global } = useRealm();
   return (
@@ -27,7 +27,7 @@ function Editor({ start, save }: { start: NewPolicy; save: Save }) {
       done="Draft saved"
       inline
     >
-      {(field) => <PolicyFields field={field} />}
+      {(field) => <PolicyFields field={field} saved={{ draft: draftOf(start), warnings: start.warnings ?? [] }} />}
     </Form>
   );
 }

@@ -7,6 +7,7 @@ import { type Bound, each, type Fields, within } from "@/forms/Form";
 import { AddButton, RemoveButton } from "@/forms/Rows";
 import { OptionalRefField } from "@/frame/pickers";
 import { Columns, Panel } from "@/ui/Page";
+import { about, Warnings } from "@/ui/Warnings";
 import { ConditionField } from "./ConditionField";
 import { ConditionGuide } from "./ConditionGuide";
 import { blankRule, type Draft, type DraftRule, draftRule, type DraftScope } from "./draft";
@@ -48,8 +49,26 @@ function ScopeFields(bound: Bound<DraftScope>) {
   );
 }
 
-function RuleFields({ rule, title, remove }: { rule: Bound<DraftRule>; title: string; remove: () => void }) {
+/** What a draft was when it was last saved, which is what its warnings are about. */
+export interface Saved {
+  draft: Draft;
+  warnings: string[];
+}
+
+const same = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);
+
+interface RuleProps {
+  rule: Bound<DraftRule>;
+  title: string;
+  saved: Saved;
+  remove: () => void;
+}
+
+function RuleFields({ rule, title, saved, remove }: RuleProps) {
   const field = within(rule);
+  const place = saved.draft.rules.findIndex(({ name }) => name === rule.value.name);
+  const warningsOn = (key: keyof DraftRule) =>
+    same(saved.draft.rules[place]?.[key], rule.value[key]) ? about(saved.warnings, `rules[${place}].${key}`) : [];
   return (
     <Paper withBorder p="sm" role="group" aria-label={title}>
       <Stack gap="sm">
@@ -66,7 +85,9 @@ function RuleFields({ rule, title, remove }: { rule: Bound<DraftRule>; title: st
           placeholder="project.kill, tool.* or *.deleted"
           suggestions={useActionNames()}
         />
+        <Warnings of={warningsOn("actions")} />
         <ConditionField {...field.when} label="When" placeholder="Always, if empty" />
+        <Warnings of={warningsOn("when")} />
         {rule.value.effect === "require_approval" && <RequirementFields {...field.approval} />}
         {rule.value.effect === "allow" && (
           <Text size="xs" c="dimmed">
@@ -78,7 +99,7 @@ function RuleFields({ rule, title, remove }: { rule: Bound<DraftRule>; title: st
   );
 }
 
-export function PolicyFields({ field }: { field: Fields<Draft> }) {
+export function PolicyFields({ field, saved }: { field: Fields<Draft>; saved: Saved }) {
   const { global } = useRealm();
   const rules = field.rules;
   return (
@@ -92,6 +113,7 @@ export function PolicyFields({ field }: { field: Fields<Draft> }) {
             </SimpleGrid>
             <OptionalField {...field.description} label="Description" lines={1} />
             {!global && <ScopeFields {...field.scope} />}
+            {same(saved.draft.scope, field.scope.value) && <Warnings of={about(saved.warnings, "scope")} />}
           </Stack>
         </Panel>
         <Panel title="Rules">
@@ -100,6 +122,7 @@ export function PolicyFields({ field }: { field: Fields<Draft> }) {
               <RuleFields
                 key={i}
                 rule={rule}
+                saved={saved}
                 title={`Rule ${i + 1}`}
                 remove={() => rules.onChange(rules.value.toSpliced(i, 1))}
               />

@@ -1,4 +1,4 @@
-import { Button, Group, Stack, Text } from "@mantine/core";
+import { Button, Checkbox, Group, Stack, Text } from "@mantine/core";
 import { Link } from "react-router";
 import { remove } from "@/api/client";
 import { useCan } from "@/api/me";
@@ -16,12 +16,13 @@ import { ResourcePage, useId } from "@/frame/ResourcePage";
 import { Facts, More, Panel } from "@/ui/Page";
 import { Empty, Notice } from "@/ui/states";
 import { Tags } from "@/ui/Tag";
+import { about, Warnings } from "@/ui/Warnings";
 import { words } from "@/ui/words";
 import { Condition, Effect, Reach } from "./policy";
 import { useRealm } from "./realm";
 import { Simulator } from "./Simulator";
 
-function RuleRow({ rule: { name, effect, actions, when, approval } }: { rule: Rule }) {
+function RuleRow({ rule: { name, effect, actions, when, approval }, warnings }: { rule: Rule; warnings: string[] }) {
   return (
     <Stack component="li" gap={8}>
       <Group gap="xs">
@@ -37,6 +38,7 @@ function RuleRow({ rule: { name, effect, actions, when, approval } }: { rule: Ru
           ["Needs", effect === "require_approval" && <RequirementList of={approval} none="1 approval" />],
         ]}
       />
+      <Warnings of={warnings} />
     </Stack>
   );
 }
@@ -92,14 +94,26 @@ export function PolicyPage() {
   const { api, root, global, need } = useRealm();
   const here = place(`${api}/policies/{id}`, { id: useId() });
   const policy = useResource(here);
-  const { state, approval_id, superseded_by, rules } = policy;
+  const { state, approval_id, superseded_by, rules, warnings } = policy;
   const kind = global ? "global_policy" : "policy";
   const write = need("policies:write");
   const writable = useCan()(write);
-  const input: Moving["input"] = (to, bound) =>
-    to === "superseded" && (
-      <RefField {...inputText(bound, "superseded_by")} kind={kind} label="Replaced by" description="A policy that is active." />
+  const input: Moving["input"] = (to, bound) => {
+    if (to === "superseded") {
+      return (
+        <RefField {...inputText(bound, "superseded_by")} kind={kind} label="Replaced by" description="A policy that is active." />
+      );
+    }
+    return (
+      ["pending_approval", "active"].includes(to) &&
+      warnings.length > 0 && (
+        <>
+          <Warnings of={warnings} />
+          <Checkbox label="I have read the warnings, and want it as it is" required />
+        </>
+      )
     );
+  };
   return (
     <ResourcePage
       place={here}
@@ -121,10 +135,11 @@ export function PolicyPage() {
     >
       {state === "draft" && <Notice>A draft stops nothing. Try it below, then submit it.</Notice>}
       {state === "pending_approval" && approval_id && <Activation id={approval_id} />}
+      <Warnings of={about(warnings, "scope")} />
       <Panel title="Rules" flush>
         <ul className="rows">
-          {rules.map((rule) => (
-            <RuleRow key={rule.name} rule={rule} />
+          {rules.map((rule, i) => (
+            <RuleRow key={rule.name} rule={rule} warnings={about(warnings, `rules[${i}]`)} />
           ))}
         </ul>
         {rules.length === 0 && <Empty title="It has no rules" />}

@@ -12,6 +12,7 @@ import { Panel } from "@/ui/Page";
 import { Notice } from "@/ui/states";
 import { Tag } from "@/ui/Tag";
 import { Dim } from "@/ui/text";
+import { Warnings } from "@/ui/Warnings";
 import type { Choice } from "@/ui/words";
 import { Effect } from "./policy";
 import { useRealm } from "./realm";
@@ -164,12 +165,13 @@ function Result({ outcome: { effect, rule, approval, rules } }: { outcome: Outco
 export function Simulator({ policy }: { policy: Policy }) {
   const { api, global } = useRealm();
   const me = useMe();
-  const [outcome, setOutcome] = useState<Outcomes["results"][number]>();
+  const [answer, setAnswer] = useState<Outcomes>();
+  const outcome = answer?.results[0];
 
   async function simulate(trial: Trial) {
-    setOutcome(undefined);
+    setAnswer(undefined);
     const body = { requests: [requestOf(trial, me.organization_id)], now: trial.now };
-    setOutcome((await post(`${api}/policies/{id}/simulate`, { path: { id: policy.id }, body })).results[0]);
+    setAnswer(await post(`${api}/policies/{id}/simulate`, { path: { id: policy.id }, body }));
   }
 
   return (
@@ -182,7 +184,12 @@ export function Simulator({ policy }: { policy: Policy }) {
         {(field) => <TrialFields field={field} />}
       </Form>
       <div role="status" aria-label="Outcome">
-        {outcome && <Result outcome={outcome} />}
+        {outcome && (
+          <Stack gap="sm">
+            <Result outcome={outcome} />
+            <Warnings of={answer.warnings} />
+          </Stack>
+        )}
       </div>
     </Panel>
   );

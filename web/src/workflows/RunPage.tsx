@@ -46,7 +46,15 @@ function Reassign({ run, task }: { run: WorkflowRun; task: string }) {
         action="Reassign"
         done="Reassigned"
       >
-        {(field) => <RefField {...field.assignee_id} kind="caller" label="Assignee" first />}
+        {(field) => (
+          <RefField
+            {...field.assignee_id}
+            kind="caller"
+            able={{ permission: ["tasks:read", "tasks:write"] }}
+            label="Assignee"
+            first
+          />
+        )}
       </Form>
     </DialogButton>
   );

@@ -112,7 +112,15 @@ function HandOver({ task: { id, version } }: { task: Task }) {
         action="Hand over"
         done="Handed over"
       >
-        {(field) => <RefField {...field.assignee_id} kind="caller" label="Assignee" first />}
+        {(field) => (
+          <RefField
+            {...field.assignee_id}
+            kind="caller"
+            able={{ permission: ["tasks:read", "tasks:write"] }}
+            label="Assignee"
+            first
+          />
+        )}
       </Form>
     </DialogButton>
   );

@@ -1,0 +1,127 @@
+package gate
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"commandcentral/internal/platform/text"
+)
+
+// Vocabulary is the names that the server uses in an organization. Rules and webhooks may name anything,
+// since other systems' names are free, so it serves only to warn of what looks like a mistake.
+type Vocabulary struct {
+	// Actions are what the gate's steps are asked about. Events are the names that only entries have.
+	Actions, Events []string
+	// States lists the states of each type of resource.
+	States map[string][]string
+
+	namespaces []string
+}
+
+// DeclareActions tells of actions beside each kind's create, edit, delete and moves.
+func (g *Gate) DeclareActions(names ...string) {
+	g.declared.Actions = append(g.declared.Actions, names...)
+}
+
+// DeclareEvents tells of names that entries have, but that no step is asked about.
+func (g *Gate) DeclareEvents(names ...string) {
+	g.declared.Events = append(g.declared.Events, names...)
+}
+
+// DeclareFrom adds names that each organization chooses for itself.
+func (g *Gate) DeclareFrom(add func(*Tx, *Vocabulary) error) { g.declarers = append(g.declarers, add) }
+
+// Vocabulary reads the names of the transaction's organization.
+func (tx *Tx) Vocabulary() (*Vocabulary, error) {
+	g := tx.gate
+	v := &Vocabulary{
+		Actions: slices.Clone(g.declared.Actions), Events: g.declared.Events,
+		States: map[string][]string{}, namespaces: slices.Sorted(maps.Keys(g.namespaces)),
+	}
+	for _, kind := range g.kinds {
+		v.Actions = append(v.Actions, kind.Type+".created", kind.Type+".updated", kind.Type+".deleted")
+		if kind.Machine != nil {
+			v.States[kind.Type] = kind.Machine.States()
+			for _, edge := range kind.Machine.Edges() {
+				v.Actions = append(v.Actions, kind.Type+"."+edge.Name)
+			}
+		}
+	}
+	for _, add := range g.declarers {
+		if err := add(tx, v); err != nil {
+			return nil, fmt.Errorf("read the organization's names: %w", err)
+		}
+	}
+	return v, nil
+}
+
+// Namespace returns the server's namespace that a word is, or is a misspelling of, or else "".
+func (v *Vocabulary) Namespace(word string) string {
+	word = strings.NewReplacer("-", "_", " ", "_").Replace(strings.ToLower(word))
+	if word == "people" {
+		word = "person"
+	}
+	if stem, plural := strings.CutSuffix(word, "ies"); plural {
+		word = stem + "y"
+	}
+	// Short words are too much like each other to guess from.
+	const shortestGuessed = 6
+	closest, distance := text.Closest(word, v.namespaces)
+	if distance == 0 || word == closest+"s" || (distance == 1 && len(closest) >= shortestGuessed) {
+		return closest
+	}
+	return ""
+}
+
+// Suggest is for a name or a pattern that matches none of some names. It returns the one that
+// was probably meant, or "" if it does not look like one of the server's.
+func (v *Vocabulary) Suggest(pattern string, names []string) string {
+	cut := strings.IndexAny(pattern, ".:/")
+	if cut < 0 {
+		if namespace := v.Namespace(pattern); namespace != "" {
+			return namespace + ".*"
+		}
+		if closest, distance := text.Closest(pattern, names); distance <= 1 {
+			return closest
+		}
+		return ""
+	}
+
+	first, rest := pattern[:cut], pattern[cut+1:]
+	if first == "*" {
+		var endings []string
+		for _, name := range names {
+			endings = append(endings, "*"+name[strings.Index(name, "."):])
+		}
+		if closest, distance := text.Closest(pattern, endings); distance <= 1 {
+			return closest
+		}
+		return ""
+	}
+	namespace := v.Namespace(first)
+	if namespace == "" {
+		return ""
+	}
+	within := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !strings.HasPrefix(name, namespace+".") })
+	if closest, distance := text.Closest(namespace+"."+rest, within); distance <= max(len(rest)/2, 1) && rest != "*" {
+		return closest
+	}
+	return namespace + ".*"
+}
+
+// Warnings are texts about what is probably a mistake. Each starts with the field that it is about and a colon.
+type Warnings []string
+
+// Full reports whether further ones would be dropped.
+func (w *Warnings) Full() bool { return len(*w) >= mostWarnings }
+
+const mostWarnings = 30
+
+// Add notes one, unless it is there already or there are more than anyone would read.
+func (w *Warnings) Add(field, format string, args ...any) {
+	if warning := field + ": " + fmt.Sprintf(format, args...); !w.Full() && !slices.Contains(*w, warning) {
+		*w = append(*w, warning)
+	}
+}

@@ -1,0 +1,2 @@
+DROP TABLE incident_senders;
+ALTER TABLE incidents DROP alert_names;

@@ -1,0 +1,1 @@
+ALTER TABLE employments ALTER unit_id DROP NOT NULL;
