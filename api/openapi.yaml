@@ -14438,24 +14438,18 @@ paths:
       description: Needs `memberships:read`.
       operationId: check-eligibility
       parameters:
-        - description: People, keys or agents.
+        - description: Up to 100 people, keys or agents, with commas between them.
           in: query
-          name: id
+          name: ids
           schema:
-            items:
-              format: uuid
-              type: string
-            maxItems: 100
-            type: array
-        - description: What the work needs.
+            maxLength: 4000
+            type: string
+        - description: What the work needs, with commas between them.
           in: query
-          name: permission
+          name: permissions
           schema:
-            items:
-              maxLength: 100
-              type: string
-            maxItems: 10
-            type: array
+            maxLength: 4000
+            type: string
         - in: query
           name: workspace_id
           schema:

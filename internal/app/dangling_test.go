@@ -67,12 +67,13 @@ func TestGivingSomethingToSomeoneWhoCannotUseItIsWarnedOf(t *testing.T) {
 	assert.Contains(t, s.Owner.Patch("/documents/"+document.Text("id"), JSON{"owner_id": reader.ID}).Text("warnings.0"), "owner_id: ")
 
 	key := s.Owner.NewKey("projects:read")
-	query := "/eligibility?permission=incidents:write&workspace_id=" + s.Owner.Get(incident).Text("workspace_id") +
-		"&id=" + strings.Join([]string{able.ID, reader.ID, elsewhere.ID, ghost, key.ID}, "&id=")
+	query := "/eligibility?permissions=incidents:write&workspace_id=" + s.Owner.Get(incident).Text("workspace_id") +
+		"&ids=" + strings.Join([]string{able.ID, reader.ID, elsewhere.ID, ghost, key.ID}, ",")
 	s.Owner.Get(query).Has(JSON{"ineligible": []string{reader.ID, elsewhere.ID, ghost, key.ID}})
 	able.Get(query).Has(JSON{"ineligible": []string{reader.ID, elsewhere.ID, ghost}})
 	elsewhere.Get(query).Invalid("workspace_id")
-	s.Owner.Get("/eligibility?permission=incident:write").Invalid("permission")
+	s.Owner.Get("/eligibility?permissions=incident:write").Invalid("permissions")
+	s.Owner.Get("/eligibility?ids=ana").Invalid("ids")
 }
 
 func TestWhatIsInUseNamesWhatRefersToIt(t *testing.T) {

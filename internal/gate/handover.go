@@ -1,6 +1,7 @@
 package gate
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -18,10 +19,15 @@ func (tx *Tx) Obstacle(id uuid.UUID, place access.Place, needed ...access.Permis
 			return "", "", fmt.Errorf("look up the rights of %s: %w", id, err)
 		}
 		if who != nil {
-			return obstacleOf(who, place, needed, tx.Now()), actorType, nil
+			obstacle := obstacleOf(who, place, needed, tx.Now())
+			if obstacle != "" {
+				// A key's or an agent's name is not for everyone to read.
+				obstacle = cmp.Or(who.Properties.Text("email"), "The key or agent "+id.String()) + " " + obstacle
+			}
+			return obstacle, actorType, nil
 		}
 	}
-	return "is not a member, and so cannot sign in to see it. Invite them", "", nil
+	return "This person is not a member, and so cannot sign in to see it. Invite them", "", nil
 }
 
 func obstacleOf(who *access.Subject, place access.Place, needed []access.Permission, now time.Time) string {
@@ -46,7 +52,7 @@ func (tx *Tx) WarnOfHandover(w *Warnings, field string, id uuid.UUID, place acce
 	}
 	obstacle, _, err := tx.Obstacle(id, place, needed...)
 	if obstacle != "" {
-		w.Add(field, "Whoever has the id %s %s, or choose someone else.", id, obstacle)
+		w.Add(field, "%s, or choose someone else.", obstacle)
 	}
 	return err
 }

@@ -1,6 +1,7 @@
 package gate
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"slices"
@@ -69,7 +70,9 @@ func (v *Vocabulary) Namespace(word string) string {
 	// Short words are too much like each other to guess from.
 	const shortestGuessed = 6
 	closest, distance := text.Closest(word, v.namespaces)
-	if distance == 0 || word == closest+"s" || (distance == 1 && len(closest) >= shortestGuessed) {
+	sorted := func(s string) []byte { return slices.Sorted(slices.Values([]byte(s))) }
+	swapped := distance == 2 && bytes.Equal(sorted(word), sorted(closest))
+	if distance == 0 || word == closest+"s" || ((distance == 1 || swapped) && len(closest) >= shortestGuessed) {
 		return closest
 	}
 	return ""
@@ -80,7 +83,7 @@ func (v *Vocabulary) Namespace(word string) string {
 func (v *Vocabulary) Suggest(pattern string, names []string) string {
 	cut := strings.IndexAny(pattern, ".:/")
 	if cut < 0 {
-		if namespace := v.Namespace(pattern); namespace != "" {
+		if namespace := v.Namespace(strings.TrimSuffix(pattern, "*")); namespace != "" {
 			return namespace + ".*"
 		}
 		if closest, distance := text.Closest(pattern, names); distance <= 1 {
@@ -95,7 +98,7 @@ func (v *Vocabulary) Suggest(pattern string, names []string) string {
 		for _, name := range names {
 			endings = append(endings, "*"+name[strings.Index(name, "."):])
 		}
-		if closest, distance := text.Closest(pattern, endings); distance <= 1 {
+		if closest, distance := text.Closest(pattern, endings); distance <= 1 || (distance == 2 && len(rest) > 5) {
 			return closest
 		}
 		return ""

@@ -13,6 +13,7 @@ import (
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"
 	"commandcentral/internal/route"
 )
@@ -134,7 +135,7 @@ func (s *Service) hear(tx *gate.Tx, i *Incident, g *alert.Group) (firing bool, e
 	}
 	until := firingUntil(senders)
 	firing = until.After(tx.Now())
-	if firing && anyResolved(senders) {
+	if firing && g.Firing == 0 {
 		err = s.lapses.Set(tx.Tx, lapse{jobs.Due{At: until}, i.ID})
 	}
 	return firing, err
@@ -142,18 +143,28 @@ func (s *Service) hear(tx *gate.Tx, i *Incident, g *alert.Group) (firing bool, e
 
 // resolveLapsed resolves an incident that one sender has resolved, once the others are silent. Silence alone resolves nothing.
 func (s *Service) resolveLapsed(ctx context.Context, job jobs.Job[lapse]) error {
+	var again time.Time
 	_, err := gate.Write(gate.AsSystem(ctx, job.Organization), s.gate, func(tx *gate.Tx) (*Incident, error) {
 		i, err := s.kind.Lock(tx, job.Args.Incident)
 		if err != nil || i.State == Resolved {
 			return i, err
 		}
 		senders, err := findSenders(tx.Tx, i.ID)
-		if err != nil || !anyResolved(senders) || firingUntil(senders).After(tx.Now()) {
+		if err != nil || !anyResolved(senders) {
 			return i, err
 		}
+		if again = firingUntil(senders); again.After(tx.Now()) {
+			return i, nil
+		}
+		again = time.Time{}
 		return s.kind.MoveLocked(tx, i, gate.Transition{To: text.Key(Resolved), Rationale: "The senders that had not resolved it have been silent for a day."})
 	})
-	return err
+	if err != nil || again.IsZero() {
+		return err
+	}
+	return s.gate.Bookkeep(ctx, job.Organization, func(tx *postgres.Tx) error {
+		return s.lapses.Set(tx, lapse{jobs.Due{At: again}, job.Args.Incident})
+	})
 }
 
 // Alerts pages through the senders of an incident's group, with their alerts.

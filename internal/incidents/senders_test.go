@@ -77,9 +77,19 @@ func TestAnIncidentResolvesOnceTheSenderThatKeptItOpenHasBeenSilentForADay(t *te
 	reader := m.Owner.NewKey("incidents:read")
 	path := m.fire(from("gone", "gone", "DiskFull firing"))
 	m.notify(from("east", "east", "DiskFull resolved"), "recorded")
-	m.Clock.Advance(25 * time.Hour)
-	m.DB.Exec(t, `UPDATE river_job SET scheduled_at = now(), state = 'available' WHERE kind = 'resolve_lapsed_incident'`)
+	m.Clock.Advance(23 * time.Hour)
+	m.notify(from("gone", "gone", "DiskFull firing"), "recorded")
+	const waiting = `kind = 'resolve_lapsed_incident' AND state = 'scheduled'`
+	pass := func(d time.Duration) {
+		m.Clock.Advance(d)
+		m.DB.Exec(t, `UPDATE river_job SET scheduled_at = now(), state = 'available' WHERE `+waiting)
+	}
+	pass(2 * time.Hour)
 	m.RunBackground()
+	require.Eventually(t, func() bool { return m.DB.Count(t, `river_job WHERE `+waiting) == 1 }, time.Minute, 20*time.Millisecond)
+	reader.Get(path).Has(JSON{"state": "triggered"})
+
+	pass(23 * time.Hour)
 	require.Eventually(t, func() bool { return reader.Get(path).Text("state") == "resolved" }, time.Minute, 20*time.Millisecond)
 }
 

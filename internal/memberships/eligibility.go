@@ -2,21 +2,40 @@ package memberships
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"strings"
 
+	"github.com/danielgtaylor/huma/v2"
 	"github.com/google/uuid"
 
 	"commandcentral/internal/access"
 	"commandcentral/internal/gate"
-	"commandcentral/internal/platform/text"
+	"commandcentral/internal/platform/fault"
 )
 
 // EligibilityQuery asks who could work on something.
 type EligibilityQuery struct {
-	IDs         []uuid.UUID `query:"id" maxItems:"100" doc:"People, keys or agents."`
-	Permissions []text.Key  `query:"permission" maxItems:"10" doc:"What the work needs."`
-	WorkspaceID *uuid.UUID  `query:"workspace_id"`
-	ProjectID   *uuid.UUID  `query:"project_id"`
+	IDs         commaList  `query:"ids" doc:"Up to 100 people, keys or agents, with commas between them."`
+	Permissions commaList  `query:"permissions" doc:"What the work needs, with commas between them."`
+	WorkspaceID *uuid.UUID `query:"workspace_id"`
+	ProjectID   *uuid.UUID `query:"project_id"`
+}
+
+type commaList []string
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (l *commaList) UnmarshalText(data []byte) error {
+	const most = 100
+	if *l = strings.FieldsFunc(string(data), func(r rune) bool { return r == ',' || r == ' ' }); len(*l) > most {
+		return fmt.Errorf("must list at most %d", most)
+	}
+	return nil
+}
+
+// Schema implements huma.SchemaProvider.
+func (commaList) Schema(huma.Registry) *huma.Schema {
+	return &huma.Schema{Type: huma.TypeString, MaxLength: new(4000)}
 }
 
 // Eligibility names those who could not.
@@ -29,16 +48,20 @@ func (s *Service) Eligibility(ctx context.Context, q EligibilityQuery) (Eligibil
 	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (out Eligibility, _ error) {
 		var needed []access.Permission
 		for _, name := range q.Permissions {
-			if err := s.gate.Permissions.Known("permission", string(name)); err != nil {
+			if err := s.gate.Permissions.Known("permissions", name); err != nil {
 				return out, err
 			}
-			needed = append(needed, s.gate.Permissions[string(name)])
+			needed = append(needed, s.gate.Permissions[name])
 		}
 		place, err := s.Places.Check(tx, q.WorkspaceID, q.ProjectID, nil)
 		if err != nil {
 			return out, err
 		}
-		for _, id := range q.IDs {
+		for _, given := range q.IDs {
+			id, err := uuid.Parse(given)
+			if err != nil {
+				return out, fault.Invalid("ids", "must be UUIDs, with commas between them")
+			}
 			obstacle, actorType, err := tx.Obstacle(id, place, needed...)
 			if err != nil {
 				return out, err

@@ -107,7 +107,7 @@ func (r *record) joinNames() {
 	if r.fullName != nil {
 		return
 	}
-	r.has[fullNameColumn] = r.has[fullNameColumn] || (r.has[firstNameColumn] && r.has[lastNameColumn])
+	r.has[fullNameColumn] = r.has[fullNameColumn] || (r.firstName != nil && r.lastName != nil)
 	longest := *text.Name("").Schema(nil).MaxLength
 	if joined := strings.TrimSpace(text.Of(r.firstName) + " " + text.Of(r.lastName)); joined != "" {
 		r.fullName = new(text.Name(strings.TrimSpace(text.Truncate(joined, longest))))

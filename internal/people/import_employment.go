@@ -113,7 +113,7 @@ func (run *importRun) applyEmployments(batch []*record) error {
 // one only in a file that has all the main columns.
 func (run *importRun) employmentOf(r *record, before *EmploymentFields, c cast) (*EmploymentFields, error) {
 	whole := !slices.ContainsFunc(mainColumns, func(column int) bool { return !run.file.Has(column) })
-	if !r.employed && (before == nil || whole) {
+	if !r.employed && (before == nil || (whole && !slices.ContainsFunc(mainColumns, run.lenient))) {
 		return nil, nil
 	}
 	e := &EmploymentFields{}
@@ -136,7 +136,9 @@ func (run *importRun) employmentOf(r *record, before *EmploymentFields, c cast) 
 		return nil, err
 	}
 	if !e.complete() {
-		run.refuse(r.row, endColumn, endsEarly)
+		// In another system's file that is someone who was hired again.
+		run.cannotUse(r, endColumn, text.Of(e.EndDate), endsEarly)
+		e.EndDate = nil
 	}
 	return e, err
 }

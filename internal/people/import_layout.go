@@ -54,35 +54,44 @@ var columns = []sheet.Column{
 	statusColumn:    {Name: "status"},
 	startColumn:     {Name: "start_date", Aliases: []string{"hire date"}, Guesses: []string{"employee hire date", "original hire date"}},
 	endColumn:       {Name: "end_date", Guesses: []string{"termination date", "employee leave date time", "last day of work"}},
-	firstNameColumn: {Name: "first_name", Guesses: []string{"given name", "legal first name", "legal name first name"}},
-	lastNameColumn:  {Name: "last_name", Guesses: []string{"surname", "family name", "legal last name", "legal name last name"}},
-	loginColumn:     {Name: "login", Guesses: []string{"user principal name", "username"}},
+	firstNameColumn: {Name: "first_name", OnlyGuessed: true, Guesses: []string{"given name", "legal first name", "legal name first name"}},
+	lastNameColumn:  {Name: "last_name", OnlyGuessed: true, Guesses: []string{"surname", "family name", "legal last name", "legal name last name"}},
+	loginColumn:     {Name: "login", OnlyGuessed: true, Guesses: []string{"user principal name", "username"}},
 }
 
 // In each of these, "status" says whether someone still works there, which is our employment_status.
 var sources = []sheet.Source{
 	{
-		Name: "Google Workspace", Signs: []string{"Email Address [Required]"},
+		Name: "Google Workspace", Signs: [][]string{{"Email Address [Required]"}},
 		Mapping: map[string]string{"Status [READ ONLY]": "employment_status"},
 	},
-	{Name: "Microsoft Entra", Signs: []string{"userPrincipalName"}},
+	{Name: "Microsoft Entra", Signs: [][]string{{"userPrincipalName"}}},
 	{
-		Name: "Okta", Signs: []string{"user.login", "secondEmail", "Primary email", "profile.login"},
+		Name: "Okta", Signs: [][]string{
+			{"user.login"}, {"profile.login"}, {"login", "secondEmail"}, {"login", "firstName", "status"},
+			{"Primary email", "Username"}, {"Primary email", "Login"},
+		},
 		Mapping: map[string]string{"status": "employment_status", "Status": "employment_status", "user.status": "employment_status"},
 	},
 	{
-		Name: "BambooHR", Signs: []string{"Reporting to", "Last name, First name", "EEO Job Category", "Home Email", "Employee #"},
+		Name: "BambooHR", Signs: [][]string{
+			{"Employee #", "Work Email"}, {"Last name, First name", "Work Email"}, {"Reporting to", "Work Email"}, {"EEO Job Category"},
+		},
 		Mapping: map[string]string{
 			"Status": "employment_status", "Employment Status": "status", "Employee #": "employee_id", "Last name, First name": "full_name",
 		},
 	},
-	{Name: "Workday", Signs: []string{"Email - Primary Work", "Supervisory Organization", "Worker Type", "Worker's Manager"}},
+	{
+		Name: "Workday", Mapping: map[string]string{"Worker Type": "status"},
+		Signs: [][]string{{"Email - Primary Work"}, {"Supervisory Organization"}, {"Worker", "Worker Type"}, {"Worker's Manager"}},
+	},
 }
 
 // otherWords are other systems' words for a status, folded.
 var otherWords = map[string][]string{
 	"active": {
-		"true", "yes", "1", "enabled", "fulltime", "parttime", "intern", "staged", "provisioned", "recovery", "lockedout", "passwordexpired",
+		"true", "yes", "1", "enabled", "fulltime", "parttime", "intern", "employee",
+		"staged", "provisioned", "recovery", "lockedout", "passwordexpired",
 	},
 	"inactive":   {"false", "no", "0", "disabled", "suspended", "archived", "deactivated", "deprovisioned", "terminated"},
 	"contractor": {"contract", "contingentworker"},

@@ -2,6 +2,7 @@ package people
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/google/uuid"
 
@@ -28,7 +29,7 @@ func (run *importRun) resolve(r *record, l link, catalog Catalog, had *uuid.UUID
 	}
 	found, ok := run.links[l]
 	if !ok {
-		if found, err = lookUp(run.tx, catalog, l.cell); err != nil {
+		if found, err = lookUp(run.tx, catalog, strings.TrimSuffix(columns[l.column].Name, "_id"), l.cell); err != nil {
 			return nil, err
 		}
 		run.links[l] = found
@@ -42,11 +43,11 @@ func (run *importRun) resolve(r *record, l link, catalog Catalog, had *uuid.UUID
 	return had, nil
 }
 
-func lookUp(tx *gate.Tx, catalog Catalog, cell string) (found linked, err error) {
+func lookUp(tx *gate.Tx, catalog Catalog, noun, cell string) (found linked, err error) {
 	if found.id, err = uuid.Parse(cell); err != nil {
 		called, err := catalog.Called(tx, cell)
 		if len(called) == 0 {
-			return linked{problem: fmt.Sprintf("has %q, and none has that name. Create it first", cell)}, err
+			return linked{problem: fmt.Sprintf("has %q, and no %s has that name. Create it first", cell, noun)}, err
 		}
 		if len(called) > 1 {
 			return linked{problem: fmt.Sprintf("has %q, and %d have that name. Give the id instead", cell, len(called))}, err

@@ -38,7 +38,7 @@ func (run *importRun) applyPeople(batch []*record) error {
 // fillPerson never sets the address, so no file can change one.
 func (run *importRun) fillPerson(r *record, p *Person) (err error) {
 	take(r, fullNameColumn, &p.FullName, r.fullName)
-	if p.FullName == nil && r.fullName != nil && run.file.Has(firstNameColumn) != run.file.Has(lastNameColumn) {
+	if p.FullName == nil && (r.firstName != nil || r.lastName != nil) {
 		p.FullName = r.fullName // half a name is better than none
 	}
 	take(r, displayNameColumn, &p.DisplayName, r.displayName)
@@ -46,7 +46,9 @@ func (run *importRun) fillPerson(r *record, p *Person) (err error) {
 	take(r, toolsColumn, &p.AllowedTools, text.Distinct(r.tools))
 	take(r, clickupColumn, &p.ClickupUserID, r.clickupID)
 	take(r, slackColumn, &p.SlackUserID, r.slackID)
-	if r.employmentStatus != "" {
+	// To another system a contractor's account is simply active.
+	stillContractor := p.EmploymentStatus == Contractor && r.employmentStatus == Active && run.lenient(employmentStatusColumn)
+	if r.employmentStatus != "" && !stillContractor {
 		p.EmploymentStatus = r.employmentStatus
 	}
 	if r.has[locationColumn] {

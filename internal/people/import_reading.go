@@ -72,12 +72,20 @@ func (f *reading) recordOf(row sheet.Row) *record {
 		f.refuse(r.row, emailColumn, "is required")
 	}
 	for column, cell := range row.Cells {
-		r.has[column] = f.file.Has(column)
+		// Other systems export the columns that nobody fills in too, so their blanks clear nothing.
+		r.has[column] = f.file.Has(column) && (cell != "" || !f.lenient(column))
 		if typed, differs := row.Typed[column]; differs {
 			f.adjust(r.row, f.file.Heading(column), typed, cell, "")
 		}
 		if cell != "" {
 			f.readCell(r, column, cell)
+		}
+	}
+	// Another system's full name is often dressed up, as in "Lee, Ana" or "Ana Lee (On Leave)".
+	if f.file.Guessed(fullNameColumn) && r.fullName != nil {
+		bare, _, _ := strings.Cut(string(*r.fullName), " (")
+		if r.fullName = new(text.Name(bare)); r.firstName != nil && r.lastName != nil {
+			r.fullName = nil
 		}
 	}
 	r.joinNames()
@@ -87,8 +95,8 @@ func (f *reading) recordOf(row sheet.Row) *record {
 func (f *reading) readCell(r *record, column int, cell string) {
 	err := r.read(column, cell)
 	switch {
-	// A whole column of dates should not be lost for want of an order, unless the caller would have had it skipped.
-	case err != nil && (column == emailColumn || errors.Is(err, sheet.ErrAmbiguous) && (!f.options.SkipUnknown || !f.file.Guessed(column))):
+	// A whole column of dates should not be lost for want of an order.
+	case err != nil && (column == emailColumn || errors.Is(err, sheet.ErrAmbiguous)):
 		f.refuse(r.row, column, "%v", err)
 	case err != nil:
 		f.cannotUse(r, column, cell, err.Error())

@@ -33,7 +33,7 @@ guest_example.org#EXT#@example.onmicrosoft.com,Guest,,,,8b1e,Guest,,,True,,,
 	"Workday": `Worker Details,,,,,,,,
 Effective as of,2024-02-01,,,,,,,
 Employee ID,Worker,Email - Primary Work,Worker Type,Business Title,Supervisory Organization,Manager,Hire Date,Active Status
-1007.0,Zoë Müller,zoe@example.com,Employee,Buyer,Sales (Sam Lee),Sam Lee (1001),3/4/2021,Yes
+1007.0,Zoë Müller (On Leave),zoe@example.com,Employee,Buyer,Sales (Sam Lee),Sam Lee (1001),3/4/2021,Yes
 1001.0,Sam Lee,sam@example.com,Employee,Chief,Board,Sam Lee (1001),12/31/2019,No
 `,
 }
@@ -103,9 +103,22 @@ func TestAnyColumnCanBeMappedOrSkipped(t *testing.T) {
 	s.Owner.Get(personAt(s.Owner, "zoe@example.com") + "/views/employee").Has(JSON{"name": "Zoë", "employment_fields": nil})
 }
 
-func TestAColumnThatWasSkippedAsUnknownRefusesNoFileNow(t *testing.T) {
+func TestAColumnThatIsSkippedAsUnknownIsNotGuessedAt(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	s.Owner.Import("?skip_unknown_columns=true", "email,Primary Work Email,Termination Date,Supervisor\nzoe@example.com,x,03/04/2030,Nobody\n").
-		Has(JSON{"created": 1, "adjustment_count": 2, "skipped_columns": []string{"Primary Work Email"}})
+	s.Owner.Import("", "email,name\nzoe@example.com,Zoë Müller\n").Want(http.StatusOK)
+	s.Owner.Import("?skip_unknown_columns=true", "email,Active,Position,First Name,Last Name,Title (Mr/Ms),Employee #,Termination Date\n"+
+		"zoe@example.com,no,#REF!,A,B,Ms,7,03/04/2030\n").Has(JSON{"unchanged": 1, "source": nil, "skipped_columns.#": 7})
+	s.Owner.Import("", "email,titel,Home Email\n").Want(http.StatusUnprocessableEntity)
+	s.Owner.Import("", "Email (personal),Email (work)\na@example.com,b@example.com\n").Invalid("row 1, column Email (personal)")
+}
+
+func TestAnotherSystemsExportReplacesNothingWithLess(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	s.Owner.Import("", "email,name,employment_status,title\nzoe@example.com,Zoë Müller,contractor,Buyer\n").Want(http.StatusOK)
+	s.Owner.Import("", "Email Address [Required],First Name [Required],Last Name [Required],Status [READ ONLY],Employee Title,Department\n"+
+		"zoe@example.com,Zoe,#N/A,Active,,\n").Has(counts(0, 0, 1))
+	s.Owner.Import("", "Email - Primary Work,Hire Date,Termination Date\nzoe@example.com,2022-01-31,2021-01-31\n").
+		Has(JSON{"updated": 1, "adjustments.0.typed": "2021-01-31"})
 }

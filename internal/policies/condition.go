@@ -118,7 +118,8 @@ func compile(source string) (c condition, _ []fault.Field) {
 	c.loops = loops(checked)
 	c.comparisons = comparisonsIn(checked.NativeRep())
 	c.unfit = unknownZones(checked.NativeRep())
-	options := []cel.ProgramOption{cel.EvalOptions(cel.OptOptimize), cel.CustomDecoratorV2(mixingNumbers)}
+	exact := numbers{tree: checked.NativeRep(), literals: longLiterals(checked.NativeRep(), source)}
+	options := []cel.ProgramOption{cel.EvalOptions(cel.OptOptimize), cel.CustomDecoratorV2(exact.decorate)}
 	if c.loops {
 		options = append(options, cel.InterruptCheckFrequency(1))
 	}

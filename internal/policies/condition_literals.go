@@ -58,6 +58,15 @@ func variableOf(e ast.Expr) string {
 		return e.AsIdent()
 	case ast.SelectKind:
 		return variableOf(e.AsSelect().Operand()) + "." + e.AsSelect().FieldName()
+	case ast.CallKind:
+		call := e.AsCall()
+		if call.FunctionName() == "lowerAscii" && call.IsMemberFunction() {
+			return variableOf(call.Target())
+		}
+		if call.FunctionName() == operators.Index {
+			field, _ := textOf(call.Args()[1])
+			return variableOf(call.Args()[0]) + "." + field
+		}
 	}
 	return ""
 }

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"regexp"
 	"slices"
 	"strconv"
 
+	"cel.dev/cel-go/common/ast"
 	"cel.dev/cel-go/common/types"
 	"cel.dev/cel-go/common/types/ref"
 	"github.com/go-json-experiment/json"
@@ -18,6 +20,8 @@ import (
 
 // longNumber is where doubles start to skip whole numbers.
 const longNumber = 1 << 53
+
+const longestSpelling = 400
 
 // hasLongNumber reports whether decoding may have rounded a number in a value.
 func hasLongNumber(value any) bool {
@@ -38,7 +42,6 @@ func hasLongNumber(value any) bool {
 
 // keepingDigits decodes long numbers exactly, however they are spelt.
 var keepingDigits = json.WithUnmarshalers(json.UnmarshalFromFunc(func(dec *jsontext.Decoder, into *any) error {
-	const longestSpelling = 400
 	if dec.PeekKind() != '0' {
 		return errors.ErrUnsupported
 	}
@@ -60,29 +63,29 @@ var keepingDigits = json.WithUnmarshalers(json.UnmarshalFromFunc(func(dec *jsont
 
 // numberOf picks the first of CEL's types that holds a number.
 func numberOf(n *big.Rat) ref.Val {
-	rounded, exact := n.Float64()
+	rounded, _ := n.Float64()
 	switch {
-	case math.Abs(rounded) < longNumber:
+	case math.Abs(rounded) < longNumber, math.IsInf(rounded, 0):
+		return types.Double(rounded)
 	case n.IsInt() && n.Num().IsInt64():
 		return types.Int(n.Num().Int64())
 	case n.IsInt() && n.Num().IsUint64():
 		return types.Uint(n.Num().Uint64())
-	case !exact:
-		return hugeNumber{types.Double(rounded), n}
 	}
-	return types.Double(rounded)
+	return hugeNumber{types.Double(rounded), n.RatString()}
 }
 
 // hugeNumber is one that none of CEL's types holds, such as an account number of 25 digits.
 type hugeNumber struct {
 	types.Double
-	exact *big.Rat
+	// exact is a text, so that two equal numbers are the same key in a map.
+	exact string
 }
 
 // Equal implements ref.Val.
 func (n hugeNumber) Equal(other ref.Val) ref.Val {
-	exact := ratOf(other)
-	return types.Bool(exact != nil && n.exact.Cmp(exact) == 0)
+	// A double of this size is a result that has been rounded already.
+	return types.Bool(other == ref.Val(n) || other == ref.Val(n.Double))
 }
 
 // ratOf is nil for what is no finite number.
@@ -95,7 +98,8 @@ func ratOf(value ref.Val) *big.Rat {
 	case types.Double:
 		return new(big.Rat).SetFloat64(float64(value))
 	case hugeNumber:
-		return value.exact
+		exact, _ := new(big.Rat).SetString(value.exact)
+		return exact
 	}
 	return nil
 }
@@ -112,4 +116,31 @@ func doubleOf(value ref.Val) (types.Double, bool) {
 func isHuge(value ref.Val) bool {
 	_, huge := value.(hugeNumber)
 	return huge
+}
+
+func isLong(value ref.Val) bool {
+	rounded, isNumber := doubleOf(value)
+	return isNumber && math.Abs(float64(rounded)) >= longNumber
+}
+
+var doubleLiteral = regexp.MustCompile(`^[-\s]*([\d.]+(?:[eE][+-]?\d+)?)`)
+
+// longLiterals reads again, with every digit, the doubles that the parser may have rounded. Its keys are their ids.
+func longLiterals(tree *ast.AST, source string) map[int64]ref.Val {
+	found := map[int64]ref.Val{}
+	for _, e := range ast.MatchDescendants(ast.NavigateAST(tree), ast.KindMatcher(ast.LiteralKind)) {
+		rounded, isDouble := e.AsLiteral().(types.Double)
+		at, placed := tree.SourceInfo().GetOffsetRange(e.ID())
+		if !isDouble || !placed || !isLong(rounded) {
+			continue
+		}
+		if spelt := doubleLiteral.FindStringSubmatch(string([]rune(source)[at.Start:])); spelt != nil {
+			exact, _ := new(big.Rat).SetString(spelt[1]) // the parser has checked it
+			if rounded < 0 {
+				exact.Neg(exact)
+			}
+			found[e.ID()] = numberOf(exact)
+		}
+	}
+	return found
 }

@@ -1,10 +1,10 @@
 package policies
 
 import (
-	"math"
 	"math/big"
 	"slices"
 
+	"cel.dev/cel-go/common/ast"
 	"cel.dev/cel-go/common/operators"
 	"cel.dev/cel-go/common/types"
 	"cel.dev/cel-go/common/types/ref"
@@ -21,31 +21,68 @@ var (
 	arithmetic  = []string{operators.Add, operators.Subtract, operators.Multiply, operators.Divide, operators.Modulo}
 )
 
-// mixingNumbers replaces the calls that take numbers. CEL has no other way to widen a standard operator.
-func mixingNumbers(step interpreter.InterpretableV2) (interpreter.InterpretableV2, error) {
-	call, ok := step.(interpreter.InterpretableCall)
+// numbers adapts one expression to them.
+type numbers struct {
+	tree     *ast.AST
+	literals map[int64]ref.Val
+}
+
+// integers reports whether the checker knows some operands to be integers, which no number from JSON is.
+func (n numbers) integers(operands []interpreter.InterpretableV2) bool {
+	return !slices.ContainsFunc(operands, func(operand interpreter.InterpretableV2) bool {
+		known := n.tree.GetType(operand.ID())
+		return !known.IsExactType(types.IntType) && !known.IsExactType(types.UintType)
+	})
+}
+
+// decorate replaces the calls that take numbers. CEL has no other way to widen a standard operator.
+func (n numbers) decorate(node interpreter.InterpretableV2) (interpreter.InterpretableV2, error) {
+	if exact, long := n.literals[node.ID()]; long {
+		return interpreter.NewConstValue(node.ID(), exact), nil
+	}
+	call, ok := node.(interpreter.InterpretableCall)
 	if !ok {
-		return step, nil
+		return node, nil
 	}
 	var run func(...ref.Val) ref.Val
-	switch name := call.Function(); {
+	switch name, integers := call.Function(), n.integers(call.Args()); {
 	case slices.Contains(arithmetic, name):
-		// The checker names an overload only if it knows an operand's type, as it does a literal's.
-		untyped := call.OverloadID() == ""
-		run = func(args ...ref.Val) ref.Val { return calculate(name, args[0], args[1], untyped) }
+		run = func(args ...ref.Val) ref.Val { return calculate(name, args[0], args[1], integers) }
 	case orderings[name] != nil:
 		run = func(args ...ref.Val) ref.Val { return order(orderings[name], args[0], args[1]) }
 	case conversions[name] != nil:
 		run = func(args ...ref.Val) ref.Val { return convert(args[0], conversions[name]) }
-	case name == operators.Negate && call.OverloadID() == "":
+	case name == operators.Negate:
 		run = func(args ...ref.Val) ref.Val { return negate(args[0]) }
+	case name == "type" && !integers:
+		run = func(args ...ref.Val) ref.Val { return typeOf(args[0]) }
+	case (name == operators.Equals || name == operators.NotEquals) && len(n.literals) > 0:
+		run = func(args ...ref.Val) ref.Val {
+			return types.Bool(equal(args[0], args[1]) == (name == operators.Equals))
+		}
 	default:
-		return step, nil
+		return node, nil
 	}
 	return interpreter.NewCall(call.ID(), call.Function(), call.OverloadID(), call.Args(), run), nil
 }
 
-func calculate(operator string, a, b ref.Val, untyped bool) ref.Val {
+// typeOf calls every number from JSON a double, however it is held.
+func typeOf(value ref.Val) ref.Val {
+	if isLong(value) {
+		return types.DoubleType
+	}
+	return value.ConvertToType(types.TypeType)
+}
+
+// equal asks a huge number first, since CEL's own do not know it.
+func equal(a, b ref.Val) bool {
+	if isHuge(b) {
+		a, b = b, a
+	}
+	return types.Equal(a, b) == types.True
+}
+
+func calculate(operator string, a, b ref.Val, integers bool) ref.Val {
 	x, xIsNumber := doubleOf(a)
 	y, yIsNumber := doubleOf(b)
 	if !xIsNumber || !yIsNumber {
@@ -53,7 +90,7 @@ func calculate(operator string, a, b ref.Val, untyped bool) ref.Val {
 	}
 	if a.Type() == b.Type() && !isHuge(a) && !isHuge(b) {
 		// Two long numbers from JSON are integers here, but must not overflow or divide as integers do.
-		fromJSON := untyped && max(math.Abs(float64(x)), math.Abs(float64(y))) >= longNumber
+		fromJSON := !integers && (isLong(a) || isLong(b))
 		if doubles := a.Type() == types.DoubleType; (doubles && operator != operators.Modulo) || (!doubles && !fromJSON) {
 			return standard(operator, a, b)
 		}
@@ -100,8 +137,14 @@ func standard(operator string, a, b ref.Val) ref.Val {
 
 func order(wanted []types.Int, a, b ref.Val) ref.Val {
 	if isHuge(a) || isHuge(b) {
+		if equal(a, b) {
+			return types.Bool(slices.Contains(wanted, 0))
+		}
 		if p, q := ratOf(a), ratOf(b); p != nil && q != nil {
 			return types.Bool(slices.Contains(wanted, types.Int(p.Cmp(q))))
+		}
+		if rounded, isNumber := doubleOf(b); isNumber {
+			b = rounded // the other is infinite
 		}
 	}
 	left, ok := a.(traits.Comparer)
@@ -116,7 +159,7 @@ func order(wanted []types.Int, a, b ref.Val) ref.Val {
 }
 
 func negate(value ref.Val) ref.Val {
-	if n := ratOf(value); n != nil && hasLongNumber(float64(value.ConvertToType(types.DoubleType).(types.Double))) {
+	if n := ratOf(value); n != nil && isLong(value) {
 		return numberOf(new(big.Rat).Neg(n))
 	}
 	if negatable, ok := value.(traits.Negater); ok && value.Type() != types.BoolType {

@@ -88,9 +88,6 @@ func (d *Delivery) settle(a DeliveryAttempt, now time.Time) {
 	// The spread keeps all that failed in one outage from coming back at once.
 	wait := backoff[d.Failures-1]
 	d.Status, d.NextAttemptAt, d.ExpiresAt = Pending, new(now.Add(wait+rand.N(wait/10))), nil
-	if a.retryAfter != nil && a.retryAfter.After(*d.NextAttemptAt) {
-		d.NextAttemptAt = a.retryAfter
-	}
 }
 
 // DeliveryFilter narrows a webhook's deliveries.

@@ -42,3 +42,19 @@ func TestAReceiverThatAsksForAPauseGetsNothingUntilThen(t *testing.T) {
 		})
 	}
 }
+
+func TestAnotherReceiverDoesNotWaitForTheFirstsPause(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t, apptest.AllowPrivateWebhooks)
+	h, next := newHook(t, s.Owner, "billing.*"), newReceiver(t)
+	h.handle(func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Retry-After", time.Now().Add(time.Hour).UTC().Format(http.TimeFormat))
+		w.WriteHeader(http.StatusServiceUnavailable)
+	})
+	s.RunBackground()
+	report(s.Owner, "billing.charged", 1)
+	until(t, func() bool { return s.Owner.Get(h.path).Text("retry_after") != "" })
+	s.Clock.Advance(time.Minute)
+	s.Owner.Patch(h.path, JSON{"url": next.URL}).Has(JSON{"retry_after": nil})
+	assert.Len(t, next.await(1), 1)
+}

@@ -104,12 +104,15 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in WebhookUpdate) (*
 			before := w.URL
 			in.Description.Apply(&w.Description)
 			in.EventNames.Apply(&w.EventNames)
-			if in.URL.Apply(&w.URL); w.URL != before {
-				w.RetryAfter = nil // that was another receiver's wish
-				setRetryAfter(tx.Tx, id, nil)
-				return s.checkURL(w.URL)
+			if in.URL.Apply(&w.URL); w.URL == before {
+				return nil
 			}
-			return nil
+			if w.RetryAfter != nil { // that was another receiver's wish
+				w.RetryAfter = nil
+				setRetryAfter(tx.Tx, id, nil)
+				wake(tx.Tx, id, atOnce)
+			}
+			return s.checkURL(w.URL)
 		})
 	})
 }

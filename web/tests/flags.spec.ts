@@ -8,7 +8,10 @@ declare const flags: typeof Flags;
 async function bundle() {
   const lib = { entry: `${import.meta.dirname}/support/flags.ts`, name: "flags", formats: ["iife" as const] };
   const built = await build({ configFile: false, logLevel: "silent", build: { lib, write: false } });
-  return [built].flat().map((result) => ("output" in result ? result.output[0].code : "")).join("");
+  return [built]
+    .flat()
+    .map((result) => ("output" in result ? result.output[0].code : ""))
+    .join("");
 }
 
 test("OpenFeature's web provider, on its defaults, sees a pause within seconds", async ({ page, owner }) => {
@@ -20,7 +23,9 @@ test("OpenFeature's web provider, on its defaults, sees a pause within seconds",
   expect(await restores()).toMatchObject({ value: true });
 
   // The stream's first message is not to be mistaken for the pause's.
-  await page.waitForFunction(() => performance.getEntriesByType("resource").filter(({ name }) => name.includes("/evaluate/flags")).length > 1);
+  await page.waitForFunction(
+    () => performance.getEntriesByType("resource").filter(({ name }) => name.includes("/evaluate/flags")).length > 1,
+  );
   await pauseRestores(owner, "The backups are being checked");
   await expect.poll(async () => (await restores()).value).toBe(false);
   expect((await restores()).errorCode).toBeUndefined();

@@ -1,7 +1,10 @@
 import { Api, serverUrl } from "./support/api";
 import { button, dialog, expect, expectAccessible, input, openAs, region, state, test } from "./support/test";
 
-test("a rule that would stop nothing is warned of beside its field, in the simulator and before it is submitted", async ({ page, owner }) => {
+test("a rule that would stop nothing is warned of beside its field, in the simulator and before it is submitted", async ({
+  page,
+  owner,
+}) => {
   const rules = [{ name: "No projects", effect: "deny", actions: ["project.create"] }];
   const path = `/policies/${await owner.create("/policies", { name: "Freeze", policy_type: "operational", rules })}`;
   const suggestion = 'Did you mean "project.created"?';
@@ -54,7 +57,7 @@ test("an incident shows each cluster's alerts, and offers only those who can act
   await expect(region(page, "Alerts")).toContainText("cluster=east");
   await notify("west", "firing");
   await notify("east", "resolved");
-  await expect(region(page, "Alerts").locator("summary")).toContainText([/Resolved.*east/, /1 firing.*west/]);
+  await expect(region(page, "Alerts").locator("summary")).toContainText([/1 firing.*west/, /Resolved.*east/]);
   await expectAccessible(page);
 
   await button(page, "Edit").click();

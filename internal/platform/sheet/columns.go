@@ -24,7 +24,7 @@ const (
 const unknown = -3
 
 // remark is what other systems add to a heading, as in "Email Address [Required]" and "user.email".
-var remark = regexp.MustCompile(`\[[^]]*]|\([^)]*\)|^(user|profile)\.`)
+var remark = regexp.MustCompile(`(?i)[[(](required|optional|read only)[])]|^(user|profile)\.`)
 
 // shown is a heading as answers give it, and as a mapping names it.
 func shown(heading string) string { return text.Truncate(strings.TrimSpace(heading), 60) }
@@ -38,9 +38,12 @@ func (l Layout) match(heading string) match {
 		return match{unknown, named}
 	}
 	for i, c := range l.Columns {
-		if c.isCalled(exact) {
+		if c.isCalled(exact) && !c.OnlyGuessed {
 			return match{i, named}
 		}
+	}
+	if l.exact {
+		return match{unknown, named}
 	}
 	for i, c := range l.Columns {
 		if c.isCalled(bare) {
@@ -77,7 +80,7 @@ func (l Layout) names() string {
 func (s *Sheet) matches() []match {
 	var source Source
 	for _, candidate := range s.layout.Sources {
-		if slices.ContainsFunc(s.header.cells, candidate.isSign) {
+		if !s.layout.exact && slices.ContainsFunc(candidate.Signs, s.hasHeadings) {
 			source = candidate
 			break
 		}
@@ -97,15 +100,19 @@ func (s *Sheet) matches() []match {
 	}
 	for position, m := range matches {
 		// Two that are equally sure are a mistake, which matchColumns reports.
-		if first := best[m.column]; m.column >= 0 && first != position && (m.rank >= guessed || m.rank > matches[first].rank || s.Source != "" && m.rank == named) {
+		first := best[m.column]
+		passedOver := m.rank >= guessed || m.rank > matches[first].rank || (s.Source != "" && m.rank == named)
+		if m.column >= 0 && first != position && passedOver {
 			matches[position].column = skipped
 		}
 	}
 	return matches
 }
 
-func (s Source) isSign(heading string) bool {
-	return slices.ContainsFunc(s.Signs, func(sign string) bool { return strings.EqualFold(sign, shown(heading)) })
+func (s *Sheet) hasHeadings(headings []string) bool {
+	return !slices.ContainsFunc(headings, func(heading string) bool {
+		return !slices.ContainsFunc(s.header.cells, func(cell string) bool { return strings.EqualFold(heading, shown(cell)) })
+	})
 }
 
 func (s *Sheet) matchColumns() error {

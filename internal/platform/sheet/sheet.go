@@ -20,13 +20,15 @@ type Column struct {
 	Guesses []string
 	// ID says that it holds identifiers, which a spreadsheet may have taken for numbers.
 	ID bool
+	// OnlyGuessed has even its own name count only as a guess.
+	OnlyGuessed bool
 }
 
 // Source is a system whose exports are known by their headings.
 type Source struct {
 	Name string
-	// Signs are headings of which its exports have at least one.
-	Signs []string
+	// Signs are sets of headings. Its exports have all of one set.
+	Signs [][]string
 	// Mapping is as a Layout's, for the headings that mean something else there.
 	Mapping map[string]string
 }
@@ -43,6 +45,9 @@ type Layout struct {
 	Mapping map[string]string
 	// Sources are the systems in whose exports unknown columns are no mistake.
 	Sources []Source
+
+	// exact turns guesses off.
+	exact bool
 }
 
 // Sheet is a file whose header has been found.
@@ -86,7 +91,15 @@ func open(contentType string, data []byte, layout Layout) (*Sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Sheet{Encoding: charset, layout: layout, header: layout.findHeader(data), body: data}
+	s := &Sheet{Encoding: charset, layout: layout, body: data}
+	// Whoever asks to skip unknown columns expects those to stay out, so none is guessed unless the required one must be.
+	if s.layout.exact = layout.SkipUnknown; s.layout.exact {
+		s.header = s.layout.findHeader(data)
+	}
+	if s.header.known == 0 {
+		s.layout.exact = false
+		s.header = s.layout.findHeader(data)
+	}
 	if s.header.cells == nil {
 		return nil, s.noHeader()
 	}

@@ -41,14 +41,14 @@ export function ImportColumns({ outline, chosen, onChange }: Props) {
     const displaced = columns.filter((c) => field !== "" && fieldOf(c, chosen) === field).map((c) => [c.heading, ""] as const);
     onChange({ ...chosen, ...Object.fromEntries(displaced), [heading]: field });
   }
-  const skipped = columns.filter((c) => fieldOf(c, chosen) === "").length;
+  const skipped = columns.filter((c) => fieldOf(c, chosen) === "").map((c) => c.heading);
   return (
     <Panel title="Columns">
       <details open={columns.length <= 16 || !hasAddress(outline, {})}>
         <summary>
           <Text span size="sm">
             {source && `An export of ${source}. `}
-            {count(columns.length - skipped, "column")} imported, and {skipped} skipped
+            {count(columns.length - skipped.length, "column")} imported, and {skipped.length} skipped
           </Text>
         </summary>
         <SimpleGrid cols={{ base: 1, xs: 2, md: 4 }} spacing="sm" mt="sm">
@@ -65,6 +65,11 @@ export function ImportColumns({ outline, chosen, onChange }: Props) {
           ))}
         </SimpleGrid>
       </details>
+      {!source && skipped.length > 0 && (
+        <Text size="sm" c="dimmed" mt="sm">
+          Not imported: {skipped.join(", ")}.
+        </Text>
+      )}
     </Panel>
   );
 }

@@ -23,7 +23,10 @@ export function Mistakes({ error }: { error: Error }) {
           rowKey={(m) => m.field + m.message}
           columns={[
             { label: "Place", width: 260, cell: (m) => capitalize(m.field) },
-            { label: "Mistake", cell: (m) => capitalize(m.message) },
+            {
+              label: "Mistake",
+              cell: (m) => capitalize(m.message.replace(/Say which with date_order.*/, "Choose the order of dates above.")),
+            },
           ]}
         />
       </Panel>
@@ -64,7 +67,7 @@ export function Preview({ result }: { result: ImportResult }) {
   const { created, updated, unchanged, rows, encoding } = result;
   return (
     <>
-      <SimpleGrid cols={3}>
+      <SimpleGrid cols={{ base: 1, xs: 3 }}>
         <Stat label="New" value={created.toLocaleString()} tone={created ? "green" : "gray"} />
         <Stat label="Changed" value={updated.toLocaleString()} tone={updated ? "amber" : "gray"} />
         <Stat label="Unchanged" value={unchanged.toLocaleString()} />
@@ -92,10 +95,11 @@ export function Preview({ result }: { result: ImportResult }) {
               },
               {
                 label: "Outcome",
+                wide: true,
                 width: 110,
                 cell: (r) => (r.created ? <Tag tone="green">New</Tag> : <Tag tone="amber">Changed</Tag>),
               },
-              { label: "Fields", wide: true, cell: (r) => <RowChanges row={r} /> },
+              { label: "Fields", cell: (r) => <RowChanges row={r} /> },
             ]}
           />
         </Panel>

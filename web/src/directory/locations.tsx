@@ -103,7 +103,9 @@ function Distance({ from }: { from: string }) {
 }
 
 const lines = (a: Address) =>
-  [a.street1, a.street2, `${a.locality}, ${a.region} ${a.postal_code}`, a.country].filter(Boolean).join("\n");
+  [a.street1, a.street2, [a.locality, `${a.region} ${a.postal_code}`.trim()].filter(Boolean).join(", "), a.country]
+    .filter(Boolean)
+    .join("\n");
 
 export function LocationPage() {
   const can = useCan();

@@ -4,7 +4,7 @@ import type { Contact, EmploymentFields, ExternalIDs, Identity } from "@/api/sch
 import { ChoiceField, JsonField, ListField, OptionalField, TextField } from "@/forms/fields";
 import { knownType } from "@/frame/Components";
 import { Ref, Refs } from "@/frame/names";
-import { OptionalRefField, RefField, RefsField } from "@/frame/pickers";
+import { OptionalRefField, RefsField } from "@/frame/pickers";
 import type { Fact } from "@/ui/Page";
 import { State, Tags } from "@/ui/Tag";
 import { Dim, Mono } from "@/ui/text";
@@ -36,9 +36,9 @@ const identity = knownType<Required<Identity>>({
 const employment = knownType<Required<EmploymentFields>>({
   type: "employment",
   label: "Employment",
-  body: (values) => Object.fromEntries(Object.entries(values).filter(([, value]) => value !== "")),
+  body: (values) => Object.fromEntries(Object.entries(values).filter(([, value]) => value !== "" && value !== null)),
   blank: {
-    unit_id: "",
+    unit_id: null,
     employee_id: "",
     title: "",
     department: null,
@@ -64,7 +64,7 @@ const employment = knownType<Required<EmploymentFields>>({
         <TextField {...field.employee_id} label="Employee ID" />
       </Group>
       <Group grow align="flex-start">
-        <RefField {...field.unit_id} kind="unit" label="Unit" required={false} />
+        <OptionalRefField {...field.unit_id} kind="unit" label="Unit" />
         <OptionalField {...field.department} label="Department" />
       </Group>
       <Group grow align="flex-start">

@@ -50,7 +50,7 @@ export function CircleField({
 }
 
 export const ableToEdit = (project: string | null): Able => ({
-  permission: ["documents:read", "documents:write"],
+  permissions: "documents:read,documents:write",
   project_id: project ?? undefined,
 });
 
@@ -58,7 +58,7 @@ export function ReadersField({ project, ...readers }: Bound<string[] | null> & {
   return (
     <CircleField
       {...readers}
-      able={{ permission: ["documents:read"], project_id: project ?? undefined }}
+      able={{ permissions: "documents:read", project_id: project ?? undefined }}
       label="Readers"
       question="Restrict it"
       hint="Only its owner, readers and editors then see that it exists. Admins do not."

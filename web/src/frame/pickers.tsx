@@ -14,12 +14,14 @@ import { nameQuery } from "./names";
 const offered = 20;
 
 /** Offers only those who have some permissions, and can see a place. */
-export type Able = Omit<Query<"/api/v1/eligibility">, "id">;
+export type Able = Omit<Query<"/api/v1/eligibility">, "ids">;
 
 async function searchAble(kind: KindName, q: string, able: Able) {
   const mostChecked = 100;
   const found = (await kinds[kind].search(q, mostChecked)).slice(0, mostChecked);
-  const { ineligible } = await get("/api/v1/eligibility", { query: { ...able, id: found.map(({ id }) => id) } });
+  const { ineligible } = await get("/api/v1/eligibility", {
+    query: { ...able, ids: found.map(({ id }) => id).join() || undefined },
+  });
   return found.filter(({ id }) => !ineligible.includes(id)).slice(0, offered);
 }
 

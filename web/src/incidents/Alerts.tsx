@@ -1,10 +1,10 @@
-import { Group, Text } from "@mantine/core";
+import { Group, Stack, Text } from "@mantine/core";
 import { useGet } from "@/api/queries";
 import type { AlertSender, Incident } from "@/api/schema";
 import { DataTable } from "@/frame/DataTable";
 import { Panel } from "@/ui/Page";
 import { Tag } from "@/ui/Tag";
-import { Dim, Mono, Sub } from "@/ui/text";
+import { Dim, Mono } from "@/ui/text";
 import { Time } from "@/ui/Time";
 
 function Standing({ firing, silent }: AlertSender) {
@@ -17,7 +17,7 @@ function Sender({ sender }: { sender: AlertSender }) {
   const unlisted = firing - alerts.filter((alert) => alert.firing).length;
   return (
     <li>
-      <details open={alerts.length <= 10}>
+      <details open={firing > 0 && alerts.length <= 10}>
         <summary>
           <Group component="span" display="inline-flex" gap="xs" fz="sm" maw="90%">
             <Standing {...sender} />
@@ -35,21 +35,17 @@ function Sender({ sender }: { sender: AlertSender }) {
           columns={[
             {
               label: "Alert",
-              cell: ({ name, summary }) => (
-                <>
-                  {name || "Unnamed"}
-                  <Sub>{summary}</Sub>
-                </>
-              ),
-            },
-            {
-              label: "Labels",
-              cell: ({ labels }) => (
-                <Mono>
-                  {Object.entries(labels)
-                    .map((pair) => pair.join("="))
-                    .join(" ")}
-                </Mono>
+              cell: ({ name, summary, labels }) => (
+                <Stack gap={2}>
+                  {[name, summary].filter(Boolean).join(": ") || "Unnamed"}
+                  <Dim>
+                    <Mono>
+                      {Object.entries(labels)
+                        .map((pair) => pair.join("="))
+                        .join(" ")}
+                    </Mono>
+                  </Dim>
+                </Stack>
               ),
             },
             {
@@ -77,9 +73,11 @@ export function Alerts({ incident }: { incident: Incident }) {
   return (
     <Panel title={incident.resolved_at ? "Alerts when it was resolved" : "Alerts"} flush>
       <ul className="rows">
-        {senders.map((sender) => (
-          <Sender key={sender.id} sender={sender} />
-        ))}
+        {senders
+          .toSorted((a, b) => Math.sign(b.firing) - Math.sign(a.firing))
+          .map((sender) => (
+            <Sender key={sender.id} sender={sender} />
+          ))}
       </ul>
     </Panel>
   );

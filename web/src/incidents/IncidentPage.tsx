@@ -54,7 +54,7 @@ export function IncidentPage() {
                 <OptionalRefField
                   {...field.assignee_id}
                   kind="assignee"
-                  able={{ permission: ["incidents:read", "incidents:write"], workspace_id: incident.workspace_id }}
+                  able={{ permissions: "incidents:read,incidents:write", workspace_id: incident.workspace_id }}
                   label="Assignee"
                   placeholder="Nobody"
                 />

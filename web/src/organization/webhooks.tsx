@@ -17,7 +17,7 @@ import { DialogButton } from "@/ui/dialog";
 import { Page } from "@/ui/Page";
 import { Secret } from "@/ui/Secret";
 import { Empty, Notice } from "@/ui/states";
-import { State, Tags } from "@/ui/Tag";
+import { State, Tag, Tags } from "@/ui/Tag";
 import { Mono, Sub } from "@/ui/text";
 import { Time } from "@/ui/Time";
 import { Warnings } from "@/ui/Warnings";
@@ -72,7 +72,14 @@ export function Webhooks() {
               </>
             ),
           },
-          { label: "State", cell: (w) => <State state={w.state} /> },
+          {
+            label: "State",
+            cell: (w) => (
+              <>
+                <State state={w.state} /> {w.warnings.length > 0 && <Tag tone="amber">Warnings</Tag>}
+              </>
+            ),
+          },
           { label: "Events", wide: true, cell: (w) => <Events of={w} /> },
           created,
         ]}

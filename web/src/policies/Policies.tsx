@@ -8,7 +8,7 @@ import { ResourceList } from "@/frame/ResourceList";
 import { useTabs } from "@/shell/tabs";
 import { Page } from "@/ui/Page";
 import { Empty } from "@/ui/states";
-import { State } from "@/ui/Tag";
+import { State, Tag } from "@/ui/Tag";
 import { Sub } from "@/ui/text";
 import { words } from "@/ui/words";
 import { policyTypes, scopeLabel } from "./policy";
@@ -43,7 +43,14 @@ export function Policies() {
               </>
             ),
           },
-          { label: "State", cell: ({ state }) => <State state={state} /> },
+          {
+            label: "State",
+            cell: ({ state, warnings }) => (
+              <>
+                <State state={state} /> {warnings.length > 0 && <Tag tone="amber">Warnings</Tag>}
+              </>
+            ),
+          },
           { label: "Type", wide: true, cell: ({ policy_type }) => words(policy_type) },
           { label: "Holds for", wide: true, cell: ({ scope }) => scopeLabel(scope) },
           { label: "Rules", wide: true, cell: ({ rules }) => rules.length },

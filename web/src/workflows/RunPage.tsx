@@ -50,7 +50,7 @@ function Reassign({ run, task }: { run: WorkflowRun; task: string }) {
           <RefField
             {...field.assignee_id}
             kind="caller"
-            able={{ permission: ["tasks:read", "tasks:write"] }}
+            able={{ permissions: "tasks:read,tasks:write" }}
             label="Assignee"
             first
           />

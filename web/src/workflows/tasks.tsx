@@ -116,7 +116,7 @@ function HandOver({ task: { id, version } }: { task: Task }) {
           <RefField
             {...field.assignee_id}
             kind="caller"
-            able={{ permission: ["tasks:read", "tasks:write"] }}
+            able={{ permissions: "tasks:read,tasks:write" }}
             label="Assignee"
             first
           />
