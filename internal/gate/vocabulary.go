@@ -96,7 +96,8 @@ func (v *Vocabulary) Suggest(pattern string, names []string) string {
 	if first == "*" {
 		var endings []string
 		for _, name := range names {
-			endings = append(endings, "*"+name[strings.Index(name, "."):])
+			_, ending, _ := strings.Cut(name, ".")
+			endings = append(endings, "*."+ending)
 		}
 		if closest, distance := text.Closest(pattern, endings); distance <= 1 || (distance == 2 && len(rest) > 5) {
 			return closest

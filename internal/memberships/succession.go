@@ -43,7 +43,7 @@ func (s *Service) OwnedOnlyBy(tx *gate.Tx, user uuid.UUID) (names []string, err 
 			return nil, err
 		}
 		if !other {
-			names = append(names, string(a.Name))
+			names = append(names, a.Name)
 		}
 	}
 	return names, nil

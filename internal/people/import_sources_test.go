@@ -16,7 +16,8 @@ var exports = map[string]string{
 Zoë,Müller,zoe@example.com,****,/Sales,,Active,zoe@home.example,1007,Buyer,sam@example.com,Sales,
 Sam,Lee,sam@example.com,****,/,,Suspended,,,,gone@example.com,,
 `,
-	"Microsoft Entra": "\ufeff" + `userPrincipalName,displayName,surname,mail,givenName,id,userType,jobTitle,department,accountEnabled,officeLocation,employeeId,manager
+	"Microsoft Entra": "\ufeff" + `userPrincipalName,displayName,surname,mail,givenName,id,userType,jobTitle,department,accountEnabled,` +
+		`officeLocation,employeeId,manager
 zm@example.onmicrosoft.com,Zoë Müller,Müller,zoe@example.com,Zoë,5d2c,Member,Buyer,Sales,True,Room 12,1007,sam@example.com
 sam@example.com,Sam Lee,Lee,,Sam,77aa,Member,,,False,,,
 guest_example.org#EXT#@example.onmicrosoft.com,Guest,,,,8b1e,Guest,,,True,,,
@@ -53,7 +54,7 @@ func TestOtherSystemsExportsImportAsTheyAre(t *testing.T) {
 		}
 		owner.Get(personAt(owner, "sam@example.com")).Has(JSON{"full_name": "Sam Lee", "employment_status": "inactive"})
 		owner.Import("", file).Has(counts(0, 0, 2))
-		owner.Import("", string(owner.Get("/people/export").Body)).Has(counts(0, 0, 3))
+		owner.Import("", owner.Get("/people/export").Body).Has(counts(0, 0, 3))
 	}
 }
 
@@ -81,7 +82,7 @@ zoe@example.com,Nan,Null,1007.0,NULL,#N/A,31-Dec-30
 
 	// What really is spelt so survives an export.
 	s.Owner.Put(zoe+"/components/employment", JSON{"employee_id": "7.0", "title": "NULL", "department": "#REF!"}).Want(http.StatusOK)
-	s.Owner.Import("", string(s.Owner.Get("/people/export").Body)).Has(counts(0, 0, 2))
+	s.Owner.Import("", s.Owner.Get("/people/export").Body).Has(counts(0, 0, 2))
 }
 
 func TestAnyColumnCanBeMappedOrSkipped(t *testing.T) {

@@ -11,7 +11,8 @@ import (
 func TestNumbersKeepTheirDigitsAndMixInArithmetic(t *testing.T) {
 	const sent = `{"account": 7300000000000000002, "spelt": 7.300000000000000002e18, "pointed": 7300000000000000002.0,
 		"unsigned": 18000000000000000001, "huge": 1234567890123456789012345, "neighbour": 1234567890123456789012346, "round": 1e20,
-		"odd": 1e23, "below": -1e23, "e16": 1e16, "amount": 60, "price": 0.75, "n": 1000000, "a": 7, "b": 2, "list": [7300000000000000001, 5], "text": "x", "nothing": null}`
+		"odd": 1e23, "below": -1e23, "e16": 1e16,
+		"amount": 60, "price": 0.75, "n": 1000000, "a": 7, "b": 2, "list": [7300000000000000001, 5], "text": "x", "nothing": null}`
 	evaluate := func(source string) (bool, error) {
 		c, mistakes := compile(strings.ReplaceAll(source, "$", "context."))
 		require.Empty(t, mistakes, source)
@@ -29,8 +30,10 @@ func TestNumbersKeepTheirDigitsAndMixInArithmetic(t *testing.T) {
 		"string($account) == '7300000000000000002'", "$account != 7300000000000000001.0", "$neighbour != 1234567890123456789012345.0", "$account * 2 > 100", "$e16 * 1000 > 100",
 
 		// These were so before.
-		"$odd == 1e23", "1e23 == $odd", "$odd <= 1e23", "!($odd > 1e23)", "$below == -1e23", "'é' != '' &&\n $odd in [1e23]", "double($odd) == 1e23",
-		"$odd * 0.5 == 5e22", "double($odd) >= 1e23", "$huge in [1234567890123456789012345.0]", "$account in [7300000000000000002.0]", "$amount < 1e18",
+		"$odd == 1e23", "1e23 == $odd", "$odd <= 1e23", "!($odd > 1e23)", "$below == -1e23", "'é' != '' &&\n $odd in [1e23]",
+		"double($odd) == 1e23",
+		"$odd * 0.5 == 5e22", "double($odd) >= 1e23", "$huge in [1234567890123456789012345.0]", "$account in [7300000000000000002.0]",
+		"$amount < 1e18",
 		"($e16 * 2.0) / ($e16 * 3.0) > 0.5", "-($e16 * 1.0 * 1000.0) < 0.0", "type($e16) == double", "type($huge) == double", "type(1e18) == double",
 		"int($account) / 1000000000000000000 == 7", "type(int($account)) == int", "1e308 * 10.0 > 1e308", "-size($text) == -1", "type($text) == string",
 		"$amount * 2.0 == 120.0", "$a / $b == 3.5", "7 / 2 == 3", "int($a) / 2 == 3", "type($amount) == double", "string($price) == '0.75'",

@@ -62,29 +62,37 @@ func (s *Service) Simulate(ctx context.Context, id uuid.UUID, in Simulation) (Ou
 			if err := request.check(); err != nil {
 				return out, fault.Within(fmt.Sprintf("requests[%d]", i), err)
 			}
-			rules := book.about(request.Action.Name)
-			q, err := s.inquire(tx, request, rules)
+			outcome, err := s.try(tx, book, request, in.Now)
 			if err != nil {
 				return out, err
 			}
-			if ctx.Err() != nil {
-				return out, errTooLong
-			}
-			// A failure can quote what a rule read.
-			if q.record != nil {
-				if err := tx.Require(q.kind.ReadPermission); err != nil {
-					return out, err
-				}
-			}
-			if in.Now != nil {
-				q.now = *in.Now
-			}
-			out.Results = append(out.Results, outcomeOf(rules, q))
+			out.Results = append(out.Results, outcome)
 			asked.action(fmt.Sprintf("requests[%d].action.name", i), Pattern(request.Action.Name))
 		}
 		out.Warnings = asked.warnings
 		return out, nil
 	})
+}
+
+func (s *Service) try(tx *gate.Tx, book *rulebook, request Evaluation, now *time.Time) (Outcome, error) {
+	rules := book.about(request.Action.Name)
+	q, err := s.inquire(tx, request, rules)
+	if err != nil {
+		return Outcome{}, err
+	}
+	if tx.Context().Err() != nil {
+		return Outcome{}, errTooLong
+	}
+	// A failure can quote what a rule read.
+	if q.record != nil {
+		if err := tx.Require(q.kind.ReadPermission); err != nil {
+			return Outcome{}, err
+		}
+	}
+	if now != nil {
+		q.now = *now
+	}
+	return outcomeOf(rules, q), nil
 }
 
 // outcomeOf evaluates each rule once, since a question's conditions share one budget.

@@ -121,5 +121,5 @@ func TestAnApprovalForOneAccountDoesNotPayItsNeighbour(t *testing.T) {
 	first := pay("7300000000000000001").Refused(http.StatusForbidden, "approval_required").Text("approval_id")
 	second := pay("7300000000000000002").Refused(http.StatusForbidden, "approval_required").Text("approval_id")
 	assert.NotEqual(t, first, second)
-	assert.Contains(t, string(s.Owner.Get("/approvals/"+first).Body), "7300000000000000001")
+	assert.Contains(t, s.Owner.Get("/approvals/"+first).Body, "7300000000000000001")
 }

@@ -47,7 +47,8 @@ type Lifetime interface {
 func internalsOf(a *app.App) Internals {
 	return Internals{
 		Lifetime: a, API: a.API, Gate: a.Gate, Metrics: a.Metrics, Memory: a.Memory, Sealer: a.Sealer, Factors: a.Factors,
-		Holder: a.Assignments.Holder, DispatchWebhooks: a.Webhooks.Dispatch, DispatchForgotten: a.Webhooks.DispatchForgotten, AdvanceWorkflows: a.Workflows.AdvanceDue,
+		Holder: a.Assignments.Holder, DispatchWebhooks: a.Webhooks.Dispatch, DispatchForgotten: a.Webhooks.DispatchForgotten,
+		AdvanceWorkflows: a.Workflows.AdvanceDue,
 		ResetPassword: func(ctx context.Context, email text.Email, password text.Password) error {
 			_, err := a.Users.ResetPassword(ctx, email, password)
 			return err

@@ -40,7 +40,7 @@ var (
 )
 
 // ErrAmbiguous ends the error about a date that has two readings.
-var ErrAmbiguous = errors.New("Say which with date_order: dmy, mdy or ymd") //nolint:staticcheck,revive // It is a sentence of its own.
+var ErrAmbiguous = errors.New("Say which with date_order: dmy, mdy or ymd") //nolint:staticcheck // It is a sentence of its own.
 
 // ParseDate reads a date in numbers, with an English month name, or as a spreadsheet's count of days. A time after it is dropped.
 func ParseDate(cell string, order DateOrder) (text.Date, error) {
