@@ -13,6 +13,8 @@ import (
 
 const (
 	pieceSize = 32 << 10
+	// modest is the largest body that does not wait behind its own holder's larger ones.
+	modest = 128 << 10
 	// grace is how long a body keeps room for the bytes that have not arrived yet.
 	grace = time.Second
 	// anonymousCopies lets the room for a body without a credential cover its parsing too, since it gets no other.
@@ -25,11 +27,15 @@ const (
 // A body that turns out to be slow keeps room only for what it has sent, so it keeps no other waiting.
 func (r *Reservation) Receive(ctx context.Context, body io.Reader, size int) (pieces [][]byte, err error) {
 	copies := 1
+	r.body = claim{part: r.budget.arriving, holder: holder{id: r.Holder}}
 	if r.Holder == uuid.Nil {
 		copies = anonymousCopies
 		r.body = claim{part: r.budget.anonymous, holder: holder{network: r.network}}
-		r.body.tryGrow(copies * (size + pieceSize)) // to wait would put it behind any number of bodies that never come
-	} else if err := r.Stream(ctx, size+pieceSize); err != nil {
+	}
+	if size <= modest {
+		ctx = fair.With(ctx, fair.First)
+	}
+	if err := r.body.grow(ctx, copies*(size+pieceSize)); err != nil {
 		return nil, err
 	}
 
