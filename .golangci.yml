@@ -47,7 +47,7 @@ linters:
         - name: receiver-naming
         - name: unused-parameter
         - name: var-naming
-    # Imports point one way: app → domains → route → gate → trail → access → platform.
+    # Imports point one way: app → domains → route → gate → ledger → trail → access → platform.
     depguard:
       rules:
         platform:
@@ -58,14 +58,14 @@ linters:
             - {pkg: commandcentral/internal, desc: platform has no business rules}
         access:
           list-mode: lax
-          files: ["**/internal/access/**", "**/internal/audit/trail/**"]
-          allow: [commandcentral/internal/platform, commandcentral/internal/access, commandcentral/internal/audit/trail]
+          files: ["**/internal/kernel/access/**", "**/internal/kernel/trail/**", "**/internal/kernel/ledger/**", "!$test"]
+          allow: [commandcentral/internal/platform, commandcentral/internal/kernel/access, commandcentral/internal/kernel/trail, commandcentral/internal/kernel/ledger]
           deny:
             - {pkg: commandcentral/internal, desc: this is below the gate}
         gate:
           list-mode: lax
-          files: ["**/internal/gate/**", "!$test"]
-          allow: [commandcentral/internal/platform, commandcentral/internal/access, commandcentral/internal/audit/trail]
+          files: ["**/internal/kernel/gate/**", "!$test"]
+          allow: [commandcentral/internal/platform, commandcentral/internal/kernel/access, commandcentral/internal/kernel/trail, commandcentral/internal/kernel/ledger]
           deny:
             - {pkg: commandcentral/internal, desc: the gate knows no domain and no route}
         domains:
@@ -73,10 +73,7 @@ linters:
           files: ["**/internal/**", "!**/internal/app/**", "!**/internal/platform/**", "!$test"]
           allow:
             - commandcentral/internal/platform
-            - commandcentral/internal/access
-            - commandcentral/internal/audit/trail
-            - commandcentral/internal/gate
-            - commandcentral/internal/route
+            - commandcentral/internal/kernel
             - commandcentral/internal/incidents/alert
             - commandcentral/internal/workflows/definition
           deny:

@@ -11,7 +11,7 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-COPY --from=console /src/internal/console/dist internal/console/dist
+COPY --from=console /src/internal/app/console/dist internal/app/console/dist
 ARG VERSION=dev
 RUN CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.version=${VERSION}" -o /commandcentral ./cmd/commandcentral
 

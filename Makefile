@@ -2,7 +2,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 LINT    := go tool -modfile=tools/go.mod golangci-lint
 # Some of these tests build a release, which can outlast go test's ten minutes on a busy machine.
 E2E     := go test -tags e2e -count=1 -timeout 30m
-CONCURRENT := platform/embedded platform/fair platform/jobs platform/memory platform/postgres audit events route webhooks workflows
+CONCURRENT := platform/embedded platform/fair platform/jobs platform/memory platform/postgres audit events kernel/route webhooks workflows
 
 PREFIX  ?= /usr/local
 INSTALL ?= install
@@ -12,7 +12,7 @@ TARGETS ?= linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
 # What goes with the binary, in an archive and in an installation.
 SHIPPED := README.md api/openapi.yaml docs configs
 
-CONSOLE        := internal/console/dist/index.html
+CONSOLE        := internal/app/console/dist/index.html
 CONSOLE_SOURCE := $(shell find web/src web/public configs/policies ! -path 'web/src/api' ! -name schema.ts) web/index.html web/vite.config.ts
 NODE_MODULES   := web/node_modules/.package-lock.json
 HAS_NODE       := $(shell command -v npm >/dev/null && node -e 'process.exit(process.versions.node.localeCompare("20.19", "en", {numeric: true}) < 0 ? 1 : 0)' && echo yes)
@@ -105,4 +105,4 @@ dist: $(CONSOLE) $(TARGETS:%=bin/%/commandcentral) ## Write an archive for each 
 	cd "$(DIST)" && $(if $(shell command -v sha256sum),sha256sum,shasum -a 256) $(TARGETS:%=commandcentral-$(VERSION)-%.tar.gz) >SHA256SUMS
 
 clean:
-	rm -rf bin dist internal/console/dist
+	rm -rf bin dist internal/app/console/dist

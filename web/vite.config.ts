@@ -5,7 +5,7 @@ export default defineConfig({
   plugins: [react()],
   resolve: { tsconfigPaths: true },
   build: {
-    outDir: "../internal/console/dist",
+    outDir: "../internal/app/console/dist",
     emptyOutDir: true,
     // The content security policy allows no font from a data: address.
     assetsInlineLimit: 0,

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/mod/sumdb/note"
 
 	"commandcentral/internal/app"
-	"commandcentral/internal/audit/trail/ledger"
+	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/platform/config"
 )
 

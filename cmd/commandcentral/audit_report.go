@@ -6,7 +6,7 @@ import (
 	"os"
 	"time"
 
-	"commandcentral/internal/audit/trail/ledger"
+	"commandcentral/internal/kernel/ledger"
 )
 
 // verifyReport prints results on standard output, and progress on standard error.

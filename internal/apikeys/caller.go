@@ -3,7 +3,7 @@ package apikeys
 import (
 	"github.com/google/uuid"
 
-	"commandcentral/internal/access"
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jsonx"

@@ -5,7 +5,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/route"
+	"commandcentral/internal/kernel/route"
 )
 
 // Routes registers the operations.

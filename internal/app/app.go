@@ -6,9 +6,10 @@ import (
 	"fmt"
 	"log/slog"
 
-	"commandcentral/internal/access"
 	"commandcentral/internal/controls"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/clock"
 	"commandcentral/internal/platform/config"
 	"commandcentral/internal/platform/jobs"
@@ -17,7 +18,6 @@ import (
 	"commandcentral/internal/platform/revision"
 	"commandcentral/internal/platform/secrets"
 	"commandcentral/internal/platform/telemetry"
-	"commandcentral/internal/route"
 )
 
 // App is one server. It holds no state that another replica would need.

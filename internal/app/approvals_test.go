@@ -7,8 +7,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"commandcentral/internal/access"
 	"commandcentral/internal/app/apptest"
+	"commandcentral/internal/kernel/access"
 )
 
 // A field that differs between attempts, and is not tagged audit:"fresh", would leave its operation held for ever.

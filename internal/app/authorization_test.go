@@ -14,11 +14,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"commandcentral/internal/access"
 	"commandcentral/internal/app"
 	"commandcentral/internal/app/apptest"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/pgtest"
-	"commandcentral/internal/route"
 )
 
 // call is a request that succeeds for the right caller.

@@ -9,11 +9,11 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/audit/trail/ledger"
 	"commandcentral/internal/documents"
 	"commandcentral/internal/factors"
-	"commandcentral/internal/gate"
 	"commandcentral/internal/invitations"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/users"

@@ -16,8 +16,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"commandcentral/internal/app/apptest"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/jsonx"
-	"commandcentral/internal/route"
 )
 
 // None of these is an address, so no webhook is ever pointed outside.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/go-chi/cors"
 
-	"commandcentral/internal/console"
+	"commandcentral/internal/app/console"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/platform/rest/reference"

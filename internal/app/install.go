@@ -7,7 +7,7 @@ import (
 	"crypto/rand"
 	"errors"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/organizations"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"

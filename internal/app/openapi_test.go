@@ -11,7 +11,7 @@ import (
 
 	"commandcentral/internal/app"
 	"commandcentral/internal/app/apptest"
-	"commandcentral/internal/route"
+	"commandcentral/internal/kernel/route"
 )
 
 func TestEveryTextAndListInARequestHasALimit(t *testing.T) {

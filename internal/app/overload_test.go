@@ -10,12 +10,12 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"commandcentral/internal/access"
 	"commandcentral/internal/app/apptest"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/config"
 	"commandcentral/internal/platform/fair"
 	"commandcentral/internal/platform/secrets"
-	"commandcentral/internal/route"
 )
 
 // It is not parallel, because the line must fill, and be overtaken, within the 10 seconds that a request may wait in it.

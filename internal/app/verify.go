@@ -10,8 +10,8 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/audit/trail/ledger"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/organizations"
 	"commandcentral/internal/platform/postgres"
 )

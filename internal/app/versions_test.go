@@ -15,7 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"commandcentral/internal/app/apptest"
-	"commandcentral/internal/route"
+	"commandcentral/internal/kernel/route"
 )
 
 // generated gives random values for some fields of a body.

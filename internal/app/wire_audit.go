@@ -6,8 +6,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"commandcentral/internal/audit"
-	"commandcentral/internal/audit/trail/ledger"
 	"commandcentral/internal/events"
+	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/webhooks"
 )
 

@@ -1,9 +1,9 @@
 package app
 
 import (
-	"commandcentral/internal/access"
 	"commandcentral/internal/apikeys"
 	"commandcentral/internal/incidents"
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/people"
 	"commandcentral/internal/services"
 )

@@ -1,9 +1,9 @@
 package app
 
 import (
-	"commandcentral/internal/access"
 	"commandcentral/internal/agents"
 	"commandcentral/internal/approvals"
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/organizations"
 	"commandcentral/internal/policies"
 )

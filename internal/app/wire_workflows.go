@@ -3,7 +3,7 @@ package app
 import (
 	"commandcentral/internal/assignments"
 	"commandcentral/internal/documents"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/organizations"
 	"commandcentral/internal/workflows"
 )

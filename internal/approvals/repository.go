@@ -3,7 +3,7 @@ package approvals
 import (
 	"github.com/google/uuid"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"
 )

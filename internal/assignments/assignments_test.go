@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"commandcentral/internal/app/apptest"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/ids"
 )
 

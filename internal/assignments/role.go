@@ -3,7 +3,7 @@ package assignments
 import (
 	"slices"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/text"
 )

@@ -10,8 +10,8 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"commandcentral/internal/audit/trail/ledger"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/platform/text"
 )

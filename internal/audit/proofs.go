@@ -10,8 +10,8 @@ import (
 	"github.com/google/uuid"
 	"golang.org/x/mod/sumdb/tlog"
 
-	"commandcentral/internal/audit/trail/ledger"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/rest"

@@ -5,8 +5,8 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/access"
-	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/postgres"
 )

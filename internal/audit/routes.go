@@ -3,9 +3,9 @@ package audit
 import (
 	"net/http"
 
-	"commandcentral/internal/access"
-	"commandcentral/internal/audit/trail/ledger"
-	"commandcentral/internal/route"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/ledger"
+	"commandcentral/internal/kernel/route"
 )
 
 const tag = "Audit"

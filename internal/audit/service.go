@@ -9,10 +9,10 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/access"
-	"commandcentral/internal/audit/trail"
-	"commandcentral/internal/audit/trail/ledger"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/ledger"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"

@@ -21,7 +21,7 @@ import (
 	"golang.org/x/mod/sumdb/tlog"
 
 	"commandcentral/internal/app/apptest"
-	"commandcentral/internal/audit/trail/ledger"
+	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/platform/config"
 	"commandcentral/internal/platform/embedded"
 	"commandcentral/internal/platform/pgtest"

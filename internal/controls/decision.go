@@ -7,7 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/access"
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"

@@ -3,7 +3,7 @@ package controls
 import (
 	"github.com/google/uuid"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
 )
 

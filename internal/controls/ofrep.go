@@ -13,12 +13,12 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/google/uuid"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/platform/text"
-	"commandcentral/internal/route"
 )
 
 // FlagRequest is OFREP's evaluation request.

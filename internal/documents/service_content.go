@@ -8,12 +8,12 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/rest"
-	"commandcentral/internal/route"
 )
 
 // Revisions pages through a document's revisions, newest first.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/fsm"
 	"commandcentral/internal/platform/text"

@@ -3,7 +3,7 @@ package entitystates
 import (
 	"net/http"
 
-	"commandcentral/internal/route"
+	"commandcentral/internal/kernel/route"
 )
 
 // Routes registers the operations.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"commandcentral/internal/audit/trail/ledger"
+	"commandcentral/internal/kernel/ledger"
 )
 
 // beforeFirst is the position of a consumer that has seen nothing.

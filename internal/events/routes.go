@@ -3,9 +3,9 @@ package events
 import (
 	"net/http"
 
-	"commandcentral/internal/access"
-	"commandcentral/internal/audit/trail"
-	"commandcentral/internal/route"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/route"
+	"commandcentral/internal/kernel/trail"
 )
 
 // Routes registers the operations.

@@ -3,8 +3,8 @@ package events
 import (
 	"context"
 
-	"commandcentral/internal/audit/trail/ledger"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/postgres"
 )

@@ -8,8 +8,8 @@ import (
 	"github.com/google/uuid"
 	lru "github.com/hashicorp/golang-lru/v2"
 
-	"commandcentral/internal/audit/trail/ledger"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/ledger"
 )
 
 // pollInterval is how often streams look for more. A notification would cost every commit in the cluster a lock.

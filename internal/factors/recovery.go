@@ -5,8 +5,8 @@ import (
 	"crypto/rand"
 	"strings"
 
-	"commandcentral/internal/audit/trail"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 )
 

@@ -6,10 +6,10 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/access"
-	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/route"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/page"
-	"commandcentral/internal/route"
 )
 
 // Routes registers the operations. All are a user's own: none is an operator's.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"
 )

@@ -5,11 +5,11 @@ import (
 	"net/http"
 	"strings"
 
-	"commandcentral/internal/access"
 	"commandcentral/internal/incidents/alert"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
-	"commandcentral/internal/route"
 )
 
 const (

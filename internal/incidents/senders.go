@@ -8,14 +8,14 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/gate"
 	"commandcentral/internal/incidents/alert"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"
-	"commandcentral/internal/route"
 )
 
 // Several clusters can send a group under the same key. Each speaks only for its own alerts.

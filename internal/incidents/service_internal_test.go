@@ -5,7 +5,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 )
 
 func TestAMoveWithoutARuleFailsAndResolvesNothing(t *testing.T) {

@@ -11,8 +11,8 @@ import (
 	"github.com/google/uuid"
 	"golang.org/x/text/language"
 
-	"commandcentral/internal/access"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/text"

@@ -3,7 +3,7 @@ package memberships
 import (
 	"github.com/google/uuid"
 
-	"commandcentral/internal/access"
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/postgres"
 )

@@ -3,7 +3,7 @@ package operations
 import (
 	"github.com/google/uuid"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/postgres"
 )
 

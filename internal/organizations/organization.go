@@ -4,8 +4,8 @@ package organizations
 import (
 	"time"
 
-	"commandcentral/internal/access"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/text"

@@ -5,8 +5,8 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/access"
-	"commandcentral/internal/route"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/route"
 )
 
 // Routes registers the operations of members, and those of operators.

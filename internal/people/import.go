@@ -8,8 +8,8 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/google/uuid"
 
-	"commandcentral/internal/audit/trail"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/platform/sheet"
 	"commandcentral/internal/platform/text"

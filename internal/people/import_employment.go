@@ -7,7 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/text"
 )
 

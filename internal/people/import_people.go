@@ -1,7 +1,7 @@
 package people
 
 import (
-	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/text"
 )
 

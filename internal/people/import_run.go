@@ -8,8 +8,8 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/audit/trail"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/text"
 )

@@ -3,8 +3,8 @@ package people
 import (
 	"github.com/google/uuid"
 
-	"commandcentral/internal/audit/trail"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/text"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/gate"
-	"commandcentral/internal/route"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/route"
 )
 
 // Routes registers the operations.

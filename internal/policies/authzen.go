@@ -7,11 +7,11 @@ import (
 	"net/http"
 	"strings"
 
-	"commandcentral/internal/audit/trail"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/route"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
-	"commandcentral/internal/route"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/assert"
 
-	"commandcentral/internal/access"
 	"commandcentral/internal/app/apptest"
+	"commandcentral/internal/kernel/access"
 )
 
 func of(kind, id string) JSON { return JSON{"type": kind, "id": id} }

@@ -3,8 +3,8 @@ package policies
 import (
 	"github.com/google/uuid"
 
-	"commandcentral/internal/access"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/revision"
 )

@@ -5,9 +5,9 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/access"
-	"commandcentral/internal/gate"
-	"commandcentral/internal/route"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/route"
 )
 
 // Routes registers an organization's policies, the platform's, and AuthZEN.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 )
 
 // rulebook is the compiled rules of some policies. Finding those about an action takes no longer for the rules about others.

@@ -3,7 +3,7 @@ package services
 import (
 	"github.com/google/uuid"
 
-	"commandcentral/internal/route"
+	"commandcentral/internal/kernel/route"
 )
 
 // Routes registers the operations.

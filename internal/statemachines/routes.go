@@ -3,8 +3,8 @@ package statemachines
 import (
 	"net/http"
 
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/text"
-	"commandcentral/internal/route"
 )
 
 // Routes registers the operations.

@@ -2,8 +2,8 @@
 package statemachines
 
 import (
-	"commandcentral/internal/access"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fsm"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/text"

@@ -6,9 +6,9 @@ import (
 	"net/http"
 	"net/url"
 
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
-	"commandcentral/internal/route"
 )
 
 const browserPath = route.V1 + "/auth/browser"

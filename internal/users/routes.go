@@ -6,12 +6,12 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/access"
-	"commandcentral/internal/audit/trail"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/route"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/rest"
-	"commandcentral/internal/route"
 )
 
 // Routes registers the operations for signing in, one's own account, and all accounts.

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"time"
 
-	"commandcentral/internal/audit/trail"
-	"commandcentral/internal/audit/trail/ledger"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/ledger"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/jsonx"

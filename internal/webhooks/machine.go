@@ -3,7 +3,7 @@ package webhooks
 import (
 	"github.com/danielgtaylor/huma/v2"
 
-	"commandcentral/internal/audit/trail/ledger"
+	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/platform/fsm"
 	"commandcentral/internal/platform/jsonx"
 )

@@ -5,7 +5,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/audit/trail"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/postgres"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/audit/trail/ledger"
+	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/platform/postgres"
 )
 

@@ -9,8 +9,8 @@ import (
 	"github.com/google/uuid"
 	"golang.org/x/sync/errgroup"
 
-	"commandcentral/internal/audit/trail"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"
 )

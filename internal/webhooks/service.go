@@ -7,9 +7,9 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/audit/trail"
-	"commandcentral/internal/audit/trail/ledger"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/ledger"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fair"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/page"

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 )
 
 // warn looks for names that are almost the server's own. Any other may be one that a service reports.

@@ -15,7 +15,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/postgres"

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/text"
 	"commandcentral/internal/workflows/definition"

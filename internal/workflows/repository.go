@@ -3,7 +3,7 @@ package workflows
 import (
 	"github.com/google/uuid"
 
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"
 	"commandcentral/internal/workflows/definition"

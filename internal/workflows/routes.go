@@ -5,8 +5,8 @@ import (
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/text"
-	"commandcentral/internal/route"
 )
 
 // Routes registers the operations.

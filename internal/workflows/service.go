@@ -9,8 +9,9 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/access"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/page"
@@ -18,7 +19,6 @@ import (
 	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/platform/revision"
 	"commandcentral/internal/platform/text"
-	"commandcentral/internal/route"
 	"commandcentral/internal/workflows/definition"
 )
 

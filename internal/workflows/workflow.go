@@ -3,8 +3,8 @@
 package workflows
 
 import (
-	"commandcentral/internal/access"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/text"
 	"commandcentral/internal/workflows/definition"

@@ -10,8 +10,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/jsonx"
-	"commandcentral/internal/route"
 )
 
 // JSON is a body that is written in place.

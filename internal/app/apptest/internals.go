@@ -8,12 +8,12 @@ import (
 
 	"commandcentral/internal/app"
 	"commandcentral/internal/approvals"
-	"commandcentral/internal/audit/trail/ledger"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/ledger"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/telemetry"
 	"commandcentral/internal/platform/text"
-	"commandcentral/internal/route"
 )
 
 // Internals is what tests need of a server beyond HTTP. It names no domain's service, because the compiler

@@ -2,7 +2,7 @@ package commandcenter
 
 import (
 	"commandcentral/internal/assignments"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/rest"
 )
 

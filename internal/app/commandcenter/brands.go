@@ -4,7 +4,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/assignments"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/platform/text"

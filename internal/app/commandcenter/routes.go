@@ -6,11 +6,11 @@ import (
 	"context"
 	"net/http"
 
-	"commandcentral/internal/access"
 	"commandcentral/internal/assignments"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/people"
-	"commandcentral/internal/route"
 )
 
 // Prefix starts every path.

@@ -5,7 +5,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/assignments"
-	"commandcentral/internal/gate"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/people"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/rest"

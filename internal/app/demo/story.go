@@ -12,9 +12,9 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"commandcentral/internal/access"
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/jsonx"
-	"commandcentral/internal/route"
 )
 
 // object is a JSON body that is written in place.

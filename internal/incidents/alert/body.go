@@ -12,7 +12,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"commandcentral/internal/access"
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/platform/secrets"

@@ -1,0 +1,190 @@
+package gate
+
+import (
+	"errors"
+	"net/http"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/trail"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/jsonx"
+)
+
+// Verb is the kind of an action.
+type Verb int
+
+// The verbs.
+const (
+	Reads Verb = iota
+	Creates
+	Edits
+	Moves
+	Deletes
+)
+
+func (v Verb) String() string { return [...]string{"read", "create", "edit", "move", "delete"}[v] }
+
+// Action is a change that is about to be made.
+type Action struct {
+	Verb Verb
+	// Entry is the one that it will have. Its event name is the action's name.
+	Entry *trail.Entry
+	// Resource is as it is now; for a create, as it will be.
+	Resource Record
+	Place    access.Place
+	// Alias is the plain name, as membership.updated, of an action whose entry has a more exact one.
+	Alias string
+
+	// Input, Final and Control describe a move: what was sent with it, whether it leads to
+	// a final state, and the control that its edge names.
+	Input   jsonx.Object
+	Final   bool
+	Control string
+
+	// Terms are what else an approval of the action is bound to; see Describer.
+	Terms any
+	// Repeat says that it has passed before, and so needs no second approval; see Kind.Recheck.
+	Repeat bool
+
+	dryRun bool
+	// ordinal counts the actions that have passed before it in the transaction.
+	ordinal int
+	// part tells apart the states of what it changes, where the resource's version does not.
+	part []any
+}
+
+// DryRun reports whether the action is only tried.
+func (a *Action) DryRun() bool { return a.dryRun }
+
+// Describer is a resource that has more to tell the steps about an action than its entry does.
+type Describer interface{ Describe(*Action) }
+
+// Step may refuse an action. It runs in the action's transaction, after the target is locked.
+type Step func(*Tx, *Action) error
+
+func (tx *Tx) runSteps(a *Action) error {
+	if tx.following || tx.skipsSteps {
+		return nil
+	}
+	a.ordinal = tx.passed
+	tx.passed++
+	if a.Verb == Creates {
+		if tx.created == nil {
+			tx.created = map[uuid.UUID]bool{}
+		}
+		tx.created[a.Resource.meta().ID] = true
+	}
+	if describer, ok := a.Resource.(Describer); ok {
+		describer.Describe(a)
+	}
+	for _, step := range tx.gate.Steps {
+		if err := step(tx, a); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// begin names the action that a refusal from here on is about.
+func (tx *Tx) begin(a *Action) {
+	tx.action, a.dryRun = a, a.dryRun || tx.rehearsal != nil
+	if !tx.following && a.Place != (access.Place{}) && tx.Sees(a.Place) && !slices.Contains(tx.used.Places, a.Place) {
+		tx.used.Places = append(tx.used.Places, a.Place)
+	}
+}
+
+// finish records the action that began last.
+func (tx *Tx) finish(a *Action) {
+	tx.action = nil
+	if a.dryRun {
+		tx.dryRun = a
+		return
+	}
+	tx.Record(a.Entry)
+}
+
+// Rehearse makes the whole transaction a dry run: its changes take every step and are then undone.
+// If none is refused, e is all that is recorded.
+func (tx *Tx) Rehearse(e *trail.Entry) {
+	e.EventType = trail.TransitionAttempt
+	e.Note("dry_run", true)
+	tx.rehearsal, tx.dryRun = e, &Action{Entry: e, dryRun: true}
+}
+
+// Refusal is an error that brings its own audit entry, which commits though all else is undone.
+type Refusal struct {
+	Fault *fault.Error
+	Entry *trail.Entry
+}
+
+func (r *Refusal) Error() string { return r.Fault.Error() }
+func (r *Refusal) Unwrap() error { return r.Fault }
+
+// Hold is a refusal that leaves something behind, as a pending approval. Leave runs once all else
+// is undone, in the transaction that commits the refusal's entry, and may add to both.
+type Hold struct {
+	Fault *fault.Error
+	Leave func(tx *Tx, refusal *trail.Entry) error
+}
+
+func (h *Hold) Error() string { return h.Fault.Error() }
+func (h *Hold) Unwrap() error { return h.Fault }
+
+// outcome returns the entry for a transaction that was undone, or nil if it needs none.
+// A nil error is a dry run that passed.
+func (tx *Tx) outcome(err error) *trail.Entry {
+	var e *trail.Entry
+	if err == nil && tx.rehearsal != nil {
+		e = tx.rehearsal
+	} else if err == nil {
+		e = tx.dryRun.Entry
+		e.EventType, e.Changes, e.EntityVersion = trail.TransitionAttempt, nil, new(*e.EntityVersion-1)
+	} else if e = tx.refused(err); e == nil {
+		return nil
+	}
+	tx.complete(e)
+	return e
+}
+
+func (tx *Tx) refused(err error) *trail.Entry {
+	public := fault.Public(err)
+	moving := tx.action != nil && tx.action.Verb == Moves
+	var e *trail.Entry
+	switch refusal, explicit := errors.AsType[*Refusal](err); {
+	case explicit:
+		e = refusal.Entry
+	case public.Code == fault.Forbidden, public.Code.Status == http.StatusForbidden && !moving:
+		e = tx.denial()
+	case moving && public.Code.Status < http.StatusInternalServerError:
+		e = tx.action.Entry
+		if e.EventType = trail.TransitionDenied; tx.action.dryRun || public.Code == ApprovalRequired {
+			e.EventType = trail.TransitionAttempt
+		}
+	default:
+		return nil
+	}
+	e.Success, e.Changes = false, nil
+	if e.FailureReason == nil {
+		e.FailureReason = &public.Code.Name
+	}
+	e.Note("detail", public.Detail)
+	return e
+}
+
+func (tx *Tx) denial() *trail.Entry {
+	e := &trail.Entry{}
+	if tx.action != nil {
+		e = tx.action.Entry
+		if tx.action.Verb != Reads {
+			e.Note("action", e.EventName)
+		}
+	}
+	if tx.lacked != "" {
+		e.Note("permission", tx.lacked)
+	}
+	e.EventType, e.EventName = trail.PermissionDenied, "permission.denied"
+	return e
+}

@@ -1,0 +1,135 @@
+package gate
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/trail"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/jsonx"
+	"commandcentral/internal/platform/text"
+)
+
+// ApprovalRequired refuses an action until people have approved it.
+var ApprovalRequired = fault.Code{Name: "approval_required", Status: http.StatusForbidden}
+
+// CustomCheck starts the name of an outside verification that a key attests.
+const CustomCheck = "custom:"
+
+// Requirements say when an approval is met.
+type Requirements struct {
+	MinimumApprovals  jsonx.Count   `json:"minimum_approvals" required:"false" minimum:"0" maximum:"100"`
+	RequiredApprovers []uuid.UUID   `json:"required_approvers" required:"false" maxItems:"100" doc:"Members' user ids. Each must approve."`
+	RequiredRoles     []access.Role `json:"required_roles" required:"false" maxItems:"4" doc:"For each, one approver must hold it or a higher one."`
+	TimeoutSeconds    *int          `json:"timeout_seconds" required:"false" minimum:"1" maximum:"31536000" doc:"How long it may take to be approved and used."`
+	External          []text.Key    `json:"external" required:"false" maxItems:"20" doc:"Each is needed once: totp or webauthn from an approver, custom:<name> from a key."`
+}
+
+// Check refuses requirements that could never be met. field is where the body has them.
+func (r Requirements) Check(tx *Tx, field string, members Locator) error {
+	for i, check := range r.External {
+		name, custom := strings.CutPrefix(string(check), CustomCheck)
+		if name == "" || (!custom && name != string(access.TOTP) && name != string(access.WebAuthn)) {
+			return fault.Invalid(fmt.Sprintf("%s.external[%d]", field, i), "must be totp, webauthn or custom:<name>")
+		}
+	}
+	return CheckAdded(tx, members, field+".required_approvers", nil, r.RequiredApprovers)
+}
+
+// None reports whether they are met with nobody's say.
+func (r Requirements) None() bool {
+	return int(r.MinimumApprovals)+len(r.RequiredApprovers)+len(r.RequiredRoles)+len(r.External) == 0
+}
+
+// And returns the requirements that meet both.
+func (r Requirements) And(other Requirements) Requirements {
+	if r.TimeoutSeconds == nil || (other.TimeoutSeconds != nil && *other.TimeoutSeconds < *r.TimeoutSeconds) {
+		r.TimeoutSeconds = other.TimeoutSeconds
+	}
+	r.MinimumApprovals = max(r.MinimumApprovals, other.MinimumApprovals)
+	r.RequiredApprovers = union(r.RequiredApprovers, other.RequiredApprovers, func(a, b uuid.UUID) int { return slices.Compare(a[:], b[:]) })
+	r.RequiredRoles = union(r.RequiredRoles, other.RequiredRoles, cmp.Compare)
+	r.External = union(r.External, other.External, cmp.Compare)
+	return r
+}
+
+func union[T comparable](a, b []T, compare func(T, T) int) []T {
+	return slices.Compact(slices.SortedFunc(slices.Values(slices.Concat(a, b)), compare))
+}
+
+// Ground is a rule of a policy that decided something.
+type Ground struct {
+	PolicyID   uuid.UUID `json:"policy_id"`
+	PolicyName string    `json:"policy_name"`
+	Rule       string    `json:"rule"`
+}
+
+// Petition asks people to approve what the transaction's caller wants to do.
+type Petition struct {
+	Requirements Requirements
+	// Entry describes the action as its audit entry would: event name, target, place, states, rationale and changes.
+	Entry *trail.Entry
+	Input jsonx.Object
+	// Grounds are the rules that ask for it, if any do.
+	Grounds []Ground
+	// Warnings are what the approvers should know.
+	Warnings Warnings
+}
+
+// Fingerprint is equal for two attempts at an action only if the requester, the target, its version,
+// the input and the requirements are. It is keyed, because a body may hold a secret.
+func (tx *Tx) Fingerprint(a *Action, r Requirements) []byte {
+	e := a.Entry
+	parts := []any{tx.Actor, tx.Caller.Key, e.EventName, e.ToState, r}
+	input := string(jsonx.Tidy([]byte(a.Input)))
+	if a.Verb == Creates || tx.created[a.Resource.meta().ID] {
+		// Its id is new on every attempt. One request can create many, and from more than its body says.
+		parts = append(parts, a.ordinal, string(jsonx.Tidy(jsonx.MustMarshal(trail.Substance(a.Resource)))))
+	} else {
+		parts = append(parts, e.EntityID, e.EntityVersion, a.part)
+	}
+	if a.Terms != nil {
+		parts = append(parts, a.Terms)
+	}
+	switch {
+	case a.Verb == Moves && tx.request.Rider == nil: // a move that carries something is that thing's alone
+		parts = append(parts, input)
+	case tx.request.Content != nil:
+		// The changes and the input would not do: they have fresh times, ids and random parts, and hide secrets.
+		// The caller's rights count too, since a body can refer to them, as the scope * does.
+		parts = append(parts, tx.request.Content("dry_run"), tx.Caller.Role, tx.Caller.Overrides)
+	default:
+		parts = append(parts, input, e.Changes)
+	}
+	return tx.gate.keys.Digest("approvals", jsonx.MustMarshal(parts))
+}
+
+// Verdict is how an approval stands.
+type Verdict struct {
+	// Pending says that it may still be met, and Approved that it is, and can be used.
+	// If neither holds, State tells how it ended.
+	Pending, Approved bool
+	State             string
+	Approvers         int
+}
+
+// Approvals is what a domain needs to have people approve something of its own. Every change
+// that these make follows from the caller's; see Tx.Follow.
+type Approvals interface {
+	// Ask opens an approval whose requester is the transaction's caller.
+	Ask(tx *Tx, p Petition) (uuid.UUID, error)
+	// Verdict locks an approval, and tells how it stands.
+	Verdict(tx *Tx, id uuid.UUID) (Verdict, error)
+	// Use spends one that is approved.
+	Use(tx *Tx, id uuid.UUID) error
+	// Withdraw ends one that is no longer needed, unless it has ended.
+	Withdraw(tx *Tx, id uuid.UUID) error
+	// OnSettled has fn called whenever one is approved, rejected or cancelled, or expires, in that transaction.
+	OnSettled(fn func(tx *Tx, id uuid.UUID) error)
+}

@@ -1,0 +1,242 @@
+// Package gate is the one path that every change takes. It checks visibility,
+// permission, preconditions, the state machine and the steps that other domains
+// add, in that order, and commits the change together with its audit entry.
+//
+// Domains are given a Gate and never the database, so there is no way round it.
+package gate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/trail"
+	"commandcentral/internal/platform/clock"
+	"commandcentral/internal/platform/fair"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/memory"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/secrets"
+)
+
+// Gate runs transactions for callers.
+type Gate struct {
+	Clock       clock.Clock
+	Permissions access.Catalog
+	// Subjects tells the rights of someone who is not the caller.
+	Subjects access.Subjects
+	// Steps run in order for every create, edit, move and delete, after the state machine.
+	Steps []Step
+
+	db    *postgres.DB
+	keys  *secrets.Keyring
+	kinds []Description
+	// namespaces are the first parts of the server's own event names.
+	namespaces map[string]bool
+	declared   Vocabulary
+	declarers  []func(*Tx, *Vocabulary) error
+}
+
+// New makes a gate without kinds or steps.
+func New(db *postgres.DB, keys *secrets.Keyring, c clock.Clock) *Gate {
+	g := &Gate{Clock: c, Permissions: access.Catalog{}, db: db, keys: keys, namespaces: map[string]bool{}}
+	g.Reserve("permission")
+	g.DeclareEvents("permission.denied", "permission.checked")
+	return g
+}
+
+// Reserve keeps other services from reporting events whose names start with namespace and a dot.
+func (g *Gate) Reserve(namespace string) { g.namespaces[namespace] = true }
+
+// Reserved reports whether a namespace is the server's own.
+func (g *Gate) Reserved(namespace string) bool { return g.namespaces[namespace] }
+
+type transactor func(context.Context, uuid.UUID, func(*postgres.Tx) error) error
+
+// Read runs queries in the caller's organization. fn may run again, if the server had no room for its rows.
+func Read[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, error) {
+	return read(ctx, g, g.db.Read, fn)
+}
+
+// Snapshot is Read for queries that must all see the same moment.
+func Snapshot[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, error) {
+	return read(ctx, g, g.db.Snapshot, fn)
+}
+
+func read[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) (T, error)) (T, error) {
+	return run(ctx, g, transact, func(tx *Tx) (T, error) {
+		result, err := fn(tx)
+		if err == nil {
+			err = tx.requireOperation()
+		}
+		return result, err
+	})
+}
+
+// Write runs a change in the caller's organization. fn may run again, after a deadlock or
+// because the caller's rights have changed meanwhile. Its result is what a repeat under the
+// same Idempotency-Key gets, so it must survive a round trip through JSON.
+func Write[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, error) {
+	return change(ctx, g, g.db.Write, fn)
+}
+
+// Share is Write for a hot path: requests that wait in the same lane share a commit. Each still
+// takes every step by itself. Requests with different keys must lock and write different rows;
+// see postgres.DB.Share.
+func Share[T any](ctx context.Context, g *Gate, lane, key string, fn func(*Tx) (T, error)) (T, error) {
+	if RequestOf(ctx).Rider != nil { // it writes rows of its own
+		return Write(ctx, g, fn)
+	}
+	return change(ctx, g, func(ctx context.Context, organization uuid.UUID, fn func(*postgres.Tx) error) error {
+		return g.db.Share(ctx, organization, lane, key, fn)
+	}, fn)
+}
+
+func change[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) (T, error)) (T, error) {
+	return run(ctx, g, transact, func(tx *Tx) (T, error) {
+		if tx.Caller.Suspended {
+			return *new(T), ErrSuspended
+		}
+		return write(tx, fn)
+	})
+}
+
+// Revoke is Write for taking access away, which needs only the permission:
+// no suspension, pause or policy stands in its way, and it waits behind none of the organization's other work.
+func Revoke[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, error) {
+	return run(fair.With(ctx, fair.First), g, g.db.Write, func(tx *Tx) (T, error) {
+		tx.skipsSteps = true
+		return write(tx, fn)
+	})
+}
+
+// Bookkeep runs a change that is not worth an audit entry, such as a token's
+// rotation or a last use. It must raise no resource's version.
+func (g *Gate) Bookkeep(ctx context.Context, organization uuid.UUID, fn func(*postgres.Tx) error) error {
+	return g.db.Write(ctx, organization, fn)
+}
+
+// Log commits an entry about something that changed no resource.
+func (g *Gate) Log(ctx context.Context, e *trail.Entry) error {
+	return g.db.Write(ctx, CallerOf(ctx).Organization, func(db *postgres.Tx) error {
+		tx := g.newTx(db)
+		tx.Record(e)
+		tx.closeTrail()
+		return nil
+	})
+}
+
+// ErrSuspended refuses a write in a suspended organization.
+var ErrSuspended = fault.OrganizationSuspended.New(
+	"The organization is suspended, so it can be read but not changed. Ask a platform operator.")
+
+var (
+	errUnaudited = errors.New("rows were changed without an audit entry")
+	errDryRun    = errors.New("dry run")
+)
+
+func write[T any](tx *Tx, fn func(*Tx) (T, error)) (T, error) {
+	var result T
+	if replayed, err := tx.replay(&result); replayed || err != nil {
+		tx.Confirm() // a refusal never commits, so this is sent only for a repeat
+		return result, cmp.Or(err, tx.expectRevisions(tx.Tx))
+	}
+	result, err := fn(tx)
+	if err == nil {
+		err = tx.requireOperation()
+	}
+	switch {
+	case err != nil:
+		return result, err
+	case tx.dryRun != nil:
+		// The database's own checks must have their say before it is all undone.
+		if err := tx.Flush(); err != nil {
+			return result, err
+		}
+		return result, errDryRun
+	case tx.Wrote() && !tx.recorded:
+		return result, errUnaudited
+	case !tx.recorded:
+		tx.Confirm()
+	}
+	tx.closeTrail()
+	return result, cmp.Or(tx.remember(result), tx.expectRevisions(tx.Tx))
+}
+
+func run[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) (T, error)) (T, error) {
+	return withCurrentRights(ctx, func(ctx context.Context) (T, error) {
+		for {
+			result, err := runOnce(ctx, g, transact, fn)
+			if !errors.Is(err, memory.ErrNoRoom) {
+				return result, err
+			}
+			// This ends: each wait doubles the reservation, up to a size that covers any rows.
+			if err := memory.AwaitRoom(ctx); err != nil {
+				return result, err
+			}
+		}
+	})
+}
+
+// runOnce commits fn's transaction, or else the audit entry that its refusal calls for.
+func runOnce[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) (T, error)) (T, error) {
+	var (
+		tx     *Tx
+		result T
+	)
+	caller := CallerOf(ctx)
+	if caller.Operator {
+		ctx = fair.With(ctx, fair.Urgent)
+	}
+	err := transact(ctx, caller.Organization, func(db *postgres.Tx) (err error) {
+		tx = g.newTx(db)
+		result, err = fn(tx)
+		return err
+	})
+	if err == nil {
+		return result, nil
+	}
+	if tx == nil || errors.Is(err, postgres.ErrRevised) { // it never began, or is to begin again
+		return *new(T), err
+	}
+	if errors.Is(err, errDryRun) {
+		err = nil
+	}
+	if entry := tx.outcome(err); entry != nil {
+		// The caller is told of a refusal only once it is on record.
+		logged := g.db.Write(context.WithoutCancel(ctx), tx.Organization(), func(db *postgres.Tx) error {
+			tx.confineRefused(db)
+			return cmp.Or(g.newTx(db).recordOutcome(entry, err), tx.expectRevisions(db))
+		})
+		if logged != nil {
+			err = logged
+		}
+	}
+	if err != nil {
+		return *new(T), err
+	}
+	return result, nil
+}
+
+func (tx *Tx) recordOutcome(e *trail.Entry, refusal error) error {
+	tx.cause = new(*e) // a copy, in case a deadlock has this run again
+	if hold, ok := errors.AsType[*Hold](refusal); ok {
+		if err := tx.Follow(func() error { return hold.Leave(tx, tx.cause) }); err != nil {
+			return err
+		}
+	}
+	tx.closeTrail()
+	return nil
+}
+
+// Check refuses, and audits, a caller who lacks p.
+func (g *Gate) Check(ctx context.Context, p access.Permission) error {
+	if CallerOf(ctx).Can(p) {
+		return nil
+	}
+	_, err := Read(ctx, g, func(tx *Tx) (struct{}, error) { return struct{}{}, tx.Require(p) })
+	return err
+}

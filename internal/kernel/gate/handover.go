@@ -1,0 +1,58 @@
+package gate
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/kernel/access"
+)
+
+// Obstacle says why a member, a key or an agent could not work on something in a place with some permissions, or is "".
+// It also tells which type of caller the id is, if any.
+func (tx *Tx) Obstacle(id uuid.UUID, place access.Place, needed ...access.Permission) (string, access.ActorType, error) {
+	for _, actorType := range []access.ActorType{access.ActorUser, access.ActorAPIKey, access.ActorAgent} {
+		who, err := tx.gate.Subjects.Find(tx.Tx, access.Actor{Type: actorType, ID: id})
+		if err != nil {
+			return "", "", fmt.Errorf("look up the rights of %s: %w", id, err)
+		}
+		if who != nil {
+			obstacle := obstacleOf(who, place, needed, tx.Now())
+			if obstacle != "" {
+				// A key's or an agent's name is not for everyone to read.
+				obstacle = cmp.Or(who.Properties.Text("email"), "The key or agent "+id.String()) + " " + obstacle
+			}
+			return obstacle, actorType, nil
+		}
+	}
+	return "This person is not a member, and so cannot sign in to see it. Invite them", "", nil
+}
+
+func obstacleOf(who *access.Subject, place access.Place, needed []access.Permission, now time.Time) string {
+	switch {
+	case !who.Active || (who.EndsAt != nil && !now.Before(*who.EndsAt)):
+		return "is disabled, suspended or expired, and so cannot see it. Restore their access"
+	case !who.Sees(place):
+		return "cannot see its workspace or project. Give them access to it"
+	}
+	for _, p := range needed {
+		if !who.Can(p) {
+			return fmt.Sprintf("lacks the permission %s. Grant it", p.Name)
+		}
+	}
+	return ""
+}
+
+// WarnOfHandover warns if something is given to someone who could not work on it. That is allowed, since their access may follow.
+func (tx *Tx) WarnOfHandover(w *Warnings, field string, id uuid.UUID, place access.Place, needed ...access.Permission) error {
+	if w.Full() {
+		return nil
+	}
+	obstacle, _, err := tx.Obstacle(id, place, needed...)
+	if obstacle != "" {
+		w.Add(field, "%s, or choose someone else.", obstacle)
+	}
+	return err
+}

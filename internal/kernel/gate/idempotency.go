@@ -1,0 +1,125 @@
+package gate
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/go-json-experiment/json"
+
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/jsonx"
+	"commandcentral/internal/platform/postgres"
+)
+
+const idempotencyLife = 24 * time.Hour
+
+// IdempotencyTable holds rows that are of no use after their expires_at.
+const IdempotencyTable = "idempotency_records"
+
+// authority is what a request needed. A repeat of it must still have all that.
+type authority struct {
+	Permissions []string       `json:"permissions"`
+	Places      []access.Place `json:"places"`
+}
+
+type idempotencyRecord struct {
+	Fingerprint []byte
+	Authority   authority
+	Answer      []byte
+}
+
+// replay gives result the stored answer, if this request has succeeded before. Otherwise
+// it holds the key until the transaction ends, so that no twin runs beside it.
+func (tx *Tx) replay(result any) (bool, error) {
+	key := tx.request.IdempotencyKey
+	if key == "" {
+		return false, nil
+	}
+	held := tx.TryLock("idempotency", tx.Organization().String(), key)
+	stored, err := postgres.One[idempotencyRecord](tx, `
+		SELECT fingerprint, authority, answer
+		FROM idempotency_records
+		WHERE organization_id = $1 AND key = $2 AND expires_at > $3`,
+		tx.Organization(), key, tx.Now())
+	switch {
+	case errors.Is(err, postgres.ErrNoRows) && *held:
+		return false, nil
+	case errors.Is(err, postgres.ErrNoRows):
+		return false, fault.IdempotencyInProgress.New("A request with this Idempotency-Key is under way. Try again shortly.").Retry(time.Second)
+	case err != nil:
+		return false, err
+	case !bytes.Equal(stored.Fingerprint, tx.fingerprint()):
+		return false, fault.IdempotencyKeyReused.New("This Idempotency-Key was used for another request or by another caller. Use a new one.")
+	}
+	if err := tx.stillHolds(stored.Authority); err != nil {
+		return false, err
+	}
+	answer, err := tx.gate.keys.Open(stored.Answer, tx.answerBinding())
+	if err == nil {
+		err = json.Unmarshal(answer, result)
+	}
+	if err != nil {
+		return false, fmt.Errorf("read a stored answer: %w", err)
+	}
+	return true, nil
+}
+
+func (tx *Tx) stillHolds(needed authority) error {
+	for _, place := range needed.Places {
+		reached, err := tx.Reaches(place)
+		if err != nil {
+			return err
+		}
+		if !reached {
+			return fault.NotFound.New("There is no such resource.")
+		}
+	}
+	for _, name := range needed.Permissions {
+		if err := tx.Require(tx.gate.Permissions[name]); err != nil {
+			return err
+		}
+	}
+	if err := tx.requireOperation(); err != nil || tx.request.checkRepeat == nil {
+		return err
+	}
+	return tx.request.checkRepeat(tx)
+}
+
+// CheckRepeats is for a write whose right is more than permissions and places. A repeat gets the stored answer only if check passes.
+func CheckRepeats(ctx context.Context, check func(*Tx) error) context.Context {
+	r := *RequestOf(ctx)
+	r.checkRepeat = check
+	return WithRequest(ctx, &r)
+}
+
+// remember stores the answer with the change. All answers are encrypted, so none that holds a secret can be missed.
+func (tx *Tx) remember(result any) error {
+	if tx.request.IdempotencyKey == "" {
+		return nil
+	}
+	answer, err := jsonx.Marshal(result)
+	if err != nil {
+		return fmt.Errorf("store an answer: %w", err)
+	}
+	tx.Enter(tx.Caller.Organization)
+	tx.Queue(`
+		INSERT INTO idempotency_records (organization_id, key, fingerprint, authority, answer, expires_at)
+		VALUES ($1, $2, $3, $4, $5, $6)
+		ON CONFLICT (organization_id, key) DO UPDATE
+		SET fingerprint = $3, authority = $4, answer = $5, expires_at = $6`,
+		tx.Organization(), tx.request.IdempotencyKey, tx.fingerprint(), tx.used,
+		tx.gate.keys.Seal(answer, tx.answerBinding()), tx.Now().Add(idempotencyLife))
+	return nil
+}
+
+func (tx *Tx) fingerprint() []byte {
+	return tx.gate.keys.Digest("idempotency", tx.Caller.ID[:], tx.request.Content())
+}
+
+func (tx *Tx) answerBinding() string {
+	return "answer " + tx.Caller.Organization.String() + " " + tx.request.IdempotencyKey
+}

@@ -1,0 +1,27 @@
+package gate_test
+
+import (
+	"testing"
+
+	"github.com/google/uuid"
+	"github.com/stretchr/testify/assert"
+
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/platform/postgres"
+)
+
+type hidden struct{ gate.Meta }
+
+func (*hidden) Label() string { return "" }
+
+func TestAKindCannotLockInBulkWhatItHides(t *testing.T) {
+	t.Parallel()
+	for _, store := range []gate.Store[uuid.UUID, hidden]{{Hide: func(*gate.Tx, *postgres.Select) {}}, {Circle: "id"}, {Service: "service_id"}} {
+		define := func() {
+			gate.Define(gate.New(nil, nil, nil), gate.Kind[uuid.UUID, hidden]{Type: "hidden", Store: store})
+		}
+		assert.NotPanics(t, define)
+		store.LockInBulk = func(*postgres.Tx, uuid.UUID) (*hidden, error) { return nil, nil }
+		assert.Panics(t, define)
+	}
+}

@@ -1,0 +1,41 @@
+package gate
+
+import (
+	"context"
+
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/trail"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/ids"
+)
+
+// Version rebuilds a resource as it was, from its audit entries, for those who may read it as it is.
+func (k *Kind[K, T]) Version(ctx context.Context, key K, version int64) (*T, error) {
+	return Read(ctx, k.gate, func(tx *Tx) (*T, error) {
+		current, err := k.openTrail(tx, key)
+		if err != nil {
+			return nil, err
+		}
+		meta := record(current).meta()
+		if version > meta.Version {
+			return nil, fault.NotFound.New("The %s has no version %d. Its latest is %d.", k.Noun(), version, meta.Version)
+		}
+		past, err := trail.Replay(tx.Tx, k.Type, meta.ID, version)
+		if err != nil {
+			return nil, err
+		}
+		if past.Version != version {
+			return nil, fault.NotFound.New("The audit trail lacks the entry that made version %d of the %s.", past.Version+1, k.Noun())
+		}
+		resource, err := trail.Rebuild(past, current)
+		if err != nil {
+			return nil, err
+		}
+		*record(resource).meta() = Meta{ID: meta.ID, Version: version, CreatedAt: meta.CreatedAt, UpdatedAt: past.At}
+		if lifecycle, ok := any(resource).(stateful); ok {
+			lifecycle.enter(lifecycle.state(), past.StateChangedAt, access.Actor{ID: ids.Of(past.StateChangedBy)})
+		}
+		tx.asOf = &past.At
+		return resource, k.derive(tx, resource)
+	})
+}

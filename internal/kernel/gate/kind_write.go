@@ -1,0 +1,209 @@
+package gate
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/trail"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/ids"
+	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/rest"
+)
+
+// Create makes a resource. build fills it in, once the caller is known to be allowed;
+// its id, times and first state are set unless build sets them.
+func (k *Kind[K, T]) Create(tx *Tx, build func(*T) error) (*T, error) {
+	if err := tx.Require(k.WritePermission); err != nil {
+		return nil, err
+	}
+	if err := tx.Match(0); err != nil {
+		return nil, err
+	}
+	resource, now := new(T), tx.stamp(time.Time{})
+	*record(resource).meta() = Meta{ID: ids.At(now), Version: 1, CreatedAt: now, UpdatedAt: now}
+	if err := build(resource); err != nil {
+		return nil, err
+	}
+	if err := k.start(tx, resource, now); err != nil {
+		return nil, err
+	}
+	a := k.action(Creates, resource, trail.EntityCreated, "created")
+	a.Entry.OccurredAt = now
+	if err := k.pass(tx, a, nil, resource); err != nil {
+		return nil, err
+	}
+	k.store(tx, a, k.Store.Insert, resource)
+	return resource, nil
+}
+
+func (k *Kind[K, T]) start(tx *Tx, resource *T, now time.Time) error {
+	if lifecycle, ok := any(resource).(stateful); ok {
+		state := lifecycle.state()
+		if state == "" {
+			machine, err := k.machine(tx, resource)
+			if err != nil {
+				return err
+			}
+			state = machine.Initial()
+		}
+		lifecycle.enter(state, now, tx.Actor)
+	}
+	return k.derive(tx, resource)
+}
+
+// Update edits a resource. edit must replace lists and maps rather than change them in
+// place. An edit that changes nothing writes nothing.
+func (k *Kind[K, T]) Update(tx *Tx, key K, edit func(*T) error) (*T, error) {
+	resource, err := k.Lock(tx, key)
+	if err != nil {
+		return nil, err
+	}
+	return k.Edit(tx, resource, edit)
+}
+
+// Edit is Update for a resource that the transaction has locked.
+func (k *Kind[K, T]) Edit(tx *Tx, before *T, edit func(*T) error) (*T, error) {
+	a := k.action(Edits, before, trail.EntityUpdated, "updated")
+	if err := tx.admit(a, k.WritePermission); err != nil {
+		return nil, err
+	}
+	after := new(*before)
+	if err := edit(after); err != nil {
+		return nil, err
+	}
+	if a.Entry.Changes = trail.Diff(before, after); len(a.Entry.Changes) == 0 {
+		tx.action = nil
+		return before, nil
+	}
+	if err := k.pass(tx, a, before, after); err != nil {
+		return nil, err
+	}
+	if lifecycle, ok := any(after).(stateful); ok && a.Entry.Changes.Has("state") {
+		lifecycle.enter(lifecycle.state(), a.Entry.OccurredAt, tx.Actor)
+	}
+	if err := k.raise(tx, a, after); err != nil {
+		return nil, err
+	}
+	k.store(tx, a, k.Store.Update, after)
+	return after, nil
+}
+
+// EditFollowing edits locked resources as a consequence of another change; see Tx.Follow.
+func (k *Kind[K, T]) EditFollowing(tx *Tx, resources []*T, edit func(*T) error) error {
+	return tx.Follow(func() error {
+		for _, resource := range resources {
+			if _, err := k.Edit(tx, resource, edit); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// Remove deletes a resource. prepare, which may be nil, can refuse that or take along what hangs from it.
+func (k *Kind[K, T]) Remove(tx *Tx, key K, prepare func(*T) error) (*T, error) {
+	resource, err := k.Lock(tx, key)
+	if err != nil {
+		return nil, err
+	}
+	a := k.action(Deletes, resource, trail.EntityDeleted, "deleted")
+	if err := tx.admit(a, k.DeletePermission); err != nil {
+		return nil, err
+	}
+	if prepare != nil {
+		if err := prepare(resource); err != nil {
+			return nil, err
+		}
+	}
+	if err := k.pass(tx, a, resource, nil); err != nil {
+		return nil, err
+	}
+	if k.hasComponents {
+		removeComponents(tx.Tx, record(resource).meta().ID)
+	}
+	tx.Deleting(fmt.Sprintf("The %s %q", k.Noun(), record(resource).Label()))
+	k.store(tx, a, k.Store.Delete, resource)
+	return resource, nil
+}
+
+// Delete is the whole operation for a kind that has no rules of its own about it.
+func (k *Kind[K, T]) Delete(ctx context.Context, key K) (*T, error) {
+	return Write(ctx, k.gate, func(tx *Tx) (*T, error) { return k.Remove(tx, key, nil) })
+}
+
+// admit begins an action on a locked resource, and checks the permissions and If-Match.
+func (tx *Tx) admit(a *Action, permissions ...access.Permission) error {
+	meta := a.Resource.meta()
+	a.Entry.OccurredAt = tx.stamp(meta.UpdatedAt)
+	tx.begin(a)
+	for _, p := range permissions {
+		if err := tx.Require(p); err != nil {
+			return err
+		}
+	}
+	if err := tx.permit(a); err != nil {
+		return err
+	}
+	return tx.Match(meta.Version)
+}
+
+// Match applies If-Match to the version of the request's target, or to 0 if that is new. Only the first call counts.
+func (tx *Tx) Match(version int64) error {
+	if tx.request.IfMatch == "" || tx.following || tx.matched {
+		return nil
+	}
+	tx.matched = true
+	if version == 0 {
+		return fault.VersionConflict.New("If-Match was sent, but the resource does not exist yet.")
+	}
+	if !rest.MatchesETag(tx.request.IfMatch, etag(version)) {
+		return fault.VersionConflict.New("The resource has changed, and is at version %d. Read it again, and repeat your change.", version)
+	}
+	return nil
+}
+
+// pass completes the entry of a create, an edit or a delete, and runs the steps.
+func (k *Kind[K, T]) pass(tx *Tx, a *Action, before, after *T) error {
+	e := a.Entry
+	if e.Changes == nil {
+		e.Changes = trail.Diff(before, after)
+	}
+	if e.Changes.Has("state") {
+		e.FromState, e.ToState = stateOf(before), stateOf(after)
+	}
+	if k.Audit != nil {
+		plain := e.EventName
+		if k.Audit(e, before, after); e.EventName != plain {
+			a.Alias = plain
+		}
+	}
+	tx.begin(a)
+	return tx.runSteps(a)
+}
+
+// raise gives a changed resource its next version.
+func (k *Kind[K, T]) raise(tx *Tx, a *Action, resource *T) error {
+	r := record(resource)
+	meta := r.meta()
+	meta.Version++
+	meta.UpdatedAt = a.Entry.OccurredAt
+	a.Entry.EntityVersion, a.Entry.EntityName = new(meta.Version), new(r.Label())
+	return k.derive(tx, resource)
+}
+
+func (k *Kind[K, T]) store(tx *Tx, a *Action, write func(*postgres.Tx, *T), resource *T) {
+	tx.Explain(k.Store.Constraints)
+	write(tx.Tx, resource)
+	confine(tx.Tx, record(resource))
+	tx.finish(a)
+}
+
+func stateOf[T any](resource *T) *string {
+	if lifecycle, ok := any(resource).(stateful); ok && resource != nil {
+		return new(lifecycle.state())
+	}
+	return nil
+}

@@ -1,0 +1,65 @@
+package gate
+
+import (
+	"strconv"
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/platform/fsm"
+	"commandcentral/internal/platform/ids"
+)
+
+// Record is a resource that passes through the gate. Embedding Meta gives all but Label.
+type Record interface {
+	// Label is what people call the resource, for audit entries.
+	Label() string
+	Place() access.Place
+	meta() *Meta
+}
+
+// Meta is what every resource has. Its entries need not track it: they carry the
+// version and the time themselves.
+type Meta struct {
+	ID        uuid.UUID `json:"id" audit:"-"`
+	Version   int64     `json:"version" audit:"-" doc:"Rises with every change, and is the ETag."`
+	CreatedAt time.Time `json:"created_at" audit:"-"`
+	UpdatedAt time.Time `json:"updated_at" audit:"-"`
+}
+
+// ETag implements rest.Tagged.
+func (m *Meta) ETag() string { return etag(m.Version) }
+
+func etag(version int64) string { return `"` + strconv.FormatInt(version, 10) + `"` }
+
+// Place is no workspace or project. A resource that has one says so itself.
+func (*Meta) Place() access.Place { return access.Place{} }
+
+func (m *Meta) meta() *Meta { return m } //nolint:unused // called through Record, which only other packages complete
+
+// Lifecycle is what every resource with a state machine has.
+type Lifecycle[S ~string] struct {
+	State              S          `json:"state"`
+	AllowedTransitions []S        `json:"allowed_transitions" db:"-" audit:"-" doc:"The states that one move leads to."`
+	StateChangedAt     time.Time  `json:"state_changed_at" audit:"-"`
+	StateChangedBy     *uuid.UUID `json:"state_changed_by" audit:"-"`
+}
+
+type stateful interface {
+	state() string
+	enter(state string, at time.Time, by access.Actor)
+	offer(*fsm.Machine)
+}
+
+func (l *Lifecycle[S]) state() string { return string(l.State) }
+
+func (l *Lifecycle[S]) enter(state string, at time.Time, by access.Actor) {
+	l.State, l.StateChangedAt, l.StateChangedBy = S(state), at, ids.OrNil(by.ID)
+}
+
+func (l *Lifecycle[S]) offer(m *fsm.Machine) {
+	if m != nil {
+		l.AllowedTransitions = fsm.Targets(m, l.State)
+	}
+}

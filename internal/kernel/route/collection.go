@@ -1,0 +1,156 @@
+package route
+
+import (
+	"context"
+	"net/http"
+	"path"
+	"strings"
+
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/trail"
+	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/rest"
+)
+
+// Collection is the routes of one kind of resource.
+type Collection[K, T any] struct {
+	API  *API
+	Kind *gate.Kind[K, T]
+	// Path is the collection's, such as "/api/v1/projects".
+	Path string
+	Tag  string
+	// Key is the part of a path that names one resource; "{id}" by default.
+	Key string
+	// RevokesBy lists the changes to one of its resources that can take access away; see Op.Revokes.
+	RevokesBy Changes
+	// Volatile and OrganizationParam go to the operations on one resource.
+	Volatile          bool
+	OrganizationParam string
+}
+
+// Changes is a set of the ways to change a resource.
+type Changes int
+
+// The ways to change a resource.
+const (
+	Edit Changes = 1 << iota
+	Move
+	Deletion
+	AnyChange = Edit | Move | Deletion
+)
+
+// Mount registers what every resource has: reading one, its history, its versions and, if it has a lifecycle, its transitions.
+func (c *Collection[K, T]) Mount() {
+	Get(c, c.Kind.Get)
+	History(c)
+	if c.Kind.HasLifecycle() {
+		Transitions(c, c.Kind.Transition)
+	}
+}
+
+// One describes an operation on one resource. The summary's %s stands for "a project".
+func (c *Collection[K, T]) One(method, suffix, verb, summary string) Op {
+	key := c.Key
+	if key == "" {
+		key = "{id}"
+	}
+	noun := strings.Replace(c.Kind.Noun(), "api ", "API ", 1)
+	article := "a "
+	if strings.ContainsAny(noun[:1], "aeioA") {
+		article = "an "
+	}
+	op := Op{
+		Method: method, Path: c.Path + "/" + key + suffix, Tag: c.Tag,
+		ID: c.id(verb, c.Kind.Type), Summary: strings.Replace(summary, "%s", article+noun, 1),
+		Permission: c.Kind.WritePermission, Volatile: c.Volatile, OrganizationParam: c.OrganizationParam,
+	}
+	change := map[string]Changes{http.MethodPatch: Edit, http.MethodDelete: Deletion, http.MethodPost + transitionsSuffix: Move}[method+suffix]
+	op.Revokes = c.RevokesBy&change != 0
+	switch method {
+	case http.MethodGet:
+		op.Permission = c.Kind.ReadPermission
+	case http.MethodDelete:
+		op.Permission = c.Kind.DeletePermission
+	}
+	return op
+}
+
+// Many describes an operation that reads the whole collection. The summary's %s stands for "projects".
+func (c *Collection[K, T]) Many(suffix, verb, summary string) Op {
+	plural := path.Base(c.Path)
+	words := strings.Replace(strings.ReplaceAll(plural, "-", " "), "api ", "API ", 1)
+	return Op{
+		Method: http.MethodGet, Path: c.Path + suffix, Tag: c.Tag, Permission: c.Kind.ReadPermission,
+		ID: c.id(verb, plural), Summary: strings.Replace(summary, "%s", words, 1),
+	}
+}
+
+func (c *Collection[K, T]) id(verb, noun string) string {
+	if strings.HasPrefix(c.Path, V1+"/platform/") {
+		noun = "platform-" + noun
+	}
+	return verb + "-" + strings.ReplaceAll(noun, "_", "-")
+}
+
+// Create registers POST on the collection.
+func Create[K, T, B, O any](c *Collection[K, T], create func(context.Context, B) (O, error)) {
+	op := c.One(http.MethodPost, "", "create", "Create %s")
+	op.Path, op.Status, op.OrganizationParam = c.Path, http.StatusCreated, ""
+	Handle(c.API, op, WithBody(create))
+}
+
+// List registers GET on the collection.
+func List[K, T, F, O any](c *Collection[K, T], list func(context.Context, F) (page.Page[O], error)) {
+	Handle(c.API, c.Many("", "list", "List %s, newest first"), WithParams(list))
+}
+
+// Update registers PATCH on a resource.
+func Update[K, T, B any](c *Collection[K, T], update func(context.Context, K, B) (*T, error)) {
+	op := c.One(http.MethodPatch, "", "update", "Change %s")
+	op.Description = "An absent field keeps its value, and null clears it."
+	Handle(c.API, op, update)
+}
+
+// Delete registers DELETE on a resource.
+func Delete[K, T, P any](c *Collection[K, T], remove func(context.Context, P) (*T, error)) {
+	Handle(c.API, c.One(http.MethodDelete, "", "delete", "Delete %s"), Silently(WithParams(remove)))
+}
+
+// Get registers reading a resource, for a collection that cannot use Mount.
+func Get[K, T any](c *Collection[K, T], get func(context.Context, K) (*T, error)) {
+	Handle(c.API, c.One(http.MethodGet, "", "get", "Read %s"), WithParams(get))
+}
+
+// Transitions registers a resource's moves, for a collection that cannot use Mount.
+func Transitions[K, T any](c *Collection[K, T], move func(context.Context, K, gate.Transition) (*T, error)) {
+	op := c.One(http.MethodPost, transitionsSuffix, "transition", "Move %s to another state")
+	Handle(c.API, op, move)
+	addTargets(c, op, move)
+}
+
+// Paged is the parameters of a list below one resource.
+type Paged[K any] struct {
+	Key  K
+	Page page.Request
+}
+
+// Versioned is the parameters of one version of a resource.
+type Versioned[K any] struct {
+	Key K
+	N   int64 `path:"n" minimum:"1" doc:"The version."`
+}
+
+// History registers a resource's history and its earlier versions, for a collection that cannot use Mount.
+func History[K, T any](c *Collection[K, T]) {
+	history := c.One(http.MethodGet, "/history", "get", "List the audit entries of %s, oldest first")
+	history.ID += "-history"
+	Handle(c.API, history, func(ctx context.Context, p Paged[K], _ rest.None) (page.Page[*trail.Entry], error) {
+		return c.Kind.History(ctx, p.Key, p.Page)
+	})
+	version := c.One(http.MethodGet, "/versions/{n}", "get", "Read %s as it was")
+	version.ID += "-version"
+	version.Description = "It is rebuilt from the audit entries, so fields that they do not track are empty."
+	Handle(c.API, version, func(ctx context.Context, p Versioned[K], _ rest.None) (*T, error) {
+		return c.Kind.Version(ctx, p.Key, p.N)
+	})
+}
