@@ -55,8 +55,8 @@ func (s *Service) CallTool(ctx context.Context, id uuid.UUID, in NewToolCall) (*
 	})
 }
 
-func (a *Agent) use(in NewToolCall) gate.Deed {
-	return gate.Deed{
+func (a *Agent) use(in NewToolCall) gate.CustomAction {
+	return gate.CustomAction{
 		EventType: trail.PermissionCheck, EventName: gate.ToolAction + string(in.Tool), Permission: Call, Input: in.Input,
 		Check: func() error { return a.checkCall(in.Tool) },
 	}

@@ -177,7 +177,7 @@ func (s *Service) Rotate(ctx context.Context, id uuid.UUID, in Rotation) (*Issue
 		if err != nil {
 			return nil, err
 		}
-		return successor, s.kind.EditFollowing(tx, []*APIKey{old}, func(k *APIKey) error {
+		return successor, s.kind.EditCascading(tx, []*APIKey{old}, func(k *APIKey) error {
 			k.revokeAt(ends)
 			return nil
 		})
@@ -219,7 +219,7 @@ func (s *Service) RevokeMadeBy(tx *gate.Tx, user uuid.UUID) ([]uuid.UUID, error)
 	if err != nil {
 		return nil, err
 	}
-	return made, s.kind.EditFollowing(tx, keys, revoker(tx))
+	return made, s.kind.EditCascading(tx, keys, revoker(tx))
 }
 
 // NoteUse implements access.Sources. A request goes ahead even if its use cannot be noted.
@@ -227,7 +227,7 @@ func (s *Service) NoteUse(ctx context.Context, organization, key uuid.UUID) {
 	const patience = time.Second
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	_ = s.gate.Bookkeep(ctx, organization, func(tx *postgres.Tx) error {
+	_ = s.gate.WriteUnaudited(ctx, organization, func(tx *postgres.Tx) error {
 		noteUse(tx, key, s.gate.Clock.Now())
 		return tx.Flush()
 	})

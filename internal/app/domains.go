@@ -71,8 +71,8 @@ func (a *App) wireDomains() {
 	a.wireWorkflows()
 	a.wireAudit()
 
-	// The order is part of the contract: the first step that refuses gives the answer.
-	a.Gate.Steps = []gate.Step{projects.RefuseClosed, a.Controls.RefusePaused, a.Policies.Enforce}
+	// The order is part of the contract: the first check that refuses gives the answer.
+	a.Gate.Checks = []gate.Check{projects.RefuseClosed, a.Controls.RefusePaused, a.Policies.Enforce}
 }
 
 // wireIdentity makes who calls and where things are. These domains need each other, so
@@ -82,18 +82,18 @@ func (a *App) wireIdentity() {
 	outbox := mail.NewOutbox(a.settings.SMTP, a.settings.PublicURL, a.keys, a.queue)
 	a.places = &gate.Places{}
 
-	a.Users = users.NewService(g, users.Needs{Tokens: a.tokens, Keys: a.keys, Outbox: outbox})
+	a.Users = users.NewService(g, users.Deps{Tokens: a.tokens, Keys: a.keys, Outbox: outbox})
 	a.Workspaces = workspaces.NewService(g)
 	a.Tenants = tenants.NewService(g, a.places)
 	a.APIKeys = apikeys.NewService(g, a.places)
-	a.Memberships = memberships.NewService(g, memberships.Needs{
+	a.Memberships = memberships.NewService(g, memberships.Deps{
 		Accounts: a.Users, Keys: a.APIKeys, Workspaces: a.Workspaces.Kind, Places: a.places, Outbox: outbox,
 	})
-	a.Invitations = invitations.NewService(g, invitations.Needs{
+	a.Invitations = invitations.NewService(g, invitations.Deps{
 		Accounts: a.Users, Memberships: a.Memberships, Workspaces: a.Workspaces.Kind,
 		Organization: organizations.Standing, Outbox: outbox,
 	})
-	a.Organizations = organizations.NewService(g, organizations.Needs{Accounts: a.Users, Memberships: a.Memberships, Invitations: a.Invitations})
+	a.Organizations = organizations.NewService(g, organizations.Deps{Accounts: a.Users, Memberships: a.Memberships, Invitations: a.Invitations})
 	a.Projects = projects.NewService(g, a.places, a.Memberships)
 
 	a.Memberships.Invitations, a.APIKeys.Invitations = a.Invitations, a.Invitations

@@ -9,15 +9,15 @@ import (
 // wireControls makes decisions, the kill switches and the runs that they stop.
 func (a *App) wireControls() {
 	a.Decisions = decisions.NewService(a.Gate, a.places)
-	a.Controls = controls.NewService(a.Gate, controls.Needs{
+	a.Controls = controls.NewService(a.Gate, controls.Deps{
 		Catalog: a.catalog, Places: a.places, Directory: a.Workspaces, Queue: a.queue,
 		Keys: a.keys, Authenticator: a.authenticator, Revisions: a.revisions, Stopping: a.stopping.Done(),
 	})
-	a.Operations = operations.NewService(a.Gate, operations.Needs{
+	a.Operations = operations.NewService(a.Gate, operations.Deps{
 		Places: a.places, Controls: a.Controls, Directory: a.Workspaces, Tenants: a.Tenants,
 	})
 	a.mount(a.Decisions, a.Controls, a.Operations)
 }
 
-// The control step finds runs by this method, so a renamed one must not go unnoticed.
+// The control check finds runs by this method, so a renamed one must not go unnoticed.
 var _, _ controls.Operation = (*operations.OperationRun)(nil), (*operations.RestoreRun)(nil)

@@ -10,7 +10,7 @@ import (
 
 func (a *App) wireIncidents() {
 	a.Services = services.NewCatalog(a.Gate, a.places, a.Assignments)
-	a.Incidents = incidents.NewService(a.Gate, incidents.Needs{Services: a.Services, People: a.People, Queue: a.queue, Resolved: a.Controls.ResumeAfter})
+	a.Incidents = incidents.NewService(a.Gate, incidents.Deps{Services: a.Services, People: a.People, Queue: a.queue, Resolved: a.Controls.ResumeAfter})
 
 	a.Controls.Incidents = a.Incidents
 	a.Assignments.Vanishing = a.Services.Unroute

@@ -21,8 +21,8 @@ func (a *App) wirePolicies() {
 
 	subjects := access.Subjects{access.ActorUser: a.authenticator.Member, access.ActorAPIKey: a.APIKeys.Subject, access.ActorAgent: a.Agents.Subject}
 	a.Gate.Subjects = subjects
-	a.Approvals = approvals.NewService(a.Gate, approvals.Needs{Subjects: subjects, Factors: a.Factors, Queue: a.queue})
-	a.Policies = policies.NewService(a.Gate, policies.Needs{
+	a.Approvals = approvals.NewService(a.Gate, approvals.Deps{Subjects: subjects, Factors: a.Factors, Queue: a.queue})
+	a.Policies = policies.NewService(a.Gate, policies.Deps{
 		Approvals: a.Approvals, Subjects: subjects, Members: a.Memberships, Controls: a.Controls,
 		Units: a.Units, HasLeft: a.People.HasLeft, Floor: organizations.PolicyFloor, PublicURL: a.settings.PublicURL,
 	})

@@ -19,10 +19,10 @@ func (a *App) wireWorkflows() {
 		Wanted:   "a member, an agent that is not decommissioned, or a live API key that is no agent's",
 		Locators: []gate.Locator{a.Memberships, a.APIKeys, a.Agents},
 	}
-	a.Documents = documents.NewService(a.Gate, documents.Needs{
+	a.Documents = documents.NewService(a.Gate, documents.Deps{
 		Places: a.places, Callers: callers, Decisions: a.Decisions.Kind, Incidents: a.Incidents, Policies: a.Policies.Kind,
 	})
-	a.Workflows = workflows.NewService(a.Gate, workflows.Needs{
+	a.Workflows = workflows.NewService(a.Gate, workflows.Deps{
 		Places: a.places, Members: a.Memberships, Callers: callers, Slots: a.Assignments, ReadSlots: assignments.Read,
 		Approvals: a.Approvals, Organization: organizations.Standing,
 		API: a.API, Authenticator: a.authenticator, Queue: a.queue, Log: a.log,

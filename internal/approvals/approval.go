@@ -85,7 +85,7 @@ func (a *Approval) Label() string { return a.Action }
 
 // Place implements gate.Record.
 func (a *Approval) Place() access.Place {
-	return access.Place{Workspace: ids.Of(a.WorkspaceID), Project: ids.Of(a.ProjectID), Circle: ids.Of(a.CircleID)}
+	return access.Place{Workspace: ids.Of(a.WorkspaceID), Project: ids.Of(a.ProjectID), ACL: ids.Of(a.CircleID)}
 }
 
 func (a *Approval) overdue(now time.Time) bool {

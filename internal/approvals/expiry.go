@@ -42,7 +42,7 @@ func (s *Service) expireOverdue(ctx context.Context, organization uuid.UUID) err
 }
 
 func (s *Service) expireLocked(tx *gate.Tx, a *Approval) error {
-	return tx.FollowAsSystem(func() error {
+	return tx.CascadeAsSystem(func() error {
 		_, err := s.move(tx, a, Expired)
 		return err
 	})

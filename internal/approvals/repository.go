@@ -16,7 +16,7 @@ var store = gate.Store[uuid.UUID, Approval]{
 		       requirements, grounds, votes, attestations, expires_at, fingerprint, circle_id, warnings
 		FROM approvals`,
 	Workspace: "workspace_id",
-	Circle:    "circle_id",
+	ACL:       "circle_id",
 	Hide:      hide,
 	Insert:    insert,
 	Update:    update,

@@ -23,8 +23,8 @@ type Factors interface {
 	Prove(ctx context.Context, purpose string, proof access.Proof) error
 }
 
-// Needs is what the service depends on.
-type Needs struct {
+// Deps is what the service depends on.
+type Deps struct {
 	Subjects access.Subjects
 	Factors  Factors
 	Queue    *jobs.Queue
@@ -32,7 +32,7 @@ type Needs struct {
 
 // Service holds the rules for approvals. It implements gate.Approvals.
 type Service struct {
-	Needs
+	Deps
 
 	gate      *gate.Gate
 	kind      *gate.Kind[uuid.UUID, Approval]
@@ -41,9 +41,9 @@ type Service struct {
 }
 
 // NewService defines approvals at the gate.
-func NewService(g *gate.Gate, needs Needs) *Service {
-	s := &Service{Needs: needs, gate: g}
-	s.expiries = jobs.DefineTimer(needs.Queue, "expire_approval", g.Clock, s.expire)
+func NewService(g *gate.Gate, deps Deps) *Service {
+	s := &Service{Deps: deps, gate: g}
+	s.expiries = jobs.DefineTimer(deps.Queue, "expire_approval", g.Clock, s.expire)
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Approval]{
 		Type: "approval", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, Hints: hints,
 		Meets:  func(a *Approval, _ jsonx.Object, _ string) bool { return a.ripe },
@@ -122,14 +122,14 @@ func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transitio
 		if err != nil || t.DryRun {
 			return moved, err
 		}
-		return moved, tx.Follow(func() error { return s.announce(tx, id) })
+		return moved, tx.Cascade(func() error { return s.announce(tx, id) })
 	})
 }
 
 // change runs a caller's change to a locked approval. The request has caught up before it.
 func (s *Service) change(ctx context.Context, id uuid.UUID, fn func(*gate.Tx, *Approval) (*Approval, error)) (*Approval, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Approval, error) {
-		tx.SkipSteps()
+		tx.SkipChecks()
 		a, err := s.kind.Lock(tx, id)
 		if err != nil {
 			return nil, err
@@ -141,7 +141,7 @@ func (s *Service) change(ctx context.Context, id uuid.UUID, fn func(*gate.Tx, *A
 // move takes a locked approval where its votes, the clock or its use lead.
 func (s *Service) move(tx *gate.Tx, a *Approval, to State) (moved *Approval, err error) {
 	a.ripe = true
-	err = tx.Follow(func() (err error) {
+	err = tx.Cascade(func() (err error) {
 		if moved, err = s.kind.MoveLocked(tx, a, gate.Transition{To: text.Key(to)}); err != nil || to == Used {
 			return err
 		}

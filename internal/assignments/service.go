@@ -100,7 +100,7 @@ func (s *Service) MovePerson(tx *gate.Tx, from, to uuid.UUID) error {
 	if err != nil {
 		return err
 	}
-	return s.assignments.EditFollowing(tx, held, func(a *Assignment) error {
+	return s.assignments.EditCascading(tx, held, func(a *Assignment) error {
 		a.PersonID = to
 		return nil
 	})
@@ -116,7 +116,7 @@ func removeWhere[T any](tx *gate.Tx, kind *gate.Kind[uuid.UUID, T], selectIDs, c
 	if err != nil {
 		return err
 	}
-	return tx.Follow(func() error {
+	return tx.Cascade(func() error {
 		for _, id := range doomed {
 			if _, err := kind.Remove(tx, id, nil); err != nil {
 				return err

@@ -52,7 +52,7 @@ func (s *Service) Visible(tx *gate.Tx) (*postgres.Select, error) {
 	}
 	query := trail.Select(tx.Tx)
 	tx.Restrict(query, gate.Filing{Workspace: "workspace_id", Project: "project_id", Unfiled: "unfiled_in"})
-	tx.RestrictToCircle(query, "circle_id")
+	tx.RestrictToACL(query, "circle_id")
 	tx.RestrictToKinds(query, "entity_type")
 	return query, nil
 }

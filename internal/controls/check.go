@@ -15,8 +15,8 @@ import (
 // memory lets a check be answered without a query of its own.
 type memory struct {
 	// Global and workspace pauses are loaded together. Apart, a swap of one for the other could show a gap that never was.
-	pauses     *gate.Memory[struct{}, pauses]
-	workspaces *gate.Memory[targetKey, uuid.UUID]
+	pauses     *gate.Cache[struct{}, pauses]
+	workspaces *gate.Cache[targetKey, uuid.UUID]
 }
 
 // targetKey has the caller in it, whose limits decide what a target names.
@@ -27,7 +27,7 @@ type targetKey struct {
 
 func newMemory(g *gate.Gate) memory {
 	const organizations, targets = 5_000, 20_000
-	return memory{gate.NewMemory[struct{}, pauses](g, organizations), gate.NewMemory[targetKey, uuid.UUID](g, targets)}
+	return memory{gate.NewCache[struct{}, pauses](g, organizations), gate.NewCache[targetKey, uuid.UUID](g, targets)}
 }
 
 // Check is the parameters of one control's decision.
@@ -67,7 +67,7 @@ func (s *Service) DecideAll(ctx context.Context, target Target) (ControlList, er
 func (s *Service) recall(ctx context.Context, target Target) (uuid.UUID, pauses, error) {
 	workspace, err := s.recallWorkspace(ctx, target)
 	if err == nil {
-		err = s.gate.Check(ctx, Read)
+		err = s.gate.Require(ctx, Read)
 	}
 	if err != nil {
 		return uuid.Nil, nil, err
@@ -79,11 +79,11 @@ func (s *Service) recall(ctx context.Context, target Target) (uuid.UUID, pauses,
 func (s *Service) recallWorkspace(ctx context.Context, target Target) (uuid.UUID, error) {
 	caller := gate.CallerOf(ctx)
 	key := targetKey{caller.ID, caller.Key, optional(target.WorkspaceID), optional(target.TenantID)}
-	return s.memory.workspaces.Recall(ctx, key, func(tx *gate.Tx) (uuid.UUID, error) { return s.workspaceOf(tx, target) })
+	return s.memory.workspaces.Get(ctx, key, func(tx *gate.Tx) (uuid.UUID, error) { return s.workspaceOf(tx, target) })
 }
 
 func (s *Service) recallPauses(ctx context.Context) (pauses, error) {
-	return s.memory.pauses.Recall(ctx, struct{}{}, findPauses)
+	return s.memory.pauses.Get(ctx, struct{}{}, findPauses)
 }
 
 // PauseOn returns the decision of a paused control that covers an action, if there is one. It checks no permission.

@@ -25,8 +25,8 @@ type Directory interface {
 	OrganizationOf(tx *gate.Tx, field string, workspace uuid.UUID) (uuid.UUID, error)
 }
 
-// Needs is what the service depends on.
-type Needs struct {
+// Deps is what the service depends on.
+type Deps struct {
 	Catalog   Catalog
 	Places    *gate.Places
 	Directory Directory
@@ -41,7 +41,7 @@ type Needs struct {
 
 // Service holds the rules for pauses, and says what they stop.
 type Service struct {
-	Needs
+	Deps
 	// Incidents is set once they are made, because they need this service too.
 	Incidents Incidents
 
@@ -53,8 +53,8 @@ type Service struct {
 }
 
 // NewService defines activations at the gate.
-func NewService(g *gate.Gate, needs Needs) *Service {
-	s := &Service{Needs: needs, gate: g, memory: newMemory(g), listeners: fair.New[uuid.UUID](2*mostListeners, 0).AtMost(mostListeners)}
+func NewService(g *gate.Gate, deps Deps) *Service {
+	s := &Service{Deps: deps, gate: g, memory: newMemory(g), listeners: fair.New[uuid.UUID](2*mostListeners, 0).AtMost(mostListeners)}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Activation]{
 		Type: "control_activation", Store: store, ReadPermission: access.Operate, WritePermission: access.Operate, Audit: nameEntry,
 		Derive: func(_ *gate.Tx, a *Activation) { a.Owner = *cmp.Or(a.UpdatedBy, &a.CreatedBy) },
@@ -63,7 +63,7 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 			return err
 		},
 	})
-	s.expiries = jobs.DefineTimer(needs.Queue, "control_expiry", g.Clock, s.expire)
+	s.expiries = jobs.DefineTimer(deps.Queue, "control_expiry", g.Clock, s.expire)
 	g.Reserve("control")
 	g.DeclareEvents("control.pause", "control.update", "control.resume", "control.expire", "control.blocked")
 	return s

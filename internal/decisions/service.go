@@ -144,7 +144,7 @@ func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Decision, error) {
 			if d.State != Draft {
 				return fault.NotEditable.New("The decision is %s, and only a draft can be deleted. Others are archived.", d.State)
 			}
-			return tx.Follow(func() error { return s.unlink(tx, id) })
+			return tx.Cascade(func() error { return s.unlink(tx, id) })
 		})
 	})
 }
@@ -154,7 +154,7 @@ func (s *Service) unlink(tx *gate.Tx, id uuid.UUID) error {
 	if err != nil {
 		return err
 	}
-	return s.Kind.EditFollowing(tx, linking, func(d *Decision) error {
+	return s.Kind.EditCascading(tx, linking, func(d *Decision) error {
 		d.RelatedDecisionIDs = slices.DeleteFunc(slices.Clone(d.RelatedDecisionIDs), func(other uuid.UUID) bool { return other == id })
 		return nil
 	})

@@ -45,11 +45,11 @@ func (d *Document) Label() string { return string(d.Title) }
 
 // Place implements gate.Record.
 func (d *Document) Place() access.Place {
-	return access.Place{Workspace: ids.Of(d.WorkspaceID), Project: ids.Of(d.ProjectID), Circle: d.ID}
+	return access.Place{Workspace: ids.Of(d.WorkspaceID), Project: ids.Of(d.ProjectID), ACL: d.ID}
 }
 
-// Circle implements gate.Confined.
-func (d *Document) Circle() access.Limit {
+// ACL implements gate.Restricted.
+func (d *Document) ACL() access.Limit {
 	if d.Readers == nil {
 		return nil
 	}

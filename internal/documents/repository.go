@@ -19,7 +19,7 @@ var store = gate.Store[uuid.UUID, Document]{
 		FROM documents`,
 	Workspace: "workspace_id",
 	Project:   "project_id",
-	Circle:    "id",
+	ACL:       "id",
 	Insert:    insert,
 	Update:    update,
 	Delete:    remove,

@@ -15,8 +15,8 @@ import (
 	"commandcentral/internal/platform/text"
 )
 
-// Needs are what documents ask of other domains.
-type Needs struct {
+// Deps are what documents ask of other domains.
+type Deps struct {
 	Places *gate.Places
 	// Callers finds whoever can be a reader.
 	Callers                        gate.Locator
@@ -25,20 +25,20 @@ type Needs struct {
 
 // Service holds the rules for documents.
 type Service struct {
-	Needs
+	Deps
 
 	gate *gate.Gate
 	kind *gate.Kind[uuid.UUID, Document]
 }
 
 var (
-	_ gate.Confined = (*Document)(nil)
-	_ gate.Guarded  = (*Document)(nil)
+	_ gate.Restricted = (*Document)(nil)
+	_ gate.Guarded    = (*Document)(nil)
 )
 
 // NewService defines documents at the gate.
-func NewService(g *gate.Gate, needs Needs) *Service {
-	return &Service{Needs: needs, gate: g, kind: gate.Define(g, gate.Kind[uuid.UUID, Document]{
+func NewService(g *gate.Gate, deps Deps) *Service {
+	return &Service{Deps: deps, gate: g, kind: gate.Define(g, gate.Kind[uuid.UUID, Document]{
 		Type: "document", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
 	})}
 }

@@ -111,7 +111,7 @@ func (s *Service) receive(ctx context.Context, file *received, body io.Reader, k
 		if !keep {
 			continue
 		}
-		err = s.gate.Bookkeep(ctx, gate.CallerOf(ctx).Organization, func(tx *postgres.Tx) error {
+		err = s.gate.WriteUnaudited(ctx, gate.CallerOf(ctx).Organization, func(tx *postgres.Tx) error {
 			insertPiece(tx, file, piece.Bytes(), s.gate.Clock.Now().Add(pieceLife))
 			return nil
 		})
@@ -127,7 +127,7 @@ func (s *Service) receive(ctx context.Context, file *received, body io.Reader, k
 // discard removes an upload's pieces. Any that it cannot are left to the sweep.
 func (s *Service) discard(ctx context.Context, file *received) {
 	if file.pieces > 0 {
-		_ = s.gate.Bookkeep(context.WithoutCancel(ctx), gate.CallerOf(ctx).Organization, func(tx *postgres.Tx) error {
+		_ = s.gate.WriteUnaudited(context.WithoutCancel(ctx), gate.CallerOf(ctx).Organization, func(tx *postgres.Tx) error {
 			removePieces(tx, file)
 			return nil
 		})

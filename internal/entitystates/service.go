@@ -35,7 +35,7 @@ func NewService(g *gate.Gate, places *gate.Places, machines Machines) *Service {
 	g.Permissions.Add(Approve)
 	s.kind = gate.Define(g, gate.Kind[Key, EntityState]{
 		Type: "entity_state", Store: store, ReadPermission: Read, WritePermission: Write, DeletePermission: Delete,
-		MachineOf: s.machineOf, MovesShareCommits: true,
+		MachineOf: s.machineOf, BatchMoves: true,
 		Meets: (*EntityState).meets,
 		OnMove: func(_ *gate.Tx, e *EntityState, move gate.Move) error {
 			e.LastTransitionFrom = &move.Left

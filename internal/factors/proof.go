@@ -69,7 +69,7 @@ func (s *Service) Challenge(ctx context.Context, purpose string) (jsonx.Object, 
 	}
 	h := &holder{id: user}
 	var options jsonx.Object
-	err = s.gate.Bookkeep(ctx, postgres.Platform, func(tx *postgres.Tx) (err error) {
+	err = s.gate.WriteUnaudited(ctx, postgres.Platform, func(tx *postgres.Tx) (err error) {
 		if h.factors, err = factorsOf(tx, user); err != nil {
 			return err
 		}

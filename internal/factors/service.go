@@ -23,8 +23,8 @@ type Accounts interface {
 	AuthEntry(tx *gate.Tx, user uuid.UUID, eventType trail.EventType, name string) (*trail.Entry, error)
 }
 
-// Needs is what the service depends on.
-type Needs struct {
+// Deps is what the service depends on.
+type Deps struct {
 	Accounts Accounts
 	Keys     *secrets.Keyring
 	// PublicURL is the site for which security keys are made.
@@ -33,17 +33,17 @@ type Needs struct {
 
 // Service holds the rules for second factors.
 type Service struct {
-	Needs
+	Deps
 	gate  *gate.Gate
 	kind  *gate.Kind[owned, Factor]
 	party relyingParty
 }
 
 // NewService defines factors at the gate.
-func NewService(g *gate.Gate, needs Needs) *Service {
+func NewService(g *gate.Gate, deps Deps) *Service {
 	kind := gate.Define(g, gate.Kind[owned, Factor]{Type: "factor", Store: store, ReadPermission: access.Self, WritePermission: access.Self})
 	g.DeclareEvents("auth.factor_used", "auth.factor_required", "auth.factor_failed", "auth.enrolment_begun", "user.recovery_codes_issued")
-	return &Service{Needs: needs, gate: g, kind: kind, party: newRelyingParty(needs.PublicURL)}
+	return &Service{Deps: deps, gate: g, kind: kind, party: newRelyingParty(deps.PublicURL)}
 }
 
 // holder is a user whose account is locked, with their factors. The lock is what
@@ -119,7 +119,7 @@ func (s *Service) Drop(tx *gate.Tx, user uuid.UUID) error {
 	}
 	replaceRecoveryCodes(tx.Tx, user, nil)
 	failures(user).Clear(tx.Tx)
-	return tx.Follow(func() error {
+	return tx.Cascade(func() error {
 		for _, f := range factors {
 			if _, err := s.kind.Remove(tx, owned{user, f.ID}, nil); err != nil {
 				return err

@@ -54,7 +54,7 @@ func (s *Service) Ingest(ctx context.Context, a *alert.Alert) (AlertReceipt, err
 }
 
 func (s *Service) ingest(ctx context.Context, a *alert.Alert, find func(*gate.Tx) (destination, error)) (AlertReceipt, error) {
-	return gate.Share(ctx, s.gate, "alerts", gate.CallerOf(ctx).Service.String()+string(a.Key), func(tx *gate.Tx) (AlertReceipt, error) {
+	return gate.WriteBatched(ctx, s.gate, "alerts", gate.CallerOf(ctx).Service.String()+string(a.Key), func(tx *gate.Tx) (AlertReceipt, error) {
 		to, err := find(tx)
 		if err != nil {
 			return AlertReceipt{}, err
@@ -88,7 +88,7 @@ func (s *Service) destination(tx *gate.Tx) (to destination, err error) {
 }
 
 func (s *Service) rememberedDestination(tx *gate.Tx) (destination, error) {
-	return s.destinations.RecallIn(tx, tx.Caller.Service, s.destination)
+	return s.destinations.GetIn(tx, tx.Caller.Service, s.destination)
 }
 
 func (s *Service) open(tx *gate.Tx, to destination, a *alert.Alert) (*Incident, error) {

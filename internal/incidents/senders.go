@@ -162,7 +162,7 @@ func (s *Service) resolveLapsed(ctx context.Context, job jobs.Job[lapse]) error 
 	if err != nil || again.IsZero() {
 		return err
 	}
-	return s.gate.Bookkeep(ctx, job.Organization, func(tx *postgres.Tx) error {
+	return s.gate.WriteUnaudited(ctx, job.Organization, func(tx *postgres.Tx) error {
 		return s.lapses.Set(tx, lapse{jobs.Due{At: again}, job.Args.Incident})
 	})
 }

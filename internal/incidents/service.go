@@ -30,8 +30,8 @@ type People interface {
 	Hold(tx *gate.Tx)
 }
 
-// Needs are the other domains that incidents ask.
-type Needs struct {
+// Deps are the other domains that incidents ask.
+type Deps struct {
 	Services Services
 	People   People
 	Queue    *jobs.Queue
@@ -41,24 +41,24 @@ type Needs struct {
 
 // Service holds the rules for incidents.
 type Service struct {
-	Needs
+	Deps
 
 	gate *gate.Gate
 	// alerted is kind as it is to a key that is bound to a service.
 	kind, alerted *gate.Kind[uuid.UUID, Incident]
-	destinations  *gate.Memory[uuid.UUID, destination]
+	destinations  *gate.Cache[uuid.UUID, destination]
 	lapses        *jobs.Timer[lapse]
 }
 
 // NewService defines incidents at the gate.
-func NewService(g *gate.Gate, needs Needs) *Service {
+func NewService(g *gate.Gate, deps Deps) *Service {
 	const remembered = 10_000
-	s := &Service{Needs: needs, gate: g, destinations: gate.NewMemory[uuid.UUID, destination](g, remembered).Within(revision.DirectoryOf)}
+	s := &Service{Deps: deps, gate: g, destinations: gate.NewCache[uuid.UUID, destination](g, remembered).Within(revision.DirectoryOf)}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Incident]{
 		Type: "incident", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, OnMove: s.onMove,
 	})
 	s.alerted = s.kind.For(access.BoundKey)
-	s.lapses = jobs.DefineTimer(needs.Queue, "resolve_lapsed_incident", g.Clock, s.resolveLapsed)
+	s.lapses = jobs.DefineTimer(deps.Queue, "resolve_lapsed_incident", g.Clock, s.resolveLapsed)
 	g.DeclareActions("incident.alerted", "incident.commented")
 	return s
 }
@@ -152,7 +152,7 @@ func (s *Service) onMove(tx *gate.Tx, i *Incident, move gate.Move) error {
 	case Resolved:
 		i.ResolvedAt = new(i.StateChangedAt)
 		i.note(tx, EventResolved, how)
-		return tx.Follow(func() error { return s.Resolved(tx, i.ID) })
+		return tx.Cascade(func() error { return s.Resolved(tx, i.ID) })
 	default:
 		return fmt.Errorf("incidents have no rule for a move to %q", i.State)
 	}
@@ -163,13 +163,13 @@ func (*Service) HoldOpen(tx *gate.Tx, workspace, id uuid.UUID) (bool, error) {
 	return holdOpen(tx.Tx, workspace, id)
 }
 
-// MovePerson hands all of a person's incidents to another id. It runs inside Tx.Follow.
+// MovePerson hands all of a person's incidents to another id. It runs inside Tx.Cascade.
 func (s *Service) MovePerson(tx *gate.Tx, from, to uuid.UUID) error {
 	assigned, err := s.kind.LockAll(tx, s.kind.Select(tx).Where("assignee_id = ?", from))
 	if err != nil {
 		return err
 	}
-	return s.kind.EditFollowing(tx, assigned, func(i *Incident) error {
+	return s.kind.EditCascading(tx, assigned, func(i *Incident) error {
 		before := *i
 		i.AssigneeID = &to
 		i.noteEdit(tx, &before)

@@ -138,8 +138,8 @@ func (s *Service) Comment(ctx context.Context, id uuid.UUID, in NewComment) (*In
 			return nil, err
 		}
 		comment := i.note(tx, EventCommented, in)
-		deed := gate.Deed{EventType: trail.EntityUpdated, EventName: "incident.commented", Permission: Write, Input: comment.Metadata}
-		return comment, s.kind.Do(tx, i, deed, func(e *trail.Entry) {
+		action := gate.CustomAction{EventType: trail.EntityUpdated, EventName: "incident.commented", Permission: Write, Input: comment.Metadata}
+		return comment, s.kind.Do(tx, i, action, func(e *trail.Entry) {
 			appendEvents(tx.Tx, i, e.OccurredAt)
 			e.Note("event_id", comment.ID)
 		})

@@ -44,7 +44,7 @@ func (s *Service) Accept(ctx context.Context, in Acceptance) (*Welcome, error) {
 		if organization.Suspended {
 			return nil, gate.ErrSuspended
 		}
-		tx.SkipSteps() // the invitation took them when it was made
+		tx.SkipChecks() // the invitation took them when it was made
 		welcome := &Welcome{OrganizationID: found.OrganizationID, OrganizationSlug: organization.Slug}
 		invitation, err := s.kind.For(access.Guest).Update(tx, found.ID, func(i *Invitation) (err error) {
 			if i.Status != Pending {
@@ -66,7 +66,7 @@ func (s *Service) Accept(ctx context.Context, in Acceptance) (*Welcome, error) {
 			return nil, err
 		}
 		welcome.Email, welcome.Role = invitation.Email, invitation.Role
-		return welcome, tx.Follow(func() (err error) {
+		return welcome, tx.Cascade(func() (err error) {
 			welcome.MembershipID, err = s.Memberships.Admit(tx, welcome.UserID, invitation.Role, invitation.WorkspaceIDs)
 			return err
 		})

@@ -36,8 +36,8 @@ type Memberships interface {
 	Admit(tx *gate.Tx, user uuid.UUID, role access.Role, workspaces access.Limit) (uuid.UUID, error)
 }
 
-// Needs is what the service depends on.
-type Needs struct {
+// Deps is what the service depends on.
+type Deps struct {
 	Accounts     Accounts
 	Memberships  Memberships
 	Workspaces   gate.Locator
@@ -47,22 +47,22 @@ type Needs struct {
 
 // Service holds the rules for invitations.
 type Service struct {
-	Needs
+	Deps
 	gate *gate.Gate
 	kind *gate.Kind[uuid.UUID, Invitation]
 }
 
 // NewService defines invitations at the gate.
-func NewService(g *gate.Gate, needs Needs) *Service {
-	needs.Outbox.Report("invitation", func(ctx context.Context, outcome mail.Outcome) error {
-		return g.Bookkeep(ctx, outcome.Organization, func(tx *postgres.Tx) error {
+func NewService(g *gate.Gate, deps Deps) *Service {
+	deps.Outbox.Report("invitation", func(ctx context.Context, outcome mail.Outcome) error {
+		return g.WriteUnaudited(ctx, outcome.Organization, func(tx *postgres.Tx) error {
 			noteMail(tx, outcome)
 			return nil
 		})
 	})
 	g.DeclareActions("invitation.accepted")
 	g.DeclareEvents("invitation.revoked")
-	return &Service{Needs: needs, gate: g, kind: gate.Define(g, gate.Kind[uuid.UUID, Invitation]{
+	return &Service{Deps: deps, gate: g, kind: gate.Define(g, gate.Kind[uuid.UUID, Invitation]{
 		Type: "invitation", Store: store, ReadPermission: Read, WritePermission: Write,
 		Derive: func(tx *gate.Tx, i *Invitation) { i.Status = i.statusAt(tx.Now()) },
 		Audit: func(e *trail.Entry, before, after *Invitation) {
@@ -160,7 +160,7 @@ func (s *Service) revokePending(tx *gate.Tx, f InvitationFilter) error {
 	if err != nil {
 		return err
 	}
-	return s.kind.EditFollowing(tx, pending, func(i *Invitation) error { return revoke(tx, i) })
+	return s.kind.EditCascading(tx, pending, func(i *Invitation) error { return revoke(tx, i) })
 }
 
 // RevokeBeyond revokes the pending invitations of makers that their rights no longer cover.
@@ -173,7 +173,7 @@ func (s *Service) RevokeBeyond(tx *gate.Tx, makers []uuid.UUID, rights access.Ri
 	beyond := slices.DeleteFunc(pending, func(i *Invitation) bool {
 		return rights.Holds(Write) && s.gate.Permissions.CheckGrant(rights, access.MemberRights(i.Role, nil, i.WorkspaceIDs)) == nil
 	})
-	return s.kind.EditFollowing(tx, beyond, func(i *Invitation) error { return revoke(tx, i) })
+	return s.kind.EditCascading(tx, beyond, func(i *Invitation) error { return revoke(tx, i) })
 }
 
 // Revoke makes an invitation's token useless.

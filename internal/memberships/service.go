@@ -43,8 +43,8 @@ type People interface {
 	Left(tx *gate.Tx, user uuid.UUID) error
 }
 
-// Needs is what the service depends on.
-type Needs struct {
+// Deps is what the service depends on.
+type Deps struct {
 	Accounts    Accounts
 	Keys        Keys
 	Invitations Invitations
@@ -56,14 +56,14 @@ type Needs struct {
 
 // Service holds the rules for memberships.
 type Service struct {
-	Needs
+	Deps
 	gate *gate.Gate
 	kind *gate.Kind[uuid.UUID, Membership]
 }
 
 // NewService defines memberships at the gate.
-func NewService(g *gate.Gate, needs Needs) *Service {
-	s := &Service{Needs: needs, gate: g}
+func NewService(g *gate.Gate, deps Deps) *Service {
+	s := &Service{Deps: deps, gate: g}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Membership]{
 		Type: "membership", Store: store, ReadPermission: Read, WritePermission: Write,
 		Audit: func(e *trail.Entry, before, after *Membership) {
@@ -230,7 +230,7 @@ func (s *Service) everywhere(tx *gate.Tx, user uuid.UUID, change func(membership
 		return err
 	}
 	defer tx.Enter(tx.Organization())
-	return tx.Follow(func() error {
+	return tx.Cascade(func() error {
 		for _, affiliation := range affiliations {
 			tx.Enter(affiliation.OrganizationID)
 			if err := change(affiliation.MembershipID); err != nil {

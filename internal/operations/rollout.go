@@ -80,7 +80,7 @@ func (s *Service) rollOut(tx *gate.Tx, in NewRollout) (*Rollout, error) {
 	for _, site := range sites {
 		before := rollout.Started
 		tx.Enter(site.OrganizationID)
-		if err := tx.Follow(func() error { return s.startIn(tx, site, in, rollout) }); err != nil {
+		if err := tx.Cascade(func() error { return s.startIn(tx, site, in, rollout) }); err != nil {
 			return nil, err
 		}
 		if rollout.Started > before {

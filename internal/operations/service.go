@@ -33,8 +33,8 @@ type Tenants interface {
 	IDsIn(tx *gate.Tx, workspace uuid.UUID) ([]uuid.UUID, error)
 }
 
-// Needs is what the service depends on.
-type Needs struct {
+// Deps is what the service depends on.
+type Deps struct {
 	Places    *gate.Places
 	Controls  Controls
 	Directory Directory
@@ -43,7 +43,7 @@ type Needs struct {
 
 // Service holds the rules for runs.
 type Service struct {
-	Needs
+	Deps
 
 	gate     *gate.Gate
 	runs     *gate.Kind[uuid.UUID, OperationRun]
@@ -51,10 +51,10 @@ type Service struct {
 }
 
 // NewService defines operation runs and restore runs at the gate.
-func NewService(g *gate.Gate, needs Needs) *Service {
+func NewService(g *gate.Gate, deps Deps) *Service {
 	g.DeclareEvents("operation_run.started_for_all")
 	return &Service{
-		Needs: needs, gate: g,
+		Deps: deps, gate: g,
 		runs: gate.Define(g, gate.Kind[uuid.UUID, OperationRun]{
 			Type: "operation_run", Store: runStore, ReadPermission: Read, WritePermission: Write,
 			Machine: machine, Meets: (*OperationRun).meets, Hints: hints, OnMove: noteProgress,
@@ -122,8 +122,8 @@ func (s *Service) CreateRestore(ctx context.Context, in NewRestoreRun) (*Restore
 				return err
 			}
 			r.WorkspaceID, r.TenantID, r.Source, r.Context, r.CreatedBy = place.Workspace, place.Tenant, in.Source, in.Context, tx.Actor.ID
-			// The gate's steps then judge the restore, and their refusal undoes this too.
-			return tx.Follow(func() error {
+			// The gate's checks then judge the restore, and their refusal undoes this too.
+			return tx.Cascade(func() error {
 				run, err := s.queue(tx, restoreType, place, in.Context)
 				if err == nil {
 					r.OperationRunID = run.ID

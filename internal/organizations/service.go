@@ -33,8 +33,8 @@ type Invitations interface {
 	InviteOwner(tx *gate.Tx, email text.Email) (token string, expires time.Time, err error)
 }
 
-// Needs is what the service depends on.
-type Needs struct {
+// Deps is what the service depends on.
+type Deps struct {
 	Accounts    Accounts
 	Memberships Memberships
 	Invitations Invitations
@@ -42,7 +42,7 @@ type Needs struct {
 
 // Service holds the rules for organizations.
 type Service struct {
-	Needs
+	Deps
 	// Seeds give a new organization what other domains start it with.
 	Seeds []func(*gate.Tx) error
 	// Reactivated runs in the transaction that ends a suspension.
@@ -53,8 +53,8 @@ type Service struct {
 }
 
 // NewService defines organizations at the gate.
-func NewService(g *gate.Gate, needs Needs) *Service {
-	s := &Service{Needs: needs, gate: g}
+func NewService(g *gate.Gate, deps Deps) *Service {
+	s := &Service{Deps: deps, gate: g}
 	kind := gate.Define(g, gate.Kind[uuid.UUID, Organization]{
 		Type: "organization", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, OnMove: s.onMove,
 	})
@@ -64,7 +64,7 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 		return nil
 	}
 	// These name what is inside the organization, such as the policy that held a change.
-	platform.Abridge = func(e *trail.Entry) { e.ExtraData, e.SideEffects = "", nil }
+	platform.Redact = func(e *trail.Entry) { e.ExtraData, e.SideEffects = "", nil }
 	s.kind, s.platform = kind, platform
 	g.DeclareEvents("organization.owner_appointed")
 	return s
@@ -93,7 +93,7 @@ func (s *Service) Found(tx *gate.Tx, in NewOrganization, founder uuid.UUID) (*Fo
 		return nil, err
 	}
 	founded := &FoundedOrganization{Organization: *organization}
-	return founded, tx.Follow(func() (err error) {
+	return founded, tx.Cascade(func() (err error) {
 		for _, seed := range s.Seeds {
 			if err := seed(tx); err != nil {
 				return err
@@ -131,7 +131,7 @@ func (s *Service) InviteOwner(ctx context.Context, id uuid.UUID, in NewOwnerInvi
 		if _, err := s.platform.Open(tx, id); err != nil {
 			return nil, err
 		}
-		err = tx.Follow(func() (err error) {
+		err = tx.Cascade(func() (err error) {
 			invitation, err = s.inviteOwner(tx, in.Email)
 			return err
 		})
@@ -155,8 +155,8 @@ func (s *Service) AppointOwner(ctx context.Context, id uuid.UUID, in Appointment
 		if err != nil {
 			return nil, err
 		}
-		deed := gate.Deed{EventType: trail.PermissionGranted, EventName: "organization.owner_appointed", Permission: access.Operate}
-		if err := s.platform.Do(tx, organization, deed, func(e *trail.Entry) { e.Note("email", in.Email) }); err != nil {
+		action := gate.CustomAction{EventType: trail.PermissionGranted, EventName: "organization.owner_appointed", Permission: access.Operate}
+		if err := s.platform.Do(tx, organization, action, func(e *trail.Entry) { e.Note("email", in.Email) }); err != nil {
 			return nil, err
 		}
 		return organization, s.Memberships.AppointOwner(tx, string(organization.Name), in.Email)

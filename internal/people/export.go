@@ -20,7 +20,7 @@ func (s *Service) Export(ctx context.Context) (rest.Stream, error) {
 	return rest.Stream{
 		ContentType: mediaCSV + "; charset=utf-8", Filename: "people.csv",
 		Write: func(w io.Writer) error { return s.writeEveryone(ctx, w) },
-	}, s.gate.Check(ctx, Read)
+	}, s.gate.Require(ctx, Read)
 }
 
 func (s *Service) writeEveryone(ctx context.Context, w io.Writer) error {

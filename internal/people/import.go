@@ -86,7 +86,7 @@ func (s *Service) Import(ctx context.Context, options ImportOptions, body rest.R
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*ImportResult, error) {
 		summary := &trail.Entry{EventType: trail.EntityUpdated, EventName: "person.imported", Success: true}
 		if options.DryRun {
-			tx.Rehearse(summary)
+			tx.DryRun(summary)
 		}
 		run := &importRun{
 			Service: s, tx: tx, reading: checked,

@@ -25,7 +25,7 @@ func (s *Service) Left(tx *gate.Tx, user uuid.UUID) error {
 		// An import may hold the person's row for minutes, and taking access away must not wait for it.
 		return s.departures.Add(tx.Tx, departure{Person: user})
 	}
-	return tx.Follow(func() error {
+	return tx.Cascade(func() error {
 		_, err := s.kind.Update(tx, user, func(p *Person) error {
 			p.leave()
 			return nil

@@ -13,7 +13,7 @@ type Reference struct {
 	Table, Column string
 	// What says what its rows are to the person, where the table's name does not.
 	What string
-	// Move has the rows that name from name to instead, each with an audit entry. It runs inside Tx.Follow.
+	// Move has the rows that name from name to instead, each with an audit entry. It runs inside Tx.Cascade.
 	Move func(tx *gate.Tx, from, to uuid.UUID) error
 }
 
@@ -26,7 +26,7 @@ func (s *Service) Joined(tx *gate.Tx, user uuid.UUID, email text.Email, name *te
 	if err != nil {
 		return err
 	}
-	return tx.Follow(func() (err error) {
+	return tx.Cascade(func() (err error) {
 		switch {
 		case known == nil:
 			_, err = s.enrol(tx, user, Person{Email: email, EmploymentStatus: Active}, name)

@@ -61,7 +61,7 @@ func (s *Service) askApproval(tx *gate.Tx, p *Policy, move gate.Move) error {
 	e.FromState, e.ToState, e.Rationale = new(string(PendingApproval)), new(string(Active)), move.Entry.Rationale
 	e.EntityVersion, e.Changes = new(p.Version+1), trail.Diff(nil, p)
 	delete(e.Changes, "state")
-	id, err := s.Approvals.Ask(tx, gate.Petition{
+	id, err := s.Approvals.Ask(tx, gate.ApprovalRequest{
 		Requirements: p.Approval.And(gate.Requirements{MinimumApprovals: jsonx.Count(floor)}), Entry: e, Warnings: p.Warnings,
 	})
 	p.ApprovalID = &id

@@ -1,4 +1,4 @@
-// Package policies holds an organization's own rules. They are the gate's last step, for every
+// Package policies holds an organization's own rules. They are the gate's last check, for every
 // caller and every domain, and they answer other systems' questions over AuthZEN.
 package policies
 

@@ -90,13 +90,13 @@ func (s *Scope) includes(q *question, effect Effect) (bool, error) {
 	return true, nil
 }
 
-// MoveEntity has the policies that are scoped to from hold for to instead, for a merge of people. Call it inside Tx.Follow.
+// MoveEntity has the policies that are scoped to from hold for to instead, for a merge of people. Call it inside Tx.Cascade.
 func (s *Service) MoveEntity(tx *gate.Tx, from, to uuid.UUID) error {
 	scoped, err := s.Kind.LockAll(tx, s.Kind.Select(tx).Where("scope ->> 'type' = ?", OfEntities))
 	if err != nil {
 		return err
 	}
-	return s.Kind.EditFollowing(tx, scoped, func(p *Policy) error {
+	return s.Kind.EditCascading(tx, scoped, func(p *Policy) error {
 		p.Scope.EntityIDs = slices.Clone(p.Scope.EntityIDs)
 		for i, id := range p.Scope.EntityIDs {
 			if sameID(string(id), from.String()) {

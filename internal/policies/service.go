@@ -20,7 +20,7 @@ import (
 // Approvals has people approve a policy, and the actions that its rules hold.
 type Approvals interface {
 	gate.Approvals
-	Redeem(tx *gate.Tx, a *gate.Action, p gate.Petition, refusal *fault.Error) error
+	Redeem(tx *gate.Tx, a *gate.Action, p gate.ApprovalRequest, refusal *fault.Error) error
 }
 
 // Units knows the hierarchy inside an organization.
@@ -35,8 +35,8 @@ type Controls interface {
 	PauseOn(ctx context.Context, action string, target func() (workspace, tenant *uuid.UUID)) (jsonx.Object, error)
 }
 
-// Needs is what the service depends on.
-type Needs struct {
+// Deps is what the service depends on.
+type Deps struct {
 	Approvals Approvals
 	Subjects  access.Subjects
 	// Members finds a member by user id.
@@ -52,7 +52,7 @@ type Needs struct {
 
 // Service holds the rules for policies, and applies the policies' own.
 type Service struct {
-	Needs
+	Deps
 	Kind *gate.Kind[uuid.UUID, Policy]
 
 	gate     *gate.Gate
@@ -62,8 +62,8 @@ type Service struct {
 }
 
 // NewService defines policies at the gate.
-func NewService(g *gate.Gate, needs Needs) *Service {
-	s := &Service{Needs: needs, gate: g, compiler: newCompiler(), memory: newMemory(g), costly: newCostlyOrganizations()}
+func NewService(g *gate.Gate, deps Deps) *Service {
+	s := &Service{Deps: deps, gate: g, compiler: newCompiler(), memory: newMemory(g), costly: newCostlyOrganizations()}
 	s.Kind = gate.Define(g, gate.Kind[uuid.UUID, Policy]{
 		Type: "policy", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
 		Verify: s.verify, Hints: hints, OnMove: s.onMove, Warn: s.warn,

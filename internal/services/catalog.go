@@ -82,14 +82,14 @@ func (c *Catalog) Update(ctx context.Context, id uuid.UUID, in ServiceUpdate) (*
 // Unroute takes a client that is being deleted out of every routing. With brand it takes out
 // only that, which leaves the client's own slot.
 func (c *Catalog) Unroute(tx *gate.Tx, client uuid.UUID, brand *uuid.UUID) error {
-	return tx.Follow(func() error {
+	return tx.Cascade(func() error {
 		query := c.Kind.Select(tx).Where("routing_client_id = ?", client)
 		postgres.Equal(query, "routing_brand_id", brand)
 		routed, err := c.Kind.LockAll(tx, query)
 		if err != nil {
 			return err
 		}
-		return c.Kind.EditFollowing(tx, routed, func(s *Service) error {
+		return c.Kind.EditCascading(tx, routed, func(s *Service) error {
 			if brand == nil {
 				s.Routing = nil
 			} else {

@@ -96,7 +96,7 @@ func (s *Service) RequestReset(ctx context.Context, in ResetRequest) (rest.None,
 		return rest.None{}, mailNotConfigured.New(
 			`This server sends no mail. Ask its operator to run "commandcentral user reset-password".`)
 	}
-	return rest.None{}, s.gate.Bookkeep(ctx, postgres.Platform, func(tx *postgres.Tx) error {
+	return rest.None{}, s.gate.WriteUnaudited(ctx, postgres.Platform, func(tx *postgres.Tx) error {
 		now := s.gate.Clock.Now()
 		if allowed, err := resetThrottle(in.Email).Count(tx, now); err != nil || !allowed {
 			return err
@@ -182,7 +182,7 @@ func (s *Service) reset(ctx context.Context, password text.Password, whose func(
 				return nil, err
 			}
 		}
-		return user, s.kind.EditFollowing(tx, []*User{user}, func(u *User) error {
+		return user, s.kind.EditCascading(tx, []*User{user}, func(u *User) error {
 			u.EmailVerified = true
 			return nil
 		})

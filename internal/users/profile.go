@@ -62,7 +62,7 @@ func (s *Service) UpdateProfile(ctx context.Context, in ProfileUpdate) (*Profile
 		})
 	})
 	if err == nil && in.ActiveProjectID.Sent {
-		err = s.gate.Bookkeep(ctx, caller.Organization, func(tx *postgres.Tx) error {
+		err = s.gate.WriteUnaudited(ctx, caller.Organization, func(tx *postgres.Tx) error {
 			s.Memberships.SetActiveProject(tx, caller.ID, in.ActiveProjectID.Value)
 			return nil
 		})

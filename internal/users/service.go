@@ -39,8 +39,8 @@ type Factors interface {
 	Drop(tx *gate.Tx, user uuid.UUID) error
 }
 
-// Needs is what the service depends on.
-type Needs struct {
+// Deps is what the service depends on.
+type Deps struct {
 	Tokens      *access.Tokens
 	Keys        *secrets.Keyring
 	Outbox      *mail.Outbox
@@ -51,7 +51,7 @@ type Needs struct {
 
 // Service holds the rules for accounts.
 type Service struct {
-	Needs
+	Deps
 	gate *gate.Gate
 	// kind is users as operators see them, and own as they see themselves.
 	kind, own *gate.Kind[uuid.UUID, User]
@@ -59,9 +59,9 @@ type Service struct {
 }
 
 // NewService defines users at the gate.
-func NewService(g *gate.Gate, needs Needs) *Service {
+func NewService(g *gate.Gate, deps Deps) *Service {
 	g.Reserve("auth")
-	s := &Service{Needs: needs, gate: g, hashing: newHashSlots()}
+	s := &Service{Deps: deps, gate: g, hashing: newHashSlots()}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, User]{
 		Type: "user", Store: store, Machine: machine,
 		ReadPermission: access.Operate, WritePermission: access.Operate,
@@ -174,7 +174,7 @@ func (s *Service) RegisterOperator(tx *gate.Tx, email text.Email, passwordHash s
 func (s *Service) create(tx *gate.Tx, fill func(*User)) (id uuid.UUID, err error) {
 	defer tx.Enter(tx.Organization())
 	tx.Enter(postgres.Platform)
-	err = tx.Follow(func() error {
+	err = tx.Cascade(func() error {
 		_, err := s.kind.Create(tx, func(u *User) error {
 			id = u.ID
 			fill(u)

@@ -165,7 +165,7 @@ func (s *Service) Refresh(ctx context.Context, in Refresh) (*Tokens, error) {
 		reused *refreshToken
 	)
 	hash := secrets.Hash(in.RefreshToken)
-	err := s.gate.Bookkeep(ctx, postgres.Platform, func(tx *postgres.Tx) error {
+	err := s.gate.WriteUnaudited(ctx, postgres.Platform, func(tx *postgres.Tx) error {
 		now := s.gate.Clock.Now()
 		token, err := lockRefreshToken(tx, hash, now)
 		if err != nil {

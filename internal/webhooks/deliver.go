@@ -34,7 +34,7 @@ func (s *Service) takeTurn(ctx context.Context, job jobs.Job[turn]) error {
 	ctx = gate.AsSystem(ctx, job.Organization)
 	id, held := job.Args.Webhook, job.Args.Lease
 	hold := func(ctx context.Context, until time.Time) (kept bool, err error) {
-		err = s.gate.Bookkeep(ctx, job.Organization, func(tx *postgres.Tx) (err error) {
+		err = s.gate.WriteUnaudited(ctx, job.Organization, func(tx *postgres.Tx) (err error) {
 			kept, err = moveLease(tx, id, held, until)
 			wakeForDeliveries(tx, id)
 			return err
@@ -119,7 +119,7 @@ func (s *Service) record(ctx context.Context, key DeliveryKey, outcome DeliveryA
 		d     *Delivery
 		alive = true
 	)
-	err := s.gate.Bookkeep(ctx, gate.CallerOf(ctx).Organization, func(tx *postgres.Tx) (err error) {
+	err := s.gate.WriteUnaudited(ctx, gate.CallerOf(ctx).Organization, func(tx *postgres.Tx) (err error) {
 		if outcome.retryAfter != nil {
 			setRetryAfter(tx, key.WebhookID, outcome.retryAfter) // first, as a request locks the webhook before its deliveries
 		}

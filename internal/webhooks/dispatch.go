@@ -30,7 +30,7 @@ func (s *Service) DispatchForgotten(ctx context.Context) error {
 func (s *Service) dispatchTo(ctx context.Context, find func(*gate.Tx) ([]*ownedWebhook, error)) error {
 	woken, err := gate.Read(gate.AsSystem(ctx, postgres.Platform), s.gate, find)
 	for _, w := range woken {
-		if failed := s.gate.Bookkeep(ctx, w.OrganizationID, func(tx *postgres.Tx) error { return s.dispatch(tx, w.ID) }); failed != nil {
+		if failed := s.gate.WriteUnaudited(ctx, w.OrganizationID, func(tx *postgres.Tx) error { return s.dispatch(tx, w.ID) }); failed != nil {
 			err = errors.Join(err, fmt.Errorf("dispatch to webhook %s: %w", w.ID, failed))
 		}
 	}

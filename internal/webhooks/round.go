@@ -139,7 +139,7 @@ func (r *round) store(ctx context.Context) error {
 	if r.succeeded = nil; len(succeeded) == 0 {
 		return nil
 	}
-	return r.service.gate.Bookkeep(context.WithoutCancel(ctx), gate.CallerOf(ctx).Organization, func(tx *postgres.Tx) error {
+	return r.service.gate.WriteUnaudited(context.WithoutCancel(ctx), gate.CallerOf(ctx).Organization, func(tx *postgres.Tx) error {
 		if held, err := holdWebhook(tx, succeeded[0].WebhookID); !held {
 			return err
 		}

@@ -17,8 +17,8 @@ import (
 	"commandcentral/internal/platform/text"
 )
 
-// Needs is what the service is wired to.
-type Needs struct {
+// Deps is what the service is wired to.
+type Deps struct {
 	Keys  *secrets.Keyring
 	Queue *jobs.Queue
 	// AllowPrivate lets a URL lead to an address that is not on the internet.
@@ -37,8 +37,8 @@ type Service struct {
 }
 
 // NewService defines webhooks at the gate.
-func NewService(g *gate.Gate, needs Needs) *Service {
-	s := &Service{gate: g, keys: needs.Keys, allowPrivate: needs.AllowPrivate, transport: newTransport(needs.AllowPrivate)}
+func NewService(g *gate.Gate, deps Deps) *Service {
+	s := &Service{gate: g, keys: deps.Keys, allowPrivate: deps.AllowPrivate, transport: newTransport(deps.AllowPrivate)}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Webhook]{
 		Type: "webhook", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, Warn: warn,
 		Audit: func(e *trail.Entry, before, after *Webhook) {
@@ -48,7 +48,7 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 		},
 	})
 	s.largeSends = fair.New[uuid.UUID](largeSends, 0)
-	s.turns = jobs.Define(needs.Queue, "deliver_webhook", jobs.Options{Workers: workers}, s.takeTurn)
+	s.turns = jobs.Define(deps.Queue, "deliver_webhook", jobs.Options{Workers: workers}, s.takeTurn)
 	g.DeclareActions("webhook.secret_rotated", "webhook.redelivered", "webhook.pinged")
 	return s
 }

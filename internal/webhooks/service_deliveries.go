@@ -85,13 +85,13 @@ func (s *Service) redeliver(tx *gate.Tx, id uuid.UUID, delivery *uuid.UUID) (*Re
 		done   Redelivery
 		failed error
 	)
-	deed := gate.Deed{EventType: trail.SystemEvent, EventName: "webhook.redelivered", Permission: Write, Check: func() error {
+	action := gate.CustomAction{EventType: trail.SystemEvent, EventName: "webhook.redelivered", Permission: Write, Check: func() error {
 		if w.State == Disabled {
 			return webhookDisabled.New("The webhook is disabled. Move it to active first.")
 		}
 		return nil
 	}}
-	err = s.kind.Do(tx, w, deed, func(e *trail.Entry) {
+	err = s.kind.Do(tx, w, action, func(e *trail.Entry) {
 		done.Count, failed = makeDue(tx.Tx, id, delivery, tx.Now())
 		setRetryAfter(tx.Tx, id, nil)
 		wake(tx.Tx, id, atOnce)
@@ -111,8 +111,8 @@ func (s *Service) Ping(ctx context.Context, id uuid.UUID) (*Delivery, error) {
 			return DeliveryKey{}, err
 		}
 		var e *trail.Entry
-		deed := gate.Deed{EventType: trail.SystemEvent, EventName: "webhook.pinged", Permission: Write}
-		if err := s.kind.Do(tx, w, deed, func(entry *trail.Entry) { e = entry }); err != nil {
+		action := gate.CustomAction{EventType: trail.SystemEvent, EventName: "webhook.pinged", Permission: Write}
+		if err := s.kind.Do(tx, w, action, func(entry *trail.Entry) { e = entry }); err != nil {
 			return DeliveryKey{}, err
 		}
 		// A job gets to it only if this server dies before it is sent.

@@ -56,7 +56,7 @@ func (s *Service) launch(ctx context.Context, run *WorkflowRun, a *attempt) erro
 		s.Log.ErrorContext(ctx, "a workflow step failed", "run_id", run.ID, "error", err)
 	}
 	_, err = gate.Write(ctx, s.gate, func(tx *gate.Tx) (*WorkflowRun, error) {
-		return nil, tx.Follow(func() error { return a.refused(tx, refusal) })
+		return nil, tx.Cascade(func() error { return a.refused(tx, refusal) })
 	})
 	return err
 }
@@ -111,7 +111,7 @@ func (a *attempt) make(ctx context.Context, run *WorkflowRun) error {
 	if err != nil {
 		return fault.Invalid("target", "%v", err)
 	}
-	request.Rider = a
+	request.TransitionHook = a
 	return target.Move(gate.WithRequest(ctx, request), a.resolved.Move)
 }
 
@@ -124,8 +124,8 @@ func (a *attempt) starter(ctx context.Context, run *WorkflowRun) (*access.Caller
 	return starter, revisions, err
 }
 
-// Board implements gate.Rider.
-func (a *attempt) Board(tx *gate.Tx, e *trail.Entry) error {
+// Before implements gate.TransitionHook.
+func (a *attempt) Before(tx *gate.Tx, e *trail.Entry) error {
 	if err := a.claimTurn(tx); err != nil {
 		return err
 	}
@@ -134,8 +134,8 @@ func (a *attempt) Board(tx *gate.Tx, e *trail.Entry) error {
 	return nil
 }
 
-// Arrive implements gate.Rider.
-func (a *attempt) Arrive(*gate.Tx) error {
+// After implements gate.TransitionHook.
+func (a *attempt) After(*gate.Tx) error {
 	a.turn.complete(a.position, a.turn.now())
 	a.turn.save()
 	return nil
@@ -143,7 +143,7 @@ func (a *attempt) Arrive(*gate.Tx) error {
 
 // open makes what the step then waits for.
 func (a *attempt) open(tx *gate.Tx) error {
-	if err := tx.Follow(func() error { return a.claimTurn(tx) }); err != nil {
+	if err := tx.Cascade(func() error { return a.claimTurn(tx) }); err != nil {
 		return err
 	}
 	if err := tx.Require(WriteRuns); err != nil {
@@ -152,7 +152,7 @@ func (a *attempt) open(tx *gate.Tx) error {
 	var err error
 	switch a.action.Type {
 	case definition.Approval:
-		return tx.Follow(func() error { return a.ask(tx) })
+		return tx.Cascade(func() error { return a.ask(tx) })
 	case definition.Task:
 		err = a.openTask(tx)
 	default:
@@ -161,7 +161,7 @@ func (a *attempt) open(tx *gate.Tx) error {
 	if err != nil {
 		return err
 	}
-	return tx.Follow(func() error {
+	return tx.Cascade(func() error {
 		a.turn.wait(a.position)
 		a.turn.save()
 		return nil
@@ -172,7 +172,7 @@ func (a *attempt) startChild(tx *gate.Tx) (err error) {
 	var child *WorkflowRun
 	if run := a.turn.run; a.turn.reverses(a.position) {
 		// Each of its compensations goes through the gate by itself.
-		err = tx.Follow(func() (err error) {
+		err = tx.Cascade(func() (err error) {
 			child, err = a.reverse(tx, run.ID, *run.Progress[a.step].RunID)
 			return err
 		})
@@ -191,7 +191,7 @@ func (a *attempt) startChild(tx *gate.Tx) (err error) {
 // undoing reports whether the attempt is a compensation, or a step of a run below one.
 func (a *attempt) undoing(tx *gate.Tx) (bool, error) {
 	run := a.turn.run
-	err := tx.Follow(func() (err error) {
+	err := tx.Cascade(func() (err error) {
 		for err == nil && run.State != Compensating && run.ParentID != nil {
 			run, err = a.runs.Find(tx, *run.ParentID)
 		}
@@ -243,7 +243,7 @@ func (a *attempt) ask(tx *gate.Tx) error {
 	run := a.turn.run
 	about := a.runs.Entry(run, trail.TransitionAttempt, "workflow_run.approve_step")
 	about.Rationale = new(string(a.resolved.Title))
-	approval, err := a.Approvals.Ask(tx, gate.Petition{
+	approval, err := a.Approvals.Ask(tx, gate.ApprovalRequest{
 		Requirements: a.action.Requirements(), Entry: about, Input: jsonx.ObjectOf(map[string]text.Key{"step_id": run.Progress[a.step].ID}),
 	})
 	if err == nil {

@@ -60,7 +60,7 @@ func (s *Service) claim(ctx context.Context, take func(tx *postgres.Tx, run uuid
 		return organizationsDue(tx.Tx, now)
 	})
 	for _, organization := range organizations {
-		err = errors.Join(err, s.gate.Bookkeep(ctx, organization, func(tx *postgres.Tx) error {
+		err = errors.Join(err, s.gate.WriteUnaudited(ctx, organization, func(tx *postgres.Tx) error {
 			runs, err := claimDue(tx, now, now.Add(lease), mostClaimed)
 			for i := 0; err == nil && i < len(runs); i++ {
 				err = take(tx, runs[i])
@@ -97,12 +97,12 @@ func (s *Service) advance(ctx context.Context, organization, id uuid.UUID) error
 
 	run, err = s.takeSteps(ctx, id)
 	if errors.Is(err, gate.ErrSuspended) {
-		return s.gate.Bookkeep(ctx, organization, func(tx *postgres.Tx) error { return s.rest(tx, id) })
+		return s.gate.WriteUnaudited(ctx, organization, func(tx *postgres.Tx) error { return s.rest(tx, id) })
 	}
 	if err != nil {
 		return err
 	}
-	return s.gate.Bookkeep(ctx, organization, func(tx *postgres.Tx) error {
+	return s.gate.WriteUnaudited(ctx, organization, func(tx *postgres.Tx) error {
 		removeWakeups(tx, id, wakeups)
 		if at := run.nextTimer(); at != nil {
 			wake(tx, id, *at)

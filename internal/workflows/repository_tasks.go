@@ -13,7 +13,7 @@ var taskStore = gate.Store[uuid.UUID, Task]{
 		SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
 		       run_id, workflow, step_id, title, description, assignee_id, requested_by, due_at, comment, result
 		FROM tasks`,
-	Circle: "id",
+	ACL:    "id",
 	Insert: insertTask,
 	Update: updateTask,
 }

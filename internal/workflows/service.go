@@ -28,8 +28,8 @@ type Slots interface {
 	Holder(tx *gate.Tx, client uuid.UUID, brand *uuid.UUID, role uuid.UUID) (*uuid.UUID, error)
 }
 
-// Needs are what workflows ask of the kernel and of other domains.
-type Needs struct {
+// Deps are what workflows ask of the kernel and of other domains.
+type Deps struct {
 	Places *gate.Places
 	// Members finds whoever can approve, and Callers whoever can be given a task.
 	Members, Callers gate.Locator
@@ -47,7 +47,7 @@ type Needs struct {
 
 // Service holds the rules for workflows, runs and tasks.
 type Service struct {
-	Needs
+	Deps
 
 	gate      *gate.Gate
 	workflows *gate.Kind[text.Key, Workflow]
@@ -63,15 +63,15 @@ type versionKey struct {
 }
 
 var (
-	_, _ gate.Guarded   = (*WorkflowRun)(nil), (*Task)(nil)
-	_    gate.Confined  = (*Task)(nil)
-	_    gate.Describer = (*WorkflowRun)(nil)
+	_, _ gate.Guarded    = (*WorkflowRun)(nil), (*Task)(nil)
+	_    gate.Restricted = (*Task)(nil)
+	_    gate.Describer  = (*WorkflowRun)(nil)
 )
 
 // NewService defines workflows, runs and tasks at the gate, and the job that advances a run.
-func NewService(g *gate.Gate, needs Needs) *Service {
+func NewService(g *gate.Gate, deps Deps) *Service {
 	const remembered, workers = 200, 4
-	s := &Service{Needs: needs, gate: g, versions: revision.NewCache[versionKey, []definition.Step](remembered)}
+	s := &Service{Deps: deps, gate: g, versions: revision.NewCache[versionKey, []definition.Step](remembered)}
 	s.workflows = gate.Define(g, gate.Kind[text.Key, Workflow]{Type: "workflow", Store: workflowStore, ReadPermission: Read, WritePermission: Write})
 	s.runs = gate.Define(g, gate.Kind[uuid.UUID, WorkflowRun]{
 		Type: "workflow_run", Store: runStore, ReadPermission: ReadRuns, WritePermission: WriteRuns,
@@ -81,8 +81,8 @@ func NewService(g *gate.Gate, needs Needs) *Service {
 		Type: "task", Store: taskStore, ReadPermission: ReadTasks, WritePermission: WriteTasks,
 		Machine: taskMachine, OnMove: onTaskMove, Derive: deriveTask,
 	})
-	s.advances = jobs.Define(needs.Queue, "advance_run", jobs.Options{Workers: workers}, s.work)
-	needs.Approvals.OnSettled(func(tx *gate.Tx, approval uuid.UUID) error {
+	s.advances = jobs.Define(deps.Queue, "advance_run", jobs.Options{Workers: workers}, s.work)
+	deps.Approvals.OnSettled(func(tx *gate.Tx, approval uuid.UUID) error {
 		wakeAwaiting(tx.Tx, approval, tx.Now())
 		return nil
 	})

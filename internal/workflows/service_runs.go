@@ -80,7 +80,7 @@ func (s *Service) onRunMove(tx *gate.Tx, r *WorkflowRun, move gate.Move) error {
 		if tx.Caller.Type == access.ActorSystem && move.Input != "" {
 			r.Failure = &RunFailure{StepID: text.OrNil(text.Key(move.Input.Text("step_id"))), Code: move.Input.Text("code")}
 		}
-		if err := tx.Follow(func() error { return s.cancelChildren(tx, r) }); err != nil {
+		if err := tx.Cascade(func() error { return s.cancelChildren(tx, r) }); err != nil {
 			return err
 		}
 		wake(tx.Tx, r.ID, tx.Now())

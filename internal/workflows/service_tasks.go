@@ -59,8 +59,8 @@ func (s *Service) Reassign(ctx context.Context, id uuid.UUID, in Reassignment) (
 		if err != nil {
 			return nil, err
 		}
-		deed := gate.Deed{EventType: trail.EntityUpdated, EventName: "workflow_run.task_reassigned", Permission: ManageRuns}
-		err = s.runs.Do(tx, run, deed, func(e *trail.Entry) { e.Note("assignee_id", in.AssigneeID) })
+		action := gate.CustomAction{EventType: trail.EntityUpdated, EventName: "workflow_run.task_reassigned", Permission: ManageRuns}
+		err = s.runs.Do(tx, run, action, func(e *trail.Entry) { e.Note("assignee_id", in.AssigneeID) })
 		if err != nil {
 			return nil, err
 		}
@@ -71,7 +71,7 @@ func (s *Service) Reassign(ctx context.Context, id uuid.UUID, in Reassignment) (
 		step.AssigneeID = &in.AssigneeID
 		saveProgress(tx.Tx, run)
 		deriveRun(tx, run)
-		return run, tx.Follow(func() error {
+		return run, tx.Cascade(func() error {
 			task, err := s.tasks.Update(tx, in.TaskID, func(t *Task) error { return s.assign(tx, t, in.AssigneeID) })
 			if err == nil {
 				run.Warnings = task.Warnings

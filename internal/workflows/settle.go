@@ -24,7 +24,7 @@ func (s *Service) settle(ctx context.Context, id uuid.UUID) (run *WorkflowRun, n
 		if err != nil {
 			return nil, err
 		}
-		if err := tx.Follow(t.settle); err != nil {
+		if err := tx.Cascade(t.settle); err != nil {
 			return nil, err
 		}
 		t.save()

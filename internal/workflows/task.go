@@ -36,10 +36,10 @@ type Task struct {
 func (t *Task) Label() string { return string(t.Title) }
 
 // Place implements gate.Record.
-func (t *Task) Place() access.Place { return access.Place{Circle: t.ID} }
+func (t *Task) Place() access.Place { return access.Place{ACL: t.ID} }
 
-// Circle implements gate.Confined.
-func (t *Task) Circle() access.Limit { return access.Limit{t.AssigneeID, t.RequestedBy} }
+// ACL implements gate.Restricted.
+func (t *Task) ACL() access.Limit { return access.Limit{t.AssigneeID, t.RequestedBy} }
 
 // Permit implements gate.Guarded. The starter only watches, or they could pass a check that is meant for someone else.
 func (t *Task) Permit(caller *access.Caller, a *gate.Action) error {

@@ -32,7 +32,7 @@ func (r *WorkflowRun) executions() iter.Seq2[position, *Execution] {
 	}
 }
 
-// turn is one transaction's work on a locked run. Its methods are called inside Tx.Follow.
+// turn is one transaction's work on a locked run. Its methods are called inside Tx.Cascade.
 type turn struct {
 	*Service
 	tx      *gate.Tx

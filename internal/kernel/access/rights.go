@@ -51,8 +51,8 @@ type Place struct {
 	Workspace uuid.UUID `json:"workspace,omitzero"`
 	Project   uuid.UUID `json:"project,omitzero"`
 	Tenant    uuid.UUID `json:"tenant,omitzero"`
-	// Circle is the id of a resource that may be kept to some readers. Rights do not tell who those are; see gate.Confined.
-	Circle uuid.UUID `json:"circle,omitzero"`
+	// ACL is the id of a resource that may be kept to some readers. Rights do not tell who those are; see gate.Restricted.
+	ACL uuid.UUID `json:"circle,omitzero"`
 }
 
 // Limit lists the workspaces or projects that someone is confined to. Nil is no

@@ -59,14 +59,14 @@ type Action struct {
 // DryRun reports whether the action is only tried.
 func (a *Action) DryRun() bool { return a.dryRun }
 
-// Describer is a resource that has more to tell the steps about an action than its entry does.
+// Describer is a resource that has more to tell the checks about an action than its entry does.
 type Describer interface{ Describe(*Action) }
 
-// Step may refuse an action. It runs in the action's transaction, after the target is locked.
-type Step func(*Tx, *Action) error
+// Check may refuse an action. It runs in the action's transaction, after the target is locked.
+type Check func(*Tx, *Action) error
 
-func (tx *Tx) runSteps(a *Action) error {
-	if tx.following || tx.skipsSteps {
+func (tx *Tx) runChecks(a *Action) error {
+	if tx.cascading || tx.skipsChecks {
 		return nil
 	}
 	a.ordinal = tx.passed
@@ -80,8 +80,8 @@ func (tx *Tx) runSteps(a *Action) error {
 	if describer, ok := a.Resource.(Describer); ok {
 		describer.Describe(a)
 	}
-	for _, step := range tx.gate.Steps {
-		if err := step(tx, a); err != nil {
+	for _, check := range tx.gate.Checks {
+		if err := check(tx, a); err != nil {
 			return err
 		}
 	}
@@ -90,8 +90,8 @@ func (tx *Tx) runSteps(a *Action) error {
 
 // begin names the action that a refusal from here on is about.
 func (tx *Tx) begin(a *Action) {
-	tx.action, a.dryRun = a, a.dryRun || tx.rehearsal != nil
-	if !tx.following && a.Place != (access.Place{}) && tx.Sees(a.Place) && !slices.Contains(tx.used.Places, a.Place) {
+	tx.action, a.dryRun = a, a.dryRun || tx.dryRunSummary != nil
+	if !tx.cascading && a.Place != (access.Place{}) && tx.Sees(a.Place) && !slices.Contains(tx.used.Places, a.Place) {
 		tx.used.Places = append(tx.used.Places, a.Place)
 	}
 }
@@ -106,12 +106,12 @@ func (tx *Tx) finish(a *Action) {
 	tx.Record(a.Entry)
 }
 
-// Rehearse makes the whole transaction a dry run: its changes take every step and are then undone.
+// DryRun makes the whole transaction a dry run: its changes pass every check and are then undone.
 // If none is refused, e is all that is recorded.
-func (tx *Tx) Rehearse(e *trail.Entry) {
+func (tx *Tx) DryRun(e *trail.Entry) {
 	e.EventType = trail.TransitionAttempt
 	e.Note("dry_run", true)
-	tx.rehearsal, tx.dryRun = e, &Action{Entry: e, dryRun: true}
+	tx.dryRunSummary, tx.dryRun = e, &Action{Entry: e, dryRun: true}
 }
 
 // Refusal is an error that brings its own audit entry, which commits though all else is undone.
@@ -137,8 +137,8 @@ func (h *Hold) Unwrap() error { return h.Fault }
 // A nil error is a dry run that passed.
 func (tx *Tx) outcome(err error) *trail.Entry {
 	var e *trail.Entry
-	if err == nil && tx.rehearsal != nil {
-		e = tx.rehearsal
+	if err == nil && tx.dryRunSummary != nil {
+		e = tx.dryRunSummary
 	} else if err == nil {
 		e = tx.dryRun.Entry
 		e.EventType, e.Changes, e.EntityVersion = trail.TransitionAttempt, nil, new(*e.EntityVersion-1)

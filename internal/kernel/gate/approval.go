@@ -70,8 +70,8 @@ type Ground struct {
 	Rule       string    `json:"rule"`
 }
 
-// Petition asks people to approve what the transaction's caller wants to do.
-type Petition struct {
+// ApprovalRequest asks people to approve what the transaction's caller wants to do.
+type ApprovalRequest struct {
 	Requirements Requirements
 	// Entry describes the action as its audit entry would: event name, target, place, states, rationale and changes.
 	Entry *trail.Entry
@@ -98,7 +98,7 @@ func (tx *Tx) Fingerprint(a *Action, r Requirements) []byte {
 		parts = append(parts, a.Terms)
 	}
 	switch {
-	case a.Verb == Moves && tx.request.Rider == nil: // a move that carries something is that thing's alone
+	case a.Verb == Moves && tx.request.TransitionHook == nil: // with a hook, the approval is bound to what the hook is for
 		parts = append(parts, input)
 	case tx.request.Content != nil:
 		// The changes and the input would not do: they have fresh times, ids and random parts, and hide secrets.
@@ -120,10 +120,10 @@ type Verdict struct {
 }
 
 // Approvals is what a domain needs to have people approve something of its own. Every change
-// that these make follows from the caller's; see Tx.Follow.
+// that these make follows from the caller's; see Tx.Cascade.
 type Approvals interface {
 	// Ask opens an approval whose requester is the transaction's caller.
-	Ask(tx *Tx, p Petition) (uuid.UUID, error)
+	Ask(tx *Tx, p ApprovalRequest) (uuid.UUID, error)
 	// Verdict locks an approval, and tells how it stands.
 	Verdict(tx *Tx, id uuid.UUID) (Verdict, error)
 	// Use spends one that is approved.

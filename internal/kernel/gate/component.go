@@ -127,7 +127,7 @@ func (c *Components[T]) Delete(ctx context.Context, key ComponentKey) (*Componen
 	})
 }
 
-// Carry gives all of one owner's components to another who has none, each with an entry. Call it inside Tx.Follow.
+// Carry gives all of one owner's components to another who has none, each with an entry. Call it inside Tx.Cascade.
 func (c *Components[T]) Carry(tx *Tx, from uuid.UUID, to *T) error {
 	all, err := componentsOf(tx.Tx, from)
 	if err != nil {
@@ -197,14 +197,14 @@ func (c *Components[T]) change(tx *Tx, owner *T, name string, stored *Component,
 		tx.action = nil
 		return stored, nil
 	}
-	if c.frozen != nil && !tx.following {
+	if c.frozen != nil && !tx.cascading {
 		if err := c.frozen(owner); err != nil {
 			return nil, err
 		}
 	}
 	a.Entry.Changes, a.Input = d.changes, jsonx.ObjectOf(componentInput{name, d.data})
 	a.Entry.Note("component", name)
-	if err := tx.runSteps(a); err != nil {
+	if err := tx.runChecks(a); err != nil {
 		return nil, err
 	}
 	defer tx.finish(a)

@@ -1,5 +1,5 @@
 // Package gate is the one path that every change takes. It checks visibility,
-// permission, preconditions, the state machine and the steps that other domains
+// permission, preconditions, the state machine and the checks that other domains
 // add, in that order, and commits the change together with its audit entry.
 //
 // Domains are given a Gate and never the database, so there is no way round it.
@@ -28,8 +28,8 @@ type Gate struct {
 	Permissions access.Catalog
 	// Subjects tells the rights of someone who is not the caller.
 	Subjects access.Subjects
-	// Steps run in order for every create, edit, move and delete, after the state machine.
-	Steps []Step
+	// Checks run in order for every create, edit, move and delete, after the state machine.
+	Checks []Check
 
 	db    *postgres.DB
 	keys  *secrets.Keyring
@@ -40,7 +40,7 @@ type Gate struct {
 	declarers  []func(*Tx, *Vocabulary) error
 }
 
-// New makes a gate without kinds or steps.
+// New makes a gate without kinds or checks.
 func New(db *postgres.DB, keys *secrets.Keyring, c clock.Clock) *Gate {
 	g := &Gate{Clock: c, Permissions: access.Catalog{}, db: db, keys: keys, namespaces: map[string]bool{}}
 	g.Reserve("permission")
@@ -83,15 +83,15 @@ func Write[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, err
 	return change(ctx, g, g.db.Write, fn)
 }
 
-// Share is Write for a hot path: requests that wait in the same lane share a commit. Each still
-// takes every step by itself. Requests with different keys must lock and write different rows;
-// see postgres.DB.Share.
-func Share[T any](ctx context.Context, g *Gate, lane, key string, fn func(*Tx) (T, error)) (T, error) {
-	if RequestOf(ctx).Rider != nil { // it writes rows of its own
+// WriteBatched is Write for a hot path: requests that wait in the same lane share a commit. Each still
+// passes every check by itself. Requests with different keys must lock and write different rows;
+// see postgres.DB.WriteBatched.
+func WriteBatched[T any](ctx context.Context, g *Gate, lane, key string, fn func(*Tx) (T, error)) (T, error) {
+	if RequestOf(ctx).TransitionHook != nil { // it writes rows of its own
 		return Write(ctx, g, fn)
 	}
 	return change(ctx, g, func(ctx context.Context, organization uuid.UUID, fn func(*postgres.Tx) error) error {
-		return g.db.Share(ctx, organization, lane, key, fn)
+		return g.db.WriteBatched(ctx, organization, lane, key, fn)
 	}, fn)
 }
 
@@ -108,14 +108,14 @@ func change[T any](ctx context.Context, g *Gate, transact transactor, fn func(*T
 // no suspension, pause or policy stands in its way, and it waits behind none of the organization's other work.
 func Revoke[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, error) {
 	return run(fair.With(ctx, fair.First), g, g.db.Write, func(tx *Tx) (T, error) {
-		tx.skipsSteps = true
+		tx.skipsChecks = true
 		return write(tx, fn)
 	})
 }
 
-// Bookkeep runs a change that is not worth an audit entry, such as a token's
+// WriteUnaudited runs a change that is not worth an audit entry, such as a token's
 // rotation or a last use. It must raise no resource's version.
-func (g *Gate) Bookkeep(ctx context.Context, organization uuid.UUID, fn func(*postgres.Tx) error) error {
+func (g *Gate) WriteUnaudited(ctx context.Context, organization uuid.UUID, fn func(*postgres.Tx) error) error {
 	return g.db.Write(ctx, organization, fn)
 }
 
@@ -208,7 +208,7 @@ func runOnce[T any](ctx context.Context, g *Gate, transact transactor, fn func(*
 	if entry := tx.outcome(err); entry != nil {
 		// The caller is told of a refusal only once it is on record.
 		logged := g.db.Write(context.WithoutCancel(ctx), tx.Organization(), func(db *postgres.Tx) error {
-			tx.confineRefused(db)
+			tx.storeRefusedACL(db)
 			return cmp.Or(g.newTx(db).recordOutcome(entry, err), tx.expectRevisions(db))
 		})
 		if logged != nil {
@@ -224,7 +224,7 @@ func runOnce[T any](ctx context.Context, g *Gate, transact transactor, fn func(*
 func (tx *Tx) recordOutcome(e *trail.Entry, refusal error) error {
 	tx.cause = new(*e) // a copy, in case a deadlock has this run again
 	if hold, ok := errors.AsType[*Hold](refusal); ok {
-		if err := tx.Follow(func() error { return hold.Leave(tx, tx.cause) }); err != nil {
+		if err := tx.Cascade(func() error { return hold.Leave(tx, tx.cause) }); err != nil {
 			return err
 		}
 	}
@@ -232,8 +232,8 @@ func (tx *Tx) recordOutcome(e *trail.Entry, refusal error) error {
 	return nil
 }
 
-// Check refuses, and audits, a caller who lacks p.
-func (g *Gate) Check(ctx context.Context, p access.Permission) error {
+// Require refuses, and audits, a caller who lacks p.
+func (g *Gate) Require(ctx context.Context, p access.Permission) error {
 	if CallerOf(ctx).Can(p) {
 		return nil
 	}

@@ -36,8 +36,8 @@ type Kind[K, T any] struct {
 	Hints map[string]string
 	// OnMove does what else belongs to a move that is allowed. The resource is already in its new state.
 	OnMove func(*Tx, *T, Move) error
-	// MovesShareCommits suits a busy kind whose moves lock and write no row but their own; see Share.
-	MovesShareCommits bool
+	// BatchMoves suits a busy kind whose moves lock and write no row but their own; see WriteBatched.
+	BatchMoves bool
 
 	// Derive fills in the fields that are not stored.
 	Derive func(*Tx, *T)
@@ -48,8 +48,8 @@ type Kind[K, T any] struct {
 	Audit func(e *trail.Entry, before, after *T)
 	// EnterTrail moves an operator's transaction to the organization that holds a resource and its entries.
 	EnterTrail func(*Tx, K) error
-	// Abridge takes out of a history's entry what the kind's readers must not see.
-	Abridge func(*trail.Entry)
+	// Redact takes out of a history's entry what the kind's readers must not see.
+	Redact func(*trail.Entry)
 
 	gate          *Gate
 	hasComponents bool
@@ -68,8 +68,8 @@ type Store[K, T any] struct {
 	Global bool
 	// These name the columns that decide who sees a row, if there are any; see Filing.
 	Workspace, Project, Unfiled string
-	// Circle names the column that holds a row's circle, if there is one; see Confined.
-	Circle string
+	// ACL names the column that holds a row's ACL, if there is one; see Restricted.
+	ACL string
 	// Service names the column that confines a key which is bound to a service, if there is one.
 	Service string
 	// Hide leaves out further rows that the caller may not see, if there are any.
@@ -95,8 +95,8 @@ func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 	if _, ok := any(new(T)).(Record); !ok {
 		panic(fmt.Sprintf("%T is not a gate.Record", new(T)))
 	}
-	if s := k.Store; s.LockInBulk != nil && (s.Hide != nil || s.Circle != "" || s.Service != "") {
-		panic(fmt.Sprintf("%s cannot have LockInBulk, which would show the rows that Hide, Circle or Service keep from a caller", k.Type))
+	if s := k.Store; s.LockInBulk != nil && (s.Hide != nil || s.ACL != "" || s.Service != "") {
+		panic(fmt.Sprintf("%s cannot have LockInBulk, which would show the rows that Hide, ACL or Service keep from a caller", k.Type))
 	}
 	k.gate = g
 	if k.DeletePermission.Name == "" {

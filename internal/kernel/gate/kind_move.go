@@ -41,8 +41,8 @@ var ReservedEdgeNames = []string{"created", "updated", "deleted", "migrated"}
 // Transition is the whole operation that moves a resource.
 func (k *Kind[K, T]) Transition(ctx context.Context, key K, t Transition) (*T, error) {
 	move := func(tx *Tx) (*T, error) { return k.Move(tx, key, t) }
-	if k.MovesShareCommits {
-		return Share(ctx, k.gate, k.Type, fmt.Sprint(key), move)
+	if k.BatchMoves {
+		return WriteBatched(ctx, k.gate, k.Type, fmt.Sprint(key), move)
 	}
 	return Write(ctx, k.gate, move)
 }
@@ -75,7 +75,7 @@ func (k *Kind[K, T]) MoveLocked(tx *Tx, before *T, t Transition) (*T, error) {
 	if err := tx.admit(a, k.movePermissions(edge)...); err != nil {
 		return nil, err
 	}
-	return carry(tx, a, func() (*T, error) {
+	return withHook(tx, a, func() (*T, error) {
 		if t.From != nil && string(*t.From) != from {
 			return nil, inState(fault.StateConflict.New("The %s is %q, not %q.", k.Noun(), from, *t.From), machine, from)
 		}
@@ -85,7 +85,7 @@ func (k *Kind[K, T]) MoveLocked(tx *Tx, before *T, t Transition) (*T, error) {
 		if err := k.checkRequirements(tx, before, edge, t.Input); err != nil {
 			return nil, err
 		}
-		if err := tx.runSteps(a); err != nil {
+		if err := tx.runChecks(a); err != nil {
 			return nil, err
 		}
 		return k.makeMove(tx, a, before, Move{t, from, edge.Name, a.Entry})

@@ -31,11 +31,11 @@ func (k *Kind[K, T]) SelectFrom(tx *Tx, head string) *postgres.Select {
 // Restrict keeps a query of the store's table to the rows that the caller sees.
 func (s *Store[K, T]) Restrict(tx *Tx, query *postgres.Select) {
 	tx.Restrict(query, Filing{s.Workspace, s.Project, s.Unfiled})
-	tx.RestrictToCircle(query, s.Circle)
-	if s.Hide != nil && !tx.following {
+	tx.RestrictToACL(query, s.ACL)
+	if s.Hide != nil && !tx.cascading {
 		s.Hide(tx, query)
 	}
-	if s.Service != "" && tx.Caller.Service != uuid.Nil && !tx.following {
+	if s.Service != "" && tx.Caller.Service != uuid.Nil && !tx.cascading {
 		query.Where(s.Service+" = ?", tx.Caller.Service)
 	}
 }
@@ -187,9 +187,9 @@ func (k *Kind[K, T]) History(ctx context.Context, key K, r page.Request) (page.P
 			return page.Page[*trail.Entry]{}, err
 		}
 		history, err := trail.Page(tx.Tx, trail.SelectHistory(tx.Tx, k.Type, record(resource).meta().ID), r, postgres.OldestFirst)
-		if k.Abridge != nil {
+		if k.Redact != nil {
 			for _, e := range history.Items {
-				k.Abridge(e)
+				k.Redact(e)
 			}
 		}
 		return history, err

@@ -16,7 +16,7 @@ func (*hidden) Label() string { return "" }
 
 func TestAKindCannotLockInBulkWhatItHides(t *testing.T) {
 	t.Parallel()
-	for _, store := range []gate.Store[uuid.UUID, hidden]{{Hide: func(*gate.Tx, *postgres.Select) {}}, {Circle: "id"}, {Service: "service_id"}} {
+	for _, store := range []gate.Store[uuid.UUID, hidden]{{Hide: func(*gate.Tx, *postgres.Select) {}}, {ACL: "id"}, {Service: "service_id"}} {
 		define := func() {
 			gate.Define(gate.New(nil, nil, nil), gate.Kind[uuid.UUID, hidden]{Type: "hidden", Store: store})
 		}

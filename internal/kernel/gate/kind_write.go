@@ -91,9 +91,9 @@ func (k *Kind[K, T]) Edit(tx *Tx, before *T, edit func(*T) error) (*T, error) {
 	return after, nil
 }
 
-// EditFollowing edits locked resources as a consequence of another change; see Tx.Follow.
-func (k *Kind[K, T]) EditFollowing(tx *Tx, resources []*T, edit func(*T) error) error {
-	return tx.Follow(func() error {
+// EditCascading edits locked resources as a consequence of another change; see Tx.Cascade.
+func (k *Kind[K, T]) EditCascading(tx *Tx, resources []*T, edit func(*T) error) error {
+	return tx.Cascade(func() error {
 		for _, resource := range resources {
 			if _, err := k.Edit(tx, resource, edit); err != nil {
 				return err
@@ -152,7 +152,7 @@ func (tx *Tx) admit(a *Action, permissions ...access.Permission) error {
 
 // Match applies If-Match to the version of the request's target, or to 0 if that is new. Only the first call counts.
 func (tx *Tx) Match(version int64) error {
-	if tx.request.IfMatch == "" || tx.following || tx.matched {
+	if tx.request.IfMatch == "" || tx.cascading || tx.matched {
 		return nil
 	}
 	tx.matched = true
@@ -165,7 +165,7 @@ func (tx *Tx) Match(version int64) error {
 	return nil
 }
 
-// pass completes the entry of a create, an edit or a delete, and runs the steps.
+// pass completes the entry of a create, an edit or a delete, and runs the checks.
 func (k *Kind[K, T]) pass(tx *Tx, a *Action, before, after *T) error {
 	e := a.Entry
 	if e.Changes == nil {
@@ -181,7 +181,7 @@ func (k *Kind[K, T]) pass(tx *Tx, a *Action, before, after *T) error {
 		}
 	}
 	tx.begin(a)
-	return tx.runSteps(a)
+	return tx.runChecks(a)
 }
 
 // raise gives a changed resource its next version.
@@ -197,7 +197,7 @@ func (k *Kind[K, T]) raise(tx *Tx, a *Action, resource *T) error {
 func (k *Kind[K, T]) store(tx *Tx, a *Action, write func(*postgres.Tx, *T), resource *T) {
 	tx.Explain(k.Store.Constraints)
 	write(tx.Tx, resource)
-	confine(tx.Tx, record(resource))
+	storeACL(tx.Tx, record(resource))
 	tx.finish(a)
 }
 

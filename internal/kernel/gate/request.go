@@ -15,7 +15,7 @@ type Request struct {
 	// Revisions were read after the request arrived, for the platform and the caller's organization.
 	Revisions revision.Set
 	// Permission is the one that the operation is registered with. Services check it at the
-	// right step; the gate checks again at the end, so that one which forgets gives nothing away.
+	// right moment; the gate checks again at the end, so that one which forgets gives nothing away.
 	Permission access.Permission
 	IfMatch    string
 
@@ -26,8 +26,8 @@ type Request struct {
 	// checkRepeat is set by CheckRepeats.
 	checkRepeat func(*Tx) error
 
-	// Rider, if there is one, commits with the request's move.
-	Rider Rider
+	// TransitionHook, if there is one, commits with the request's move.
+	TransitionHook TransitionHook
 
 	// Authenticate checks the credential again. It is nil if there is none.
 	Authenticate func() (*access.Caller, revision.Set, error)

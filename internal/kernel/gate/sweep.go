@@ -13,7 +13,7 @@ func (g *Gate) Sweep(ctx context.Context, grace time.Duration, tables ...string)
 	const batch = 1000
 	for _, table := range tables {
 		for deleted := batch; deleted == batch; {
-			err := g.Bookkeep(ctx, postgres.Platform, func(tx *postgres.Tx) error {
+			err := g.WriteUnaudited(ctx, postgres.Platform, func(tx *postgres.Tx) error {
 				rows, err := postgres.Values[bool](tx.Across(postgres.Sweep, "all"), `
 					DELETE FROM `+table+`
 					WHERE expires_at <= $1 AND ctid = ANY (ARRAY(SELECT ctid FROM `+table+` WHERE expires_at <= $1 LIMIT $2))

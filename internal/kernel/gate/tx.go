@@ -27,21 +27,21 @@ type Tx struct {
 	request *Request
 	asOf    *time.Time
 
-	following  bool // inside Follow
-	skipsSteps bool
-	matched    bool // If-Match has been applied
+	cascading   bool // inside Cascade
+	skipsChecks bool
+	matched     bool // If-Match has been applied
 
 	// action is the one under way, and dryRun the one that would have passed.
 	action, dryRun *Action
 	passed         int
-	rehearsal      *trail.Entry
+	dryRunSummary  *trail.Entry
 	lacked         string
 	used           authority
 
 	// created holds the ids that the caller's own actions have made, which another attempt would not make again.
 	created map[uuid.UUID]bool
 
-	recalled map[[2]any]any
+	cached map[[2]any]any
 	// reliedOn and watched say which revisions the commit depends on, beside those of the caller's rights.
 	reliedOn []uuid.UUID
 	watched  []postgres.Expectation
@@ -54,7 +54,7 @@ type Tx struct {
 
 type sideEffect struct {
 	trail.SideEffect
-	organization, project, circle uuid.UUID
+	organization, project, acl uuid.UUID
 }
 
 func (g *Gate) newTx(db *postgres.Tx) *Tx {
@@ -85,7 +85,7 @@ func (tx *Tx) stamp(after time.Time) time.Time {
 
 // Require refuses a caller who lacks p.
 func (tx *Tx) Require(p access.Permission) error {
-	if tx.following {
+	if tx.cascading {
 		return nil
 	}
 	if tx.Caller.Can(p) {
@@ -116,14 +116,14 @@ func (tx *Tx) requireOperation() error {
 
 // CheckGrant refuses to let the caller give rights that it lacks.
 func (tx *Tx) CheckGrant(granted access.Rights) error {
-	if tx.following || tx.Caller.Type == access.ActorSystem {
+	if tx.cascading || tx.Caller.Type == access.ActorSystem {
 		return nil
 	}
 	return tx.gate.Permissions.CheckGrant(tx.Caller.Rights, granted)
 }
 
 // Sees reports whether a place is within the caller's limits.
-func (tx *Tx) Sees(place access.Place) bool { return tx.following || tx.Caller.Sees(place) }
+func (tx *Tx) Sees(place access.Place) bool { return tx.cascading || tx.Caller.Sees(place) }
 
 // Filing names the columns that say where a table's rows are. An empty name means that it has no such column.
 type Filing struct {
@@ -136,7 +136,7 @@ type Filing struct {
 // Restrict keeps a query to the rows that the caller sees.
 func (tx *Tx) Restrict(query *postgres.Select, f Filing) {
 	limit := func(column string, allowed access.Limit, outside string) {
-		if column != "" && allowed != nil && !tx.following {
+		if column != "" && allowed != nil && !tx.cascading {
 			postgres.Among(query, column, allowed, outside)
 		}
 	}
@@ -163,35 +163,35 @@ func (tx *Tx) RestrictToKinds(query *postgres.Select, column string) {
 	}
 }
 
-// Follow makes changes that follow from one which the caller is allowed, such as a new
+// Cascade makes changes that follow from one which the caller is allowed, such as a new
 // organization's first workspace. They need no permission, see everything and skip the
-// steps. Each has its own entry, and is listed among the side effects of its cause.
-func (tx *Tx) Follow(fn func() error) error {
-	following, action := tx.following, tx.action
-	tx.following = true
-	defer func() { tx.following, tx.action = following, action }()
+// checks. Each has its own entry, and is listed among the side effects of its cause.
+func (tx *Tx) Cascade(fn func() error) error {
+	cascading, action := tx.cascading, tx.action
+	tx.cascading = true
+	defer func() { tx.cascading, tx.action = cascading, action }()
 	return fn()
 }
 
-// SkipSteps exempts the rest of the transaction from closed projects, pauses and policies. It is for
+// SkipChecks exempts the rest of the transaction from closed projects, pauses and policies. It is for
 // approvals, which are how an action gets past a policy and so cannot wait for one themselves,
 // and for taking up what has passed already, as an invitation has.
-func (tx *Tx) SkipSteps() { tx.skipsSteps = true }
+func (tx *Tx) SkipChecks() { tx.skipsChecks = true }
 
-// FollowAsSystem is Follow for the server's own act, such as an expiry, whoever's request came upon it.
-func (tx *Tx) FollowAsSystem(fn func() error) error {
+// CascadeAsSystem is Cascade for the server's own act, such as an expiry, whoever's request came upon it.
+func (tx *Tx) CascadeAsSystem(fn func() error) error {
 	defer func(actor access.Actor) { tx.Actor = actor }(tx.Actor)
 	tx.Actor = access.Actor{Type: access.ActorSystem}
-	return tx.Follow(fn)
+	return tx.Cascade(fn)
 }
 
-// Trace is Follow that also returns the changes which fn made, for an entry that sums them up.
+// Trace is Cascade that also returns the changes which fn made, for an entry that sums them up.
 func (tx *Tx) Trace(fn func() error) ([]trail.SideEffect, error) {
 	start := len(tx.sideEffects)
-	err := tx.Follow(fn)
+	err := tx.Cascade(fn)
 	var made []trail.SideEffect
 	for _, effect := range tx.sideEffects[start:] {
-		if effect.circle == uuid.Nil {
+		if effect.acl == uuid.Nil {
 			made = append(made, effect.SideEffect)
 		}
 	}
@@ -203,7 +203,7 @@ func (tx *Tx) Record(e *trail.Entry) {
 	tx.complete(e)
 	tx.recorded = true
 	switch {
-	case tx.following:
+	case tx.cascading:
 		effect := trail.SideEffect{EntryID: e.ID, EventName: e.EventName, EntityType: e.EntityType, EntityID: e.EntityID}
 		tx.sideEffects = append(tx.sideEffects, sideEffect{effect, tx.Organization(), ids.Of(e.ProjectID), ids.Of(e.CircleID)})
 	case tx.cause == nil:
@@ -234,8 +234,8 @@ func (tx *Tx) closeTrail() {
 	}
 	organization := ids.Of(tx.cause.OrganizationID)
 	for _, effect := range tx.sideEffects {
-		// An entry says nothing of what happened in another organization, or in a project or circle that its readers may not see.
-		if effect.organization == organization && within(effect.project, tx.cause.ProjectID) && within(effect.circle, tx.cause.CircleID) {
+		// An entry says nothing of what happened in another organization, or in a project or ACL that its readers may not see.
+		if effect.organization == organization && within(effect.project, tx.cause.ProjectID) && within(effect.acl, tx.cause.CircleID) {
 			tx.cause.SideEffects = append(tx.cause.SideEffects, effect.SideEffect)
 		}
 	}

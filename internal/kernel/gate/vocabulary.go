@@ -13,7 +13,7 @@ import (
 // Vocabulary is the names that the server uses in an organization. Rules and webhooks may name anything,
 // since other systems' names are free, so it serves only to warn of what looks like a mistake.
 type Vocabulary struct {
-	// Actions are what the gate's steps are asked about. Events are the names that only entries have.
+	// Actions are what the gate's checks are asked about. Events are the names that only entries have.
 	Actions, Events []string
 	// States lists the states of each type of resource.
 	States map[string][]string
@@ -26,7 +26,7 @@ func (g *Gate) DeclareActions(names ...string) {
 	g.declared.Actions = append(g.declared.Actions, names...)
 }
 
-// DeclareEvents tells of names that entries have, but that no step is asked about.
+// DeclareEvents tells of names that entries have, but that no check is asked about.
 func (g *Gate) DeclareEvents(names ...string) {
 	g.declared.Events = append(g.declared.Events, names...)
 }

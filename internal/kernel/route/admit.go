@@ -49,7 +49,7 @@ func (a *admission) admit(w http.ResponseWriter) (release func(), err error) {
 	a.reserved.Holder = cmp.Or(caller.Organization, caller.ID)
 
 	if !a.op.targeted() && !caller.Can(a.op.Permission) {
-		return nil, a.api.gate.Check(gate.WithRequest(a.r.Context(), a.request), a.op.Permission)
+		return nil, a.api.gate.Require(gate.WithRequest(a.r.Context(), a.request), a.op.Permission)
 	}
 	if err := a.readBody(); err != nil {
 		return nil, err

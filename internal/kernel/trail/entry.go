@@ -92,7 +92,7 @@ type SideEffect struct {
 // Locate files the entry under a place, which decides who sees it.
 func (e *Entry) Locate(place access.Place) {
 	e.WorkspaceID, e.ProjectID, e.TenantID = ids.OrNil(place.Workspace), ids.OrNil(place.Project), ids.OrNil(place.Tenant)
-	e.CircleID = ids.OrNil(place.Circle)
+	e.CircleID = ids.OrNil(place.ACL)
 }
 
 // Note adds a member to the entry's extra data.

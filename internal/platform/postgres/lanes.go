@@ -17,7 +17,7 @@ const (
 	mostGroups = 4
 )
 
-// Share is Write for the busiest changes. Those of one organization that wait in the same lane
+// WriteBatched is Write for the busiest changes. Those of one organization that wait in the same lane
 // at the same time travel in one transaction, and so share its round trips and its commit.
 // None waits for company, and none is answered before the commit.
 //
@@ -25,7 +25,7 @@ const (
 // changes with different keys lock and write different rows. Changes with the same key take turns.
 // One that turns out to need more than plain queries and a last batch of writes, or that meets
 // any error of the database's, is undone and runs again by itself.
-func (db *DB) Share(ctx context.Context, organization uuid.UUID, lane, key string, fn func(*Tx) error) error {
+func (db *DB) WriteBatched(ctx context.Context, organization uuid.UUID, lane, key string, fn func(*Tx) error) error {
 	m := &member{key: key, admitted: make(chan *group, 1), replies: make(chan error, 1)}
 	if err := db.lanes.join(ctx, db, laneName{organization, lane}, m); err != nil {
 		return unavailable(err)

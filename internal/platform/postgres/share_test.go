@@ -58,7 +58,7 @@ func (c counters) together(changes ...func(*postgres.Tx) error) []error {
 	var running sync.WaitGroup
 	holding, release := make(chan struct{}), make(chan struct{})
 	running.Go(func() {
-		assert.ErrorIs(c.t, c.Share(c.t.Context(), organization, "lane", "first", func(*postgres.Tx) error {
+		assert.ErrorIs(c.t, c.WriteBatched(c.t.Context(), organization, "lane", "first", func(*postgres.Tx) error {
 			close(holding)
 			<-release
 			return errRefused
@@ -67,7 +67,7 @@ func (c counters) together(changes ...func(*postgres.Tx) error) []error {
 	<-holding
 	errs := make([]error, len(changes))
 	for i, change := range changes {
-		running.Go(func() { errs[i] = c.Share(c.t.Context(), organization, "lane", fmt.Sprint(i), change) })
+		running.Go(func() { errs[i] = c.WriteBatched(c.t.Context(), organization, "lane", fmt.Sprint(i), change) })
 	}
 	require.Eventually(c.t, func() bool { return c.InLanes(organization, "lane") == len(changes) }, 10*time.Second, time.Millisecond)
 	close(release)
@@ -213,7 +213,7 @@ func TestNoUpdateIsLostUnderContention(t *testing.T) {
 		running.Go(func() {
 			for i := range 10 {
 				id := (client + i) % 50
-				assert.NoError(t, c.Share(t.Context(), organization, "lane", fmt.Sprint(id), add(id, 1)))
+				assert.NoError(t, c.WriteBatched(t.Context(), organization, "lane", fmt.Sprint(id), add(id, 1)))
 			}
 		})
 	}
@@ -229,6 +229,6 @@ func TestSharedChangesAreUnavailableWithoutTheDatabase(t *testing.T) {
 		assert.True(t, fault.Unavailable.Matches(err), err)
 	}
 	plugIn()
-	require.NoError(t, c.Share(context.Background(), organization, "lane", "0", add(0, 1)))
+	require.NoError(t, c.WriteBatched(context.Background(), organization, "lane", "0", add(0, 1)))
 	assert.Equal(t, []int{1, 0}, c.values(2))
 }

@@ -27,7 +27,7 @@ type Tx struct {
 	payer uuid.UUID
 	batch *pgx.Batch
 	bulks bulks
-	// member is set while the transaction is part of a shared one; see DB.Share.
+	// member is set while the transaction is part of a shared one; see DB.WriteBatched.
 	member *member
 
 	// begin is the statement that starts the transaction. Without one, each round trip is a read-only transaction of its own.

@@ -10,7 +10,7 @@ import (
 	"commandcentral/internal/platform/postgres"
 )
 
-// RefuseClosed is the gate's step for what hangs from a project that is paused, completed
+// RefuseClosed is the gate's check for the resources of a project that is paused, completed
 // or killed: it can be wound up or deleted, and nothing else.
 func RefuseClosed(tx *gate.Tx, a *gate.Action) error {
 	_, isProject := a.Resource.(*Project)

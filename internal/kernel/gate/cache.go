@@ -10,71 +10,71 @@ import (
 	"commandcentral/internal/platform/revision"
 )
 
-// Memory keeps a bounded number of values that were read in an organization, each until that
+// Cache keeps a bounded number of values that were read in an organization, each until that
 // organization's or the platform's revision changes. Values are shared: do not change them.
 //
 // A write that uses one runs again if the revision changes before its commit.
-type Memory[K comparable, V any] struct {
+type Cache[K comparable, V any] struct {
 	// scope is what a write that uses a value depends on.
 	scope  func(organization uuid.UUID) uuid.UUID
 	gate   *Gate
-	values *revision.Cache[memoryKey[K], V]
+	values *revision.Cache[cacheKey[K], V]
 }
 
-type memoryKey[K comparable] struct {
+type cacheKey[K comparable] struct {
 	organization uuid.UUID
 	key          K
 }
 
-// NewMemory makes one for at most size values.
-func NewMemory[K comparable, V any](g *Gate, size int) *Memory[K, V] {
+// NewCache makes one for at most size values.
+func NewCache[K comparable, V any](g *Gate, size int) *Cache[K, V] {
 	whole := func(organization uuid.UUID) uuid.UUID { return organization }
-	return &Memory[K, V]{scope: whole, gate: g, values: revision.NewCache[memoryKey[K], V](size)}
+	return &Cache[K, V]{scope: whole, gate: g, values: revision.NewCache[cacheKey[K], V](size)}
 }
 
 // Within is for values that change only with a narrower scope, such as revision.RulesOf, or with the caller's
 // own revision. A write that uses them need not run again for other changes in the organization.
-func (m *Memory[K, V]) Within(scope func(organization uuid.UUID) uuid.UUID) *Memory[K, V] {
-	m.scope = scope
-	return m
+func (c *Cache[K, V]) Within(scope func(organization uuid.UUID) uuid.UUID) *Cache[K, V] {
+	c.scope = scope
+	return c
 }
 
-// Recall returns the value for key, and reads it unless it is there for the request's revisions.
-func (m *Memory[K, V]) Recall(ctx context.Context, key K, read func(*Tx) (V, error)) (V, error) {
+// Get returns the value for key, and reads it unless it is there for the request's revisions.
+func (c *Cache[K, V]) Get(ctx context.Context, key K, read func(*Tx) (V, error)) (V, error) {
 	r := RequestOf(ctx)
-	load := func() (V, error) { return Read(ctx, m.gate, read) }
+	load := func() (V, error) { return Read(ctx, c.gate, read) }
 	current, known := r.revision()
 	if !known {
 		return load()
 	}
-	return m.values.Get(current, memoryKey[K]{r.Caller.Organization, key}, load)
+	return c.values.Get(current, cacheKey[K]{r.Caller.Organization, key}, load)
 }
 
-// RecallIn is Recall inside a transaction, which must not wait for a second connection.
-func (m *Memory[K, V]) RecallIn(tx *Tx, key K, read func(*Tx) (V, error)) (V, error) {
-	if scope := m.scope(tx.Caller.Organization); !slices.Contains(tx.reliedOn, scope) {
+// GetIn is Get inside a transaction, which must not wait for a second connection.
+func (c *Cache[K, V]) GetIn(tx *Tx, key K, read func(*Tx) (V, error)) (V, error) {
+	if scope := c.scope(tx.Caller.Organization); !slices.Contains(tx.reliedOn, scope) {
 		tx.reliedOn = append(tx.reliedOn, scope)
 	}
-	scoped := memoryKey[K]{tx.Organization(), key}
+	scoped := cacheKey[K]{tx.Organization(), key}
 	if current, known := tx.request.revision(); known && tx.Organization() == tx.Caller.Organization {
 		if !tx.Wrote() {
-			return m.values.Get(current, scoped, func() (V, error) { return read(tx) })
+			return c.values.Get(current, scoped, func() (V, error) { return read(tx) })
 		}
-		if value, ok := m.values.Peek(current, scoped); ok {
+		if value, ok := c.values.Peek(current, scoped); ok {
 			return value, nil
 		}
 	}
 	// What is read after a write may yet be undone, so only this transaction keeps it.
-	own := [2]any{m, scoped}
-	if value, ok := tx.recalled[own]; ok {
+	own := [2]any{c, scoped}
+	if value, ok := tx.cached[own]; ok {
 		return value.(V), nil
 	}
 	value, err := read(tx)
 	if err == nil {
-		if tx.recalled == nil {
-			tx.recalled = map[[2]any]any{}
+		if tx.cached == nil {
+			tx.cached = map[[2]any]any{}
 		}
-		tx.recalled[own] = value
+		tx.cached[own] = value
 	}
 	return value, err
 }

@@ -20,7 +20,7 @@ import (
 // denied refuses what a rule forbids.
 var denied = fault.Code{Name: "policy_denied", Status: http.StatusForbidden}
 
-// Enforce is the gate's step for policies.
+// Enforce is the gate's check for policies.
 func (s *Service) Enforce(tx *gate.Tx, a *gate.Action) error {
 	if exempt(tx, a) {
 		return nil
@@ -49,7 +49,7 @@ func (s *Service) Enforce(tx *gate.Tx, a *gate.Action) error {
 	if r.effect == Deny {
 		return refusal
 	}
-	return s.Approvals.Redeem(tx, a, gate.Petition{Requirements: r.requirements, Entry: a.Entry, Input: a.Input, Grounds: r.grounds}, refusal)
+	return s.Approvals.Redeem(tx, a, gate.ApprovalRequest{Requirements: r.requirements, Entry: a.Entry, Input: a.Input, Grounds: r.grounds}, refusal)
 }
 
 // exempt spares the server's own work and the platform's, which an organization has no say in,

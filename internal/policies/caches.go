@@ -11,17 +11,17 @@ import (
 
 // memory lets a question be decided without a query of its own.
 type memory struct {
-	rulebooks *gate.Memory[struct{}, *rulebook]
-	subjects  *gate.Memory[access.Actor, *subject]
-	units     *gate.Memory[[3]uuid.UUID, standing]
+	rulebooks *gate.Cache[struct{}, *rulebook]
+	subjects  *gate.Cache[access.Actor, *subject]
+	units     *gate.Cache[[3]uuid.UUID, standing]
 }
 
 func newMemory(g *gate.Gate) memory {
 	const organizations, subjects = 2_000, 20_000
 	return memory{
-		gate.NewMemory[struct{}, *rulebook](g, organizations).Within(revision.RulesOf),
-		gate.NewMemory[access.Actor, *subject](g, subjects).Within(revision.RulesOf), // a write asks only about its caller
-		gate.NewMemory[[3]uuid.UUID, standing](g, subjects).Within(revision.DirectoryOf),
+		gate.NewCache[struct{}, *rulebook](g, organizations).Within(revision.RulesOf),
+		gate.NewCache[access.Actor, *subject](g, subjects).Within(revision.RulesOf), // a write asks only about its caller
+		gate.NewCache[[3]uuid.UUID, standing](g, subjects).Within(revision.DirectoryOf),
 	}
 }
 
@@ -32,7 +32,7 @@ type subject struct {
 }
 
 func (s *Service) rulebook(tx *gate.Tx) (*rulebook, error) {
-	return s.memory.rulebooks.RecallIn(tx, struct{}{}, func(tx *gate.Tx) (*rulebook, error) {
+	return s.memory.rulebooks.GetIn(tx, struct{}{}, func(tx *gate.Tx) (*rulebook, error) {
 		active, err := findActive(tx.Tx)
 		return s.compiler.rulebook(active), err
 	})
@@ -40,7 +40,7 @@ func (s *Service) rulebook(tx *gate.Tx) (*rulebook, error) {
 
 // subject is nil for an actor who is not in the organization.
 func (s *Service) subject(tx *gate.Tx, actor access.Actor) (*subject, error) {
-	return s.memory.subjects.RecallIn(tx, actor, func(tx *gate.Tx) (*subject, error) {
+	return s.memory.subjects.GetIn(tx, actor, func(tx *gate.Tx) (*subject, error) {
 		found, err := s.Subjects.Find(tx.Tx, actor)
 		if found == nil {
 			return nil, err
@@ -63,7 +63,7 @@ func (s *Service) unitsOf(tx *gate.Tx, subject, key uuid.UUID, resource party) (
 	if resource.kind == "unit" {
 		unit = idIn(resource.id)
 	}
-	return s.memory.units.RecallIn(tx, [3]uuid.UUID{subject, key, unit}, func(tx *gate.Tx) (units standing, err error) {
+	return s.memory.units.GetIn(tx, [3]uuid.UUID{subject, key, unit}, func(tx *gate.Tx) (units standing, err error) {
 		parties, err := s.Subjects.Behind(tx.Tx, subject, key, unit)
 		if err != nil {
 			return units, err

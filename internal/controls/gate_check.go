@@ -19,7 +19,7 @@ var controlPaused = fault.Code{Name: "control_paused", Status: http.StatusLocked
 // Operation is a resource whose making starts a run.
 type Operation interface{ OperationType() string }
 
-// RefusePaused is the gate's step that stops the start of a run, and a move whose edge names a control.
+// RefusePaused is the gate's check that stops the start of a run, and a move whose edge names a control.
 func (s *Service) RefusePaused(tx *gate.Tx, a *gate.Action) error {
 	var (
 		refusal *gate.Refusal

@@ -12,14 +12,16 @@ import (
 )
 
 // Ask implements gate.Approvals.
-func (s *Service) Ask(tx *gate.Tx, p gate.Petition) (uuid.UUID, error) { return s.ask(tx, p, nil) }
+func (s *Service) Ask(tx *gate.Tx, p gate.ApprovalRequest) (uuid.UUID, error) {
+	return s.ask(tx, p, nil)
+}
 
-func (s *Service) ask(tx *gate.Tx, p gate.Petition, fingerprint []byte) (id uuid.UUID, err error) {
+func (s *Service) ask(tx *gate.Tx, p gate.ApprovalRequest, fingerprint []byte) (id uuid.UUID, err error) {
 	excluded, err := s.Subjects.Behind(tx.Tx, tx.Caller.ID, tx.Caller.Key)
 	if err != nil {
 		return id, err
 	}
-	err = tx.Follow(func() error {
+	err = tx.Cascade(func() error {
 		a, err := s.kind.Create(tx, func(a *Approval) error {
 			a.RequesterType, a.RequesterID, a.ExcludedIDs, a.Fingerprint = tx.Caller.Type, tx.Caller.ID, excluded, fingerprint
 			a.Requirements, a.Grounds, a.Input = p.Requirements, p.Grounds, p.Input
@@ -56,10 +58,10 @@ func (a *Approval) describe(e *trail.Entry) {
 
 // Redeem lets an action pass by using the approval that was given for exactly it. Otherwise it
 // answers with refusal, and with the id of a pending approval, which it opens if there is none.
-func (s *Service) Redeem(tx *gate.Tx, action *gate.Action, p gate.Petition, refusal *fault.Error) error {
+func (s *Service) Redeem(tx *gate.Tx, action *gate.Action, p gate.ApprovalRequest, refusal *fault.Error) error {
 	fingerprint := tx.Fingerprint(action, p.Requirements)
 	var open *Approval
-	if err := tx.Follow(func() (err error) {
+	if err := tx.Cascade(func() (err error) {
 		open, err = s.lockOpen(tx, fingerprint)
 		return err
 	}); err != nil {
@@ -74,7 +76,7 @@ func (s *Service) Redeem(tx *gate.Tx, action *gate.Action, p gate.Petition, refu
 		return nil
 	default:
 		action.Entry.Note("approval_id", open.ID)
-		tx.TieCircle(action, open.CircleID)
+		tx.LinkACL(action, open.CircleID)
 		_, err := s.move(tx, open, Used)
 		return err
 	}
@@ -96,7 +98,7 @@ func waitFor(id uuid.UUID, refusal *fault.Error, e *trail.Entry) *fault.Error {
 	return refusal.With("approval_id", id)
 }
 
-func (s *Service) findOrAsk(tx *gate.Tx, p gate.Petition, fingerprint []byte) (uuid.UUID, error) {
+func (s *Service) findOrAsk(tx *gate.Tx, p gate.ApprovalRequest, fingerprint []byte) (uuid.UUID, error) {
 	open, err := s.lockOpen(tx, fingerprint)
 	switch {
 	case open == nil:
@@ -113,7 +115,7 @@ func (s *Service) findOrAsk(tx *gate.Tx, p gate.Petition, fingerprint []byte) (u
 
 // lock finds an approval that a domain has kept the id of, whatever the caller sees.
 func (s *Service) lock(tx *gate.Tx, id uuid.UUID) (a *Approval, err error) {
-	err = tx.Follow(func() (err error) {
+	err = tx.Cascade(func() (err error) {
 		a, err = s.kind.Lock(tx, id)
 		return err
 	})

@@ -1,0 +1,60 @@
+package gate
+
+import (
+	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/trail"
+	"commandcentral/internal/platform/jsonx"
+)
+
+// ToolAction starts the name of the custom action that uses an agent's tool.
+const ToolAction = "tool."
+
+// CustomAction is something done with a resource that leaves the resource as it is, such as an agent's use of a tool.
+type CustomAction struct {
+	EventType  trail.EventType
+	EventName  string
+	Permission access.Permission
+	Input      jsonx.Object
+	// Check may refuse the custom action once the caller is known to be allowed. It may be nil.
+	Check func() error
+}
+
+// Do takes a custom action on a locked resource through the gate, as an edit that raises no version.
+// write queues its rows, and may add to the entry.
+func (k *Kind[K, T]) Do(tx *Tx, resource *T, custom CustomAction, write func(*trail.Entry)) error {
+	a := k.action(Edits, resource, custom.EventType, "")
+	if err := tx.judge(a, custom); err != nil {
+		return err
+	}
+	write(a.Entry)
+	tx.finish(a)
+	return nil
+}
+
+// Recheck tells whether a custom action that has passed would pass now, given the approval that it had. It records only a refusal.
+func (k *Kind[K, T]) Recheck(tx *Tx, resource *T, custom CustomAction) error {
+	a := k.action(Edits, resource, custom.EventType, "")
+	a.Repeat, tx.matched = true, true // If-Match was about the first time
+	return tx.judge(a, custom)
+}
+
+func (tx *Tx) judge(a *Action, custom CustomAction) error {
+	a.Entry.EventName, a.Input = custom.EventName, custom.Input
+	if custom.Input != "" {
+		a.Entry.Note("input", custom.Input)
+	}
+	if err := tx.admit(a, custom.Permission); err != nil {
+		return err
+	}
+	if custom.Check != nil {
+		if err := custom.Check(); err != nil {
+			return err
+		}
+	}
+	return tx.runChecks(a)
+}
+
+// Append is the custom action that adds to a log which a resource keeps, such as its comments.
+func (k *Kind[K, T]) Append(tx *Tx, resource *T, name string, write func(*trail.Entry)) error {
+	return k.Do(tx, resource, CustomAction{EventType: trail.EntityUpdated, EventName: k.Type + "." + name, Permission: k.WritePermission}, write)
+}
