@@ -27,7 +27,8 @@ func TestNumbersKeepTheirDigitsAndMixInArithmetic(t *testing.T) {
 		"$neighbour - $huge == 1", "$round == 1e20", "1e20 == $round",
 		"$amount * 2 > 100", "2 * $amount == 120", "$price * 2 > 1.4", "$amount + size($text) == 61", "$amount % 7 == 4", "$a % $b == 1",
 		"double($amount * 2) == 120.0", "int($price * 4) == 3", "string($n) == '1000000'", "string($amount * 2) == '120'", "$a / 2 > 3",
-		"string($account) == '7300000000000000002'", "$account != 7300000000000000001.0", "$neighbour != 1234567890123456789012345.0", "$account * 2 > 100", "$e16 * 1000 > 100",
+		"string($account) == '7300000000000000002'", "$account != 7300000000000000001.0",
+		"$neighbour != 1234567890123456789012345.0", "$account * 2 > 100", "$e16 * 1000 > 100",
 
 		// These were so before.
 		"$odd == 1e23", "1e23 == $odd", "$odd <= 1e23", "!($odd > 1e23)", "$below == -1e23", "'é' != '' &&\n $odd in [1e23]",

@@ -94,7 +94,10 @@ test("a policy is written from an example, mended where it is wrong, simulated, 
   await button(page, "Simulate").click();
   await expect(outcome).toContainText("No rule decides");
 
-  await submit(page, "Submit", {});
+  await button(page, "Submit").click();
+  await expect(dialog(page)).toContainText('No machine of these actions has the state "production"');
+  await dialog(page).getByLabel("I have read the warnings").check();
+  await button(dialog(page), "Submit").click();
   await expect(region(page, "Activation")).toContainText("1 missing");
   await link(page, "Open the approval").click();
   await expect(heading(page)).toHaveText("Activate policy Four eyes on production");
