@@ -71,7 +71,7 @@ var sources = []sheet.Source{
 			{"user.login"}, {"profile.login"}, {"login", "secondEmail"}, {"login", "firstName", "status"},
 			{"Primary email", "Username"}, {"Primary email", "Login"},
 		},
-		Mapping: map[string]string{"status": "employment_status", "Status": "employment_status", "user.status": "employment_status"},
+		Mapping: map[string]string{"status": "employment_status", "user.status": "employment_status"},
 	},
 	{
 		Name: "BambooHR", Signs: [][]string{

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
+
 	"commandcentral/internal/app/apptest"
 )
 
@@ -54,6 +56,9 @@ func TestOtherSystemsExportsImportAsTheyAre(t *testing.T) {
 		}
 		owner.Get(personAt(owner, "sam@example.com")).Has(JSON{"full_name": "Sam Lee", "employment_status": "inactive"})
 		owner.Import("", file).Has(counts(0, 0, 2))
+		headings, rows, _ := strings.Cut(file, "\n")
+		shouted := owner.Import("", strings.ToUpper(headings)+"\n"+rows).Has(counts(0, 0, 2))
+		assert.Equal(t, strings.ToUpper(owner.Import("", file).Text("skipped_columns")), strings.ToUpper(shouted.Text("skipped_columns")))
 		owner.Import("", owner.Get("/people/export").Body).Has(counts(0, 0, 3))
 	}
 }

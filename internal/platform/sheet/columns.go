@@ -90,8 +90,10 @@ func (s *Sheet) matches() []match {
 	matches, best := make([]match, len(s.header.cells)), map[int]int{}
 	for position, cell := range s.header.cells {
 		m := s.layout.match(cell)
-		if name, special := source.Mapping[shown(cell)]; special && m.rank != mapped {
-			m = match{s.layout.index(name), guessed}
+		for heading, name := range source.Mapping {
+			if strings.EqualFold(heading, shown(cell)) && m.rank != mapped {
+				m = match{s.layout.index(name), guessed}
+			}
 		}
 		if earlier, seen := best[m.column]; !seen || m.rank < matches[earlier].rank {
 			best[m.column] = position
