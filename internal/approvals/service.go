@@ -46,7 +46,7 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 	s.expiries = jobs.DefineTimer(deps.Queue, "expire_approval", g.Clock, s.expire)
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Approval]{
 		Type: "approval", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, Hints: hints,
-		Meets:  func(a *Approval, _ jsonx.Object, _ string) bool { return a.ripe },
+		Meets:  func(a *Approval, _ *gate.Tx, _ jsonx.Object, _ string) (bool, error) { return a.ripe, nil },
 		OnMove: onMove,
 		Derive: func(_ *gate.Tx, a *Approval) {
 			if a.Missing = nil; a.State == Pending {

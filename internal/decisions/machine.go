@@ -3,6 +3,7 @@ package decisions
 import (
 	"github.com/danielgtaylor/huma/v2"
 
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fsm"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/text"
@@ -44,14 +45,14 @@ func (State) Schema(huma.Registry) *huma.Schema { return jsonx.Enum(machine.Stat
 
 func (s State) frozen() bool { return s == Decided || s == Archived }
 
-func (d *Decision) meets(input jsonx.Object, requirement string) bool {
+func (d *Decision) meets(_ *gate.Tx, input jsonx.Object, requirement string) (bool, error) {
 	switch requirement {
 	case needsQuestion:
-		return d.Question != nil
+		return d.Question != nil, nil
 	case needsOptions:
-		return len(d.Options) >= fewestOptions
+		return len(d.Options) >= fewestOptions, nil
 	default:
-		return d.selection(input) != nil
+		return d.selection(input) != nil, nil
 	}
 }
 

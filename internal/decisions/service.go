@@ -113,10 +113,10 @@ func (s *Service) settle(tx *gate.Tx, d *Decision, linked []uuid.UUID) error {
 	if i := slices.Index(d.RelatedDecisionIDs, d.ID); i >= 0 {
 		mistakes.Add(fmt.Sprintf("related_decision_ids[%d]", i), "is the decision itself")
 	}
-	if d.State == Active && !d.meets("", needsQuestion) {
+	if d.State == Active && d.Question == nil {
 		mistakes.Add("question", "cannot be cleared while the decision is active")
 	}
-	if d.State == Active && !d.meets("", needsOptions) {
+	if d.State == Active && len(d.Options) < fewestOptions {
 		mistakes.Add("options", "must stay at least %d while the decision is active", fewestOptions)
 	}
 	if err := mistakes.Err(); err != nil {

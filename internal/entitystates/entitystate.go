@@ -52,8 +52,8 @@ func (e *EntityState) Place() access.Place {
 	return access.Place{Workspace: e.WorkspaceID, Project: ids.Of(e.ProjectID)}
 }
 
-func (e *EntityState) meets(input jsonx.Object, requirement string) bool {
-	return input.Has(requirement) || e.ExtraData.Has(requirement)
+func (e *EntityState) meets(_ *gate.Tx, input jsonx.Object, requirement string) (bool, error) {
+	return input.Has(requirement) || e.ExtraData.Has(requirement), nil
 }
 
 // Registration makes an entity known.

@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/incidents/alert"
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
@@ -123,7 +124,8 @@ func (s *Service) join(tx *gate.Tx, i *Incident, a *alert.Alert) (Outcome, error
 		_, err := s.alerted.MoveLocked(tx, i, gate.Transition{To: text.Key(Acknowledged)})
 		return OutcomeAcknowledged, err
 	}
-	return OutcomeRecorded, s.alerted.Append(tx, i, "alerted", func(e *trail.Entry) {
+	action := gate.CustomAction{EventType: trail.EntityUpdated, EventName: "incident.alerted", Permission: access.BoundKey}
+	return OutcomeRecorded, s.alerted.Do(tx, i, action, func(e *trail.Entry) {
 		if a.Action == alert.Trigger {
 			i.AlertCount++
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fsm"
 	"commandcentral/internal/platform/jsonx"
 )
@@ -43,6 +44,6 @@ func (Outcome) Schema(huma.Registry) *huma.Schema { return jsonx.Enum(outcomes..
 
 func outcomeIn(input jsonx.Object) Outcome { return Outcome(input.Text(needsOutcome)) }
 
-func (*OperationRun) meets(input jsonx.Object, _ string) bool {
-	return slices.Contains(outcomes, outcomeIn(input))
+func (*OperationRun) meets(_ *gate.Tx, input jsonx.Object, _ string) (bool, error) {
+	return slices.Contains(outcomes, outcomeIn(input)), nil
 }

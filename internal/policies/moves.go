@@ -17,7 +17,7 @@ func (s *Service) floor(tx *gate.Tx) (int, error) {
 	return s.Floor(tx.Tx)
 }
 
-func (s *Service) verify(tx *gate.Tx, p *Policy, input jsonx.Object, requirement string) (bool, error) {
+func (s *Service) meets(p *Policy, tx *gate.Tx, input jsonx.Object, requirement string) (bool, error) {
 	if requirement == needsReplacement {
 		id := replacementIn(input)
 		replacement, err := s.Kind.Lock(tx, id)

@@ -66,7 +66,7 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 	s := &Service{Deps: deps, gate: g, compiler: newCompiler(), memory: newMemory(g), costly: newCostlyOrganizations()}
 	s.Kind = gate.Define(g, gate.Kind[uuid.UUID, Policy]{
 		Type: "policy", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
-		Verify: s.verify, Hints: hints, OnMove: s.onMove, Warn: s.warn,
+		Meets: s.meets, Hints: hints, OnMove: s.onMove, Warn: s.warn,
 	})
 	return s
 }

@@ -29,9 +29,7 @@ type Kind[K, T any] struct {
 	Machine   *fsm.Machine
 	MachineOf func(*Tx, *T) (*fsm.Machine, error)
 	// Meets reports whether a move has what its edge requires.
-	Meets func(resource *T, input jsonx.Object, requirement string) bool
-	// Verify takes the place of Meets where that needs the database.
-	Verify func(tx *Tx, resource *T, input jsonx.Object, requirement string) (bool, error)
+	Meets func(resource *T, tx *Tx, input jsonx.Object, requirement string) (bool, error)
 	// Hints say, for a requirement, how to meet it. A refusal's detail ends with them.
 	Hints map[string]string
 	// OnMove does what else belongs to a move that is allowed. The resource is already in its new state.

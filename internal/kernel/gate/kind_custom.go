@@ -53,8 +53,3 @@ func (tx *Tx) judge(a *Action, custom CustomAction) error {
 	}
 	return tx.runChecks(a)
 }
-
-// Append is the custom action that adds to a log which a resource keeps, such as its comments.
-func (k *Kind[K, T]) Append(tx *Tx, resource *T, name string, write func(*trail.Entry)) error {
-	return k.Do(tx, resource, CustomAction{EventType: trail.EntityUpdated, EventName: k.Type + "." + name, Permission: k.WritePermission}, write)
-}

@@ -135,17 +135,10 @@ func inState(e *fault.Error, machine *fsm.Machine, state string) error {
 	return e.With("state", state)
 }
 
-func (k *Kind[K, T]) meets(tx *Tx, resource *T, input jsonx.Object, requirement string) (bool, error) {
-	if k.Verify != nil {
-		return k.Verify(tx, resource, input, requirement)
-	}
-	return k.Meets(resource, input, requirement), nil
-}
-
 func (k *Kind[K, T]) checkRequirements(tx *Tx, resource *T, edge fsm.Edge[string], input jsonx.Object) error {
 	var missing []string
 	for _, requirement := range edge.Requires {
-		if met, err := k.meets(tx, resource, input, requirement); err != nil {
+		if met, err := k.Meets(resource, tx, input, requirement); err != nil {
 			return err
 		} else if !met {
 			missing = append(missing, requirement)
