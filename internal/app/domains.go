@@ -1,6 +1,9 @@
 package app
 
 import (
+	"reflect"
+	"strings"
+
 	"commandcentral/internal/apikeys"
 	"commandcentral/internal/assignments"
 	"commandcentral/internal/controls"
@@ -73,6 +76,10 @@ func (a *App) wireDomains() {
 
 	// The order is part of the contract: the first check that refuses gives the answer.
 	a.Gate.Checks = []gate.Check{projects.RefuseClosed, a.Controls.RefusePaused, a.Policies.Enforce}
+
+	if missing := unwired(reflect.ValueOf(a.Domains), ""); missing != nil {
+		panic("these dependencies are not wired: " + strings.Join(missing, ", "))
+	}
 }
 
 // wireIdentity makes who calls and where things are. These domains need each other, so
