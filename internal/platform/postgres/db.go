@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/google/uuid"
@@ -28,8 +29,9 @@ const (
 // row-level security.
 type DB struct {
 	Refusals WriteRefusals
-
-	pool *pgxpool.Pool
+	// Ejections counts the writes that had to leave a batched commit, and run again by themselves.
+	Ejections atomic.Int64
+	pool      *pgxpool.Pool
 	// shares decides which organization gets the next connection.
 	shares *fair.Slots[uuid.UUID]
 	lanes  lanes

@@ -35,6 +35,7 @@ func (db *DB) WriteBatched(ctx context.Context, organization uuid.UUID, lane, ke
 	if err := m.run(tx, fn); !m.alone {
 		return err
 	}
+	db.Ejections.Add(1)
 	<-m.group.ended // until then the group holds the locks that the first attempt took
 	return db.Write(ctx, organization, fn)
 }

@@ -72,6 +72,13 @@ func (m *Metrics) WatchRefusals(cause string, count func() int64) {
 	}, func() float64 { return float64(count()) })
 }
 
+// WatchEjections reports how many writes have left a batched commit.
+func (m *Metrics) WatchEjections(count func() int64) {
+	m.NewCounterFunc(prometheus.CounterOpts{
+		Name: "batched_writes_ejected_total", Help: "Writes that left a batched commit, and ran again by themselves.",
+	}, func() float64 { return float64(count()) })
+}
+
 // WatchWrites reports how many writes wait for their organization's turn.
 func (m *Metrics) WatchWrites(waiting func() int) {
 	m.NewGaugeFunc(prometheus.GaugeOpts{Name: "writes_waiting", Help: "Writes that wait for their organization's turn now."},
