@@ -1,2 +1,2 @@
 -- The words that were added stay. They only let a search find more.
-SELECT;
+ALTER TABLE incidents DROP alert_names;

@@ -80,3 +80,6 @@ END
 $$;
 
 DROP FUNCTION inner_words;
+
+-- The names of an incident's alerts are searched too.
+ALTER TABLE incidents ADD alert_names text[] NOT NULL DEFAULT '{}';

@@ -1,2 +1,1 @@
 DROP TABLE incident_senders;
-ALTER TABLE incidents DROP alert_names;

@@ -1,5 +1,3 @@
-ALTER TABLE incidents ADD alert_names text[] NOT NULL DEFAULT '{}';
-
 -- What each sender last said about an incident's group. Like events, they are written with the incident, and have no foreign key.
 CREATE TABLE incident_senders (
     organization_id uuid NOT NULL,

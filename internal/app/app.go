@@ -98,6 +98,9 @@ func Describe() (*App, error) {
 		return nil, err
 	}
 	a := &App{settings: &config.Settings{}, log: slog.New(slog.DiscardHandler), keys: keys}
+	if a.catalog, err = controls.LoadCatalog(""); err != nil {
+		return nil, err
+	}
 	a.wire()
 	return a, nil
 }

@@ -55,6 +55,7 @@ func TestSearchFindsTheWordsInsideAWordAlsoInRowsThatWereStoredBefore(t *testing
 	}
 	s.DB.Exec(t, `DELETE FROM incident_words w USING incidents i WHERE i.id = w.incident_id AND strpos(i.search, ' ' || w.word) = 0`)
 	s.Owner.Get("/incidents?q=looping").Has(JSON{"items.#": 0})
+	s.DB.Exec(t, `ALTER TABLE incidents DROP alert_names`)
 	migration, err := fs.ReadFile(migrations.Files, "0035_search_inner_words.up.sql")
 	require.NoError(t, err)
 	owner, err := pgx.Connect(t.Context(), s.DB.URL())
