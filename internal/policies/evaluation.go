@@ -105,20 +105,15 @@ func (items *batchItems) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
 	if dec.PeekKind() != '[' {
 		return errors.ErrUnsupported // the decoder says what is wrong
 	}
-	_, err := dec.ReadToken()
-	for err == nil && dec.PeekKind() != ']' {
+	return jsonx.Within(dec, func() error {
 		if len(*items) > mostEvaluations {
-			err = dec.SkipValue()
-			continue
+			return dec.SkipValue()
 		}
 		var item Evaluation
-		err = json.UnmarshalDecode(dec, &item)
+		err := json.UnmarshalDecode(dec, &item)
 		*items = append(*items, item)
-	}
-	if err == nil {
-		_, err = dec.ReadToken()
-	}
-	return err
+		return err
+	})
 }
 
 // Decision is AuthZEN's answer.

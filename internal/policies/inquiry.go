@@ -94,7 +94,7 @@ func (s *Service) answer(tx *gate.Tx, book *rulebook, in Evaluation) (Decision, 
 	if err != nil {
 		return Decision{}, err
 	}
-	if who := q.stored; who != nil && (!who.Active || (who.EndsAt != nil && !q.now.Before(*who.EndsAt))) {
+	if who := q.stored; who != nil && (!who.Active || who.EndedBy(q.now)) {
 		return because(subjectInactive), nil
 	}
 	if paused, err := s.checkPause(tx, q); paused.Context.Reason != "" || err != nil {

@@ -110,7 +110,6 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in WebhookUpdate) (*
 			if w.RetryAfter != nil { // that was another receiver's wish
 				w.RetryAfter = nil
 				setRetryAfter(tx.Tx, id, nil)
-				wake(tx.Tx, id, atOnce)
 			}
 			return s.checkURL(w.URL)
 		})

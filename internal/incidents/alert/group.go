@@ -67,7 +67,7 @@ func (m *members) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
 	if dec.PeekKind() != '[' {
 		return dec.SkipValue()
 	}
-	return within(dec, func() error {
+	return jsonx.Within(dec, func() error {
 		var next extra[AlertmanagerAlert]
 		err := next.UnmarshalJSONFrom(dec)
 		m.add(next.value)
@@ -171,7 +171,7 @@ func (a *Alert) keepSample() error {
 		return value.Clone(), err
 	}
 	kept := map[string]any{}
-	err := within(dec, func() error {
+	err := jsonx.Within(dec, func() error {
 		var name loose
 		if err := name.UnmarshalJSONFrom(dec); err != nil {
 			return err
@@ -185,7 +185,7 @@ func (a *Alert) keepSample() error {
 		}
 		var sample []jsontext.Value
 		defer func() { kept["alerts"] = sample }()
-		return within(dec, func() error {
+		return jsonx.Within(dec, func() error {
 			if len(sample) == sampleSize {
 				return dec.SkipValue()
 			}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"commandcentral/internal/platform/jsonx"
+
 	"github.com/go-json-experiment/json/jsontext"
 )
 
@@ -21,7 +23,7 @@ func (l *labels) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
 		return dec.SkipValue()
 	}
 	*l = labels{}
-	return within(dec, func() error {
+	return jsonx.Within(dec, func() error {
 		var name, value loose
 		if err := errors.Join(name.UnmarshalJSONFrom(dec), value.UnmarshalJSONFrom(dec)); err != nil {
 			return err
@@ -31,18 +33,6 @@ func (l *labels) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
 		}
 		return nil
 	})
-}
-
-// within calls next until it has read all that is in the object or the array that dec is at.
-func within(dec *jsontext.Decoder, next func() error) error {
-	_, err := dec.ReadToken()
-	for err == nil && dec.PeekKind() != '}' && dec.PeekKind() != ']' {
-		err = next()
-	}
-	if err == nil {
-		_, err = dec.ReadToken()
-	}
-	return err
 }
 
 // get returns the first of some values that is not blank.

@@ -63,6 +63,9 @@ func Anonymous(organization uuid.UUID) *Caller {
 	return &Caller{Actor: Actor{Type: ActorUser}, Organization: organization}
 }
 
+// EndedBy reports whether the caller's key has expired or been revoked by some time.
+func (c *Caller) EndedBy(now time.Time) bool { return c.EndsAt != nil && !now.Before(*c.EndsAt) }
+
 // Can reports whether the caller holds p.
 func (c *Caller) Can(p Permission) bool {
 	if c.Type == ActorSystem {

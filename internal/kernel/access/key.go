@@ -59,7 +59,7 @@ func (a *Authenticator) knownKey(ctx context.Context, handle, organization strin
 	}
 
 	now := a.clock.Now()
-	if key.EndsAt != nil && !now.Before(*key.EndsAt) {
+	if key.EndedBy(now) {
 		return nil, nil, errBadCredential
 	}
 	if organization != "" && !names(organization, key.Organization, key.organizationSlug) {

@@ -32,7 +32,7 @@ func (tx *Tx) Obstacle(id uuid.UUID, place access.Place, needed ...access.Permis
 
 func obstacleOf(who *access.Subject, place access.Place, needed []access.Permission, now time.Time) string {
 	switch {
-	case !who.Active || (who.EndsAt != nil && !now.Before(*who.EndsAt)):
+	case !who.Active || who.EndedBy(now):
 		return "is disabled, suspended or expired, and so cannot see it. Restore their access"
 	case !who.Sees(place):
 		return "cannot see its workspace or project. Give them access to it"

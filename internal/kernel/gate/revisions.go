@@ -50,7 +50,7 @@ func (tx *Tx) expectRevisions(db *postgres.Tx) error {
 		return nil
 	}
 	caller := tx.Caller
-	if caller.EndsAt != nil && !tx.gate.Clock.Now().Before(*caller.EndsAt) {
+	if caller.EndedBy(tx.gate.Clock.Now()) {
 		return postgres.ErrRevised
 	}
 	expect := func(lock, scope uuid.UUID) {

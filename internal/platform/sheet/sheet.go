@@ -130,7 +130,7 @@ func (s *Sheet) Has(column int) bool { return slices.Contains(s.columns, column)
 // At is the place of the layout's column with this index, in a row.
 func (s *Sheet) At(row, column int) fault.Cell {
 	at := fault.Cell{Row: row, Column: slices.Index(s.columns, column) + 1, Heading: s.layout.Columns[column].Name}
-	if heading := s.Heading(column); s.layout.match(heading) != (match{column, named}) || s.layout.Mapping[heading] != "" {
+	if heading := s.Heading(column); s.layout.match(heading) != (match{column, named}) {
 		at.Heading = heading // its own name would mean nothing to the file's author
 	}
 	return at
