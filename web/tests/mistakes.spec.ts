@@ -22,6 +22,8 @@ test("a rule that would stop nothing is warned of beside its field, in the simul
   await dialog(page).getByLabel("I have read the warnings").check();
   await button(dialog(page), "Submit").click();
   await page.getByRole("link", { name: "Open the approval" }).click();
+  // The policy's page has the same warning, and stays until the approval's has loaded.
+  await expect(region(page, "What would change")).toBeVisible();
   await expect(page.getByRole("note").filter({ hasText: suggestion })).toBeVisible();
 });
 
