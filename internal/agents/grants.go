@@ -89,7 +89,7 @@ func (a *Agent) Permit(caller *access.Caller, action *gate.Action) error {
 	case caller.Type != access.ActorAgent:
 	case usesTool && !own:
 		return fault.Forbidden.New("An agent can use only its own tools.")
-	case !usesTool && own && action.Verb == gate.Edits:
+	case !usesTool && own && action.Verb == gate.Updates:
 		return fault.Forbidden.New("An agent cannot edit itself. Ask its owner.")
 	}
 	return nil

@@ -32,7 +32,7 @@ func NewService(g *gate.Gate, members gate.Locator, keys *secrets.Keyring, token
 	g.DeclareFrom(declareTools)
 	return &Service{gate: g, members: members, keys: keys, tokens: tokens, Kind: gate.Define(g, gate.Kind[uuid.UUID, Agent]{
 		Type: "agent", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
-		OnMove: func(_ *gate.Tx, a *Agent, _ gate.Move) error {
+		OnMove: func(_ *gate.Tx, a *Agent, _ gate.AllowedMove) error {
 			if a.State == Decommissioned {
 				a.SealedCredentials, a.Authentication.CredentialNames = nil, nil
 			}
@@ -104,7 +104,7 @@ func (s *Service) List(ctx context.Context, f AgentFilter) (page.Page[*Agent], e
 // Transition moves an agent. Suspending one takes access away, so nothing but the permission is needed.
 func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transition) (*Agent, error) {
 	if State(t.To) != Suspended {
-		return s.Kind.Transition(ctx, id, t)
+		return s.Kind.MoveAndCommit(ctx, id, t)
 	}
 	return gate.Revoke(ctx, s.gate, func(tx *gate.Tx) (*Agent, error) { return s.Kind.Move(tx, id, t) })
 }

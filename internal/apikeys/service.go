@@ -165,7 +165,7 @@ func (s *Service) Rotate(ctx context.Context, id uuid.UUID, in Rotation) (*Issue
 		if err := tx.Require(Write); err != nil {
 			return nil, err
 		}
-		if err := tx.Match(old.Version); err != nil {
+		if err := tx.CheckIfMatch(old.Version); err != nil {
 			return nil, err
 		}
 		// The new key is what policies judge, and the old one's end follows from it.
@@ -177,7 +177,7 @@ func (s *Service) Rotate(ctx context.Context, id uuid.UUID, in Rotation) (*Issue
 		if err != nil {
 			return nil, err
 		}
-		return successor, s.kind.EditCascading(tx, []*APIKey{old}, func(k *APIKey) error {
+		return successor, s.kind.UpdateCascading(tx, []*APIKey{old}, func(k *APIKey) error {
 			k.revokeAt(ends)
 			return nil
 		})
@@ -219,7 +219,7 @@ func (s *Service) RevokeMadeBy(tx *gate.Tx, user uuid.UUID) ([]uuid.UUID, error)
 	if err != nil {
 		return nil, err
 	}
-	return made, s.kind.EditCascading(tx, keys, revoker(tx))
+	return made, s.kind.UpdateCascading(tx, keys, revoker(tx))
 }
 
 // NoteUse implements access.Sources. A request goes ahead even if its use cannot be noted.

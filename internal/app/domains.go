@@ -98,7 +98,7 @@ func (a *App) wireIdentity() {
 	})
 	a.Invitations = invitations.NewService(g, invitations.Deps{
 		Accounts: a.Users, Memberships: a.Memberships, Workspaces: a.Workspaces.Kind,
-		Organization: organizations.Standing, Outbox: outbox,
+		Organization: organizations.Info, Outbox: outbox,
 	})
 	a.Organizations = organizations.NewService(g, organizations.Deps{Accounts: a.Users, Memberships: a.Memberships, Invitations: a.Invitations})
 	a.Projects = projects.NewService(g, a.places, a.Memberships)
@@ -113,7 +113,7 @@ func (a *App) wireIdentity() {
 	}
 	a.authenticator.Sources = access.Sources{
 		ActiveUser: users.IsActive, Session: users.FindSession, Affiliations: a.Memberships.Affiliations, Membership: memberships.Subject,
-		Projects: projects.OfMember, Organization: organizations.Standing,
+		Projects: projects.OfMember, Organization: organizations.Info,
 		Key: a.APIKeys.Caller, KeyByID: a.APIKeys.CallerByID, KeyUsed: a.APIKeys.NoteUse,
 	}
 	a.mount(a.Users, a.Organizations, a.Memberships, a.Invitations, a.APIKeys, a.Workspaces, a.Tenants, a.Projects)

@@ -13,7 +13,7 @@ func (a *App) wireIncidents() {
 	a.Incidents = incidents.NewService(a.Gate, incidents.Deps{Services: a.Services, People: a.People, Queue: a.queue, Resolved: a.Controls.ResumeAfter})
 
 	a.Controls.Incidents = a.Incidents
-	a.Assignments.Vanishing = a.Services.Unroute
+	a.Assignments.Deleting = a.Services.Unroute
 	a.APIKeys.Binding = apikeys.Binding{
 		Services: a.Services.Kind, Grant: incidents.Write,
 		Scopes: []access.Permission{incidents.Read, incidents.Write, services.Read},

@@ -24,7 +24,7 @@ func (a *App) wireWorkflows() {
 	})
 	a.Workflows = workflows.NewService(a.Gate, workflows.Deps{
 		Places: a.places, Members: a.Memberships, Callers: callers, Slots: a.Assignments, ReadSlots: assignments.Read,
-		Approvals: a.Approvals, Organization: organizations.Standing,
+		Approvals: a.Approvals, Organization: organizations.Info,
 		API: a.API, Authenticator: a.authenticator, Queue: a.queue, Log: a.log,
 	})
 	a.Organizations.Reactivated = a.Workflows.WakeResting

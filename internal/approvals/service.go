@@ -59,7 +59,7 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 	return s
 }
 
-func onMove(tx *gate.Tx, a *Approval, move gate.Move) error {
+func onMove(tx *gate.Tx, a *Approval, move gate.AllowedMove) error {
 	if a.State == Used {
 		move.Entry.EventType = trail.PermissionGranted
 	}

@@ -82,7 +82,7 @@ func purpose(id uuid.UUID) string { return "approval " + id.String() }
 // add edits a pending approval, and settles it if that was the last word.
 func (s *Service) add(ctx context.Context, kind *gate.Kind[uuid.UUID, Approval], id uuid.UUID, edit func(*gate.Tx, *Approval) error) (*Approval, error) {
 	return s.change(ctx, id, func(tx *gate.Tx, a *Approval) (*Approval, error) {
-		a, err := kind.Edit(tx, a, func(a *Approval) error {
+		a, err := kind.UpdateLocked(tx, a, func(a *Approval) error {
 			if err := checkPending(tx, a); err != nil {
 				return err
 			}

@@ -22,8 +22,8 @@ type People interface {
 //
 // Whatever adds to a client, or deletes one of its brands, first locks the client's row.
 type Service struct {
-	// Vanishing lets others drop what they have that names a client, or with brand one of its brands, before that is deleted.
-	Vanishing func(tx *gate.Tx, client uuid.UUID, brand *uuid.UUID) error
+	// Deleting lets others drop what they have that names a client, or with brand one of its brands, before that is deleted.
+	Deleting func(tx *gate.Tx, client uuid.UUID, brand *uuid.UUID) error
 
 	people      People
 	roles       *gate.Kind[uuid.UUID, Role]
@@ -82,12 +82,12 @@ func (s *Service) Assign(tx *gate.Tx, slot Slot, person uuid.UUID) (*Assignment,
 	if len(held) == 0 {
 		return s.assignments.Create(tx, fill)
 	}
-	return s.assignments.Edit(tx, held[0], fill)
+	return s.assignments.UpdateLocked(tx, held[0], fill)
 }
 
 // Unassign empties a slot. An assignment that is not there needs no removing.
 func (s *Service) Unassign(tx *gate.Tx, id uuid.UUID) error {
-	_, err := s.assignments.Remove(tx, id, nil)
+	_, err := s.assignments.Delete(tx, id, nil)
 	if fault.NotFound.Matches(err) {
 		return tx.Require(Write)
 	}
@@ -100,7 +100,7 @@ func (s *Service) MovePerson(tx *gate.Tx, from, to uuid.UUID) error {
 	if err != nil {
 		return err
 	}
-	return s.assignments.EditCascading(tx, held, func(a *Assignment) error {
+	return s.assignments.UpdateCascading(tx, held, func(a *Assignment) error {
 		a.PersonID = to
 		return nil
 	})
@@ -118,7 +118,7 @@ func removeWhere[T any](tx *gate.Tx, kind *gate.Kind[uuid.UUID, T], selectIDs, c
 	}
 	return tx.Cascade(func() error {
 		for _, id := range doomed {
-			if _, err := kind.Remove(tx, id, nil); err != nil {
+			if _, err := kind.Delete(tx, id, nil); err != nil {
 				return err
 			}
 		}

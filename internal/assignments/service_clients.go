@@ -45,8 +45,8 @@ func (s *Service) UpdateClient(tx *gate.Tx, id uuid.UUID, in ClientUpdate) (*Cli
 
 // DeleteClient removes a client with its brands and assignments.
 func (s *Service) DeleteClient(tx *gate.Tx, id uuid.UUID) error {
-	_, err := s.clients.Remove(tx, id, func(*Client) error {
-		if err := s.Vanishing(tx, id, nil); err != nil {
+	_, err := s.clients.Delete(tx, id, func(*Client) error {
+		if err := s.Deleting(tx, id, nil); err != nil {
 			return err
 		}
 		if err := removeWhere(tx, s.assignments, `SELECT id FROM assignments`, "client_id = ?", id); err != nil {
@@ -102,8 +102,8 @@ func (s *Service) DeleteBrand(tx *gate.Tx, id uuid.UUID) error {
 	if _, err := s.clients.Lock(tx, brand.ClientID); err != nil {
 		return err
 	}
-	_, err = s.brands.Remove(tx, id, func(*Brand) error {
-		if err := s.Vanishing(tx, brand.ClientID, &id); err != nil {
+	_, err = s.brands.Delete(tx, id, func(*Brand) error {
+		if err := s.Deleting(tx, brand.ClientID, &id); err != nil {
 			return err
 		}
 		return removeWhere(tx, s.assignments, `SELECT id FROM assignments`, "client_id = ? AND brand_id = ?", brand.ClientID, id)

@@ -12,8 +12,8 @@ import (
 	"commandcentral/internal/platform/page"
 )
 
-// memory lets a check be answered without a query of its own.
-type memory struct {
+// caches lets a check be answered without a query of its own.
+type caches struct {
 	// Global and workspace pauses are loaded together. Apart, a swap of one for the other could show a gap that never was.
 	pauses     *gate.Cache[struct{}, pauses]
 	workspaces *gate.Cache[targetKey, uuid.UUID]
@@ -25,9 +25,9 @@ type targetKey struct {
 	workspace, tenant uuid.NullUUID
 }
 
-func newMemory(g *gate.Gate) memory {
+func newCaches(g *gate.Gate) caches {
 	const organizations, targets = 5_000, 20_000
-	return memory{gate.NewCache[struct{}, pauses](g, organizations), gate.NewCache[targetKey, uuid.UUID](g, targets)}
+	return caches{gate.NewCache[struct{}, pauses](g, organizations), gate.NewCache[targetKey, uuid.UUID](g, targets)}
 }
 
 // Check is the parameters of one control's decision.
@@ -40,7 +40,7 @@ var errNoControl = fault.NotFound.New("There is no such control. GET /api/v1/con
 
 // Decide says whether one control is paused for a target.
 func (s *Service) Decide(ctx context.Context, check Check) (*ControlDecision, error) {
-	workspace, paused, err := s.recall(ctx, check.Target)
+	workspace, paused, err := s.cachedState(ctx, check.Target)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +52,7 @@ func (s *Service) Decide(ctx context.Context, check Check) (*ControlDecision, er
 
 // DecideAll lists every control with its decision for a target.
 func (s *Service) DecideAll(ctx context.Context, target Target) (ControlList, error) {
-	workspace, paused, err := s.recall(ctx, target)
+	workspace, paused, err := s.cachedState(ctx, target)
 	if err != nil {
 		return ControlList{}, err
 	}
@@ -63,27 +63,27 @@ func (s *Service) DecideAll(ctx context.Context, target Target) (ControlList, er
 	return ControlList{page.All(statuses)}, nil
 }
 
-// recall returns a target's workspace and the pauses that may apply to it, if the caller may know of them.
-func (s *Service) recall(ctx context.Context, target Target) (uuid.UUID, pauses, error) {
-	workspace, err := s.recallWorkspace(ctx, target)
+// cachedState returns a target's workspace and the pauses that may apply to it, if the caller may know of them.
+func (s *Service) cachedState(ctx context.Context, target Target) (uuid.UUID, pauses, error) {
+	workspace, err := s.cachedWorkspace(ctx, target)
 	if err == nil {
 		err = s.gate.Require(ctx, Read)
 	}
 	if err != nil {
 		return uuid.Nil, nil, err
 	}
-	paused, err := s.recallPauses(ctx)
+	paused, err := s.cachedPauses(ctx)
 	return workspace, paused, err
 }
 
-func (s *Service) recallWorkspace(ctx context.Context, target Target) (uuid.UUID, error) {
+func (s *Service) cachedWorkspace(ctx context.Context, target Target) (uuid.UUID, error) {
 	caller := gate.CallerOf(ctx)
 	key := targetKey{caller.ID, caller.Key, optional(target.WorkspaceID), optional(target.TenantID)}
-	return s.memory.workspaces.Get(ctx, key, func(tx *gate.Tx) (uuid.UUID, error) { return s.workspaceOf(tx, target) })
+	return s.caches.workspaces.Get(ctx, key, func(tx *gate.Tx) (uuid.UUID, error) { return s.workspaceOf(tx, target) })
 }
 
-func (s *Service) recallPauses(ctx context.Context) (pauses, error) {
-	return s.memory.pauses.Get(ctx, struct{}{}, findPauses)
+func (s *Service) cachedPauses(ctx context.Context) (pauses, error) {
+	return s.caches.pauses.Get(ctx, struct{}{}, findPauses)
 }
 
 // PauseOn returns the decision of a paused control that covers an action, if there is one. It checks no permission.
@@ -97,11 +97,11 @@ func (s *Service) PauseOn(ctx context.Context, action string, target func() (wor
 		return "", nil
 	}
 	workspace, tenant := target()
-	found, err := s.recallWorkspace(ctx, Target{workspace, tenant})
+	found, err := s.cachedWorkspace(ctx, Target{workspace, tenant})
 	if err != nil {
 		return "", err
 	}
-	paused, err := s.recallPauses(ctx)
+	paused, err := s.cachedPauses(ctx)
 	for _, key := range keys {
 		if decision := paused.decide(key, found, s.gate.Clock.Now()); decision.EffectiveState == Paused {
 			return jsonx.ObjectOf(decision), nil

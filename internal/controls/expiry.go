@@ -42,7 +42,7 @@ func (s *Service) expire(ctx context.Context, job jobs.Job[expiry]) error {
 
 func (s *Service) removeExpired(tx *gate.Tx, id uuid.UUID) error {
 	return tx.CascadeAsSystem(func() error {
-		_, err := s.kind.Remove(tx, id, nil)
+		_, err := s.kind.Delete(tx, id, nil)
 		return err
 	})
 }

@@ -15,7 +15,7 @@ import (
 // A control that is paused globally appears once, since that pause wins everywhere.
 func (s *Service) ListPaused(ctx context.Context) (ControlList, error) {
 	request := gate.RequestOf(ctx)
-	paused, err := s.recallPauses(ctx)
+	paused, err := s.cachedPauses(ctx)
 	if err != nil {
 		return ControlList{}, err
 	}

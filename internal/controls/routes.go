@@ -43,11 +43,11 @@ func (s *Service) platformRoutes(api *route.API) {
 	route.Get(pauses, s.Get)
 	route.History(pauses)
 	route.Update(pauses, s.Update)
-	route.Handle(api, pauses.One(http.MethodDelete, "", "delete", "Resume a control"), route.Silently(route.WithParams(s.Resume)))
+	route.Handle(api, pauses.One(http.MethodDelete, "", "delete", "Resume a control"), route.WithoutAnswer(route.WithParams(s.Resume)))
 }
 
 func (s *Service) flagRoutes(api *route.API) {
-	api.Speak("/ofrep/", ofrep)
+	api.UseDialect("/ofrep/", ofrep)
 	all := route.Op{
 		Method: http.MethodPost, Path: "/ofrep/v1/evaluate/flags", ID: "evaluate-flags", Tag: "OpenFeature", Permission: Read,
 		Summary:     "Evaluate every control as a boolean flag",

@@ -48,13 +48,13 @@ type Service struct {
 	gate      *gate.Gate
 	kind      *gate.Kind[uuid.UUID, Activation]
 	expiries  *jobs.Timer[expiry]
-	memory    memory
+	caches    caches
 	listeners *fair.Slots[uuid.UUID]
 }
 
 // NewService defines activations at the gate.
 func NewService(g *gate.Gate, deps Deps) *Service {
-	s := &Service{Deps: deps, gate: g, memory: newMemory(g), listeners: fair.New[uuid.UUID](2*mostListeners, 0).AtMost(mostListeners)}
+	s := &Service{Deps: deps, gate: g, caches: newCaches(g), listeners: fair.New[uuid.UUID](2*mostListeners, 0).AtMost(mostListeners)}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Activation]{
 		Type: "control_activation", Store: store, ReadPermission: access.Operate, WritePermission: access.Operate, Audit: nameEntry,
 		Derive: func(_ *gate.Tx, a *Activation) { a.Owner = *cmp.Or(a.UpdatedBy, &a.CreatedBy) },
@@ -171,7 +171,7 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in ActivationUpdate)
 		if err != nil {
 			return nil, err
 		}
-		after, err := s.kind.Edit(tx, before, func(a *Activation) error {
+		after, err := s.kind.UpdateLocked(tx, before, func(a *Activation) error {
 			if in.ReasonText.Sent {
 				a.ReasonText = string(in.ReasonText.Value)
 			}
@@ -206,7 +206,7 @@ func (s *Service) lift(tx *gate.Tx, id uuid.UUID) (*Activation, error) {
 	if _, err := s.lockLive(tx, id); err != nil {
 		return nil, err
 	}
-	return s.kind.Remove(tx, id, nil)
+	return s.kind.Delete(tx, id, nil)
 }
 
 func (s *Service) lockLive(tx *gate.Tx, id uuid.UUID) (*Activation, error) {

@@ -33,7 +33,7 @@ func NewService(g *gate.Gate, places *gate.Places) *Service {
 
 const longestRationale = 10_000
 
-func noteChoice(_ *gate.Tx, d *Decision, move gate.Move) error {
+func noteChoice(_ *gate.Tx, d *Decision, move gate.AllowedMove) error {
 	if d.State != Decided {
 		return nil
 	}
@@ -140,7 +140,7 @@ func (s *Service) List(ctx context.Context, f DecisionFilter) (page.Page[*Decisi
 // Delete removes a draft, and the links to it from decisions that are still open.
 func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Decision, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Decision, error) {
-		return s.Kind.Remove(tx, id, func(d *Decision) error {
+		return s.Kind.Delete(tx, id, func(d *Decision) error {
 			if d.State != Draft {
 				return fault.NotEditable.New("The decision is %s, and only a draft can be deleted. Others are archived.", d.State)
 			}
@@ -154,7 +154,7 @@ func (s *Service) unlink(tx *gate.Tx, id uuid.UUID) error {
 	if err != nil {
 		return err
 	}
-	return s.Kind.EditCascading(tx, linking, func(d *Decision) error {
+	return s.Kind.UpdateCascading(tx, linking, func(d *Decision) error {
 		d.RelatedDecisionIDs = slices.DeleteFunc(slices.Clone(d.RelatedDecisionIDs), func(other uuid.UUID) bool { return other == id })
 		return nil
 	})

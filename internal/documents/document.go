@@ -60,7 +60,7 @@ var errNotEditor = fault.Forbidden.New("Only the document's owner and editors ca
 
 // Permit implements gate.Guarded. An admin's edit passes, because it may be one of who has access.
 func (d *Document) Permit(caller *access.Caller, a *gate.Action) error {
-	if d.editableBy(caller) || (a.Verb == gate.Edits && d.sharedBy(caller)) {
+	if d.editableBy(caller) || (a.Verb == gate.Updates && d.sharedBy(caller)) {
 		return nil
 	}
 	return errNotEditor

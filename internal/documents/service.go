@@ -158,7 +158,7 @@ func warnOfNamed(tx *gate.Tx, before, after *Document) error {
 // Delete removes a draft with its revisions.
 func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Document, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Document, error) {
-		return s.kind.Remove(tx, id, func(d *Document) error {
+		return s.kind.Delete(tx, id, func(d *Document) error {
 			if d.State != Draft {
 				return fault.NotEditable.New("The document is %s, and only a draft can be deleted. Others are archived.", d.State)
 			}

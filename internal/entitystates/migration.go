@@ -35,7 +35,7 @@ func (s *Service) Migrate(ctx context.Context, key text.Key, in Migration) (*Mig
 			err = tx.Require(Migrate)
 		}
 		if err == nil {
-			err = tx.Match(latest)
+			err = tx.CheckIfMatch(latest)
 		}
 		if err != nil {
 			return nil, err
@@ -91,7 +91,7 @@ func (s *Service) migrateAll(tx *gate.Tx, entities []*EntityState, target *fsm.M
 	migrating := s.kind.For(Migrate)
 	for _, entity := range entities {
 		state := cmp.Or(in.StateMap[entity.State], entity.State)
-		_, err := migrating.Edit(tx, entity, func(e *EntityState) error {
+		_, err := migrating.UpdateLocked(tx, entity, func(e *EntityState) error {
 			e.State, e.StateMachineVersion = state, &in.ToVersion
 			return nil
 		})

@@ -17,7 +17,7 @@ func (s *Service) Routes(api *route.API) {
 	route.Handle(api, register, s.Register)
 	route.List(entities, s.List)
 	route.Update(entities, s.Update)
-	route.Delete(entities, s.kind.Delete)
+	route.Delete(entities, s.kind.DeleteAndCommit)
 	route.Handle(api, entities.Many("/summary", "summarize", "Count %s by state"), route.WithParams(s.Summarize))
 
 	route.Handle(api, route.Op{

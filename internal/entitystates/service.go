@@ -37,8 +37,8 @@ func NewService(g *gate.Gate, places *gate.Places, machines Machines) *Service {
 		Type: "entity_state", Store: store, ReadPermission: Read, WritePermission: Write, DeletePermission: Delete,
 		MachineOf: s.machineOf, BatchMoves: true,
 		Meets: (*EntityState).meets,
-		OnMove: func(_ *gate.Tx, e *EntityState, move gate.Move) error {
-			e.LastTransitionFrom = &move.Left
+		OnMove: func(_ *gate.Tx, e *EntityState, move gate.AllowedMove) error {
+			e.LastTransitionFrom = &move.Previous
 			return nil
 		},
 		Audit: func(e *trail.Entry, before, after *EntityState) {

@@ -28,8 +28,8 @@ type recentSize struct {
 }
 
 func newSizes(g *gate.Gate) *sizes {
-	const remembered = 10_000
-	recent, _ := lru.New[uuid.UUID, *recentSize](remembered) // fails only for a size below one
+	const cacheSize = 10_000
+	recent, _ := lru.New[uuid.UUID, *recentSize](cacheSize) // fails only for a size below one
 	return &sizes{g, recent}
 }
 

@@ -106,7 +106,7 @@ func (s *Service) Remove(ctx context.Context, id uuid.UUID, in Reauthentication)
 		}
 		// An enrolment that the factor vouched for goes with it.
 		deleteEnrolment(tx.Tx, h.id)
-		_, err := s.kind.Remove(tx, own(ctx, id), nil)
+		_, err := s.kind.Delete(tx, own(ctx, id), nil)
 		return err
 	})
 }
@@ -121,7 +121,7 @@ func (s *Service) Drop(tx *gate.Tx, user uuid.UUID) error {
 	failures(user).Clear(tx.Tx)
 	return tx.Cascade(func() error {
 		for _, f := range factors {
-			if _, err := s.kind.Remove(tx, owned{user, f.ID}, nil); err != nil {
+			if _, err := s.kind.Delete(tx, owned{user, f.ID}, nil); err != nil {
 				return err
 			}
 		}

@@ -47,7 +47,7 @@ type destination struct {
 // Ingest takes an alert for the service that the caller is bound to. A trigger costs two round
 // trips, which those that wait together share: one looks for the open incident, and one writes and commits.
 func (s *Service) Ingest(ctx context.Context, a *alert.Alert) (AlertReceipt, error) {
-	receipt, err := s.ingest(ctx, a, s.rememberedDestination)
+	receipt, err := s.ingest(ctx, a, s.cachedDestination)
 	if assigneeGone.Matches(err) {
 		return s.ingest(ctx, a, s.destination)
 	}
@@ -88,7 +88,7 @@ func (s *Service) destination(tx *gate.Tx) (to destination, err error) {
 	return to, err
 }
 
-func (s *Service) rememberedDestination(tx *gate.Tx) (destination, error) {
+func (s *Service) cachedDestination(tx *gate.Tx) (destination, error) {
 	return s.destinations.GetIn(tx, tx.Caller.Service, s.destination)
 }
 

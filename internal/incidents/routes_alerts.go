@@ -33,7 +33,7 @@ type PagerDutyRefusal struct {
 
 func (s *Service) routePagerDuty(api *route.API) {
 	const path = "/v2/enqueue"
-	api.Speak(path, &rest.Dialect{MediaType: "application/json", Lenient: true, Error: refuseAsPagerDuty})
+	api.UseDialect(path, &rest.Dialect{MediaType: "application/json", Lenient: true, Error: refuseAsPagerDuty})
 	route.Handle(api, route.Op{
 		Method: http.MethodPost, Path: path, ID: "enqueue-pagerduty-event", Tag: "Alerts", Permission: access.BoundKey,
 		Summary:     "Take an event of PagerDuty's Events API v2",
@@ -90,7 +90,7 @@ func refuseAsPagerDuty(e *fault.Error, _ *http.Request) (int, any) {
 
 func (s *Service) routeAlertmanager(api *route.API) {
 	const path = route.V1 + "/ingest/alertmanager"
-	api.Speak(path, &rest.Dialect{MediaType: rest.Problems.MediaType, Lenient: true, Error: refuseForAlertmanager})
+	api.UseDialect(path, &rest.Dialect{MediaType: rest.Problems.MediaType, Lenient: true, Error: refuseForAlertmanager})
 	route.Handle(api, route.Op{
 		Method: http.MethodPost, Path: path, ID: "ingest-alertmanager-group", Tag: "Alerts", Permission: access.BoundKey,
 		Summary:     "Take a webhook of Alertmanager or Grafana",

@@ -52,8 +52,8 @@ type Service struct {
 
 // NewService defines incidents at the gate.
 func NewService(g *gate.Gate, deps Deps) *Service {
-	const remembered = 10_000
-	s := &Service{Deps: deps, gate: g, destinations: gate.NewCache[uuid.UUID, destination](g, remembered).Within(revision.DirectoryOf)}
+	const cacheSize = 10_000
+	s := &Service{Deps: deps, gate: g, destinations: gate.NewCache[uuid.UUID, destination](g, cacheSize).Within(revision.DirectoryOf)}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Incident]{
 		Type: "incident", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, OnMove: s.onMove,
 	})
@@ -142,8 +142,8 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in IncidentUpdate) (
 	})
 }
 
-func (s *Service) onMove(tx *gate.Tx, i *Incident, move gate.Move) error {
-	how := movement{move.Left, move.Rationale}
+func (s *Service) onMove(tx *gate.Tx, i *Incident, move gate.AllowedMove) error {
+	how := movement{move.Previous, move.Rationale}
 	switch i.State {
 	case Acknowledged:
 		i.AcknowledgedAt = new(i.StateChangedAt)
@@ -169,7 +169,7 @@ func (s *Service) MovePerson(tx *gate.Tx, from, to uuid.UUID) error {
 	if err != nil {
 		return err
 	}
-	return s.kind.EditCascading(tx, assigned, func(i *Incident) error {
+	return s.kind.UpdateCascading(tx, assigned, func(i *Incident) error {
 		before := *i
 		i.AssigneeID = &to
 		i.noteEdit(tx, &before)

@@ -11,6 +11,6 @@ import (
 func TestAMoveWithoutARuleFailsAndResolvesNothing(t *testing.T) {
 	incident := &Incident{}
 	incident.State = "snoozed"
-	assert.ErrorContains(t, new(Service).onMove(nil, incident, gate.Move{}), "no rule")
+	assert.ErrorContains(t, new(Service).onMove(nil, incident, gate.AllowedMove{}), "no rule")
 	assert.Nil(t, incident.ResolvedAt)
 }

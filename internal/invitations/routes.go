@@ -17,7 +17,7 @@ func (s *Service) Routes(api *route.API) {
 	invitations.Mount()
 	route.Create(invitations, s.Create)
 	route.List(invitations, s.List)
-	route.Handle(api, invitations.One(http.MethodDelete, "", "revoke", "Revoke %s"), route.Silently(route.WithParams(s.Revoke)))
+	route.Handle(api, invitations.One(http.MethodDelete, "", "revoke", "Revoke %s"), route.WithoutAnswer(route.WithParams(s.Revoke)))
 	resend := invitations.One(http.MethodPost, "/resend", "resend", "Replace %s with a new one, and send that")
 	resend.Status = http.StatusCreated
 	route.Handle(api, resend, route.WithParams(s.Resend))

@@ -41,7 +41,7 @@ type Deps struct {
 	Accounts     Accounts
 	Memberships  Memberships
 	Workspaces   gate.Locator
-	Organization func(*postgres.Tx) (access.Standing, error)
+	Organization func(*postgres.Tx) (access.OrganizationInfo, error)
 	Outbox       *mail.Outbox
 }
 
@@ -93,7 +93,7 @@ func (s *Service) Resend(ctx context.Context, id uuid.UUID) (*IssuedInvitation, 
 		if err != nil {
 			return nil, err
 		}
-		if err := cmp.Or(tx.Require(Write), tx.Match(old.Version)); err != nil {
+		if err := cmp.Or(tx.Require(Write), tx.CheckIfMatch(old.Version)); err != nil {
 			return nil, err
 		}
 		if old.Status == Accepted || old.Status == Revoked {
@@ -160,7 +160,7 @@ func (s *Service) revokePending(tx *gate.Tx, f InvitationFilter) error {
 	if err != nil {
 		return err
 	}
-	return s.kind.EditCascading(tx, pending, func(i *Invitation) error { return revoke(tx, i) })
+	return s.kind.UpdateCascading(tx, pending, func(i *Invitation) error { return revoke(tx, i) })
 }
 
 // RevokeBeyond revokes the pending invitations of makers that their rights no longer cover.
@@ -173,7 +173,7 @@ func (s *Service) RevokeBeyond(tx *gate.Tx, makers []uuid.UUID, rights access.Ri
 	beyond := slices.DeleteFunc(pending, func(i *Invitation) bool {
 		return rights.Holds(Write) && s.gate.Permissions.CheckGrant(rights, access.MemberRights(i.Role, nil, i.WorkspaceIDs)) == nil
 	})
-	return s.kind.EditCascading(tx, beyond, func(i *Invitation) error { return revoke(tx, i) })
+	return s.kind.UpdateCascading(tx, beyond, func(i *Invitation) error { return revoke(tx, i) })
 }
 
 // Revoke makes an invitation's token useless.

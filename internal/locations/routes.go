@@ -15,7 +15,7 @@ func (s *Service) Routes(api *route.API) {
 	route.Create(locations, s.Create)
 	route.List(locations, s.List)
 	route.Update(locations, s.Update)
-	route.Delete(locations, s.Kind.Delete)
+	route.Delete(locations, s.Kind.DeleteAndCommit)
 
 	distance := locations.One(http.MethodGet, "/distance", "get", "Measure the great-circle distance from %s to another")
 	distance.ID += "-distance"

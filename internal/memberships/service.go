@@ -187,7 +187,7 @@ func (s *Service) keepAnOwner(tx *gate.Tx, leaving *Membership) error {
 // Delete takes a member out of the organization.
 func (s *Service) Delete(ctx context.Context, in Removal) (*Membership, error) {
 	return gate.Revoke(ctx, s.gate, func(tx *gate.Tx) (*Membership, error) {
-		membership, err := s.kind.Remove(tx, in.ID, func(m *Membership) error {
+		membership, err := s.kind.Delete(tx, in.ID, func(m *Membership) error {
 			if err := checkManages(tx, m); err != nil {
 				return err
 			}
@@ -213,7 +213,7 @@ func (s *Service) leave(tx *gate.Tx, m *Membership) error {
 // RemoveEverywhere ends the memberships of a user who is being deleted.
 func (s *Service) RemoveEverywhere(tx *gate.Tx, user uuid.UUID) error {
 	return s.everywhere(tx, user, func(membership uuid.UUID) error {
-		_, err := s.kind.Remove(tx, membership, func(m *Membership) error { return s.leave(tx, m) })
+		_, err := s.kind.Delete(tx, membership, func(m *Membership) error { return s.leave(tx, m) })
 		return err
 	})
 }

@@ -72,7 +72,7 @@ func (s *Service) AppointOwner(tx *gate.Tx, organization string, email text.Emai
 	if !fit {
 		return fault.Invalid("email", "must be the address of a member of the organization who can sign in, and is not an operator")
 	}
-	err = s.kind.EditCascading(tx, found, func(m *Membership) error {
+	err = s.kind.UpdateCascading(tx, found, func(m *Membership) error {
 		m.Role, m.Permissions, m.WorkspaceIDs = access.Owner, nil, nil
 		return nil
 	})

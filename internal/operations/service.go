@@ -65,7 +65,7 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 	}
 }
 
-func noteProgress(_ *gate.Tx, r *OperationRun, move gate.Move) error {
+func noteProgress(_ *gate.Tx, r *OperationRun, move gate.AllowedMove) error {
 	if r.State == Running {
 		r.StartedAt = new(r.StateChangedAt)
 	} else {

@@ -49,13 +49,13 @@ func (f OrganizationFilter) apply(query *postgres.Select) {
 	postgres.Equal(query, "state", f.State)
 }
 
-// Standing describes the transaction's organization.
-func Standing(tx *postgres.Tx) (access.Standing, error) {
+// Info describes the transaction's organization.
+func Info(tx *postgres.Tx) (access.OrganizationInfo, error) {
 	o, err := postgres.One[Organization](tx, selectOrganizations+` WHERE id = $1`, tx.Organization())
 	if err != nil {
-		return access.Standing{}, err
+		return access.OrganizationInfo{}, err
 	}
-	return access.Standing{Name: string(o.Name), Slug: string(o.Slug), Suspended: o.State == Suspended}, nil
+	return access.OrganizationInfo{Name: string(o.Name), Slug: string(o.Slug), Suspended: o.State == Suspended}, nil
 }
 
 // PolicyFloor is how many approvals a policy of the transaction's organization needs at least.

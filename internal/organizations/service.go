@@ -70,7 +70,7 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 	return s
 }
 
-func (s *Service) onMove(tx *gate.Tx, o *Organization, _ gate.Move) error {
+func (s *Service) onMove(tx *gate.Tx, o *Organization, _ gate.AllowedMove) error {
 	if o.State != Active {
 		return nil
 	}
@@ -211,5 +211,5 @@ func (s *Service) UpdateAny(ctx context.Context, id uuid.UUID, in Renaming) (*Or
 
 // Transition suspends or reactivates an organization.
 func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transition) (*Organization, error) {
-	return s.platform.Transition(gate.In(ctx, id), id, t)
+	return s.platform.MoveAndCommit(gate.In(ctx, id), id, t)
 }

@@ -45,7 +45,7 @@ func (run *importRun) resolve(r *record, l link, catalog Catalog, had *uuid.UUID
 
 func lookUp(tx *gate.Tx, catalog Catalog, noun, cell string) (found linked, err error) {
 	if found.id, err = uuid.Parse(cell); err != nil {
-		called, err := catalog.Called(tx, cell)
+		called, err := catalog.FindByName(tx, cell)
 		if len(called) == 0 {
 			return linked{problem: fmt.Sprintf("has %q, and no %s has that name. Create it first", cell, noun)}, err
 		}

@@ -23,7 +23,7 @@ func (run *importRun) applyPeople(batch []*record) error {
 				return run.fillPerson(r, p)
 			})
 		} else {
-			after, err = run.kind.Edit(run.tx, before, func(p *Person) error { return run.fillPerson(r, p) })
+			after, err = run.kind.UpdateLocked(run.tx, before, func(p *Person) error { return run.fillPerson(r, p) })
 		}
 		if err != nil {
 			return rowError{r.row, err}

@@ -31,7 +31,7 @@ func (s *Service) Joined(tx *gate.Tx, user uuid.UUID, email text.Email, name *te
 		case known == nil:
 			_, err = s.enrol(tx, user, Person{Email: email, EmploymentStatus: Active}, name)
 		case known.ID == user:
-			_, err = s.kind.Edit(tx, known, func(p *Person) error {
+			_, err = s.kind.UpdateLocked(tx, known, func(p *Person) error {
 				p.join(name)
 				return nil
 			})
@@ -72,7 +72,7 @@ func (s *Service) merge(tx *gate.Tx, ghost *Person, user uuid.UUID, name *text.N
 	}
 	merged := s.kind.Entry(person, trail.EntityUpdated, "person.merged")
 	merged.Note("merged_person_id", ghost.ID)
-	merged.SideEffects, err = tx.Trace(func() error {
+	merged.SideEffects, err = tx.CascadeWithEffects(func() error {
 		if err := s.all.Carry(tx, ghost.ID, person); err != nil {
 			return err
 		}
@@ -86,7 +86,7 @@ func (s *Service) merge(tx *gate.Tx, ghost *Person, user uuid.UUID, name *text.N
 				return err
 			}
 		}
-		_, err := s.kind.Remove(tx, ghost.ID, nil)
+		_, err := s.kind.Delete(tx, ghost.ID, nil)
 		return err
 	})
 	if err == nil {

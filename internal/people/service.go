@@ -28,7 +28,7 @@ type Memberships interface {
 type Catalog interface {
 	gate.Locator
 	LabelOf(tx *gate.Tx, id uuid.UUID) (string, error)
-	Called(tx *gate.Tx, name string) ([]uuid.UUID, error)
+	FindByName(tx *gate.Tx, name string) ([]uuid.UUID, error)
 }
 
 // Units are where people are employed, and where they have a rank.
@@ -171,7 +171,7 @@ func (in PersonUpdate) apply(p *Person) error {
 
 // Delete removes an inactive ghost who is named by nothing.
 func (s *Service) Delete(tx *gate.Tx, id uuid.UUID) error {
-	_, err := s.kind.Remove(tx, id, func(p *Person) error {
+	_, err := s.kind.Delete(tx, id, func(p *Person) error {
 		if p.Standing == Member {
 			return fault.InUse.New("%s is a member of the organization. Remove their membership instead.", p.Label())
 		}

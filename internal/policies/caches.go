@@ -9,19 +9,19 @@ import (
 	"commandcentral/internal/platform/revision"
 )
 
-// memory lets a question be decided without a query of its own.
-type memory struct {
+// caches lets a question be decided without a query of its own.
+type caches struct {
 	rulebooks *gate.Cache[struct{}, *rulebook]
 	subjects  *gate.Cache[access.Actor, *subject]
-	units     *gate.Cache[[3]uuid.UUID, standing]
+	units     *gate.Cache[[3]uuid.UUID, unitSet]
 }
 
-func newMemory(g *gate.Gate) memory {
+func newCaches(g *gate.Gate) caches {
 	const organizations, subjects = 2_000, 20_000
-	return memory{
+	return caches{
 		gate.NewCache[struct{}, *rulebook](g, organizations).Within(revision.RulesOf),
 		gate.NewCache[access.Actor, *subject](g, subjects).Within(revision.RulesOf), // a write asks only about its caller
-		gate.NewCache[[3]uuid.UUID, standing](g, subjects).Within(revision.DirectoryOf),
+		gate.NewCache[[3]uuid.UUID, unitSet](g, subjects).Within(revision.DirectoryOf),
 	}
 }
 
@@ -32,7 +32,7 @@ type subject struct {
 }
 
 func (s *Service) rulebook(tx *gate.Tx) (*rulebook, error) {
-	return s.memory.rulebooks.GetIn(tx, struct{}{}, func(tx *gate.Tx) (*rulebook, error) {
+	return s.caches.rulebooks.GetIn(tx, struct{}{}, func(tx *gate.Tx) (*rulebook, error) {
 		active, err := findActive(tx.Tx)
 		return s.compiler.rulebook(active), err
 	})
@@ -40,7 +40,7 @@ func (s *Service) rulebook(tx *gate.Tx) (*rulebook, error) {
 
 // subject is nil for an actor who is not in the organization.
 func (s *Service) subject(tx *gate.Tx, actor access.Actor) (*subject, error) {
-	return s.memory.subjects.GetIn(tx, actor, func(tx *gate.Tx) (*subject, error) {
+	return s.caches.subjects.GetIn(tx, actor, func(tx *gate.Tx) (*subject, error) {
 		found, err := s.Subjects.Find(tx.Tx, actor)
 		if found == nil {
 			return nil, err
@@ -52,18 +52,18 @@ func (s *Service) subject(tx *gate.Tx, actor access.Actor) (*subject, error) {
 	})
 }
 
-// standing is the units that a question falls under. Restricting rules hold for all. Allow rules hold only
+// unitSet is the units that a question falls under. Restricting rules hold for all. Allow rules hold only
 // for the subject's current ones, because the directory keeps someone who has left in their units.
-type standing struct{ all, current []uuid.UUID }
+type unitSet struct{ all, current []uuid.UUID }
 
 // unitsOf finds the units of the subject and of whoever is behind it or its key, so that a key or an
 // agent is no way out of its sponsor's unit, and those above a resource that is a unit.
-func (s *Service) unitsOf(tx *gate.Tx, subject, key uuid.UUID, resource party) (standing, error) {
+func (s *Service) unitsOf(tx *gate.Tx, subject, key uuid.UUID, resource party) (unitSet, error) {
 	var unit uuid.UUID
 	if resource.kind == "unit" {
 		unit = idIn(resource.id)
 	}
-	return s.memory.units.GetIn(tx, [3]uuid.UUID{subject, key, unit}, func(tx *gate.Tx) (units standing, err error) {
+	return s.caches.units.GetIn(tx, [3]uuid.UUID{subject, key, unit}, func(tx *gate.Tx) (units unitSet, err error) {
 		parties, err := s.Subjects.Behind(tx.Tx, subject, key, unit)
 		if err != nil {
 			return units, err

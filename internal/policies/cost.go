@@ -33,8 +33,8 @@ type costlyOrganizations struct {
 }
 
 func newCostlyOrganizations() costlyOrganizations {
-	const remembered = 1000
-	until, _ := lru.New[uuid.UUID, time.Time](remembered) // fails only for a size below one
+	const cacheSize = 1000
+	until, _ := lru.New[uuid.UUID, time.Time](cacheSize) // fails only for a size below one
 	return costlyOrganizations{until}
 }
 

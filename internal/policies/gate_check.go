@@ -97,7 +97,7 @@ func (s *Service) questionOf(tx *gate.Tx, a *gate.Action, withUnits bool) (*ques
 	}
 	// What is made in a unit, or moved into it, falls under its policies already.
 	if parent := e.Changes["parent_id"].New; err == nil && withUnits && q.resource.kind == "unit" && parent.Kind() == '"' {
-		var joined standing
+		var joined unitSet
 		joined, err = s.unitsOf(tx, tx.Actor.ID, tx.Caller.Key, party{kind: "unit", id: strings.Trim(string(parent), `"`)})
 		q.units.all = slices.Concat(q.units.all, joined.all)
 	}

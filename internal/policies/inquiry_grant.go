@@ -86,7 +86,7 @@ func (q *inquiry) resourceObjects() bool {
 	if !ok || (q.permission.Name != q.kind.WritePermission.Name && q.permission.Name != q.kind.DeletePermission.Name) {
 		return false
 	}
-	a := &gate.Action{Verb: gate.Edits, Entry: &trail.Entry{}, Resource: q.record}
+	a := &gate.Action{Verb: gate.Updates, Entry: &trail.Entry{}, Resource: q.record}
 	_, event, _ := strings.Cut(q.action.id, ".")
 	if edge, ok := edgeOf(q.kind, event); ok {
 		a.Verb, a.Entry.TransitionName, a.Entry.ToState = gate.Moves, &edge.Name, &edge.To

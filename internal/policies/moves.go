@@ -36,7 +36,7 @@ func (s *Service) meets(p *Policy, tx *gate.Tx, input jsonx.Object, requirement 
 
 func replacementIn(input jsonx.Object) uuid.UUID { return idIn(input.Text(needsReplacement)) }
 
-func (s *Service) onMove(tx *gate.Tx, p *Policy, move gate.Move) error {
+func (s *Service) onMove(tx *gate.Tx, p *Policy, move gate.AllowedMove) error {
 	switch move.Name {
 	case "submit":
 		return s.askApproval(tx, p, move)
@@ -52,7 +52,7 @@ func (s *Service) onMove(tx *gate.Tx, p *Policy, move gate.Move) error {
 	return nil
 }
 
-func (s *Service) askApproval(tx *gate.Tx, p *Policy, move gate.Move) error {
+func (s *Service) askApproval(tx *gate.Tx, p *Policy, move gate.AllowedMove) error {
 	floor, err := s.floor(tx)
 	if err != nil {
 		return err

@@ -17,7 +17,7 @@ type question struct {
 	subject, action, resource party
 	context                   object
 	now                       time.Time
-	units                     standing
+	units                     unitSet
 	// spent is what its conditions have cost so far.
 	spent uint64
 }

@@ -19,7 +19,7 @@ func (s *Service) Routes(api *route.API) {
 	route.Components(policies, gate.NewComponents(s.Kind, refuseFrozen))
 	s.mount(&route.Collection[uuid.UUID, Policy]{API: api, Kind: s.Kind.For(access.Operate), Path: route.V1 + "/platform/policies", Tag: "Platform"})
 
-	api.Speak("/access/", authzen)
+	api.UseDialect("/access/", authzen)
 	one := route.Op{
 		Method: http.MethodPost, Path: evaluationPath, ID: "evaluate-access", Tag: "AuthZEN", Permission: Evaluate, Safe: true,
 		Summary: "Ask whether a subject may take an action on a resource", Consumes: map[string]any{"application/json": Evaluation{}},

@@ -96,7 +96,7 @@ func (s *Service) MoveEntity(tx *gate.Tx, from, to uuid.UUID) error {
 	if err != nil {
 		return err
 	}
-	return s.Kind.EditCascading(tx, scoped, func(p *Policy) error {
+	return s.Kind.UpdateCascading(tx, scoped, func(p *Policy) error {
 		p.Scope.EntityIDs = slices.Clone(p.Scope.EntityIDs)
 		for i, id := range p.Scope.EntityIDs {
 			if sameID(string(id), from.String()) {

@@ -57,13 +57,13 @@ type Service struct {
 
 	gate     *gate.Gate
 	compiler compiler
-	memory   memory
+	caches   caches
 	costly   costlyOrganizations
 }
 
 // NewService defines policies at the gate.
 func NewService(g *gate.Gate, deps Deps) *Service {
-	s := &Service{Deps: deps, gate: g, compiler: newCompiler(), memory: newMemory(g), costly: newCostlyOrganizations()}
+	s := &Service{Deps: deps, gate: g, compiler: newCompiler(), caches: newCaches(g), costly: newCostlyOrganizations()}
 	s.Kind = gate.Define(g, gate.Kind[uuid.UUID, Policy]{
 		Type: "policy", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
 		Meets: s.meets, Hints: hints, OnMove: s.onMove, Warn: s.warn,
@@ -153,7 +153,7 @@ func (s *Service) List(ctx context.Context, f PolicyFilter) (page.Page[*Policy],
 // Delete removes a draft.
 func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Policy, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Policy, error) {
-		return s.Kind.ForCaller(ctx).Remove(tx, id, func(p *Policy) error {
+		return s.Kind.ForCaller(ctx).Delete(tx, id, func(p *Policy) error {
 			if p.State != Draft {
 				return fault.NotEditable.New("The policy is %s, and only a draft can be deleted. Suspend and archive it instead.", p.State)
 			}

@@ -27,7 +27,7 @@ type Service struct {
 func NewService(g *gate.Gate, places *gate.Places, members gate.Locator) *Service {
 	return &Service{gate: g, places: places, members: members, Kind: gate.Define(g, gate.Kind[uuid.UUID, Project]{
 		Type: gate.ProjectType, Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
-		OnMove: func(tx *gate.Tx, p *Project, _ gate.Move) error {
+		OnMove: func(tx *gate.Tx, p *Project, _ gate.AllowedMove) error {
 			awaitHolders(tx.Tx, p.ID)
 			return nil
 		},
@@ -93,6 +93,6 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in ProjectUpdate) (*
 // Delete removes a project that nothing refers to.
 func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Project, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Project, error) {
-		return s.Kind.Remove(tx, id, func(p *Project) error { return gate.RefuseLimited(tx, p, access.Place{Project: p.ID}, s.Limited) })
+		return s.Kind.Delete(tx, id, func(p *Project) error { return gate.RefuseLimited(tx, p, access.Place{Project: p.ID}, s.Limited) })
 	})
 }

@@ -89,7 +89,7 @@ func (c *Catalog) Unroute(tx *gate.Tx, client uuid.UUID, brand *uuid.UUID) error
 		if err != nil {
 			return err
 		}
-		return c.Kind.EditCascading(tx, routed, func(s *Service) error {
+		return c.Kind.UpdateCascading(tx, routed, func(s *Service) error {
 			if brand == nil {
 				s.Routing = nil
 			} else {

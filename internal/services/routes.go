@@ -13,5 +13,5 @@ func (c *Catalog) Routes(api *route.API) {
 	route.Create(services, c.Create)
 	route.List(services, c.List)
 	route.Update(services, c.Update)
-	route.Delete(services, c.Kind.Delete)
+	route.Delete(services, c.Kind.DeleteAndCommit)
 }

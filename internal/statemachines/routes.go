@@ -17,5 +17,5 @@ func (s *Service) Routes(api *route.API) {
 	put.Description = "A changed definition is a new version. Entities stay on theirs until they are migrated."
 	route.Handle(api, put, s.Put)
 	route.List(machines, s.List)
-	route.Delete(machines, s.kind.Delete)
+	route.Delete(machines, s.kind.DeleteAndCommit)
 }

@@ -38,10 +38,10 @@ type versionKey struct {
 
 // NewService defines state machines at the gate.
 func NewService(g *gate.Gate, controls Controls) *Service {
-	const remembered = 2000
+	const cacheSize = 2000
 	g.DeclareFrom(declareMoves)
 	return &Service{
-		gate: g, controls: controls, compiled: revision.NewCache[versionKey, *fsm.Machine](remembered),
+		gate: g, controls: controls, compiled: revision.NewCache[versionKey, *fsm.Machine](cacheSize),
 		kind: gate.Define(g, gate.Kind[text.Key, StateMachine]{
 			Type: "state_machine", Store: store, ReadPermission: Read, WritePermission: Write,
 		}),

@@ -13,5 +13,5 @@ func (s *Service) Routes(api *route.API) {
 	route.Create(tenants, s.Create)
 	route.List(tenants, s.List)
 	route.Update(tenants, s.Update)
-	route.Delete(tenants, s.Kind.Delete)
+	route.Delete(tenants, s.Kind.DeleteAndCommit)
 }

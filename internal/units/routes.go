@@ -15,7 +15,7 @@ func (s *Service) Routes(api *route.API) {
 	route.Create(units, s.Create)
 	route.List(units, s.List)
 	route.Update(units, s.Update)
-	route.Delete(units, s.kind.Delete)
+	route.Delete(units, s.kind.DeleteAndCommit)
 	route.Components(units, s.components)
 
 	tree := units.One(http.MethodGet, "/tree", "get", "Read %s with those below it")
@@ -25,5 +25,5 @@ func (s *Service) Routes(api *route.API) {
 	tree.Costly = true
 	route.Handle(api, tree, route.WithParams(s.Tree))
 	route.Handle(api, put, s.PutMember)
-	route.Handle(api, remove, route.Silently(route.WithParams(s.RemoveMember)))
+	route.Handle(api, remove, route.WithoutAnswer(route.WithParams(s.RemoveMember)))
 }

@@ -155,9 +155,9 @@ func (s *Service) Locate(tx *gate.Tx, field string, id uuid.UUID) (access.Place,
 // LabelOf returns a unit's name.
 func (s *Service) LabelOf(tx *gate.Tx, id uuid.UUID) (string, error) { return s.kind.LabelOf(tx, id) }
 
-// Called lists the units that have a name. Those that are dissolved count only if there is no other.
-func (s *Service) Called(tx *gate.Tx, name string) ([]uuid.UUID, error) {
-	called, err := s.kind.Called(tx, name)
+// FindByName lists the units that have a name. Those that are dissolved count only if there is no other.
+func (s *Service) FindByName(tx *gate.Tx, name string) ([]uuid.UUID, error) {
+	called, err := s.kind.FindByName(tx, name)
 	if len(called) < 2 {
 		return called, err
 	}

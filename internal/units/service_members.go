@@ -89,7 +89,7 @@ func (s *Service) MovePerson(tx *gate.Tx, from, to uuid.UUID) error {
 	if err != nil {
 		return err
 	}
-	return s.kind.EditCascading(tx, units, func(u *Unit) error {
+	return s.kind.UpdateCascading(tx, units, func(u *Unit) error {
 		u.Members = slices.Clone(u.Members)
 		if i := slices.Index(u.memberIDs(), from); i >= 0 {
 			u.Members[i].PersonID = to

@@ -182,7 +182,7 @@ func (s *Service) reset(ctx context.Context, password text.Password, whose func(
 				return nil, err
 			}
 		}
-		return user, s.kind.EditCascading(tx, []*User{user}, func(u *User) error {
+		return user, s.kind.UpdateCascading(tx, []*User{user}, func(u *User) error {
 			u.EmailVerified = true
 			return nil
 		})

@@ -25,11 +25,11 @@ func (s *Service) Profile(ctx context.Context) (*Profile, error) {
 		if tx.Caller.Organization == uuid.Nil {
 			return profile, nil
 		}
-		return profile, s.addStanding(tx, profile)
+		return profile, s.addMembership(tx, profile)
 	})
 }
 
-func (s *Service) addStanding(tx *gate.Tx, profile *Profile) (err error) {
+func (s *Service) addMembership(tx *gate.Tx, profile *Profile) (err error) {
 	caller := tx.Caller
 	profile.OrganizationID, profile.Role = new(caller.Organization), new(caller.Role)
 	for _, name := range s.gate.Permissions.Held(caller.Rights) {

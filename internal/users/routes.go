@@ -51,7 +51,7 @@ func (s *Service) authRoutes(api *route.API) {
 	request.Status = http.StatusAccepted
 	route.Handle(api, request, route.WithBody(s.RequestReset))
 	route.Handle(api, op("password-reset/confirm", "confirm-password-reset", "Set a new password with a mailed token"),
-		route.Silently(route.WithBody(s.ConfirmReset)))
+		route.WithoutAnswer(route.WithBody(s.ConfirmReset)))
 }
 
 func (s *Service) profileRoutes(api *route.API) {
@@ -63,7 +63,7 @@ func (s *Service) profileRoutes(api *route.API) {
 	route.Handle(api, op(http.MethodPatch, "", "update-me", "Change your account or your active project", access.SelfAsMember),
 		route.WithBody(s.UpdateProfile))
 	route.Handle(api, op(http.MethodPost, "/password", "change-password", "Change your password, and end your other sign-ins", access.Self),
-		route.Silently(route.WithBody(s.ChangePassword)))
+		route.WithoutAnswer(route.WithBody(s.ChangePassword)))
 	route.Handle(api, op(http.MethodGet, "/history", "get-me-history", "List your account's audit entries, oldest first", access.Self),
 		route.WithParams(func(ctx context.Context, r page.Request) (page.Page[*trail.Entry], error) {
 			return s.own.History(ctx, gate.CallerOf(ctx).ID, r)

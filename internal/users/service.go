@@ -79,7 +79,7 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 
 var errDeleted = fault.NotEditable.New("The user has been deleted.")
 
-func (s *Service) onMove(tx *gate.Tx, u *User, _ gate.Move) error {
+func (s *Service) onMove(tx *gate.Tx, u *User, _ gate.AllowedMove) error {
 	if u.DeletedAt != nil {
 		return errDeleted
 	}

@@ -23,14 +23,14 @@ const (
 	// largeSends is how many bytes of large events a replica has in memory at once. One counts as largestEvent until it has been read.
 	largeSends   = 32 << 20
 	largestEvent = 2 << 20
-	// turnLength is how long a job starts requests for. Its lease outlasts the last of them.
-	turnLength = 10 * time.Second
-	lease      = turnLength + 2*requestTimeout
+	// sendJobLength is how long a job starts requests for. Its lease outlasts the last of them.
+	sendJobLength = 10 * time.Second
+	lease         = sendJobLength + 2*requestTimeout
 )
 
 var errStopped = errors.New("the webhook has been disabled, or must wait for its receiver or for memory")
 
-func (s *Service) takeTurn(ctx context.Context, job jobs.Job[turn]) error {
+func (s *Service) runSendJob(ctx context.Context, job jobs.Job[sendJob]) error {
 	ctx = gate.AsSystem(ctx, job.Organization)
 	id, held := job.Args.Webhook, job.Args.Lease
 	hold := func(ctx context.Context, until time.Time) (kept bool, err error) {
@@ -46,7 +46,7 @@ func (s *Service) takeTurn(ctx context.Context, job jobs.Job[turn]) error {
 	if kept, err := hold(ctx, s.gate.Clock.Now().Add(lease)); !kept || err != nil {
 		return err
 	}
-	err := s.sendDue(ctx, job.Args, time.Now().Add(turnLength))
+	err := s.sendDue(ctx, job.Args, time.Now().Add(sendJobLength))
 	if err != nil && !errors.Is(err, errStopped) && !fault.NotFound.Matches(err) && ctx.Err() == nil {
 		return err // the lease is left to lapse, which paces the next try
 	}
@@ -54,7 +54,7 @@ func (s *Service) takeTurn(ctx context.Context, job jobs.Job[turn]) error {
 	return err
 }
 
-func (s *Service) sendDue(ctx context.Context, t turn, until time.Time) error {
+func (s *Service) sendDue(ctx context.Context, t sendJob, until time.Time) error {
 	for time.Now().Before(until) {
 		r, err := s.startRound(ctx, t.Webhook)
 		if err != nil || len(r.due) == 0 {

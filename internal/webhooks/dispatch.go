@@ -51,7 +51,7 @@ func (s *Service) dispatch(tx *postgres.Tx, id uuid.UUID) error {
 		return err
 	}
 	now := s.gate.Clock.Now()
-	t := turn{Webhook: id, Lease: now.Add(lease)}
+	t := sendJob{Webhook: id, Lease: now.Add(lease)}
 	leased, err := leaseIfDue(tx, id, now, t.Lease)
 	if err != nil {
 		return err
@@ -60,7 +60,7 @@ func (s *Service) dispatch(tx *postgres.Tx, id uuid.UUID) error {
 	if !leased {
 		return nil
 	}
-	return s.turns.Add(tx, t)
+	return s.sendJobs.Add(tx, t)
 }
 
 // collect moves a webhook along the log, in the transaction that makes its deliveries: each event is taken exactly once.
@@ -93,8 +93,8 @@ func (s *Service) collect(tx *postgres.Tx, w *Webhook) error {
 	return nil
 }
 
-// turn is a job: a while of sending to one webhook.
-type turn struct {
+// sendJob is a job: a while of sending to one webhook.
+type sendJob struct {
 	Webhook uuid.UUID `json:"webhook_id"`
 	// Lease is when the job's claim ends, which also tells it from any other's.
 	Lease time.Time `json:"lease"`

@@ -15,9 +15,9 @@ func (s *Service) Routes(api *route.API) {
 	}
 	route.Get(hooks, s.kind.Get)
 	route.History(hooks)
-	route.Transitions(hooks, s.kind.Transition)
+	route.Transitions(hooks, s.kind.MoveAndCommit)
 	route.List(hooks, s.List)
-	route.Delete(hooks, s.kind.Delete)
+	route.Delete(hooks, s.kind.DeleteAndCommit)
 
 	// exporting describes an operation that makes events go somewhere, or shows which did.
 	exporting := func(method, suffix, id, summary string, status int) route.Op {

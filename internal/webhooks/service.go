@@ -32,7 +32,7 @@ type Service struct {
 	keys         *secrets.Keyring
 	allowPrivate bool
 	transport    http.RoundTripper
-	turns        *jobs.Kind[turn]
+	sendJobs     *jobs.Kind[sendJob]
 	largeSends   *fair.Slots[uuid.UUID]
 }
 
@@ -48,7 +48,7 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 		},
 	})
 	s.largeSends = fair.New[uuid.UUID](largeSends, 0)
-	s.turns = jobs.Define(deps.Queue, "deliver_webhook", jobs.Options{Workers: workers}, s.takeTurn)
+	s.sendJobs = jobs.Define(deps.Queue, "deliver_webhook", jobs.Options{Workers: workers}, s.runSendJob)
 	g.DeclareActions("webhook.secret_rotated", "webhook.redelivered", "webhook.pinged")
 	return s
 }

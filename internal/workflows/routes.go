@@ -25,7 +25,7 @@ func (s *Service) Routes(api *route.API) {
 	route.List(runs, s.ListRuns)
 	route.Get(runs, s.GetRun)
 	route.History(runs)
-	route.Transitions(runs, s.runs.Transition)
+	route.Transitions(runs, s.runs.MoveAndCommit)
 	reassign := runs.One(http.MethodPost, "/reassign", "reassign", "Give an open task of %s to someone else")
 	reassign.Permission = ManageRuns
 	route.Handle(api, reassign, s.Reassign)

@@ -37,7 +37,7 @@ type Deps struct {
 	// ReadSlots is what it takes to learn who holds one.
 	ReadSlots    access.Permission
 	Approvals    gate.Approvals
-	Organization func(*postgres.Tx) (access.Standing, error)
+	Organization func(*postgres.Tx) (access.OrganizationInfo, error)
 
 	API           *route.API
 	Authenticator *access.Authenticator
@@ -70,8 +70,8 @@ var (
 
 // NewService defines workflows, runs and tasks at the gate, and the job that advances a run.
 func NewService(g *gate.Gate, deps Deps) *Service {
-	const remembered, workers = 200, 4
-	s := &Service{Deps: deps, gate: g, versions: revision.NewCache[versionKey, []definition.Step](remembered)}
+	const cacheSize, workers = 200, 4
+	s := &Service{Deps: deps, gate: g, versions: revision.NewCache[versionKey, []definition.Step](cacheSize)}
 	s.workflows = gate.Define(g, gate.Kind[text.Key, Workflow]{Type: "workflow", Store: workflowStore, ReadPermission: Read, WritePermission: Write})
 	s.runs = gate.Define(g, gate.Kind[uuid.UUID, WorkflowRun]{
 		Type: "workflow_run", Store: runStore, ReadPermission: ReadRuns, WritePermission: WriteRuns,
@@ -173,7 +173,7 @@ func (s *Service) List(ctx context.Context, f WorkflowFilter) (page.Page[*Workfl
 func (s *Service) Delete(ctx context.Context, key text.Key) (*Workflow, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Workflow, error) {
 		lockWorkflows(tx.Tx)
-		return s.workflows.Remove(tx, key, func(w *Workflow) error {
+		return s.workflows.Delete(tx, key, func(w *Workflow) error {
 			children, err := childrenByKey(tx.Tx)
 			if err != nil {
 				return err

@@ -74,7 +74,7 @@ func (s *Service) reverse(tx *gate.Tx, parent, child uuid.UUID) (*WorkflowRun, e
 
 const cancelled = "cancelled"
 
-func (s *Service) onRunMove(tx *gate.Tx, r *WorkflowRun, move gate.Move) error {
+func (s *Service) onRunMove(tx *gate.Tx, r *WorkflowRun, move gate.AllowedMove) error {
 	if r.State == Compensating {
 		r.Failure = &RunFailure{Code: cancelled}
 		if tx.Caller.Type == access.ActorSystem && move.Input != "" {

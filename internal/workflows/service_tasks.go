@@ -12,7 +12,7 @@ import (
 	"commandcentral/internal/platform/text"
 )
 
-func onTaskMove(tx *gate.Tx, t *Task, move gate.Move) error {
+func onTaskMove(tx *gate.Tx, t *Task, move gate.AllowedMove) error {
 	t.Comment, t.Result = text.OrNil(move.Rationale), move.Input
 	if t.State != TaskCancelled {
 		wake(tx.Tx, t.RunID, tx.Now())

@@ -25,10 +25,10 @@ type Service struct {
 
 // NewService defines workspaces at the gate.
 func NewService(g *gate.Gate) *Service {
-	const remembered = 10_000
+	const cacheSize = 10_000
 	return &Service{
 		gate:     g,
-		defaults: revision.NewCache[uuid.UUID, uuid.UUID](remembered),
+		defaults: revision.NewCache[uuid.UUID, uuid.UUID](cacheSize),
 		Kind: gate.Define(g, gate.Kind[uuid.UUID, Workspace]{
 			Type: "workspace", Store: store, ReadPermission: Read, WritePermission: Write,
 		}),
@@ -89,7 +89,7 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in WorkspaceUpdate) 
 // Delete removes an empty workspace.
 func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Workspace, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Workspace, error) {
-		return s.Kind.Remove(tx, id, func(w *Workspace) error {
+		return s.Kind.Delete(tx, id, func(w *Workspace) error {
 			if w.Slug == defaultSlug {
 				return fault.InUse.New("The default workspace cannot be deleted.")
 			}

@@ -26,7 +26,7 @@ type Views struct {
 // Routes registers the operations.
 func (v *Views) Routes(api *route.API) {
 	const get, post, patch, del = http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete
-	api.Speak(Prefix, dialect)
+	api.UseDialect(Prefix, dialect)
 
 	read := operations{api, v.Gate, assignments.ReadAll}
 	write := operations{api, v.Gate, assignments.Write}

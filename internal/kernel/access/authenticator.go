@@ -24,7 +24,7 @@ type Sources struct {
 	Membership   func(tx *postgres.Tx, user uuid.UUID) (*Subject, error)
 	// Projects lists those that a user owns or is on the team of.
 	Projects     func(tx *postgres.Tx, user uuid.UUID) ([]uuid.UUID, error)
-	Organization func(tx *postgres.Tx) (Standing, error)
+	Organization func(tx *postgres.Tx) (OrganizationInfo, error)
 	Key          func(tx *postgres.Tx, hash string) (*Caller, error)
 	KeyByID      func(tx *postgres.Tx, id uuid.UUID) (*Caller, error)
 	// ActiveUser reports whether a user could sign in.
@@ -50,12 +50,12 @@ type Authenticator struct {
 
 // NewAuthenticator makes an authenticator, whose Sources are still to be set.
 func NewAuthenticator(db *postgres.DB, revisions *revision.Reader, tokens *Tokens, c clock.Clock) *Authenticator {
-	const remembered = 10_000
+	const cacheSize = 10_000
 	return &Authenticator{
 		db: db, revisions: revisions, tokens: tokens, clock: c,
-		keys:     revision.NewCache[string, *knownKey](remembered),
-		sessions: revision.NewCache[uuid.UUID, *knownSession](remembered),
-		members:  revision.NewCache[[2]uuid.UUID, *Caller](remembered),
+		keys:     revision.NewCache[string, *knownKey](cacheSize),
+		sessions: revision.NewCache[uuid.UUID, *knownSession](cacheSize),
+		members:  revision.NewCache[[2]uuid.UUID, *Caller](cacheSize),
 	}
 }
 

@@ -94,8 +94,8 @@ func (c *Caller) In(organization uuid.UUID) *Caller {
 	return &Caller{Actor: c.Actor, Session: c.Session, Operator: c.Operator, Organization: organization}
 }
 
-// Standing is what others need to know of an organization.
-type Standing struct {
+// OrganizationInfo is what others need to know of an organization.
+type OrganizationInfo struct {
 	Name, Slug string
 	Suspended  bool
 }

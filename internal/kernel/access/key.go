@@ -84,8 +84,8 @@ func (a *Authenticator) loadKey(ctx context.Context, organization uuid.UUID, fin
 		}
 		known.Caller = *key
 		tx.Enter(key.Organization)
-		standing, err := a.Organization(tx)
-		known.organizationSlug, known.Suspended = standing.Slug, standing.Suspended
+		info, err := a.Organization(tx)
+		known.organizationSlug, known.Suspended = info.Slug, info.Suspended
 		return err
 	})
 }

@@ -98,8 +98,8 @@ func (a *Authenticator) loadMember(ctx context.Context, organization, user uuid.
 		if err != nil {
 			return err
 		}
-		standing, err := a.Organization(tx)
-		member.Rights, member.Suspended = found.Rights, standing.Suspended
+		info, err := a.Organization(tx)
+		member.Rights, member.Suspended = found.Rights, info.Suspended
 		return err
 	})
 }

@@ -69,9 +69,9 @@ func (tx *Tx) RestrictToACL(query *postgres.Select, column string) {
 		tx.Caller.ID, tx.Organization())
 }
 
-// Reaches is Sees that also asks the database about the place's ACL.
-func (tx *Tx) Reaches(place access.Place) (bool, error) {
-	if sees := tx.Sees(place); !sees || place.ACL == uuid.Nil {
+// seesWithACL is Sees that also asks the database about the place's ACL.
+func (tx *Tx) seesWithACL(place access.Place) (bool, error) {
+	if sees := tx.sees(place); !sees || place.ACL == uuid.Nil {
 		return sees, nil
 	}
 	query := postgres.NewSelect(`SELECT true`).Then(`FROM (VALUES (?::uuid)) AS place (id)`, place.ACL)
@@ -80,7 +80,7 @@ func (tx *Tx) Reaches(place access.Place) (bool, error) {
 	return len(found) > 0, err
 }
 
-func (tx *Tx) permit(a *Action) error {
+func (tx *Tx) checkGuard(a *Action) error {
 	if guarded, ok := a.Resource.(Guarded); ok && !tx.cascading {
 		return guarded.Permit(tx.Caller, a)
 	}

@@ -20,7 +20,7 @@ type Verb int
 const (
 	Reads Verb = iota
 	Creates
-	Edits
+	Updates
 	Moves
 	Deletes
 )
@@ -91,7 +91,7 @@ func (tx *Tx) runChecks(a *Action) error {
 // begin names the action that a refusal from here on is about.
 func (tx *Tx) begin(a *Action) {
 	tx.action, a.dryRun = a, a.dryRun || tx.dryRunSummary != nil
-	if !tx.cascading && a.Place != (access.Place{}) && tx.Sees(a.Place) && !slices.Contains(tx.used.Places, a.Place) {
+	if !tx.cascading && a.Place != (access.Place{}) && tx.sees(a.Place) && !slices.Contains(tx.used.Places, a.Place) {
 		tx.used.Places = append(tx.used.Places, a.Place)
 	}
 }
@@ -133,23 +133,23 @@ type Hold struct {
 func (h *Hold) Error() string { return h.Fault.Error() }
 func (h *Hold) Unwrap() error { return h.Fault }
 
-// outcome returns the entry for a transaction that was undone, or nil if it needs none.
+// entryAfterRollback returns the entry for a transaction that was undone, or nil if it needs none.
 // A nil error is a dry run that passed.
-func (tx *Tx) outcome(err error) *trail.Entry {
+func (tx *Tx) entryAfterRollback(err error) *trail.Entry {
 	var e *trail.Entry
 	if err == nil && tx.dryRunSummary != nil {
 		e = tx.dryRunSummary
 	} else if err == nil {
 		e = tx.dryRun.Entry
 		e.EventType, e.Changes, e.EntityVersion = trail.TransitionAttempt, nil, new(*e.EntityVersion-1)
-	} else if e = tx.refused(err); e == nil {
+	} else if e = tx.refusalEntry(err); e == nil {
 		return nil
 	}
 	tx.complete(e)
 	return e
 }
 
-func (tx *Tx) refused(err error) *trail.Entry {
+func (tx *Tx) refusalEntry(err error) *trail.Entry {
 	public := fault.Public(err)
 	moving := tx.action != nil && tx.action.Verb == Moves
 	var e *trail.Entry
@@ -157,7 +157,7 @@ func (tx *Tx) refused(err error) *trail.Entry {
 	case explicit:
 		e = refusal.Entry
 	case public.Code == fault.Forbidden, public.Code.Status == http.StatusForbidden && !moving:
-		e = tx.denial()
+		e = tx.denialEntry()
 	case moving && public.Code.Status < http.StatusInternalServerError:
 		e = tx.action.Entry
 		if e.EventType = trail.TransitionDenied; tx.action.dryRun || public.Code == ApprovalRequired {
@@ -174,7 +174,7 @@ func (tx *Tx) refused(err error) *trail.Entry {
 	return e
 }
 
-func (tx *Tx) denial() *trail.Entry {
+func (tx *Tx) denialEntry() *trail.Entry {
 	e := &trail.Entry{}
 	if tx.action != nil {
 		e = tx.action.Entry
@@ -182,8 +182,8 @@ func (tx *Tx) denial() *trail.Entry {
 			e.Note("action", e.EventName)
 		}
 	}
-	if tx.lacked != "" {
-		e.Note("permission", tx.lacked)
+	if tx.missingPermission != "" {
+		e.Note("permission", tx.missingPermission)
 	}
 	e.EventType, e.EventName = trail.PermissionDenied, "permission.denied"
 	return e

@@ -173,7 +173,7 @@ func (c *Components[T]) lock(tx *Tx, key ComponentKey) (*T, *Component, error) {
 
 // change takes a component of a locked owner through the gate. stored is nil for a new one, and the result for a removed one.
 func (c *Components[T]) change(tx *Tx, owner *T, name string, stored *Component, build func() (*draft, error)) (*Component, error) {
-	a := c.kind.action(Edits, owner, trail.EntityUpdated, "updated")
+	a := c.kind.action(Updates, owner, trail.EntityUpdated, "updated")
 	next := Component{OwnerID: a.Resource.meta().ID, Type: name, UpdatedAt: a.Resource.meta().UpdatedAt}
 	if stored != nil {
 		next, a.part = *stored, []any{stored.Version, stored.AddedAt}
@@ -183,10 +183,10 @@ func (c *Components[T]) change(tx *Tx, owner *T, name string, stored *Component,
 	if err := tx.Require(c.kind.WritePermission); err != nil {
 		return nil, err
 	}
-	if err := tx.permit(a); err != nil {
+	if err := tx.checkGuard(a); err != nil {
 		return nil, err
 	}
-	if err := tx.Match(next.Version); err != nil {
+	if err := tx.CheckIfMatch(next.Version); err != nil {
 		return nil, err
 	}
 	d, err := build()

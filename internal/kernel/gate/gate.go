@@ -124,7 +124,7 @@ func (g *Gate) Log(ctx context.Context, e *trail.Entry) error {
 	return g.db.Write(ctx, CallerOf(ctx).Organization, func(db *postgres.Tx) error {
 		tx := g.newTx(db)
 		tx.Record(e)
-		tx.closeTrail()
+		tx.writeMainEntry()
 		return nil
 	})
 }
@@ -162,8 +162,8 @@ func write[T any](tx *Tx, fn func(*Tx) (T, error)) (T, error) {
 	case !tx.recorded:
 		tx.Confirm()
 	}
-	tx.closeTrail()
-	return result, cmp.Or(tx.remember(result), tx.expectRevisions(tx.Tx))
+	tx.writeMainEntry()
+	return result, cmp.Or(tx.storeAnswer(result), tx.expectRevisions(tx.Tx))
 }
 
 func run[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) (T, error)) (T, error) {
@@ -205,11 +205,11 @@ func runOnce[T any](ctx context.Context, g *Gate, transact transactor, fn func(*
 	if errors.Is(err, errDryRun) {
 		err = nil
 	}
-	if entry := tx.outcome(err); entry != nil {
+	if entry := tx.entryAfterRollback(err); entry != nil {
 		// The caller is told of a refusal only once it is on record.
 		logged := g.db.Write(context.WithoutCancel(ctx), tx.Organization(), func(db *postgres.Tx) error {
 			tx.storeRefusedACL(db)
-			return cmp.Or(g.newTx(db).recordOutcome(entry, err), tx.expectRevisions(db))
+			return cmp.Or(g.newTx(db).recordAfterRollback(entry, err), tx.expectRevisions(db))
 		})
 		if logged != nil {
 			err = logged
@@ -221,14 +221,14 @@ func runOnce[T any](ctx context.Context, g *Gate, transact transactor, fn func(*
 	return result, nil
 }
 
-func (tx *Tx) recordOutcome(e *trail.Entry, refusal error) error {
-	tx.cause = new(*e) // a copy, in case a deadlock has this run again
+func (tx *Tx) recordAfterRollback(e *trail.Entry, refusal error) error {
+	tx.mainEntry = new(*e) // a copy, in case a deadlock has this run again
 	if hold, ok := errors.AsType[*Hold](refusal); ok {
-		if err := tx.Cascade(func() error { return hold.Leave(tx, tx.cause) }); err != nil {
+		if err := tx.Cascade(func() error { return hold.Leave(tx, tx.mainEntry) }); err != nil {
 			return err
 		}
 	}
-	tx.closeTrail()
+	tx.writeMainEntry()
 	return nil
 }
 

@@ -70,7 +70,7 @@ func (tx *Tx) replay(result any) (bool, error) {
 
 func (tx *Tx) stillHolds(needed authority) error {
 	for _, place := range needed.Places {
-		reached, err := tx.Reaches(place)
+		reached, err := tx.seesWithACL(place)
 		if err != nil {
 			return err
 		}
@@ -96,8 +96,8 @@ func CheckRepeats(ctx context.Context, check func(*Tx) error) context.Context {
 	return WithRequest(ctx, &r)
 }
 
-// remember stores the answer with the change. All answers are encrypted, so none that holds a secret can be missed.
-func (tx *Tx) remember(result any) error {
+// storeAnswer stores the answer with the change. All answers are encrypted, so none that holds a secret can be missed.
+func (tx *Tx) storeAnswer(result any) error {
 	if tx.request.IdempotencyKey == "" {
 		return nil
 	}

@@ -33,7 +33,7 @@ type Kind[K, T any] struct {
 	// Hints say, for a requirement, how to meet it. A refusal's detail ends with them.
 	Hints map[string]string
 	// OnMove does what else belongs to a move that is allowed. The resource is already in its new state.
-	OnMove func(*Tx, *T, Move) error
+	OnMove func(*Tx, *T, AllowedMove) error
 	// BatchMoves suits a busy kind whose moves lock and write no row but their own; see WriteBatched.
 	BatchMoves bool
 
@@ -156,7 +156,7 @@ func (k *Kind[K, T]) derive(tx *Tx, resources ...*T) error {
 			if err != nil {
 				return err
 			}
-			lifecycle.offer(machine)
+			lifecycle.setAllowedTransitions(machine)
 		}
 		if k.Derive != nil {
 			k.Derive(tx, resource)

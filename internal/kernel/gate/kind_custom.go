@@ -22,8 +22,8 @@ type CustomAction struct {
 // Do takes a custom action on a locked resource through the gate, as an edit that raises no version.
 // write queues its rows, and may add to the entry.
 func (k *Kind[K, T]) Do(tx *Tx, resource *T, custom CustomAction, write func(*trail.Entry)) error {
-	a := k.action(Edits, resource, custom.EventType, "")
-	if err := tx.judge(a, custom); err != nil {
+	a := k.action(Updates, resource, custom.EventType, "")
+	if err := tx.checkCustom(a, custom); err != nil {
 		return err
 	}
 	write(a.Entry)
@@ -33,17 +33,17 @@ func (k *Kind[K, T]) Do(tx *Tx, resource *T, custom CustomAction, write func(*tr
 
 // Recheck tells whether a custom action that has passed would pass now, given the approval that it had. It records only a refusal.
 func (k *Kind[K, T]) Recheck(tx *Tx, resource *T, custom CustomAction) error {
-	a := k.action(Edits, resource, custom.EventType, "")
+	a := k.action(Updates, resource, custom.EventType, "")
 	a.Repeat, tx.matched = true, true // If-Match was about the first time
-	return tx.judge(a, custom)
+	return tx.checkCustom(a, custom)
 }
 
-func (tx *Tx) judge(a *Action, custom CustomAction) error {
+func (tx *Tx) checkCustom(a *Action, custom CustomAction) error {
 	a.Entry.EventName, a.Input = custom.EventName, custom.Input
 	if custom.Input != "" {
 		a.Entry.Note("input", custom.Input)
 	}
-	if err := tx.admit(a, custom.Permission); err != nil {
+	if err := tx.authorize(a, custom.Permission); err != nil {
 		return err
 	}
 	if custom.Check != nil {

@@ -22,12 +22,12 @@ type Transition struct {
 	DryRun    bool         `json:"dry_run,omitempty" doc:"Answer as the real call would, and change nothing."`
 }
 
-// Move is a transition that has been allowed.
-type Move struct {
+// AllowedMove is a transition that has been allowed.
+type AllowedMove struct {
 	Transition
-	// Left is the state that the resource was in.
-	Left string
-	Name string
+	// Previous is the state that the resource was in.
+	Previous string
+	Name     string
 	// Entry is the one that it will have.
 	Entry *trail.Entry
 }
@@ -38,8 +38,8 @@ const unnamedMove = "transition"
 // ReservedEdgeNames would give a move the event name of something else.
 var ReservedEdgeNames = []string{"created", "updated", "deleted", "migrated"}
 
-// Transition is the whole operation that moves a resource.
-func (k *Kind[K, T]) Transition(ctx context.Context, key K, t Transition) (*T, error) {
+// MoveAndCommit is the whole operation that moves a resource.
+func (k *Kind[K, T]) MoveAndCommit(ctx context.Context, key K, t Transition) (*T, error) {
 	move := func(tx *Tx) (*T, error) { return k.Move(tx, key, t) }
 	if k.BatchMoves {
 		return WriteBatched(ctx, k.gate, k.Type, fmt.Sprint(key), move)
@@ -72,7 +72,7 @@ func (k *Kind[K, T]) MoveLocked(tx *Tx, before *T, t Transition) (*T, error) {
 	a := k.moveAction(before, edge, t)
 	a.Final = machine != nil && machine.Final(to)
 
-	if err := tx.admit(a, k.movePermissions(edge)...); err != nil {
+	if err := tx.authorize(a, k.movePermissions(edge)...); err != nil {
 		return nil, err
 	}
 	return withHook(tx, a, func() (*T, error) {
@@ -88,7 +88,7 @@ func (k *Kind[K, T]) MoveLocked(tx *Tx, before *T, t Transition) (*T, error) {
 		if err := tx.runChecks(a); err != nil {
 			return nil, err
 		}
-		return k.makeMove(tx, a, before, Move{t, from, edge.Name, a.Entry})
+		return k.makeMove(tx, a, before, AllowedMove{t, from, edge.Name, a.Entry})
 	})
 }
 
@@ -156,16 +156,16 @@ func (k *Kind[K, T]) checkRequirements(tx *Tx, resource *T, edge fsm.Edge[string
 	return refusal.With("missing", missing)
 }
 
-func (k *Kind[K, T]) makeMove(tx *Tx, a *Action, before *T, move Move) (*T, error) {
+func (k *Kind[K, T]) makeMove(tx *Tx, a *Action, before *T, move AllowedMove) (*T, error) {
 	after := new(*before)
-	any(after).(stateful).enter(string(move.To), a.Entry.OccurredAt, tx.Actor)
+	any(after).(stateful).setState(string(move.To), a.Entry.OccurredAt, tx.Actor)
 	if k.OnMove != nil {
 		if err := k.OnMove(tx, after, move); err != nil {
 			return nil, err
 		}
 	}
 	a.Entry.Changes = trail.Diff(before, after)
-	if err := k.raise(tx, a, after); err != nil {
+	if err := k.raiseVersion(tx, a, after); err != nil {
 		return nil, err
 	}
 	k.store(tx, a, k.Store.Update, after)

@@ -118,8 +118,8 @@ func (k *Kind[K, T]) LabelOf(tx *Tx, key K) (string, error) {
 	return record(resource).Label(), nil
 }
 
-// Called lists the resources that have a name, in any letter case. The kind's table needs a search column.
-func (k *Kind[K, T]) Called(tx *Tx, name string) (called []uuid.UUID, err error) {
+// FindByName lists the resources that have a name, in any letter case. The kind's table needs a search column.
+func (k *Kind[K, T]) FindByName(tx *Tx, name string) (called []uuid.UUID, err error) {
 	query := k.Select(tx)
 	if len(text.Words(name)) > 0 { // a name of symbols alone has none
 		query.Search(name)

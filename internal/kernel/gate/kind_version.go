@@ -33,7 +33,7 @@ func (k *Kind[K, T]) Version(ctx context.Context, key K, version int64) (*T, err
 		}
 		*record(resource).meta() = Meta{ID: meta.ID, Version: version, CreatedAt: meta.CreatedAt, UpdatedAt: past.At}
 		if lifecycle, ok := any(resource).(stateful); ok {
-			lifecycle.enter(lifecycle.state(), past.StateChangedAt, access.Actor{ID: ids.Of(past.StateChangedBy)})
+			lifecycle.setState(lifecycle.state(), past.StateChangedAt, access.Actor{ID: ids.Of(past.StateChangedBy)})
 		}
 		tx.asOf = &past.At
 		return resource, k.derive(tx, resource)

@@ -19,7 +19,7 @@ func (k *Kind[K, T]) Create(tx *Tx, build func(*T) error) (*T, error) {
 	if err := tx.Require(k.WritePermission); err != nil {
 		return nil, err
 	}
-	if err := tx.Match(0); err != nil {
+	if err := tx.CheckIfMatch(0); err != nil {
 		return nil, err
 	}
 	resource, now := new(T), tx.stamp(time.Time{})
@@ -27,19 +27,19 @@ func (k *Kind[K, T]) Create(tx *Tx, build func(*T) error) (*T, error) {
 	if err := build(resource); err != nil {
 		return nil, err
 	}
-	if err := k.start(tx, resource, now); err != nil {
+	if err := k.initialize(tx, resource, now); err != nil {
 		return nil, err
 	}
 	a := k.action(Creates, resource, trail.EntityCreated, "created")
 	a.Entry.OccurredAt = now
-	if err := k.pass(tx, a, nil, resource); err != nil {
+	if err := k.checkChange(tx, a, nil, resource); err != nil {
 		return nil, err
 	}
 	k.store(tx, a, k.Store.Insert, resource)
 	return resource, nil
 }
 
-func (k *Kind[K, T]) start(tx *Tx, resource *T, now time.Time) error {
+func (k *Kind[K, T]) initialize(tx *Tx, resource *T, now time.Time) error {
 	if lifecycle, ok := any(resource).(stateful); ok {
 		state := lifecycle.state()
 		if state == "" {
@@ -49,7 +49,7 @@ func (k *Kind[K, T]) start(tx *Tx, resource *T, now time.Time) error {
 			}
 			state = machine.Initial()
 		}
-		lifecycle.enter(state, now, tx.Actor)
+		lifecycle.setState(state, now, tx.Actor)
 	}
 	return k.derive(tx, resource)
 }
@@ -61,13 +61,13 @@ func (k *Kind[K, T]) Update(tx *Tx, key K, edit func(*T) error) (*T, error) {
 	if err != nil {
 		return nil, err
 	}
-	return k.Edit(tx, resource, edit)
+	return k.UpdateLocked(tx, resource, edit)
 }
 
-// Edit is Update for a resource that the transaction has locked.
-func (k *Kind[K, T]) Edit(tx *Tx, before *T, edit func(*T) error) (*T, error) {
-	a := k.action(Edits, before, trail.EntityUpdated, "updated")
-	if err := tx.admit(a, k.WritePermission); err != nil {
+// UpdateLocked is Update for a resource that the transaction has locked.
+func (k *Kind[K, T]) UpdateLocked(tx *Tx, before *T, edit func(*T) error) (*T, error) {
+	a := k.action(Updates, before, trail.EntityUpdated, "updated")
+	if err := tx.authorize(a, k.WritePermission); err != nil {
 		return nil, err
 	}
 	after := new(*before)
@@ -78,24 +78,24 @@ func (k *Kind[K, T]) Edit(tx *Tx, before *T, edit func(*T) error) (*T, error) {
 		tx.action = nil
 		return before, nil
 	}
-	if err := k.pass(tx, a, before, after); err != nil {
+	if err := k.checkChange(tx, a, before, after); err != nil {
 		return nil, err
 	}
 	if lifecycle, ok := any(after).(stateful); ok && a.Entry.Changes.Has("state") {
-		lifecycle.enter(lifecycle.state(), a.Entry.OccurredAt, tx.Actor)
+		lifecycle.setState(lifecycle.state(), a.Entry.OccurredAt, tx.Actor)
 	}
-	if err := k.raise(tx, a, after); err != nil {
+	if err := k.raiseVersion(tx, a, after); err != nil {
 		return nil, err
 	}
 	k.store(tx, a, k.Store.Update, after)
 	return after, nil
 }
 
-// EditCascading edits locked resources as a consequence of another change; see Tx.Cascade.
-func (k *Kind[K, T]) EditCascading(tx *Tx, resources []*T, edit func(*T) error) error {
+// UpdateCascading edits locked resources as a consequence of another change; see Tx.Cascade.
+func (k *Kind[K, T]) UpdateCascading(tx *Tx, resources []*T, edit func(*T) error) error {
 	return tx.Cascade(func() error {
 		for _, resource := range resources {
-			if _, err := k.Edit(tx, resource, edit); err != nil {
+			if _, err := k.UpdateLocked(tx, resource, edit); err != nil {
 				return err
 			}
 		}
@@ -103,14 +103,14 @@ func (k *Kind[K, T]) EditCascading(tx *Tx, resources []*T, edit func(*T) error) 
 	})
 }
 
-// Remove deletes a resource. prepare, which may be nil, can refuse that or take along what hangs from it.
-func (k *Kind[K, T]) Remove(tx *Tx, key K, prepare func(*T) error) (*T, error) {
+// Delete deletes a resource. prepare, which may be nil, can refuse that or take along what hangs from it.
+func (k *Kind[K, T]) Delete(tx *Tx, key K, prepare func(*T) error) (*T, error) {
 	resource, err := k.Lock(tx, key)
 	if err != nil {
 		return nil, err
 	}
 	a := k.action(Deletes, resource, trail.EntityDeleted, "deleted")
-	if err := tx.admit(a, k.DeletePermission); err != nil {
+	if err := tx.authorize(a, k.DeletePermission); err != nil {
 		return nil, err
 	}
 	if prepare != nil {
@@ -118,7 +118,7 @@ func (k *Kind[K, T]) Remove(tx *Tx, key K, prepare func(*T) error) (*T, error) {
 			return nil, err
 		}
 	}
-	if err := k.pass(tx, a, resource, nil); err != nil {
+	if err := k.checkChange(tx, a, resource, nil); err != nil {
 		return nil, err
 	}
 	if k.hasComponents {
@@ -129,13 +129,13 @@ func (k *Kind[K, T]) Remove(tx *Tx, key K, prepare func(*T) error) (*T, error) {
 	return resource, nil
 }
 
-// Delete is the whole operation for a kind that has no rules of its own about it.
-func (k *Kind[K, T]) Delete(ctx context.Context, key K) (*T, error) {
-	return Write(ctx, k.gate, func(tx *Tx) (*T, error) { return k.Remove(tx, key, nil) })
+// DeleteAndCommit is the whole operation for a kind that has no rules of its own about it.
+func (k *Kind[K, T]) DeleteAndCommit(ctx context.Context, key K) (*T, error) {
+	return Write(ctx, k.gate, func(tx *Tx) (*T, error) { return k.Delete(tx, key, nil) })
 }
 
-// admit begins an action on a locked resource, and checks the permissions and If-Match.
-func (tx *Tx) admit(a *Action, permissions ...access.Permission) error {
+// authorize begins an action on a locked resource, and checks the permissions and If-Match.
+func (tx *Tx) authorize(a *Action, permissions ...access.Permission) error {
 	meta := a.Resource.meta()
 	a.Entry.OccurredAt = tx.stamp(meta.UpdatedAt)
 	tx.begin(a)
@@ -144,14 +144,14 @@ func (tx *Tx) admit(a *Action, permissions ...access.Permission) error {
 			return err
 		}
 	}
-	if err := tx.permit(a); err != nil {
+	if err := tx.checkGuard(a); err != nil {
 		return err
 	}
-	return tx.Match(meta.Version)
+	return tx.CheckIfMatch(meta.Version)
 }
 
-// Match applies If-Match to the version of the request's target, or to 0 if that is new. Only the first call counts.
-func (tx *Tx) Match(version int64) error {
+// CheckIfMatch applies If-Match to the version of the request's target, or to 0 if that is new. Only the first call counts.
+func (tx *Tx) CheckIfMatch(version int64) error {
 	if tx.request.IfMatch == "" || tx.cascading || tx.matched {
 		return nil
 	}
@@ -165,8 +165,8 @@ func (tx *Tx) Match(version int64) error {
 	return nil
 }
 
-// pass completes the entry of a create, an edit or a delete, and runs the checks.
-func (k *Kind[K, T]) pass(tx *Tx, a *Action, before, after *T) error {
+// checkChange completes the entry of a create, an edit or a delete, and runs the checks.
+func (k *Kind[K, T]) checkChange(tx *Tx, a *Action, before, after *T) error {
 	e := a.Entry
 	if e.Changes == nil {
 		e.Changes = trail.Diff(before, after)
@@ -184,8 +184,8 @@ func (k *Kind[K, T]) pass(tx *Tx, a *Action, before, after *T) error {
 	return tx.runChecks(a)
 }
 
-// raise gives a changed resource its next version.
-func (k *Kind[K, T]) raise(tx *Tx, a *Action, resource *T) error {
+// raiseVersion gives a changed resource its next version.
+func (k *Kind[K, T]) raiseVersion(tx *Tx, a *Action, resource *T) error {
 	r := record(resource)
 	meta := r.meta()
 	meta.Version++

@@ -48,17 +48,17 @@ type Lifecycle[S ~string] struct {
 
 type stateful interface {
 	state() string
-	enter(state string, at time.Time, by access.Actor)
-	offer(*fsm.Machine)
+	setState(state string, at time.Time, by access.Actor)
+	setAllowedTransitions(*fsm.Machine)
 }
 
 func (l *Lifecycle[S]) state() string { return string(l.State) }
 
-func (l *Lifecycle[S]) enter(state string, at time.Time, by access.Actor) {
+func (l *Lifecycle[S]) setState(state string, at time.Time, by access.Actor) {
 	l.State, l.StateChangedAt, l.StateChangedBy = S(state), at, ids.OrNil(by.ID)
 }
 
-func (l *Lifecycle[S]) offer(m *fsm.Machine) {
+func (l *Lifecycle[S]) setAllowedTransitions(m *fsm.Machine) {
 	if m != nil {
 		l.AllowedTransitions = fsm.Targets(m, l.State)
 	}

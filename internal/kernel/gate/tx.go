@@ -32,11 +32,11 @@ type Tx struct {
 	matched     bool // If-Match has been applied
 
 	// action is the one under way, and dryRun the one that would have passed.
-	action, dryRun *Action
-	passed         int
-	dryRunSummary  *trail.Entry
-	lacked         string
-	used           authority
+	action, dryRun    *Action
+	passed            int
+	dryRunSummary     *trail.Entry
+	missingPermission string
+	used              authority
 
 	// created holds the ids that the caller's own actions have made, which another attempt would not make again.
 	created map[uuid.UUID]bool
@@ -47,8 +47,8 @@ type Tx struct {
 	watched  []postgres.Expectation
 	recorded bool
 	latest   time.Time
-	// cause is the first entry. It waits for the commit, to list what followed from it.
-	cause       *trail.Entry
+	// mainEntry is the first entry. It waits for the commit, to list what followed from it.
+	mainEntry   *trail.Entry
 	sideEffects []sideEffect
 }
 
@@ -94,7 +94,7 @@ func (tx *Tx) Require(p access.Permission) error {
 		}
 		return nil
 	}
-	tx.lacked = p.Name
+	tx.missingPermission = p.Name
 	switch p.Audience {
 	case access.Members:
 		return fault.Forbidden.New("This needs the permission %s. Ask an admin of the organization for it.", p.Name)
@@ -122,8 +122,8 @@ func (tx *Tx) CheckGrant(granted access.Rights) error {
 	return tx.gate.Permissions.CheckGrant(tx.Caller.Rights, granted)
 }
 
-// Sees reports whether a place is within the caller's limits.
-func (tx *Tx) Sees(place access.Place) bool { return tx.cascading || tx.Caller.Sees(place) }
+// sees reports whether a place is within the caller's limits.
+func (tx *Tx) sees(place access.Place) bool { return tx.cascading || tx.Caller.Sees(place) }
 
 // Filing names the columns that say where a table's rows are. An empty name means that it has no such column.
 type Filing struct {
@@ -185,8 +185,8 @@ func (tx *Tx) CascadeAsSystem(fn func() error) error {
 	return tx.Cascade(fn)
 }
 
-// Trace is Cascade that also returns the changes which fn made, for an entry that sums them up.
-func (tx *Tx) Trace(fn func() error) ([]trail.SideEffect, error) {
+// CascadeWithEffects is Cascade that also returns the changes which fn made, for an entry that sums them up.
+func (tx *Tx) CascadeWithEffects(fn func() error) ([]trail.SideEffect, error) {
 	start := len(tx.sideEffects)
 	err := tx.Cascade(fn)
 	var made []trail.SideEffect
@@ -206,8 +206,8 @@ func (tx *Tx) Record(e *trail.Entry) {
 	case tx.cascading:
 		effect := trail.SideEffect{EntryID: e.ID, EventName: e.EventName, EntityType: e.EntityType, EntityID: e.EntityID}
 		tx.sideEffects = append(tx.sideEffects, sideEffect{effect, tx.Organization(), ids.Of(e.ProjectID), ids.Of(e.CircleID)})
-	case tx.cause == nil:
-		tx.cause = e
+	case tx.mainEntry == nil:
+		tx.mainEntry = e
 		return
 	}
 	trail.Append(tx.Tx, e)
@@ -228,19 +228,19 @@ func (tx *Tx) complete(e *trail.Entry) {
 	}
 }
 
-func (tx *Tx) closeTrail() {
-	if tx.cause == nil {
+func (tx *Tx) writeMainEntry() {
+	if tx.mainEntry == nil {
 		return
 	}
-	organization := ids.Of(tx.cause.OrganizationID)
+	organization := ids.Of(tx.mainEntry.OrganizationID)
 	for _, effect := range tx.sideEffects {
 		// An entry says nothing of what happened in another organization, or in a project or ACL that its readers may not see.
-		if effect.organization == organization && within(effect.project, tx.cause.ProjectID) && within(effect.acl, tx.cause.CircleID) {
-			tx.cause.SideEffects = append(tx.cause.SideEffects, effect.SideEffect)
+		if effect.organization == organization && within(effect.project, tx.mainEntry.ProjectID) && within(effect.acl, tx.mainEntry.CircleID) {
+			tx.mainEntry.SideEffects = append(tx.mainEntry.SideEffects, effect.SideEffect)
 		}
 	}
 	tx.Enter(organization)
-	trail.Append(tx.Tx, tx.cause)
+	trail.Append(tx.Tx, tx.mainEntry)
 }
 
 func within(effect uuid.UUID, cause *uuid.UUID) bool {

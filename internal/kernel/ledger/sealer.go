@@ -60,8 +60,8 @@ type Range struct {
 
 // NewSealer makes a sealer.
 func NewSealer(db *postgres.DB, keys *secrets.Keyring, c clock.Clock) *Sealer {
-	const remembered = 10_000
-	signed, _ := lru.New[uuid.UUID, Checkpoint](remembered) // fails only for a size below one
+	const cacheSize = 10_000
+	signed, _ := lru.New[uuid.UUID, Checkpoint](cacheSize) // fails only for a size below one
 	return &Sealer{
 		Sealed: func(time.Duration) {}, Sealing: func(*postgres.Tx, Range) {},
 		db: db, keys: keys, clock: c, signed: signed, resting: map[uuid.UUID]time.Time{},

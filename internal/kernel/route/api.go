@@ -31,7 +31,7 @@ type API struct {
 	limiter       *Limiter
 	memory        *memory.Budget
 	lookups       *lookups
-	turns         *turns
+	admission     *admission
 	dialects      map[string]*rest.Dialect
 	targets       map[string]func(*http.Request) (*Target, error)
 }
@@ -49,7 +49,7 @@ func NewAPI(g *gate.Gate, authenticator *access.Authenticator, limiter *Limiter,
 	}
 	api := &API{
 		Router: chi.NewRouter(), Spec: spec,
-		gate: g, authenticator: authenticator, limiter: limiter, memory: budget, lookups: newLookups(limiter, authenticator), turns: newTurns(writesAtOnce),
+		gate: g, authenticator: authenticator, limiter: limiter, memory: budget, lookups: newLookups(limiter, authenticator), admission: newAdmission(writesAtOnce),
 		dialects: map[string]*rest.Dialect{}, targets: map[string]func(*http.Request) (*Target, error){},
 	}
 	api.Router.NotFound(api.unrouted)
@@ -58,8 +58,8 @@ func NewAPI(g *gate.Gate, authenticator *access.Authenticator, limiter *Limiter,
 	return api
 }
 
-// Speak has the routes below prefix report errors in another dialect. Call it before they are registered.
-func (api *API) Speak(prefix string, dialect *rest.Dialect) { api.dialects[prefix] = dialect }
+// UseDialect has the routes below prefix report errors in another dialect. Call it before they are registered.
+func (api *API) UseDialect(prefix string, dialect *rest.Dialect) { api.dialects[prefix] = dialect }
 
 func (api *API) dialect(path string) *rest.Dialect {
 	for prefix, dialect := range api.dialects {

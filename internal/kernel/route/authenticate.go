@@ -33,12 +33,12 @@ func (api *API) authenticate(r *http.Request, op *Op, credential string) (*gate.
 	if err != nil {
 		return nil, err
 	}
-	request.Authenticate = api.again(r, credential, request.Caller.Organization, audience)
+	request.Authenticate = api.reauthenticator(r, credential, request.Caller.Organization, audience)
 	return request, api.limiter.admitCaller(request.Caller, op)
 }
 
-// again authenticates a request anew, in the organization that it was first found to be in.
-func (api *API) again(r *http.Request, credential string, organization uuid.UUID, audience access.Audience) func() (*access.Caller, revision.Set, error) {
+// reauthenticator authenticates a request anew, in the organization that it was first found to be in.
+func (api *API) reauthenticator(r *http.Request, credential string, organization uuid.UUID, audience access.Audience) func() (*access.Caller, revision.Set, error) {
 	return func() (*access.Caller, revision.Set, error) {
 		named := ""
 		if organization != uuid.Nil {

@@ -13,7 +13,7 @@ import (
 )
 
 // readBody reads what is left of the body, once there is room for it, and makes room for the work on it.
-func (a *admission) readBody() (err error) {
+func (a *pendingRequest) readBody() (err error) {
 	if a.op.Method == http.MethodGet {
 		return nil
 	}
@@ -48,13 +48,13 @@ func (a *admission) readBody() (err error) {
 	return nil
 }
 
-func (a *admission) receive() (pieces [][]byte, err error) {
+func (a *pendingRequest) receive() (pieces [][]byte, err error) {
 	return a.reserved.Receive(a.r.Context(), a.incoming.Reader(), a.incoming.Size())
 }
 
 // workingSize estimates the memory that the work on a body takes. Its text is copied a few times, and each
 // of its values or rows costs a fixed amount beside that, which is most of the cost when they are tiny.
-func (a *admission) workingSize(pieces [][]byte) (size int) {
+func (a *pendingRequest) workingSize(pieces [][]byte) (size int) {
 	copies, each, separators := 8, 48, "{[,:"
 	if a.op.takesFile() {
 		copies, each, separators = 2, 200, "\n"
@@ -69,7 +69,7 @@ func (a *admission) workingSize(pieces [][]byte) (size int) {
 }
 
 // content is equal for two requests that differ only in spacing or in the order of keys. A file counts as it was sent, with its type.
-func (a *admission) content(without ...string) []byte {
+func (a *pendingRequest) content(without ...string) []byte {
 	query := a.r.URL.Query()
 	for _, name := range without {
 		query.Del(name)

@@ -44,7 +44,7 @@ func (c *Collection[K, T]) Mount() {
 	Get(c, c.Kind.Get)
 	History(c)
 	if c.Kind.HasLifecycle() {
-		Transitions(c, c.Kind.Transition)
+		Transitions(c, c.Kind.MoveAndCommit)
 	}
 }
 
@@ -113,7 +113,7 @@ func Update[K, T, B any](c *Collection[K, T], update func(context.Context, K, B)
 
 // Delete registers DELETE on a resource.
 func Delete[K, T, P any](c *Collection[K, T], remove func(context.Context, P) (*T, error)) {
-	Handle(c.API, c.One(http.MethodDelete, "", "delete", "Delete %s"), Silently(WithParams(remove)))
+	Handle(c.API, c.One(http.MethodDelete, "", "delete", "Delete %s"), WithoutAnswer(WithParams(remove)))
 }
 
 // Get registers reading a resource, for a collection that cannot use Mount.

@@ -20,7 +20,7 @@ func Components[T any](c *Collection[uuid.UUID, T], components *gate.Components[
 	list.ID += "-components"
 	Handle(c.API, list, WithParams(components.List))
 	Handle(c.API, one(http.MethodGet, "get", "Read a component of %s"), WithParams(components.Get))
-	Handle(c.API, one(http.MethodDelete, "delete", "Remove a component of %s"), Silently(WithParams(components.Delete)))
+	Handle(c.API, one(http.MethodDelete, "delete", "Remove a component of %s"), WithoutAnswer(WithParams(components.Delete)))
 
 	put := one(http.MethodPut, "put", "Add or replace a component of %s")
 	put.Description = "The body is the component's data. The types are " + strings.Join(append(components.Types(), "x-…"), ", ") + "."

@@ -21,19 +21,19 @@ func newProcessors() *fair.Slots[uuid.UUID] {
 	return fair.New[uuid.UUID](organizations*each, 0).AtMost(each)
 }
 
-// processorTurn is a read's claim on its organization's share of the processors.
-type processorTurn struct {
+// processorSlot is a read's claim on its organization's share of the processors.
+type processorSlot struct {
 	slots        *fair.Slots[uuid.UUID]
 	organization uuid.UUID
 	held         bool
 }
 
-type processorTurnKey struct{}
+type processorSlotKey struct{}
 
 // Costly waits until a read may keep a processor busy, which it then may until its handler returns. Call it before the
 // costly part, outside any transaction. The context that it returns has the caller's rights as they are after the wait.
 func Costly(ctx context.Context) (context.Context, error) {
-	turn, ok := ctx.Value(processorTurnKey{}).(*processorTurn)
+	turn, ok := ctx.Value(processorSlotKey{}).(*processorSlot)
 	if !ok || turn.held {
 		return ctx, nil
 	}
@@ -48,7 +48,7 @@ func Costly(ctx context.Context) (context.Context, error) {
 	return gate.Renew(ctx)
 }
 
-func (t *processorTurn) release() {
+func (t *processorSlot) release() {
 	if t.held {
 		t.held = false
 		t.slots.Release(t.organization)

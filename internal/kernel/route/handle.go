@@ -19,7 +19,7 @@ type Handler[P, B, O any] = func(context.Context, P, B) (O, error)
 
 // Handle registers an operation.
 func Handle[P, B, O any](api *API, op Op, handler Handler[P, B, O]) {
-	op.mustBeWhole()
+	op.mustBeComplete()
 	_, op.streams = any(*new(B)).(rest.File)
 	op.BodyLimit = cmp.Or(op.BodyLimit, rest.DefaultBodyLimit)
 	if _, empty := any(*new(O)).(rest.None); empty {
@@ -64,9 +64,9 @@ func (e *endpoint[P, B, O]) serve(w http.ResponseWriter, r *http.Request) error 
 	if e.op.Revokes {
 		r = r.WithContext(fair.With(r.Context(), fair.First))
 	}
-	a := &admission{api: e.api, op: e.op, r: r, reserved: e.api.memory.NewReservation(networkOf(r))}
+	a := &pendingRequest{api: e.api, op: e.op, r: r, reserved: e.api.memory.NewReservation(networkOf(r))}
 	defer a.reserved.Release()
-	release, err := a.admit(w)
+	release, err := a.prepare(w)
 	if err != nil {
 		return err
 	}
@@ -80,15 +80,15 @@ func (e *endpoint[P, B, O]) serve(w http.ResponseWriter, r *http.Request) error 
 }
 
 // handle decodes a request and calls its handler.
-func (e *endpoint[P, B, O]) handle(a *admission) (out O, err error) {
+func (e *endpoint[P, B, O]) handle(a *pendingRequest) (out O, err error) {
 	ctx := gate.WithRequest(a.r.Context(), a.request)
 	if !e.op.Revokes { // no lack of room may hold that up
 		ctx = memory.With(ctx, a.reserved)
 	}
 	if e.op.safe() {
-		turn := &processorTurn{slots: e.api.turns.processors, organization: a.request.Caller.Organization}
+		turn := &processorSlot{slots: e.api.admission.processors, organization: a.request.Caller.Organization}
 		defer turn.release()
-		ctx = context.WithValue(ctx, processorTurnKey{}, turn)
+		ctx = context.WithValue(ctx, processorSlotKey{}, turn)
 		if e.op.Costly || len(a.body) > rest.SmallBody {
 			if ctx, err = Costly(ctx); err != nil {
 				return out, err
@@ -124,8 +124,8 @@ func WithNothing[O any](fn func(context.Context) (O, error)) Handler[rest.None, 
 	return func(ctx context.Context, _, _ rest.None) (O, error) { return fn(ctx) }
 }
 
-// Silently drops a handler's result, for an answer without a body.
-func Silently[P, B, O any](handler Handler[P, B, O]) Handler[P, B, rest.None] {
+// WithoutAnswer drops a handler's result, for an answer without a body.
+func WithoutAnswer[P, B, O any](handler Handler[P, B, O]) Handler[P, B, rest.None] {
 	return func(ctx context.Context, params P, body B) (rest.None, error) {
 		_, err := handler(ctx, params, body)
 		return rest.None{}, err

@@ -26,8 +26,8 @@ type lookups struct {
 }
 
 func newLookups(limiter *Limiter, authenticator *access.Authenticator) *lookups {
-	const atOnce, remembered = 4, 50_000
-	worked, _ := lru.New[uint64, bool](remembered) // fails only for a size below one
+	const atOnce, cacheSize = 4, 50_000
+	worked, _ := lru.New[uint64, bool](cacheSize) // fails only for a size below one
 	return &lookups{limiter: limiter, signed: authenticator.Signed, slots: fair.New[string](atOnce, 0), worked: worked, seed: maphash.MakeSeed()}
 }
 

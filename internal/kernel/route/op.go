@@ -51,7 +51,7 @@ type Op struct {
 	streams bool
 }
 
-func (op *Op) mustBeWhole() {
+func (op *Op) mustBeComplete() {
 	if op.Method == "" || op.Path == "" || op.ID == "" || op.Tag == "" || op.Summary == "" || op.Permission.Name == "" {
 		panic(fmt.Sprintf("%s %s needs a method, a path, an id, a tag, a summary and a permission", op.Method, op.Path))
 	}

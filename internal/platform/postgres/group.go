@@ -17,7 +17,7 @@ var errAlone = errors.New("this change needs a transaction of its own")
 // they wait for travel together, and all their writes travel with the one commit. So a
 // member that is refused has written nothing, and simply leaves.
 type group struct {
-	steps chan step
+	trips chan roundTrip
 	ended chan struct{}
 
 	mu sync.Mutex
@@ -30,8 +30,8 @@ type claim struct {
 	exclusive bool
 }
 
-// step is what a member wants next. One without a batch has left.
-type step struct {
+// roundTrip is what a member wants next. One without a batch has left.
+type roundTrip struct {
 	member *member
 	locks  []lock
 	batch  *pgx.Batch
@@ -54,7 +54,7 @@ type member struct {
 }
 
 func (db *DB) runGroup(organization uuid.UUID, members []*member) {
-	g := &group{steps: make(chan step, len(members)), ended: make(chan struct{}), claims: map[int64]claim{}}
+	g := &group{trips: make(chan roundTrip, len(members)), ended: make(chan struct{}), claims: map[int64]claim{}}
 	defer close(g.ended)
 	for _, m := range members {
 		m.admitted <- g
@@ -67,13 +67,13 @@ func (db *DB) runGroup(organization uuid.UUID, members []*member) {
 	tx.batch.Queue(`SELECT set_config('lock_timeout', '50ms', true), set_config('plan_cache_mode', 'force_generic_plan', true)`)
 
 	var (
-		committing []step
+		committing []roundTrip
 		err        error
 	)
 	for active := len(members); active > 0; {
-		var querying []step
+		var querying []roundTrip
 		for range active {
-			if s := <-g.steps; s.commit {
+			if s := <-g.trips; s.commit {
 				committing = append(committing, s)
 			} else if s.batch != nil {
 				querying = append(querying, s)
@@ -86,9 +86,9 @@ func (db *DB) runGroup(organization uuid.UUID, members []*member) {
 }
 
 // serve sends the batches of steps unless the group has failed, and tells their members how that went.
-func (tx *Tx) serve(steps []step, failed error, send func() error) error {
+func (tx *Tx) serve(steps []roundTrip, failed error, send func() error) error {
 	if failed == nil && len(steps) > 0 {
-		tx.queueSteps(steps)
+		tx.queueRoundTrips(steps)
 		failed = send()
 		// With the connection alive, nothing was committed and it is safe to try again. Without it, nobody knows.
 		if failed != nil && tx.conn != nil && !tx.conn.Conn().IsClosed() {
@@ -105,7 +105,7 @@ func (tx *Tx) serve(steps []step, failed error, send func() error) error {
 	return failed
 }
 
-func (tx *Tx) queueSteps(steps []step) {
+func (tx *Tx) queueRoundTrips(steps []roundTrip) {
 	var locks []lock
 	for _, s := range steps {
 		locks = append(locks, s.locks...)
@@ -120,9 +120,9 @@ func (tx *Tx) queueSteps(steps []step) {
 	}
 }
 
-// takeStep hands over all that a member's transaction has waiting.
-func (tx *Tx) takeStep() step {
-	s := step{member: tx.member, locks: tx.member.locks, batch: tx.batch, bulks: tx.bulks}
+// takeRoundTrip hands over all that a member's transaction has waiting.
+func (tx *Tx) takeRoundTrip() roundTrip {
+	s := roundTrip{member: tx.member, locks: tx.member.locks, batch: tx.batch, bulks: tx.bulks}
 	tx.member.locks, tx.batch, tx.bulks = nil, &pgx.Batch{}, nil
 	return s
 }
@@ -130,31 +130,31 @@ func (tx *Tx) takeStep() step {
 func (m *member) run(tx *Tx, fn func(*Tx) error) error {
 	defer func() {
 		if !m.done {
-			m.group.steps <- step{member: m}
+			m.group.trips <- roundTrip{member: m}
 		}
 	}()
 	if err := fn(tx); err != nil || m.alone {
 		return err
 	}
-	last := tx.takeStep()
+	last := tx.takeRoundTrip()
 	last.commit, last.expected = true, tx.expected
 	m.done = true
-	return m.take(last)
+	return m.submit(last)
 }
 
 // query has the group run a step, if it only reads.
-func (m *member) query(s step) error {
+func (m *member) query(s roundTrip) error {
 	for _, statement := range s.batch.QueuedQueries {
 		m.alone = m.alone || !strings.HasPrefix(strings.TrimSpace(statement.SQL), "SELECT")
 	}
 	if m.alone {
 		return errAlone
 	}
-	return m.take(s)
+	return m.submit(s)
 }
 
-func (m *member) take(s step) error {
-	m.group.steps <- s
+func (m *member) submit(s roundTrip) error {
+	m.group.trips <- s
 	err := <-m.replies
 	m.alone = errors.Is(err, errAlone)
 	return err

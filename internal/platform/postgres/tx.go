@@ -194,7 +194,7 @@ func (tx *Tx) queueScope() {
 
 func (tx *Tx) send(ctx context.Context) error {
 	if tx.member != nil {
-		return tx.member.query(tx.takeStep())
+		return tx.member.query(tx.takeRoundTrip())
 	}
 	tx.queueBulks()
 	batch := tx.batch

@@ -15,43 +15,43 @@ import (
 // MostStreams is how many streams and downloads one credential may have open on a replica.
 const MostStreams = 32
 
-// turns bounds the work that one organization has under way, so that its flood waits in a line
+// admission bounds the work that one organization has under way, so that its flood waits in a line
 // of its own instead of competing with the others' requests for the processors.
-type turns struct {
-	writes     *fair.Slots[line]
+type admission struct {
+	writes     *fair.Slots[queueKey]
 	processors *fair.Slots[uuid.UUID]
 	mu         sync.Mutex
 	streams    map[uuid.UUID]int
 }
 
-// line keeps an organization's people apart from its programs, and both apart from whoever takes access away.
-type line struct {
+// queueKey keeps an organization's people apart from its programs, and both apart from whoever takes access away.
+type queueKey struct {
 	organization uuid.UUID
 	people       bool
 	revoker      uuid.UUID
 }
 
-func newTurns(writesAtOnce int) *turns {
-	return &turns{writes: fair.New[line](writesAtOnce, 0), processors: newProcessors(), streams: map[uuid.UUID]int{}}
+func newAdmission(writesAtOnce int) *admission {
+	return &admission{writes: fair.New[queueKey](writesAtOnce, 0), processors: newProcessors(), streams: map[uuid.UUID]int{}}
 }
 
-// take waits until a request may go ahead. Reads, and the platform's own routes, always may.
+// admit waits until a request may go ahead. Reads, and the platform's own routes, always may.
 // So may an upload, which would keep its turn for as long as its sender takes: memory bounds those.
-func (t *turns) take(ctx context.Context, op *Op, caller *access.Caller) (release func(), err error) {
+func (t *admission) admit(ctx context.Context, op *Op, caller *access.Caller) (release func(), err error) {
 	switch {
 	case op.Produces != nil && caller.ID != uuid.Nil: // an operation that needs no credential bounds its streams itself
 		return t.openStream(caller.ID)
 	case op.safe() || op.streams || caller.Organization == uuid.Nil:
 		return func() {}, nil
 	}
-	own := line{organization: caller.Organization, people: caller.Type == access.ActorUser}
+	own := queueKey{organization: caller.Organization, people: caller.Type == access.ActorUser}
 	if op.Revokes {
 		own.revoker = caller.ID
 	}
 	return func() { t.writes.Release(own) }, t.writes.Take(ctx, own)
 }
 
-func (t *turns) openStream(caller uuid.UUID) (release func(), err error) {
+func (t *admission) openStream(caller uuid.UUID) (release func(), err error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.streams[caller] == MostStreams {
@@ -69,6 +69,6 @@ func (t *turns) openStream(caller uuid.UUID) (release func(), err error) {
 
 // WritesWaiting returns how many writes wait for their turn.
 func (api *API) WritesWaiting() int {
-	waiting, _ := api.turns.writes.Waiting()
+	waiting, _ := api.admission.writes.Waiting()
 	return waiting
 }

@@ -19,8 +19,8 @@ const (
 	promptly = 2 * time.Millisecond
 )
 
-// admission is one request on its way to its handler.
-type admission struct {
+// pendingRequest is one request on its way to its handler.
+type pendingRequest struct {
 	api *API
 	op  *Op
 	r   *http.Request
@@ -33,9 +33,9 @@ type admission struct {
 	file     *fileContent
 }
 
-// admit takes a request as far as its handler: the credential, the rate limit, the permission where no target
+// prepare takes a request as far as its handler: the credential, the rate limit, the permission where no target
 // comes before it, the body, and a turn. The turn must be released unless there is an error.
-func (a *admission) admit(w http.ResponseWriter) (release func(), err error) {
+func (a *pendingRequest) prepare(w http.ResponseWriter) (release func(), err error) {
 	credential, err := a.credential()
 	if err != nil {
 		return nil, err
@@ -57,7 +57,7 @@ func (a *admission) admit(w http.ResponseWriter) (release func(), err error) {
 	if err := a.readHeaders(); err != nil {
 		return nil, err
 	}
-	if release, err = a.api.turns.take(a.r.Context(), a.op, caller); err != nil {
+	if release, err = a.api.admission.admit(a.r.Context(), a.op, caller); err != nil {
 		return nil, err
 	}
 	// Otherwise a request could keep rights that are about to be taken, by holding its body back. Even a write's refusal tells something.
@@ -71,7 +71,7 @@ func (a *admission) admit(w http.ResponseWriter) (release func(), err error) {
 }
 
 // credential reads no more of the body than it must, since the sender is not known yet.
-func (a *admission) credential() (_ string, err error) {
+func (a *pendingRequest) credential() (_ string, err error) {
 	if a.op.Credential == nil {
 		return Bearer(a.r), nil
 	}
@@ -92,7 +92,7 @@ func (a *admission) credential() (_ string, err error) {
 	return a.op.Credential(a.r, a.body, true), nil
 }
 
-func (a *admission) readHeaders() error {
+func (a *pendingRequest) readHeaders() error {
 	if a.op.conditional() {
 		a.request.IfMatch = a.r.Header.Get("If-Match")
 	}
