@@ -6,7 +6,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
-	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/component"
 	"commandcentral/internal/kernel/route"
 )
 
@@ -18,11 +18,11 @@ func (s *Service) Routes(api *route.API) {
 	route.Create(agents, s.Create)
 	route.List(agents, s.List)
 	route.Get(agents, s.Kind.Get)
-	route.History(agents)
+	route.History(agents, agents.Kind.History)
 	route.Update(agents, s.Update)
 	route.Transitions(agents, s.Transition)
 	route.Delete(agents, s.Kind.DeleteAndCommit)
-	route.Components(agents, gate.NewComponents(s.Kind, refuseDecommissioned))
+	component.Mount(agents, component.NewSet(s.gate, s.Kind, refuseDecommissioned))
 	call := agents.One(http.MethodPost, "/tool-calls", "call-tool-of", "Ask whether %s may use a tool now, and count the use")
 	call.Permission = Call
 	route.Handle(api, call, s.CallTool)

@@ -8,6 +8,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"
@@ -20,13 +21,13 @@ type Service struct {
 	Kind *gate.Kind[uuid.UUID, Agent]
 
 	gate    *gate.Gate
-	members gate.Locator
+	members refs.Locator
 	keys    *secrets.Keyring
 	tokens  *access.Tokens
 }
 
 // NewService defines agents at the gate. members finds a member by user id.
-func NewService(g *gate.Gate, members gate.Locator, keys *secrets.Keyring, tokens *access.Tokens) *Service {
+func NewService(g *gate.Gate, members refs.Locator, keys *secrets.Keyring, tokens *access.Tokens) *Service {
 	g.Reserve("tool")
 	g.DeclareEvents("agent.token_issued")
 	g.DeclareFrom(declareTools)
@@ -109,7 +110,7 @@ func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transitio
 	return gate.Revoke(ctx, s.gate, func(tx *gate.Tx) (*Agent, error) { return s.Kind.Move(tx, id, t) })
 }
 
-// Locate implements gate.Locator for fields that name who is to act, which a decommissioned agent never will.
+// Locate implements refs.Locator for fields that name who is to act, which a decommissioned agent never will.
 func (s *Service) Locate(tx *gate.Tx, field string, id uuid.UUID) (access.Place, error) {
 	a, err := s.Kind.Refer(tx, field, id)
 	if err == nil && a.State == Decommissioned {

@@ -42,7 +42,7 @@ func (s *Service) CallTool(ctx context.Context, id uuid.UUID, in NewToolCall) (*
 		return s.Kind.Recheck(tx, a, a.use(in))
 	})
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*ToolCall, error) {
-		awaitCalls(tx.Tx, id)
+		awaitCalls(tx.SQL, id)
 		a, err := s.Kind.Lock(tx, id)
 		if err != nil {
 			return nil, err
@@ -50,7 +50,7 @@ func (s *Service) CallTool(ctx context.Context, id uuid.UUID, in NewToolCall) (*
 		call := &ToolCall{AgentID: id, Tool: in.Tool, Input: in.Input, Calls: a.ToolUsage[in.Tool].Calls + 1}
 		return call, s.Kind.Do(tx, a, a.use(in), func(e *trail.Entry) {
 			call.AllowedAt = e.OccurredAt
-			countCall(tx.Tx, id, in.Tool, e.OccurredAt)
+			countCall(tx.SQL, id, in.Tool, e.OccurredAt)
 		})
 	})
 }

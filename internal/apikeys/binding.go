@@ -7,6 +7,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/postgres"
 )
@@ -14,7 +15,7 @@ import (
 // Binding is the rules for keys that are bound to a service. Such a key sends the service's
 // alerts and needs no scope for that. It lies in a monitoring tool's files, so it can do little else.
 type Binding struct {
-	Services gate.Locator
+	Services refs.Locator
 	// Grant is what sending alerts amounts to. Whoever hands out a bound key must hold it.
 	Grant access.Permission
 	// Scopes are those that a bound key may have. They reach only its own service.
@@ -56,7 +57,7 @@ func (s *Service) checkGrant(tx *gate.Tx, k *APIKey) error {
 	}
 	granted := k.rights()
 	if k.AgentID != nil {
-		agent, err := s.Agents.Subject(tx.Tx, *k.AgentID)
+		agent, err := s.Agents.Subject(tx.SQL, *k.AgentID)
 		if errors.Is(err, postgres.ErrNoRows) {
 			return fault.Invalid("agent_id", "names no agent that you can see")
 		}

@@ -23,7 +23,7 @@ func (s *Service) Caller(tx *postgres.Tx, hash string) (*access.Caller, error) {
 	if err != nil {
 		return nil, err
 	}
-	tx.Enter(k.OrganizationID)
+	s.enter(tx, k.OrganizationID)
 	return s.caller(tx, &k.APIKey)
 }
 

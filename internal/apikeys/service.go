@@ -11,6 +11,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
@@ -32,13 +33,14 @@ type Service struct {
 
 	gate   *gate.Gate
 	kind   *gate.Kind[uuid.UUID, APIKey]
-	places *gate.Places
+	places *refs.Places
+	enter  postgres.Enter
 }
 
 // NewService defines API keys at the gate.
-func NewService(g *gate.Gate, places *gate.Places) *Service {
+func NewService(g *gate.Gate, places *refs.Places, enter postgres.Enter) *Service {
 	g.DeclareEvents("api_key.revoked")
-	return &Service{gate: g, places: places, kind: gate.Define(g, gate.Kind[uuid.UUID, APIKey]{
+	return &Service{gate: g, places: places, enter: enter, kind: gate.Define(g, gate.Kind[uuid.UUID, APIKey]{
 		Type: "api_key", Store: store, ReadPermission: Read, WritePermission: Write,
 		Audit: func(e *trail.Entry, _, _ *APIKey) {
 			if e.Changes.Has("revoked_at") {
@@ -82,10 +84,10 @@ func (s *Service) settleRights(tx *gate.Tx, before, k *APIKey) error {
 	if k.ExpiresAt != before.ExpiresAt && k.ExpiresAt != nil && !k.ExpiresAt.After(tx.Now()) {
 		return fault.Invalid("expires_at", "must be in the future")
 	}
-	if err := gate.CheckAdded(tx, s.places.Workspaces, "workspace_ids", before.WorkspaceIDs, k.WorkspaceIDs); err != nil {
+	if err := refs.CheckAdded(tx, s.places.Workspaces, "workspace_ids", before.WorkspaceIDs, k.WorkspaceIDs); err != nil {
 		return err
 	}
-	if err := gate.CheckAdded(tx, s.places.Projects, "project_ids", before.ProjectIDs, k.ProjectIDs); err != nil {
+	if err := refs.CheckAdded(tx, s.places.Projects, "project_ids", before.ProjectIDs, k.ProjectIDs); err != nil {
 		return err
 	}
 	if k.AgentID != nil && k.ServiceID != nil {
@@ -209,7 +211,7 @@ func (s *Service) RevokeMadeBy(tx *gate.Tx, user uuid.UUID) ([]uuid.UUID, error)
 	if err := tx.Require(Write); err != nil {
 		return nil, err
 	}
-	made, err := descendants(tx.Tx, user)
+	made, err := descendants(tx.SQL, user)
 	if err != nil {
 		return nil, err
 	}
@@ -233,7 +235,7 @@ func (s *Service) NoteUse(ctx context.Context, organization, key uuid.UUID) {
 	})
 }
 
-// Locate implements gate.Locator for fields that name who is to act. A key that has ended never will, and an agent's calls under the agent's id.
+// Locate implements refs.Locator for fields that name who is to act. A key that has ended never will, and an agent's calls under the agent's id.
 func (s *Service) Locate(tx *gate.Tx, field string, id uuid.UUID) (access.Place, error) {
 	k, err := s.kind.Refer(tx, field, id)
 	if err != nil {
@@ -245,9 +247,9 @@ func (s *Service) Locate(tx *gate.Tx, field string, id uuid.UUID) (access.Place,
 	return k.Place(), nil
 }
 
-// LimitedTo implements gate.Limited.
+// LimitedTo implements refs.Limited.
 func (s *Service) LimitedTo(tx *gate.Tx, place access.Place) (string, error) {
 	query := s.kind.Select(tx).Where("? = ANY (workspace_ids) OR ? = ANY (project_ids)", place.Workspace, place.Project)
 	APIKeyFilter{Active: new(true)}.apply(tx, query)
-	return s.kind.Describe(tx, query, "API key")
+	return refs.Describe(tx, s.kind, query, "API key")
 }

@@ -12,6 +12,7 @@ import (
 	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/clock"
 	"commandcentral/internal/platform/config"
+	"commandcentral/internal/platform/egress"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/postgres"
@@ -41,9 +42,8 @@ type App struct {
 	revisions     *revision.Reader
 	tokens        *access.Tokens
 	authenticator *access.Authenticator
-	limiter       *route.Limiter
 	queue         *jobs.Queue
-
+	egress        *egress.Client
 	// stopping ends when Drain is called.
 	stopping context.Context
 	drain    context.CancelFunc
@@ -112,13 +112,14 @@ func (a *App) wire() {
 	a.revisions = revision.NewReader(a.checks)
 	a.tokens = access.NewTokens(a.keys, a.clock)
 	a.authenticator = access.NewAuthenticator(a.requests, a.revisions, a.tokens, a.clock)
-	a.limiter = route.NewLimiter(a.Gate, a.settings.RateLimit)
 	// More writes go ahead than there are connections, since those that share a commit share one.
 	const leastWritesAtOnce = 40
 	a.Memory = memory.NewBudget(a.settings.RequestMemory << 20)
-	a.API = route.NewAPI(a.Gate, a.authenticator, a.limiter, a.Memory, max(leastWritesAtOnce, 2*int(a.settings.DatabasePool)))
+	a.API = route.NewAPI(a.Gate, a.authenticator, a.Memory, a.settings.RateLimit, max(leastWritesAtOnce, 2*int(a.settings.DatabasePool)))
 	a.queue = jobs.NewQueue(telemetry.AtLeast(slog.LevelWarn, a.log))
 
+	a.egress = egress.NewClient(a.settings.WebhookAllowPrivate)
+	a.mountReference()
 	a.wireDomains()
 	a.wireHousekeeping()
 	a.mountOperational()

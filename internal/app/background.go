@@ -2,22 +2,14 @@ package app
 
 import (
 	"context"
-	"errors"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/documents"
-	"commandcentral/internal/factors"
-	"commandcentral/internal/invitations"
-	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/postgres"
-	"commandcentral/internal/users"
-	"commandcentral/internal/webhooks"
 )
 
 func (a *App) wireHousekeeping() {
@@ -29,12 +21,6 @@ func (a *App) wireHousekeeping() {
 	}
 	jobs.Every(a.queue, "sweep", 10*time.Minute, a.Sweep)
 	jobs.Every(a.queue, "forgotten_webhooks", 10*time.Minute, a.Webhooks.DispatchForgotten)
-}
-
-// Sweep deletes the rows that have expired.
-func (a *App) Sweep(ctx context.Context) error {
-	expiring := slices.Concat([]string{gate.IdempotencyTable, webhooks.DeliveryTable, documents.UploadTable}, users.ExpiringTables, factors.ExpiringTables)
-	return errors.Join(a.Gate.Sweep(ctx, 0, expiring...), a.Gate.Sweep(ctx, invitations.Retention, invitations.Table))
 }
 
 // Run does the server's background work until ctx ends.
@@ -74,7 +60,7 @@ func (a *App) keepStatistics(ctx context.Context) {
 // summarizeThrottling runs on every replica, because each has counts of its own, and once more when ctx ends.
 func (a *App) summarizeThrottling(ctx context.Context) {
 	summarize := func() {
-		if err := a.limiter.Summarize(context.WithoutCancel(ctx)); err != nil {
+		if err := a.API.SummarizeThrottling(context.WithoutCancel(ctx)); err != nil {
 			a.log.WarnContext(ctx, "cannot audit throttled requests", "error", err)
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"commandcentral/internal/invitations"
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/memberships"
 	"commandcentral/internal/operations"
@@ -58,7 +59,9 @@ type Domains struct {
 	AuditDomains
 	WorkflowDomains
 
-	places *gate.Places
+	// Many domains need these, so they are made first and filled in once their parts exist.
+	places   *refs.Places
+	subjects access.Subjects
 }
 
 func (a *App) wireDomains() {
@@ -87,28 +90,29 @@ func (a *App) wireDomains() {
 func (a *App) wireIdentity() {
 	g := a.Gate
 	outbox := mail.NewOutbox(a.settings.SMTP, a.settings.PublicURL, a.keys, a.queue)
-	a.places = &gate.Places{}
+	a.places = &refs.Places{}
+	a.subjects = access.Subjects{}
 
-	a.Users = users.NewService(g, users.Deps{Tokens: a.tokens, Keys: a.keys, Outbox: outbox})
+	a.Users = users.NewService(g, users.Deps{Enter: a.requests.Enter, Tokens: a.tokens, Keys: a.keys, Outbox: outbox})
 	a.Workspaces = workspaces.NewService(g)
 	a.Tenants = tenants.NewService(g, a.places)
-	a.APIKeys = apikeys.NewService(g, a.places)
+	a.APIKeys = apikeys.NewService(g, a.places, a.requests.Enter)
 	a.Memberships = memberships.NewService(g, memberships.Deps{
-		Accounts: a.Users, Keys: a.APIKeys, Workspaces: a.Workspaces.Kind, Places: a.places, Outbox: outbox,
+		Enter: a.requests.Enter, Subjects: a.subjects, Accounts: a.Users, Keys: a.APIKeys, Workspaces: a.Workspaces.Kind, Places: a.places, Outbox: outbox,
 	})
 	a.Invitations = invitations.NewService(g, invitations.Deps{
 		Accounts: a.Users, Memberships: a.Memberships, Workspaces: a.Workspaces.Kind,
 		Organization: organizations.Info, Outbox: outbox,
 	})
-	a.Organizations = organizations.NewService(g, organizations.Deps{Accounts: a.Users, Memberships: a.Memberships, Invitations: a.Invitations})
+	a.Organizations = organizations.NewService(g, organizations.Deps{Enter: a.requests.Enter, Accounts: a.Users, Memberships: a.Memberships, Invitations: a.Invitations})
 	a.Projects = projects.NewService(g, a.places, a.Memberships)
 
 	a.Memberships.Invitations, a.APIKeys.Invitations = a.Invitations, a.Invitations
-	a.Workspaces.Limited = []gate.Limited{a.Memberships.LimitedTo, a.APIKeys.LimitedTo, a.Invitations.LimitedTo}
-	a.Projects.Limited = []gate.Limited{a.APIKeys.LimitedTo}
+	a.Workspaces.Limited = []refs.Limited{a.Memberships.LimitedTo, a.APIKeys.LimitedTo, a.Invitations.LimitedTo}
+	a.Projects.Limited = []refs.Limited{a.APIKeys.LimitedTo}
 	a.Users.Memberships, a.Users.Projects = a.Memberships, a.Projects
-	a.Organizations.Seeds = append(a.Organizations.Seeds, a.Workspaces.Seed)
-	*a.places = gate.Places{
+	a.Organizations.Created.Subscribe(a.Workspaces.Seed)
+	*a.places = refs.Places{
 		Workspaces: a.Workspaces.Kind, Projects: a.Projects.Kind, Tenants: a.Tenants.Kind, DefaultWorkspace: a.Workspaces.Default,
 	}
 	a.authenticator.Sources = access.Sources{

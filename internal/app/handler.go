@@ -39,7 +39,7 @@ func (a *App) Drain() { a.drain() }
 func (a *App) mountOperational() {
 	router, spec := a.API.Router, a.API.Spec
 	reference.Mount(router, sync.OnceValues(spec.YAML), sync.OnceValues(spec.MarshalJSON))
-	a.API.MountPages(console.Embedded())
+	console.Embedded().Mount(a.API)
 	router.Get("/healthz", healthy)
 	router.Get("/readyz", a.ready)
 }

@@ -40,11 +40,11 @@ func (a *App) Install(ctx context.Context) (*FirstSignIn, error) {
 		return nil, err
 	}
 	return gate.Write(ctx, a.Gate, func(tx *gate.Tx) (*FirstSignIn, error) {
-		tx.Lock("install") // replicas may start together
+		tx.SQL.Lock("install") // replicas may start together
 		if installed, err := a.installed(tx); installed || err != nil {
 			return nil, err
 		}
-		tx.Queue(`INSERT INTO installation (secret_check, created_at) VALUES ($1, $2)`, a.secretCheck(), tx.Now())
+		tx.SQL.Queue(`INSERT INTO installation (secret_check, created_at) VALUES ($1, $2)`, a.secretCheck(), tx.Now())
 		operator, err := a.Users.RegisterOperator(tx, first.Email, hash)
 		if err == nil {
 			_, err = a.Organizations.Found(tx, organizations.NewOrganization{Name: "Default"}, operator)
@@ -54,7 +54,7 @@ func (a *App) Install(ctx context.Context) (*FirstSignIn, error) {
 }
 
 func (a *App) installed(tx *gate.Tx) (bool, error) {
-	stored, err := postgres.Values[[]byte](tx, `SELECT secret_check FROM installation`)
+	stored, err := postgres.Values[[]byte](tx.SQL, `SELECT secret_check FROM installation`)
 	if err != nil || len(stored) == 0 {
 		return false, err
 	}

@@ -34,7 +34,7 @@ func (a *App) AuditLogs(ctx context.Context, only string) ([]AuditLog, error) {
 		if !installed {
 			return nil, errors.New("this database has never been served from, so it has no audit logs")
 		}
-		return a.listLogs(tx.Tx)
+		return a.listLogs(tx.SQL)
 	})
 	if err != nil || only == "" {
 		return logs, err
@@ -69,6 +69,6 @@ func (a *App) listLogs(tx *postgres.Tx) ([]AuditLog, error) {
 // VerifyAuditLog checks a log as it is stored. It changes nothing.
 func (a *App) VerifyAuditLog(ctx context.Context, log AuditLog, v *ledger.Verification) (ledger.Outcome, error) {
 	return gate.Read(gate.AsSystem(ctx, log.Organization), a.Gate, func(tx *gate.Tx) (ledger.Outcome, error) {
-		return v.Stored(tx.Tx, log.Key)
+		return v.Stored(tx.SQL, log.Key)
 	})
 }

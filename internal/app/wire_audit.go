@@ -24,7 +24,7 @@ type AuditDomains struct {
 func (a *App) wireAudit() {
 	a.Audit = audit.NewService(a.Gate, a.places, a.keys)
 	a.Events = events.NewService(a.Gate, a.Audit, a.stopping.Done())
-	a.Webhooks = webhooks.NewService(a.Gate, webhooks.Deps{Keys: a.keys, Queue: a.queue, AllowPrivate: a.settings.WebhookAllowPrivate})
+	a.Webhooks = webhooks.NewService(a.Gate, webhooks.Deps{Keys: a.keys, Queue: a.queue, Client: a.egress})
 	a.mount(a.Audit, a.Events, a.Webhooks)
 
 	lag := a.Metrics.NewHistogram(prometheus.HistogramOpts{

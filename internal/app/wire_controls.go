@@ -10,11 +10,11 @@ import (
 func (a *App) wireControls() {
 	a.Decisions = decisions.NewService(a.Gate, a.places)
 	a.Controls = controls.NewService(a.Gate, controls.Deps{
-		Catalog: a.catalog, Places: a.places, Directory: a.Workspaces, Queue: a.queue,
+		Enter: a.requests.Enter, Catalog: a.catalog, Places: a.places, Directory: a.Workspaces, Queue: a.queue,
 		Keys: a.keys, Authenticator: a.authenticator, Revisions: a.revisions, Stopping: a.stopping.Done(),
 	})
 	a.Operations = operations.NewService(a.Gate, operations.Deps{
-		Places: a.places, Controls: a.Controls, Directory: a.Workspaces, Tenants: a.Tenants,
+		Enter: a.requests.Enter, Places: a.places, Controls: a.Controls, Directory: a.Workspaces, Tenants: a.Tenants,
 	})
 	a.mount(a.Decisions, a.Controls, a.Operations)
 }

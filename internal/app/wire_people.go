@@ -12,7 +12,7 @@ func (a *App) wirePeople() {
 	a.Assignments = assignments.NewService(a.Gate, a.People)
 
 	a.Memberships.People = a.People
-	a.Organizations.Seeds = append(a.Organizations.Seeds, a.Assignments.Seed)
+	a.Organizations.Created.Subscribe(a.Assignments.Seed)
 	a.People.References = append(a.People.References,
 		people.Reference{Table: "assignments", Column: "person_id", Move: a.Assignments.MovePerson})
 	a.mount(&commandcenter.Views{Gate: a.Gate, People: a.People, Assignments: a.Assignments})

@@ -4,7 +4,9 @@ import (
 	"commandcentral/internal/agents"
 	"commandcentral/internal/approvals"
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/organizations"
+	"commandcentral/internal/people"
 	"commandcentral/internal/policies"
 )
 
@@ -19,13 +21,16 @@ func (a *App) wirePolicies() {
 	a.Agents = agents.NewService(a.Gate, a.Memberships, a.keys, a.tokens)
 	a.APIKeys.Agents = a.Agents
 
-	subjects := access.Subjects{access.ActorUser: a.authenticator.Member, access.ActorAPIKey: a.APIKeys.Subject, access.ActorAgent: a.Agents.Subject}
-	a.Gate.Subjects = subjects
-	a.Approvals = approvals.NewService(a.Gate, approvals.Deps{Subjects: subjects, Factors: a.Factors, Queue: a.queue})
+	a.subjects[access.ActorUser] = a.authenticator.Member
+	a.subjects[access.ActorAPIKey] = a.APIKeys.Subject
+	a.subjects[access.ActorAgent] = a.Agents.Subject
+	a.Approvals = approvals.NewService(a.Gate, approvals.Deps{Subjects: a.subjects, Factors: a.Factors, Queue: a.queue})
 	a.Policies = policies.NewService(a.Gate, policies.Deps{
-		Approvals: a.Approvals, Subjects: subjects, Members: a.Memberships, Controls: a.Controls,
+		Approvals: a.Approvals, Subjects: a.subjects, Members: a.Memberships, Controls: a.Controls,
 		Units: a.Units, HasLeft: a.People.HasLeft, Floor: organizations.PolicyFloor, PublicURL: a.settings.PublicURL,
 	})
-	a.People.Mentions = append(a.People.Mentions, a.Policies.MoveEntity)
+	a.People.Merged.Subscribe(func(tx *gate.Tx, m people.Merge) error {
+		return a.Policies.MoveEntity(tx, m.From, m.To)
+	})
 	a.mount(a.Policies, a.Approvals, a.Agents)
 }

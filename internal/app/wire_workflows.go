@@ -3,7 +3,7 @@ package app
 import (
 	"commandcentral/internal/assignments"
 	"commandcentral/internal/documents"
-	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/organizations"
 	"commandcentral/internal/workflows"
 )
@@ -15,18 +15,19 @@ type WorkflowDomains struct {
 }
 
 func (a *App) wireWorkflows() {
-	callers := &gate.AnyOf{
+	callers := &anyOf{
 		Wanted:   "a member, an agent that is not decommissioned, or a live API key that is no agent's",
-		Locators: []gate.Locator{a.Memberships, a.APIKeys, a.Agents},
+		Locators: []refs.Locator{a.Memberships, a.APIKeys, a.Agents},
 	}
 	a.Documents = documents.NewService(a.Gate, documents.Deps{
-		Places: a.places, Callers: callers, Decisions: a.Decisions.Kind, Incidents: a.Incidents, Policies: a.Policies.Kind,
+		Subjects: a.subjects, Places: a.places, Callers: callers, Decisions: a.Decisions.Kind, Incidents: a.Incidents, Policies: a.Policies.Kind,
 	})
 	a.Workflows = workflows.NewService(a.Gate, workflows.Deps{
-		Places: a.places, Members: a.Memberships, Callers: callers, Slots: a.Assignments, ReadSlots: assignments.Read,
+		Subjects: a.subjects, Places: a.places, Members: a.Memberships, Callers: callers, Slots: a.Assignments, ReadSlots: assignments.Read,
 		Approvals: a.Approvals, Organization: organizations.Info,
 		API: a.API, Authenticator: a.authenticator, Queue: a.queue, Log: a.log,
 	})
-	a.Organizations.Reactivated = a.Workflows.WakeResting
+	a.Organizations.Reactivated.Subscribe(a.Workflows.WakeResting)
+	a.Approvals.Settled.Subscribe(a.Workflows.WakeAwaiting)
 	a.mount(a.Documents, a.Workflows)
 }

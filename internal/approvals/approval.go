@@ -11,8 +11,10 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/trail"
+	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"
@@ -48,15 +50,15 @@ type Approval struct {
 	Input         jsonx.Object  `json:"input" audit:"-"`
 	Changes       trail.Changes `json:"changes" audit:"-" doc:"What would change, by field."`
 
-	Requirements gate.Requirements `json:"requirements"`
-	Grounds      []gate.Ground     `json:"grounds" doc:"The rules that ask for it."`
-	Warnings     gate.Warnings     `json:"warnings" audit:"-" doc:"What looked like a mistake in it when it was asked for."`
-	Votes        []Vote            `json:"votes"`
-	Attestations []Attestation     `json:"attestations"`
-	Missing      []string          `json:"missing" db:"-" audit:"-" doc:"What a pending one still needs: approvals:<number>, approver:<user id>, role:<role>, totp, webauthn or custom:<name>."`
-	ExpiresAt    *time.Time        `json:"expires_at"`
-	Fingerprint  []byte            `json:"-"`
-	CircleID     *uuid.UUID        `json:"-"`
+	Requirements approval.Requirements `json:"requirements"`
+	Grounds      []approval.Ground     `json:"grounds" doc:"The rules that ask for it."`
+	Warnings     fault.Warnings        `json:"warnings" audit:"-" doc:"What looked like a mistake in it when it was asked for."`
+	Votes        []Vote                `json:"votes"`
+	Attestations []Attestation         `json:"attestations"`
+	Missing      []string              `json:"missing" db:"-" audit:"-" doc:"What a pending one still needs: approvals:<number>, approver:<user id>, role:<role>, totp, webauthn or custom:<name>."`
+	ExpiresAt    *time.Time            `json:"expires_at"`
+	Fingerprint  []byte                `json:"-"`
+	CircleID     *uuid.UUID            `json:"-"`
 
 	// ripe says that the move under way follows from a vote, the clock or the repeated call.
 	ripe bool
@@ -130,7 +132,7 @@ func (a *Approval) lacks() (missing []string) {
 		need("role:"+string(role), func(v Vote) bool { return v.Role.AtLeast(role) })
 	}
 	for _, check := range r.External {
-		if name, custom := strings.CutPrefix(string(check), gate.CustomCheck); !custom {
+		if name, custom := strings.CutPrefix(string(check), approval.CustomCheck); !custom {
 			need(name, func(v Vote) bool { return slices.Contains(v.VerifiedBy, access.Method(name)) })
 		} else if !a.attested(text.Key(name)) {
 			missing = append(missing, string(check))

@@ -15,11 +15,9 @@ var store = gate.Store[uuid.UUID, Approval]{
 		       workspace_id, project_id, from_state, to_state, rationale, input, changes,
 		       requirements, grounds, votes, attestations, expires_at, fingerprint, circle_id, warnings
 		FROM approvals`,
-	Workspace: "workspace_id",
-	ACL:       "circle_id",
-	Hide:      hide,
-	Insert:    insert,
-	Update:    update,
+	Visibility: gate.Visibility{Workspace: "workspace_id", ACL: "circle_id", Hide: hide},
+	Insert:     insert,
+	Update:     update,
 }
 
 // hide keeps an approval from those who could not see its action's entry. A project that is
@@ -79,7 +77,7 @@ func (f ApprovalFilter) apply(tx *gate.Tx, query *postgres.Select) {
 
 // lockOpen finds the approval that a repeat of a call can use or wait for, or nil. Repeats take turns from here on.
 func (s *Service) lockOpen(tx *gate.Tx, fingerprint []byte) (*Approval, error) {
-	tx.Lock("approval", string(fingerprint))
+	tx.SQL.Lock("approval", string(fingerprint))
 	found, err := s.kind.LockAll(tx, s.kind.Select(tx).Where("fingerprint = ? AND "+isOpen, fingerprint))
 	if len(found) == 0 {
 		return nil, err
@@ -88,7 +86,7 @@ func (s *Service) lockOpen(tx *gate.Tx, fingerprint []byte) (*Approval, error) {
 }
 
 func overdueIDs(tx *gate.Tx, limit int) ([]uuid.UUID, error) {
-	return postgres.Values[uuid.UUID](tx, `
+	return postgres.Values[uuid.UUID](tx.SQL, `
 		SELECT id FROM approvals WHERE organization_id = $1 AND expires_at <= $2 AND `+isOpen+` ORDER BY expires_at LIMIT $3`,
 		tx.Organization(), tx.Now(), limit)
 }

@@ -5,19 +5,20 @@ import (
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jobs"
 )
 
-// Ask implements gate.Approvals.
-func (s *Service) Ask(tx *gate.Tx, p gate.ApprovalRequest) (uuid.UUID, error) {
+// Ask implements approval.Service.
+func (s *Service) Ask(tx *gate.Tx, p approval.Request) (uuid.UUID, error) {
 	return s.ask(tx, p, nil)
 }
 
-func (s *Service) ask(tx *gate.Tx, p gate.ApprovalRequest, fingerprint []byte) (id uuid.UUID, err error) {
-	excluded, err := s.Subjects.Behind(tx.Tx, tx.Caller.ID, tx.Caller.Key)
+func (s *Service) ask(tx *gate.Tx, p approval.Request, fingerprint []byte) (id uuid.UUID, err error) {
+	excluded, err := s.Subjects.Behind(tx.SQL, tx.Caller.ID, tx.Caller.Key)
 	if err != nil {
 		return id, err
 	}
@@ -37,7 +38,7 @@ func (s *Service) ask(tx *gate.Tx, p gate.ApprovalRequest, fingerprint []byte) (
 		}
 		id = a.ID
 		if a.ExpiresAt != nil {
-			if err := s.expiries.Set(tx.Tx, jobs.Due{At: *a.ExpiresAt}); err != nil {
+			if err := s.expiries.Set(tx.SQL, jobs.Due{At: *a.ExpiresAt}); err != nil {
 				return err
 			}
 		}
@@ -58,7 +59,7 @@ func (a *Approval) describe(e *trail.Entry) {
 
 // Redeem lets an action pass by using the approval that was given for exactly it. Otherwise it
 // answers with refusal, and with the id of a pending approval, which it opens if there is none.
-func (s *Service) Redeem(tx *gate.Tx, action *gate.Action, p gate.ApprovalRequest, refusal *fault.Error) error {
+func (s *Service) Redeem(tx *gate.Tx, action *gate.Action, p approval.Request, refusal *fault.Error) error {
 	fingerprint := tx.Fingerprint(action, p.Requirements)
 	var open *Approval
 	if err := tx.Cascade(func() (err error) {
@@ -72,7 +73,7 @@ func (s *Service) Redeem(tx *gate.Tx, action *gate.Action, p gate.ApprovalReques
 	case open.State == Pending:
 		action.Entry.CircleID = open.CircleID // every attempt at a create has a new id, and so would have a circle of its own
 		return waitFor(open.ID, refusal, action.Entry)
-	case action.DryRun():
+	case action.DryRun:
 		return nil
 	default:
 		action.Entry.Note("approval_id", open.ID)
@@ -80,12 +81,12 @@ func (s *Service) Redeem(tx *gate.Tx, action *gate.Action, p gate.ApprovalReques
 		_, err := s.move(tx, open, Used)
 		return err
 	}
-	if action.DryRun() {
+	if action.DryRun {
 		return refusal
 	}
 	p.Entry = new(*p.Entry) // the gate is about to make a refusal of the action's own
-	hold := &gate.Hold{Fault: refusal}
-	hold.Leave = func(tx *gate.Tx, e *trail.Entry) error {
+	hold := &gate.Refusal{Fault: refusal}
+	hold.AfterRollback = func(tx *gate.Tx, e *trail.Entry) error {
 		id, err := s.findOrAsk(tx, p, fingerprint)
 		hold.Fault = waitFor(id, refusal, e)
 		return err
@@ -98,7 +99,7 @@ func waitFor(id uuid.UUID, refusal *fault.Error, e *trail.Entry) *fault.Error {
 	return refusal.With("approval_id", id)
 }
 
-func (s *Service) findOrAsk(tx *gate.Tx, p gate.ApprovalRequest, fingerprint []byte) (uuid.UUID, error) {
+func (s *Service) findOrAsk(tx *gate.Tx, p approval.Request, fingerprint []byte) (uuid.UUID, error) {
 	open, err := s.lockOpen(tx, fingerprint)
 	switch {
 	case open == nil:
@@ -122,17 +123,17 @@ func (s *Service) lock(tx *gate.Tx, id uuid.UUID) (a *Approval, err error) {
 	return a, err
 }
 
-// Verdict implements gate.Approvals.
-func (s *Service) Verdict(tx *gate.Tx, id uuid.UUID) (gate.Verdict, error) {
+// Verdict implements approval.Service.
+func (s *Service) Verdict(tx *gate.Tx, id uuid.UUID) (approval.Verdict, error) {
 	a, err := s.lock(tx, id)
 	if err != nil {
-		return gate.Verdict{}, err
+		return approval.Verdict{}, err
 	}
 	state := a.stateAt(tx.Now())
-	return gate.Verdict{Pending: state == Pending, Approved: state == Approved, State: string(state), Approvers: len(a.approvers())}, nil
+	return approval.Verdict{Pending: state == Pending, Approved: state == Approved, State: string(state), Approvers: len(a.approvers())}, nil
 }
 
-// Use implements gate.Approvals.
+// Use implements approval.Service.
 func (s *Service) Use(tx *gate.Tx, id uuid.UUID) error {
 	a, err := s.lock(tx, id)
 	if err == nil {
@@ -141,7 +142,7 @@ func (s *Service) Use(tx *gate.Tx, id uuid.UUID) error {
 	return err
 }
 
-// Withdraw implements gate.Approvals.
+// Withdraw implements approval.Service.
 func (s *Service) Withdraw(tx *gate.Tx, id uuid.UUID) error {
 	a, err := s.lock(tx, id)
 	switch {

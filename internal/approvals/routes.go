@@ -25,7 +25,7 @@ func (s *Service) Routes(api *route.API) {
 func (s *Service) mount(c *route.Collection[uuid.UUID, Approval]) {
 	route.List(c, s.List)
 	route.Get(c, s.Get)
-	route.History(c)
+	route.History(c, c.Kind.History)
 	route.Transitions(c, s.Transition)
 	route.Handle(c.API, c.One(http.MethodPost, "/votes", "vote-on", "Vote on %s"), s.Vote)
 	route.Handle(c.API, c.One(http.MethodPost, "/verifications", "verify", "Add a second factor to your vote on %s"), s.Verify)

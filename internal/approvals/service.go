@@ -30,14 +30,15 @@ type Deps struct {
 	Queue    *jobs.Queue
 }
 
-// Service holds the rules for approvals. It implements gate.Approvals.
+// Service holds the rules for approvals. It implements approval.Service.
 type Service struct {
 	Deps
+	// Settled has the id of an approval that is approved, rejected or cancelled, or that expires.
+	Settled gate.Topic[uuid.UUID]
 
-	gate      *gate.Gate
-	kind      *gate.Kind[uuid.UUID, Approval]
-	expiries  *jobs.Timer[jobs.Due]
-	listeners []func(*gate.Tx, uuid.UUID) error
+	gate     *gate.Gate
+	kind     *gate.Kind[uuid.UUID, Approval]
+	expiries *jobs.Timer[jobs.Due]
 }
 
 // NewService defines approvals at the gate.
@@ -122,7 +123,7 @@ func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transitio
 		if err != nil || t.DryRun {
 			return moved, err
 		}
-		return moved, tx.Cascade(func() error { return s.announce(tx, id) })
+		return moved, s.Settled.Publish(tx, id)
 	})
 }
 
@@ -145,21 +146,7 @@ func (s *Service) move(tx *gate.Tx, a *Approval, to State) (moved *Approval, err
 		if moved, err = s.kind.MoveLocked(tx, a, gate.Transition{To: text.Key(to)}); err != nil || to == Used {
 			return err
 		}
-		return s.announce(tx, a.ID)
+		return s.Settled.Publish(tx, a.ID)
 	})
 	return moved, err
-}
-
-// OnSettled implements gate.Approvals.
-func (s *Service) OnSettled(fn func(*gate.Tx, uuid.UUID) error) {
-	s.listeners = append(s.listeners, fn)
-}
-
-func (s *Service) announce(tx *gate.Tx, id uuid.UUID) error {
-	for _, listener := range s.listeners {
-		if err := listener(tx, id); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
@@ -120,7 +121,7 @@ func (s *Service) voter(tx *gate.Tx) (*access.Subject, error) {
 	case tx.Caller.Operator:
 		return &access.Subject{Caller: access.Caller{Actor: tx.Caller.Actor, Rights: access.Rights{Role: access.Owner}}}, nil
 	}
-	return s.Subjects.Find(tx.Tx, tx.Caller.Actor)
+	return s.Subjects.Find(tx.SQL, tx.Caller.Actor)
 }
 
 func (s *Service) checkVoter(tx *gate.Tx, a *Approval) (*access.Subject, error) {
@@ -138,7 +139,7 @@ func (s *Service) checkVoter(tx *gate.Tx, a *Approval) (*access.Subject, error) 
 
 // checkImpartial looks at who is behind the requester now too, since an agent can change hands.
 func (s *Service) checkImpartial(tx *gate.Tx, a *Approval, parties ...uuid.UUID) error {
-	excluded, err := s.Subjects.Behind(tx.Tx, a.ExcludedIDs...)
+	excluded, err := s.Subjects.Behind(tx.SQL, a.ExcludedIDs...)
 	if slices.ContainsFunc(parties, func(id uuid.UUID) bool { return slices.Contains(excluded, id) }) {
 		return fault.Forbidden.New("The requester, and whoever made or owns a requesting key or agent, have no say. Someone else must approve.")
 	}
@@ -172,19 +173,19 @@ func (s *Service) Attest(ctx context.Context, id uuid.UUID, in NewAttestation) (
 	if err := s.catchUp(ctx); err != nil {
 		return nil, err
 	}
-	name := text.Key(strings.TrimPrefix(string(in.Name), gate.CustomCheck))
+	name := text.Key(strings.TrimPrefix(string(in.Name), approval.CustomCheck))
 	return s.add(ctx, s.kind.For(Attest), id, func(tx *gate.Tx, a *Approval) error {
 		switch {
 		case tx.Caller.Key == uuid.Nil:
 			return fault.Forbidden.New("An outside check is recorded by the system that made it, with an API key.")
-		case !slices.Contains(a.Requirements.External, gate.CustomCheck+name):
+		case !slices.Contains(a.Requirements.External, approval.CustomCheck+name):
 			return fault.Invalid("name", "must be a check that the approval requires as custom:<name>")
 		case a.attested(name):
 			return fault.Duplicate("name", "has been attested for this approval")
 		case in.Evidence == "":
 			return fault.Invalid("evidence", "must not be empty")
 		}
-		attesters, err := s.Subjects.Behind(tx.Tx, tx.Caller.ID, tx.Caller.Key)
+		attesters, err := s.Subjects.Behind(tx.SQL, tx.Caller.ID, tx.Caller.Key)
 		if err != nil {
 			return err
 		}

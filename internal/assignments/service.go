@@ -4,6 +4,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/postgres"
@@ -12,7 +13,7 @@ import (
 // People are those who can hold a slot.
 type People interface {
 	// Locator refuses someone who is inactive.
-	gate.Locator
+	refs.Locator
 	// Hold keeps people's ids from changing until the transaction ends.
 	Hold(tx *gate.Tx)
 }
@@ -22,8 +23,8 @@ type People interface {
 //
 // Whatever adds to a client, or deletes one of its brands, first locks the client's row.
 type Service struct {
-	// Deleting lets others drop what they have that names a client, or with brand one of its brands, before that is deleted.
-	Deleting func(tx *gate.Tx, client uuid.UUID, brand *uuid.UUID) error
+	// Deleting tells of a client or a brand just before it is deleted, so that others can drop what names it.
+	Deleting gate.Topic[Deletion]
 
 	people      People
 	roles       *gate.Kind[uuid.UUID, Role]
@@ -112,7 +113,7 @@ func (s *Service) lockWhere(tx *gate.Tx, condition string, args ...any) ([]*Assi
 
 // removeWhere deletes what hangs from something that is being deleted.
 func removeWhere[T any](tx *gate.Tx, kind *gate.Kind[uuid.UUID, T], selectIDs, condition string, args ...any) error {
-	doomed, err := postgres.Column[uuid.UUID](tx, kind.SelectFrom(tx, selectIDs).Where(condition, args...).Then("ORDER BY id FOR UPDATE"))
+	doomed, err := postgres.Column[uuid.UUID](tx.SQL, kind.SelectFrom(tx, selectIDs).Where(condition, args...).Then("ORDER BY id FOR UPDATE"))
 	if err != nil {
 		return err
 	}
@@ -124,4 +125,10 @@ func removeWhere[T any](tx *gate.Tx, kind *gate.Kind[uuid.UUID, T], selectIDs, c
 		}
 		return nil
 	})
+}
+
+// Deletion names a client, or one of its brands if Brand is set.
+type Deletion struct {
+	Client uuid.UUID
+	Brand  *uuid.UUID
 }

@@ -46,7 +46,7 @@ func (s *Service) UpdateClient(tx *gate.Tx, id uuid.UUID, in ClientUpdate) (*Cli
 // DeleteClient removes a client with its brands and assignments.
 func (s *Service) DeleteClient(tx *gate.Tx, id uuid.UUID) error {
 	_, err := s.clients.Delete(tx, id, func(*Client) error {
-		if err := s.Deleting(tx, id, nil); err != nil {
+		if err := s.Deleting.Publish(tx, Deletion{Client: id}); err != nil {
 			return err
 		}
 		if err := removeWhere(tx, s.assignments, `SELECT id FROM assignments`, "client_id = ?", id); err != nil {
@@ -103,7 +103,7 @@ func (s *Service) DeleteBrand(tx *gate.Tx, id uuid.UUID) error {
 		return err
 	}
 	_, err = s.brands.Delete(tx, id, func(*Brand) error {
-		if err := s.Deleting(tx, brand.ClientID, &id); err != nil {
+		if err := s.Deleting.Publish(tx, Deletion{Client: brand.ClientID, Brand: &id}); err != nil {
 			return err
 		}
 		return removeWhere(tx, s.assignments, `SELECT id FROM assignments`, "client_id = ? AND brand_id = ?", brand.ClientID, id)

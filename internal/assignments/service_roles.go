@@ -11,7 +11,7 @@ import (
 )
 
 // Seed gives a new organization the default roles.
-func (s *Service) Seed(tx *gate.Tx) error {
+func (s *Service) Seed(tx *gate.Tx, _ uuid.UUID) error {
 	for _, role := range defaultRoles {
 		if _, err := s.CreateRole(tx, NewRole{Slug: &role.Slug, Name: role.Name}); err != nil {
 			return err

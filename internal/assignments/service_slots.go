@@ -44,7 +44,7 @@ func (s *Service) lockSlot(tx *gate.Tx, slot Slot) (string, error) {
 // client's, passing over anyone who is inactive. It takes one round trip, and checks no permission.
 func (s *Service) Holder(tx *gate.Tx, client uuid.UUID, brand *uuid.UUID, role uuid.UUID) (*uuid.UUID, error) {
 	s.people.Hold(tx)
-	return activeHolder(tx.Tx, Slot{client, brand, role})
+	return activeHolder(tx.SQL, Slot{client, brand, role})
 }
 
 // Chart lists a client's filled slots: its own, and then each brand's.
@@ -52,7 +52,7 @@ func (s *Service) Chart(tx *gate.Tx, client uuid.UUID) ([]*Post, error) {
 	if _, err := s.clients.Open(tx, client); err != nil {
 		return nil, err
 	}
-	return postsOfClient(tx.Tx, client)
+	return postsOfClient(tx.SQL, client)
 }
 
 // Routing says who handles a brand, in each role that has a holder. The brand's own wins over the client's.
@@ -61,14 +61,14 @@ func (s *Service) Routing(tx *gate.Tx, id uuid.UUID) (*Brand, []*Post, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	posts, err := postsOfBrand(tx.Tx, brand)
+	posts, err := postsOfBrand(tx.SQL, brand)
 	return brand, posts, err
 }
 
 // Workloads counts the slots that each of some people holds. It checks no permission.
 func (*Service) Workloads(tx *gate.Tx, people ...uuid.UUID) (Counts, error) {
-	return countByPerson(tx.Tx, people)
+	return countByPerson(tx.SQL, people)
 }
 
 // Coverage counts, for each client, the default roles that have a holder at any scope. It checks no permission.
-func (*Service) Coverage(tx *gate.Tx) (Counts, error) { return countDefaultRolesByClient(tx.Tx) }
+func (*Service) Coverage(tx *gate.Tx) (Counts, error) { return countDefaultRolesByClient(tx.SQL) }

@@ -34,7 +34,7 @@ func (s *Service) Export(ctx context.Context, q ExportQuery) (rest.Stream, error
 		if err := tx.Require(onPlatformOr(tx, ledger.Export)); err != nil {
 			return 0, err
 		}
-		size, err := ledger.Size(tx.Tx)
+		size, err := ledger.Size(tx.SQL)
 		if err != nil {
 			return 0, err
 		}
@@ -66,7 +66,7 @@ func (s *Service) writeLeaves(ctx context.Context, w io.Writer, size int64) erro
 			return err
 		}
 		position, err = gate.Read(current, s.gate, func(tx *gate.Tx) (next int64, err error) {
-			lines, next, err = ledger.AppendLeaves(tx.Tx, lines[:0], position, size)
+			lines, next, err = ledger.AppendLeaves(tx.SQL, lines[:0], position, size)
 			return next, err
 		})
 		if err == nil {

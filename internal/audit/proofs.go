@@ -59,7 +59,7 @@ func withLog[T any](ctx context.Context, s *Service, read func(*gate.Tx, ledger.
 		if err := tx.Require(onPlatformOr(tx, Read)); err != nil {
 			return result, err
 		}
-		latest, err := ledger.Latest(tx.Tx, ledger.KeyOf(s.keys, tx.Organization()))
+		latest, err := ledger.Latest(tx.SQL, ledger.KeyOf(s.keys, tx.Organization()))
 		if err == nil {
 			result, err = read(tx, latest)
 		}
@@ -106,7 +106,7 @@ func (s *Service) ProveInclusion(ctx context.Context, q InclusionQuery) (*Inclus
 		if position >= size {
 			return nil, fault.Invalid("position", "must be less than %d, the size of the tree", size)
 		}
-		leafHash, path, err := ledger.ProveInclusion(tx.Tx, position, size)
+		leafHash, path, err := ledger.ProveInclusion(tx.SQL, position, size)
 		if err != nil {
 			return nil, err
 		}
@@ -125,7 +125,7 @@ func (s *Service) locate(ctx context.Context, q InclusionQuery) (int64, error) {
 	if _, err := s.Get(ctx, *q.EntryID); err != nil {
 		return 0, err
 	}
-	position, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (int64, error) { return ledger.PositionOf(tx.Tx, *q.EntryID) })
+	position, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (int64, error) { return ledger.PositionOf(tx.SQL, *q.EntryID) })
 	if errors.Is(err, postgres.ErrNoRows) {
 		return 0, notSealed.New("The entry is not in the log yet. Sealing takes less than a second.").Retry(ledger.SealInterval)
 	}
@@ -137,10 +137,10 @@ func (s *Service) visibleLeaf(tx *gate.Tx, position int64) (*string, error) {
 	if err != nil {
 		return nil, err
 	}
-	if seen, _, err := ledger.ReadEvents(tx.Tx, query, position, position+1); len(seen) == 0 {
+	if seen, _, err := ledger.ReadEvents(tx.SQL, query, position, position+1); len(seen) == 0 {
 		return nil, err
 	}
-	line, _, err := ledger.AppendLeaves(tx.Tx, nil, position, position+1)
+	line, _, err := ledger.AppendLeaves(tx.SQL, nil, position, position+1)
 	return new(string(bytes.TrimSuffix(line, []byte("\n")))), err
 }
 
@@ -154,7 +154,7 @@ func (s *Service) ProveConsistency(ctx context.Context, q ConsistencyQuery) (*Co
 		if q.From > to {
 			return nil, fault.Invalid("from", "must be at most %d, the size of the later tree", to)
 		}
-		path, err := ledger.ProveConsistency(tx.Tx, q.From, to)
+		path, err := ledger.ProveConsistency(tx.SQL, q.From, to)
 		return &ConsistencyProof{q.From, to, bytesOf(path), noteFor(to, latest)}, err
 	})
 }

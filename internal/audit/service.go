@@ -12,6 +12,7 @@ import (
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/ledger"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
@@ -23,12 +24,12 @@ import (
 // Service reads the trail of the caller's organization, or the platform's for an operator.
 type Service struct {
 	gate   *gate.Gate
-	places *gate.Places
+	places *refs.Places
 	keys   *secrets.Keyring
 }
 
 // NewService makes the service.
-func NewService(g *gate.Gate, places *gate.Places, keys *secrets.Keyring) *Service {
+func NewService(g *gate.Gate, places *refs.Places, keys *secrets.Keyring) *Service {
 	g.Reserve("job")
 	g.Reserve(ledger.Namespace)
 	g.DeclareEvents("job.failed")
@@ -50,9 +51,8 @@ func (s *Service) Visible(tx *gate.Tx) (*postgres.Select, error) {
 	if err := tx.Require(onPlatformOr(tx, Read)); err != nil {
 		return nil, err
 	}
-	query := trail.Select(tx.Tx)
-	tx.Restrict(query, gate.Filing{Workspace: "workspace_id", Project: "project_id", Unfiled: "unfiled_in"})
-	tx.RestrictToACL(query, "circle_id")
+	query := trail.Select(tx.SQL)
+	tx.Restrict(query, gate.Visibility{Workspace: "workspace_id", Project: "project_id", Unfiled: "unfiled_in", ACL: "circle_id"})
 	tx.RestrictToKinds(query, "entity_type")
 	return query, nil
 }
@@ -65,7 +65,7 @@ func (s *Service) List(ctx context.Context, f EntryFilter) (page.Page[*trail.Ent
 			return page.Page[*trail.Entry]{}, err
 		}
 		f.apply(query)
-		return trail.Page(tx.Tx, query, f.Request, postgres.NewestFirst)
+		return trail.Page(tx.SQL, query, f.Request, postgres.NewestFirst)
 	})
 }
 
@@ -76,7 +76,7 @@ func (s *Service) Get(ctx context.Context, id uuid.UUID) (*trail.Entry, error) {
 		if err != nil {
 			return nil, err
 		}
-		entry, err := postgres.Row[trail.Entry](tx, query.Where("id = ?", id))
+		entry, err := postgres.Row[trail.Entry](tx.SQL, query.Where("id = ?", id))
 		if errors.Is(err, postgres.ErrNoRows) {
 			return nil, fault.NotFound.New("There is no such audit entry.")
 		}

@@ -6,6 +6,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jsonx"
@@ -117,7 +118,7 @@ func (s *Service) workspaceOf(tx *gate.Tx, target Target) (uuid.UUID, error) {
 	for _, named := range []struct {
 		noun    string
 		id      *uuid.UUID
-		locator gate.Locator
+		locator refs.Locator
 	}{{"workspace", target.WorkspaceID, s.Places.Workspaces}, {"tenant", target.TenantID, s.Places.Tenants}} {
 		if named.id == nil {
 			continue

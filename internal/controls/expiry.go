@@ -21,7 +21,7 @@ func (s *Service) scheduleExpiry(tx *gate.Tx, a *Activation) error {
 	if a.ExpiresAt == nil {
 		return nil
 	}
-	return s.expiries.Set(tx.Tx, expiry{jobs.Due{At: *a.ExpiresAt}, a.ID})
+	return s.expiries.Set(tx.SQL, expiry{jobs.Due{At: *a.ExpiresAt}, a.ID})
 }
 
 func (s *Service) expire(ctx context.Context, job jobs.Job[expiry]) error {

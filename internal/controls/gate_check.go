@@ -37,7 +37,7 @@ func (s *Service) RefusePaused(tx *gate.Tx, a *gate.Action) error {
 	if refusal == nil {
 		return err
 	}
-	if a.DryRun() {
+	if a.DryRun {
 		refusal.Entry.EventType = trail.TransitionAttempt
 	}
 	return refusal

@@ -52,13 +52,13 @@ func remove(tx *postgres.Tx, a *Activation) {
 
 // findPauses reads the global pauses and those of the transaction's organization.
 func findPauses(tx *gate.Tx) (pauses, error) {
-	return postgres.All[Activation](tx.Across(postgres.GlobalPauses, "all"),
+	return postgres.All[Activation](tx.SQL.Across(postgres.GlobalPauses, "all"),
 		selectActivations+` WHERE organization_id IN ($1, platform())`, tx.Organization())
 }
 
 // findPausesOf reads the pauses of some controls that may apply to a workspace.
 func findPausesOf(tx *gate.Tx, keys []string, workspace uuid.UUID) (pauses, error) {
-	return postgres.All[Activation](tx.Across(postgres.GlobalPauses, "all"), selectActivations+`
+	return postgres.All[Activation](tx.SQL.Across(postgres.GlobalPauses, "all"), selectActivations+`
 		WHERE organization_id IN ($1, platform()) AND control_key = ANY ($2) AND (workspace_id IS NULL OR workspace_id = $3)`,
 		tx.Organization(), keys, workspace)
 }
@@ -66,16 +66,16 @@ func findPausesOf(tx *gate.Tx, keys []string, workspace uuid.UUID) (pauses, erro
 // holdEnabled keeps pauses of these controls from being added or prolonged until the transaction ends.
 func holdEnabled(tx *gate.Tx, keys ...string) {
 	for _, key := range keys {
-		tx.LockShared("control", key)
+		tx.SQL.LockShared("control", key)
 	}
 }
 
 // awaitHolders waits for the changes that count on a control being enabled, and keeps new ones waiting.
-func awaitHolders(tx *gate.Tx, key string) { tx.Lock("control", key) }
+func awaitHolders(tx *gate.Tx, key string) { tx.SQL.Lock("control", key) }
 
 // lockScope returns the row that a control has in a scope, expired or not, or nil.
 func lockScope(tx *gate.Tx, key string, workspace *uuid.UUID) (*Activation, error) {
-	a, err := postgres.One[Activation](tx, selectActivations+`
+	a, err := postgres.One[Activation](tx.SQL, selectActivations+`
 		WHERE organization_id = $1 AND control_key = $2 AND workspace_id IS NOT DISTINCT FROM $3
 		FOR NO KEY UPDATE`, tx.Organization(), key, workspace)
 	if errors.Is(err, postgres.ErrNoRows) {
@@ -86,12 +86,12 @@ func lockScope(tx *gate.Tx, key string, workspace *uuid.UUID) (*Activation, erro
 
 // selectLive starts an operator's query for the pauses that are in force, in whatever organization.
 func selectLive(tx *gate.Tx) *postgres.Select {
-	tx.Across(postgres.PlatformPauses, "all")
+	tx.SQL.Across(postgres.PlatformPauses, "all")
 	return postgres.NewSelect(selectActivations).Where("expires_at IS NULL OR expires_at > ?", tx.Now())
 }
 
 func findLive(tx *gate.Tx, id uuid.UUID) (*Activation, error) {
-	a, err := postgres.Row[Activation](tx, selectLive(tx).Where("id = ?", id))
+	a, err := postgres.Row[Activation](tx.SQL, selectLive(tx).Where("id = ?", id))
 	if errors.Is(err, postgres.ErrNoRows) {
 		return nil, errNoActivation
 	}
@@ -104,5 +104,5 @@ func pageLive(tx *gate.Tx, f ActivationFilter) (page.Page[*Activation], error) {
 	postgres.Equal(query, "scope_type", f.ScopeType)
 	postgres.Equal(query, "organization_id", f.OrganizationID)
 	postgres.Equal(query, "workspace_id", f.WorkspaceID)
-	return postgres.Page(tx, query, f.Request, postgres.NewestFirst, func(a *Activation) uuid.UUID { return a.ID })
+	return postgres.Page(tx.SQL, query, f.Request, postgres.NewestFirst, func(a *Activation) uuid.UUID { return a.ID })
 }

@@ -41,7 +41,7 @@ func (s *Service) platformRoutes(api *route.API) {
 	route.Handle(api, pause, route.WithBody(s.Pause))
 	route.Handle(api, pauses.Many("", "list", "List the pauses that are in force, newest first"), route.WithParams(s.List))
 	route.Get(pauses, s.Get)
-	route.History(pauses)
+	route.History(pauses, pauses.Kind.History)
 	route.Update(pauses, s.Update)
 	route.Handle(api, pauses.One(http.MethodDelete, "", "delete", "Resume a control"), route.WithoutAnswer(route.WithParams(s.Resume)))
 }

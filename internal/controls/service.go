@@ -10,12 +10,14 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fair"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/revision"
 	"commandcentral/internal/platform/secrets"
 )
@@ -27,8 +29,9 @@ type Directory interface {
 
 // Deps is what the service depends on.
 type Deps struct {
+	Enter     postgres.Enter
 	Catalog   Catalog
-	Places    *gate.Places
+	Places    *refs.Places
 	Directory Directory
 	Queue     *jobs.Queue
 
@@ -59,7 +62,7 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 		Type: "control_activation", Store: store, ReadPermission: access.Operate, WritePermission: access.Operate, Audit: nameEntry,
 		Derive: func(_ *gate.Tx, a *Activation) { a.Owner = *cmp.Or(a.UpdatedBy, &a.CreatedBy) },
 		EnterTrail: func(tx *gate.Tx, id uuid.UUID) error {
-			_, err := enter(tx, id)
+			_, err := s.enterPause(tx, id)
 			return err
 		},
 	})
@@ -98,7 +101,7 @@ func (s *Service) Pause(ctx context.Context, in NewActivation) (*Activation, err
 			if err != nil {
 				return nil, err
 			}
-			tx.Enter(organization)
+			s.Enter(tx.SQL, organization)
 		}
 		if err := s.checkIncident(tx, in.WorkspaceID, in.ResumeOnIncidentID); err != nil {
 			return nil, err
@@ -158,7 +161,7 @@ func (s *Service) vacate(tx *gate.Tx, key string, workspace *uuid.UUID) error {
 // Update changes the reason for a pause or what ends it, and makes the caller its owner.
 func (s *Service) Update(ctx context.Context, id uuid.UUID, in ActivationUpdate) (*Activation, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Activation, error) {
-		found, err := enter(tx, id)
+		found, err := s.enterPause(tx, id)
 		if err != nil {
 			return nil, err
 		}
@@ -194,7 +197,7 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in ActivationUpdate)
 // Resume ends a pause, for an operator.
 func (s *Service) Resume(ctx context.Context, id uuid.UUID) (*Activation, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Activation, error) {
-		if _, err := enter(tx, id); err != nil {
+		if _, err := s.enterPause(tx, id); err != nil {
 			return nil, err
 		}
 		return s.lift(tx, id)
@@ -217,11 +220,11 @@ func (s *Service) lockLive(tx *gate.Tx, id uuid.UUID) (*Activation, error) {
 	return a, err
 }
 
-// enter moves an operator's transaction to the organization of a pause, whose trail has its entries.
-func enter(tx *gate.Tx, id uuid.UUID) (*Activation, error) {
+// enterPause moves an operator's transaction to the organization of a pause, whose trail has its entries.
+func (s *Service) enterPause(tx *gate.Tx, id uuid.UUID) (*Activation, error) {
 	a, err := findLive(tx, id)
 	if err == nil {
-		tx.Enter(ids.Of(a.OrganizationID))
+		s.Enter(tx.SQL, ids.Of(a.OrganizationID))
 	}
 	return a, err
 }

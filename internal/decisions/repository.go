@@ -15,11 +15,10 @@ var store = gate.Store[uuid.UUID, Decision]{
 		       related_decision_ids, related_hypothesis_ids, related_evidence_ids, tags, extra_data,
 		       created_by, decided_at, decided_by, retired_option_ids
 		FROM decisions`,
-	Workspace: "workspace_id",
-	Project:   "project_id",
-	Insert:    insert,
-	Update:    update,
-	Delete:    remove,
+	Visibility: gate.Visibility{Workspace: "workspace_id", Project: "project_id"},
+	Insert:     insert,
+	Update:     update,
+	Delete:     remove,
 }
 
 func insert(tx *postgres.Tx, d *Decision) {

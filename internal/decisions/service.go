@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/text"
@@ -20,11 +21,11 @@ type Service struct {
 	Kind *gate.Kind[uuid.UUID, Decision]
 
 	gate   *gate.Gate
-	places *gate.Places
+	places *refs.Places
 }
 
 // NewService defines decisions at the gate.
-func NewService(g *gate.Gate, places *gate.Places) *Service {
+func NewService(g *gate.Gate, places *refs.Places) *Service {
 	return &Service{gate: g, places: places, Kind: gate.Define(g, gate.Kind[uuid.UUID, Decision]{
 		Type: "decision", Store: store, ReadPermission: Read, WritePermission: Write,
 		Machine: machine, Meets: (*Decision).meets, Hints: hints, OnMove: noteChoice, Derive: warn,
@@ -122,7 +123,7 @@ func (s *Service) settle(tx *gate.Tx, d *Decision, linked []uuid.UUID) error {
 	if err := mistakes.Err(); err != nil {
 		return err
 	}
-	return gate.CheckAdded(tx, s.Kind, "related_decision_ids", linked, d.RelatedDecisionIDs)
+	return refs.CheckAdded(tx, s.Kind, "related_decision_ids", linked, d.RelatedDecisionIDs)
 }
 
 func unlessBlank(s *string) *string {

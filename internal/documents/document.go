@@ -25,19 +25,19 @@ var (
 type Document struct {
 	gate.Meta
 	gate.Lifecycle[State]
-	WorkspaceID *uuid.UUID    `json:"workspace_id" doc:"The project's."`
-	ProjectID   *uuid.UUID    `json:"project_id"`
-	Title       text.Name     `json:"title"`
-	Tags        []text.Name   `json:"tags"`
-	Metadata    jsonx.Object  `json:"metadata"`
-	OwnerID     uuid.UUID     `json:"owner_id"`
-	Readers     access.Limit  `json:"readers" doc:"Who reads it beside its owner and editors. Null is everyone."`
-	Editors     access.Limit  `json:"editors" doc:"Who changes it beside its owner. Null is everyone, unless it names readers."`
-	DecisionIDs []uuid.UUID   `json:"decision_ids"`
-	IncidentIDs []uuid.UUID   `json:"incident_ids"`
-	PolicyIDs   []uuid.UUID   `json:"policy_ids"`
-	Content     *Content      `json:"content" doc:"The latest revision."`
-	Warnings    gate.Warnings `json:"warnings,omitempty" db:"-" audit:"-" doc:"Only in the answer to a change that gives it to someone who cannot see it or act on it."`
+	WorkspaceID *uuid.UUID     `json:"workspace_id" doc:"The project's."`
+	ProjectID   *uuid.UUID     `json:"project_id"`
+	Title       text.Name      `json:"title"`
+	Tags        []text.Name    `json:"tags"`
+	Metadata    jsonx.Object   `json:"metadata"`
+	OwnerID     uuid.UUID      `json:"owner_id"`
+	Readers     access.Limit   `json:"readers" doc:"Who reads it beside its owner and editors. Null is everyone."`
+	Editors     access.Limit   `json:"editors" doc:"Who changes it beside its owner. Null is everyone, unless it names readers."`
+	DecisionIDs []uuid.UUID    `json:"decision_ids"`
+	IncidentIDs []uuid.UUID    `json:"incident_ids"`
+	PolicyIDs   []uuid.UUID    `json:"policy_ids"`
+	Content     *Content       `json:"content" doc:"The latest revision."`
+	Warnings    fault.Warnings `json:"warnings,omitempty" db:"-" audit:"-" doc:"Only in the answer to a change that gives it to someone who cannot see it or act on it."`
 }
 
 // Label implements gate.Record.

@@ -17,12 +17,10 @@ var store = gate.Store[uuid.UUID, Document]{
 		       workspace_id, project_id, title, tags, metadata, owner_id, readers, editors,
 		       decision_ids, incident_ids, policy_ids, content
 		FROM documents`,
-	Workspace: "workspace_id",
-	Project:   "project_id",
-	ACL:       "id",
-	Insert:    insert,
-	Update:    update,
-	Delete:    remove,
+	Visibility: gate.Visibility{Workspace: "workspace_id", Project: "project_id", ACL: "id"},
+	Insert:     insert,
+	Update:     update,
+	Delete:     remove,
 }
 
 func insert(tx *postgres.Tx, d *Document) {
@@ -99,6 +97,6 @@ func (f DocumentFilter) apply(tx *gate.Tx, query *postgres.Select) {
 
 func marked[T any](tx *gate.Tx, query *postgres.Select, r page.Request, filter string, value *T) {
 	if value != nil {
-		query.Linked(tx.Tx, r, "document_marks", "document_id", "mark = ?", mark(filter, *value))
+		query.Linked(tx.SQL, r, "document_marks", "document_id", "mark = ?", mark(filter, *value))
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
@@ -17,10 +18,11 @@ import (
 
 // Deps are what documents ask of other domains.
 type Deps struct {
-	Places *gate.Places
+	Subjects access.Subjects
+	Places   *refs.Places
 	// Callers finds whoever can be a reader.
-	Callers                        gate.Locator
-	Decisions, Incidents, Policies gate.Locator
+	Callers                        refs.Locator
+	Decisions, Incidents, Policies refs.Locator
 }
 
 // Service holds the rules for documents.
@@ -115,7 +117,7 @@ func (s *Service) checkNamed(tx *gate.Tx, before, after *Document) error {
 	}
 	for _, list := range []struct {
 		field    string
-		locator  gate.Locator
+		locator  refs.Locator
 		had, has []uuid.UUID
 	}{
 		{"readers", s.Callers, before.Readers, after.Readers},
@@ -124,15 +126,15 @@ func (s *Service) checkNamed(tx *gate.Tx, before, after *Document) error {
 		{"incident_ids", s.Incidents, before.IncidentIDs, after.IncidentIDs},
 		{"policy_ids", s.Policies, before.PolicyIDs, after.PolicyIDs},
 	} {
-		if err := gate.CheckAdded(tx, list.locator, list.field, list.had, list.has); err != nil {
+		if err := refs.CheckAdded(tx, list.locator, list.field, list.had, list.has); err != nil {
 			return err
 		}
 	}
-	return warnOfNamed(tx, before, after)
+	return s.warnOfNamed(tx, before, after)
 }
 
 // warnOfNamed warns of those whom a document gains, and who could not use it.
-func warnOfNamed(tx *gate.Tx, before, after *Document) error {
+func (s *Service) warnOfNamed(tx *gate.Tx, before, after *Document) error {
 	reading, writing := []access.Permission{Read}, []access.Permission{Read, Write}
 	for _, list := range []struct {
 		field    string
@@ -147,7 +149,7 @@ func warnOfNamed(tx *gate.Tx, before, after *Document) error {
 			if slices.Contains(list.had, id) {
 				continue
 			}
-			if err := tx.WarnOfHandover(&after.Warnings, list.field, id, after.Place(), list.needed...); err != nil {
+			if err := refs.WarnOfHandover(tx, s.Subjects, &after.Warnings, list.field, id, after.Place(), list.needed...); err != nil {
 				return err
 			}
 		}
@@ -162,7 +164,7 @@ func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Document, error) {
 			if d.State != Draft {
 				return fault.NotEditable.New("The document is %s, and only a draft can be deleted. Others are archived.", d.State)
 			}
-			removeRevisions(tx.Tx, id)
+			removeRevisions(tx.SQL, id)
 			return nil
 		})
 	})

@@ -77,7 +77,7 @@ func (s *Service) Upload(ctx context.Context, in Upload, body rest.File) (*Docum
 		if err != nil || !revised {
 			return d, err
 		}
-		return d, insertRevision(tx.Tx, d.ID, Revision{ids.At(d.UpdatedAt), content, d.UpdatedAt, tx.Actor.ID}, file)
+		return d, insertRevision(tx.SQL, d.ID, Revision{ids.At(d.UpdatedAt), content, d.UpdatedAt, tx.Actor.ID}, file)
 	})
 }
 

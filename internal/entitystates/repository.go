@@ -20,9 +20,7 @@ var store = gate.Store[Key, EntityState]{
 		query.Where("service = ? AND entity_type = ? AND entity_id = ?", key.Service, key.EntityType, key.EntityID)
 	},
 	LockInBulk: lock,
-	Workspace:  "workspace_id",
-	Project:    "project_id",
-	Unfiled:    "unfiled_in",
+	Visibility: gate.Visibility{Workspace: "workspace_id", Project: "project_id", Unfiled: "unfiled_in"},
 	Insert:     insert,
 	Update:     update,
 	Delete:     remove,
@@ -84,7 +82,7 @@ func (s Selection) apply(_ *gate.Tx, query *postgres.Select) {
 func (s *Service) countByState(tx *gate.Tx, selection Selection) ([]*StateCount, error) {
 	query := s.kind.SelectFrom(tx, `SELECT state, count(*) FROM entity_states`)
 	selection.apply(tx, query)
-	return postgres.Summary[StateCount](tx, query.Then("GROUP BY state ORDER BY state"))
+	return postgres.Summary[StateCount](tx.SQL, query.Then("GROUP BY state ORDER BY state"))
 }
 
 // lockBehind locks the next entities of a machine, after a given id, that are not on a version.

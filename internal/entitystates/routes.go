@@ -11,7 +11,9 @@ func (s *Service) Routes(api *route.API) {
 	entities := &route.Collection[Key, EntityState]{
 		API: api, Kind: s.kind, Path: route.V1 + "/entity-states", Key: "{service}/{entity_type}/{entity_id}", Tag: "Entity states",
 	}
-	entities.Mount()
+	route.Get(entities, s.kind.Get)
+	route.History(entities, s.kind.History)
+	route.Transitions(entities, s.Transition)
 	register := entities.One(http.MethodPut, "", "register", "Register %s")
 	register.Description = "A repeat changes nothing. One with another machine, workspace or project gets 409."
 	route.Handle(api, register, s.Register)

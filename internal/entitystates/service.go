@@ -2,10 +2,12 @@ package entitystates
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/fsm"
@@ -25,18 +27,18 @@ type Machines interface {
 type Service struct {
 	gate     *gate.Gate
 	kind     *gate.Kind[Key, EntityState]
-	places   *gate.Places
+	places   *refs.Places
 	machines Machines
 }
 
 // NewService defines entity states at the gate.
-func NewService(g *gate.Gate, places *gate.Places, machines Machines) *Service {
+func NewService(g *gate.Gate, places *refs.Places, machines Machines) *Service {
 	s := &Service{gate: g, places: places, machines: machines}
 	g.Permissions.Add(Approve)
 	s.kind = gate.Define(g, gate.Kind[Key, EntityState]{
 		Type: "entity_state", Store: store, ReadPermission: Read, WritePermission: Write, DeletePermission: Delete,
-		MachineOf: s.machineOf, BatchMoves: true,
-		Meets: (*EntityState).meets,
+		MachineOf: s.machineOf,
+		Meets:     (*EntityState).meets,
 		OnMove: func(_ *gate.Tx, e *EntityState, move gate.AllowedMove) error {
 			e.LastTransitionFrom = &move.Previous
 			return nil
@@ -61,7 +63,7 @@ func (s *Service) machineOf(tx *gate.Tx, e *EntityState) (machine *fsm.Machine, 
 // Register makes an entity known. A repeat changes nothing, so a service can call it before every move.
 func (s *Service) Register(ctx context.Context, key Key, in Registration) (rest.Put[*EntityState], error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (put rest.Put[*EntityState], err error) {
-		tx.Lock("entity", tx.Organization().String(), string(key.Service), string(key.EntityType), string(key.EntityID))
+		tx.SQL.Lock("entity", tx.Organization().String(), string(key.Service), string(key.EntityType), string(key.EntityID))
 		put.Value, err = s.kind.Update(tx, key, func(e *EntityState) error { return s.checkRepeat(tx, e, in) })
 		if put.Created = fault.NotFound.Matches(err); put.Created {
 			put.Value, err = s.kind.Create(tx, func(e *EntityState) error {
@@ -149,5 +151,12 @@ func (s *Service) Summarize(ctx context.Context, selection Selection) (*StateSum
 			summary.Total += count.Count
 		}
 		return summary, err
+	})
+}
+
+// Transition moves an entity. This is the busiest write, and it touches no row but the entity's own, so it is batched.
+func (s *Service) Transition(ctx context.Context, key Key, t gate.Transition) (*EntityState, error) {
+	return gate.WriteBatched(ctx, s.gate, s.kind.Type, fmt.Sprint(key), func(tx *gate.Tx) (*EntityState, error) {
+		return s.kind.Move(tx, key, t)
 	})
 }

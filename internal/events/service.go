@@ -49,7 +49,7 @@ func (s *Service) start(ctx context.Context, field string, asked *int64) (after,
 		if _, err := s.trail.Visible(tx); err != nil {
 			return 0, err
 		}
-		return ledger.Size(tx.Tx)
+		return ledger.Size(tx.SQL)
 	})
 	if err != nil || asked == nil {
 		return beforeFirst, size, err
@@ -77,7 +77,7 @@ func (s *Service) read(ctx context.Context, after, size int64, limit int) (*Feed
 				return nil, err
 			}
 			// Windows of large entries must not add up, either.
-			if feed.LastPosition < stop-1 || tx.BytesRead() > enoughBytes {
+			if feed.LastPosition < stop-1 || tx.SQL.BytesRead() > enoughBytes {
 				break
 			}
 			window = min(2*window, widestWindow)
@@ -94,7 +94,7 @@ func (s *Service) extend(tx *gate.Tx, feed *Feed, stop int64, limit int) error {
 	if err != nil {
 		return err
 	}
-	events, next, err := ledger.ReadEvents(tx.Tx, query, feed.LastPosition+1, stop)
+	events, next, err := ledger.ReadEvents(tx.SQL, query, feed.LastPosition+1, stop)
 	feed.Items, feed.LastPosition = append(feed.Items, events...), next-1
 	if len(feed.Items) > limit {
 		feed.Items, feed.LastPosition = feed.Items[:limit], feed.Items[limit].Position-1

@@ -44,7 +44,7 @@ func (s *sizes) of(ctx context.Context) (int64, error) {
 	recent.mu.Lock()
 	defer recent.mu.Unlock()
 	if now := time.Now(); now.Sub(recent.read) > pollInterval*9/10 {
-		size, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (int64, error) { return ledger.Size(tx.Tx) })
+		size, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (int64, error) { return ledger.Size(tx.SQL) })
 		if err != nil {
 			return 0, err
 		}

@@ -42,7 +42,7 @@ func (s *Service) Enrol(ctx context.Context, in NewEnrolment) (*Enrolment, error
 		if err != nil {
 			return err
 		}
-		saveEnrolment(tx.Tx, tx.Caller, enrolment, s.Keys.Seal(state, enrolmentBinding(enrolment.ID)))
+		saveEnrolment(tx.SQL, tx.Caller, enrolment, s.Keys.Seal(state, enrolmentBinding(enrolment.ID)))
 		return s.record(tx, h, trail.PermissionCheck, "auth.enrolment_begun", func(e *trail.Entry) { e.Note("method", in.Method) })
 	})
 	return enrolment, err
@@ -62,7 +62,7 @@ func (s *Service) Create(ctx context.Context, in NewFactor) (*EnrolledFactor, er
 		if err != nil {
 			return nil, err
 		}
-		deleteEnrolment(tx.Tx, h.id)
+		deleteEnrolment(tx.SQL, h.id)
 		enrolled := &EnrolledFactor{Factor: *factor}
 		if len(h.factors) == 0 {
 			enrolled.RecoveryCodes, err = s.issueRecoveryCodes(tx, h)
@@ -73,7 +73,7 @@ func (s *Service) Create(ctx context.Context, in NewFactor) (*EnrolledFactor, er
 
 // complete checks the first proof of a factor, and gives the factor what checks the later ones.
 func (s *Service) complete(tx *gate.Tx, h *holder, in NewFactor, f *Factor) error {
-	pending, err := findEnrolment(tx, tx.Caller.Session, in.EnrolmentID, tx.Now())
+	pending, err := findEnrolment(tx.SQL, tx.Caller.Session, in.EnrolmentID, tx.Now())
 	if errors.Is(err, postgres.ErrNoRows) {
 		return fault.Invalid("enrolment_id", "names no enrolment of this sign-in, or one that has ended; begin again")
 	}

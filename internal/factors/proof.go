@@ -132,7 +132,7 @@ func (s *Service) meet(ctx context.Context, d demand) error {
 
 // judge spends all of a proof, or none of it.
 func (s *Service) judge(tx *gate.Tx, h *holder, d demand) (*fault.Error, error) {
-	if err := failures(h.id).Check(tx, tx.Now()); err != nil {
+	if err := failures(h.id).Check(tx.SQL, tx.Now()); err != nil {
 		return nil, err
 	}
 	if d.shown == (access.SecondFactor{}) {
@@ -149,7 +149,7 @@ func (s *Service) judge(tx *gate.Tx, h *holder, d demand) (*fault.Error, error) 
 	for _, part := range parts {
 		part.spend()
 		if part.factor != nil {
-			noteUse(tx.Tx, part.factor, tx.Now())
+			noteUse(tx.SQL, part.factor, tx.Now())
 		}
 		err := s.record(tx, h, trail.PermissionCheck, "auth.factor_used", func(e *trail.Entry) {
 			e.Note("purpose", d.purpose.kind)
@@ -191,7 +191,7 @@ func (s *Service) ask(tx *gate.Tx, h *holder, d demand) (*fault.Error, error) {
 	var methods []string
 	refusal := d.missing.New("")
 	if len(h.with(access.WebAuthn)) > 0 && s.party.unavailable == nil {
-		options, err := s.challenge(tx.Tx, h, d.purpose)
+		options, err := s.challenge(tx.SQL, h, d.purpose)
 		if err != nil {
 			return nil, err
 		}
@@ -209,7 +209,7 @@ func (s *Service) ask(tx *gate.Tx, h *holder, d demand) (*fault.Error, error) {
 }
 
 func (s *Service) fail(tx *gate.Tx, h *holder, d demand, refusal *fault.Error) (*fault.Error, error) {
-	if _, err := failures(h.id).Count(tx, tx.Now()); err != nil {
+	if _, err := failures(h.id).Count(tx.SQL, tx.Now()); err != nil {
 		return nil, err
 	}
 	return refusal, s.record(tx, h, trail.AuthFailed, "auth.factor_failed", func(e *trail.Entry) {

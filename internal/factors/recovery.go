@@ -18,7 +18,7 @@ const (
 // RecoveryStatus counts the caller's unused recovery codes.
 func (s *Service) RecoveryStatus(ctx context.Context) (RecoveryStatus, error) {
 	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (RecoveryStatus, error) {
-		remaining, err := countRecoveryCodes(tx, tx.Caller.ID)
+		remaining, err := countRecoveryCodes(tx.SQL, tx.Caller.ID)
 		return RecoveryStatus{remaining}, err
 	})
 }
@@ -44,7 +44,7 @@ func (s *Service) issueRecoveryCodes(tx *gate.Tx, h *holder) ([]string, error) {
 		codes[i] = strings.Join([]string{random[:4], random[4:8], random[8:12], random[12:16]}, "-")
 		digests[i] = s.recoveryDigest(h, codes[i])
 	}
-	replaceRecoveryCodes(tx.Tx, h.id, digests)
+	replaceRecoveryCodes(tx.SQL, h.id, digests)
 	return codes, s.record(tx, h, trail.EntityUpdated, "user.recovery_codes_issued", func(e *trail.Entry) { e.Note("count", len(codes)) })
 }
 
@@ -57,12 +57,12 @@ func (s *Service) recoveryDigest(h *holder, code string) []byte {
 
 func (s *Service) checkRecoveryCode(tx *gate.Tx, h *holder, code string) (*accepted, error) {
 	digest := s.recoveryDigest(h, code)
-	unused, err := hasRecoveryCode(tx, h.id, digest)
+	unused, err := hasRecoveryCode(tx.SQL, h.id, digest)
 	if err != nil {
 		return nil, err
 	}
 	if !unused {
 		return nil, fault.Invalid(recoveryField, "is wrong, or has been used already")
 	}
-	return &accepted{field: recoveryField, spend: func() { spendRecoveryCode(tx.Tx, h.id, digest) }}, nil
+	return &accepted{field: recoveryField, spend: func() { spendRecoveryCode(tx.SQL, h.id, digest) }}, nil
 }

@@ -34,7 +34,7 @@ var store = gate.Store[owned, Factor]{
 	Delete: func(tx *postgres.Tx, f *Factor) { tx.QueueOne(`DELETE FROM factors WHERE id = $1`, f.ID) },
 }
 
-func factorsOf(tx postgres.Querier, user uuid.UUID) ([]*Factor, error) {
+func factorsOf(tx *postgres.Tx, user uuid.UUID) ([]*Factor, error) {
 	return postgres.All[Factor](tx, selectFactors+` WHERE user_id = $1 ORDER BY id`, user)
 }
 
@@ -56,7 +56,7 @@ func saveEnrolment(tx *postgres.Tx, caller *access.Caller, e *Enrolment, sealed 
 		e.ID, caller.ID, caller.Session, e.Method, sealed, e.ExpiresAt)
 }
 
-func findEnrolment(tx postgres.Querier, session, id uuid.UUID, now time.Time) (*pendingEnrolment, error) {
+func findEnrolment(tx *postgres.Tx, session, id uuid.UUID, now time.Time) (*pendingEnrolment, error) {
 	return postgres.One[pendingEnrolment](tx,
 		`SELECT method, sealed FROM factor_enrolments WHERE id = $1 AND session_id = $2 AND expires_at > $3`, id, session, now)
 }
@@ -77,7 +77,7 @@ func saveChallenge(tx *postgres.Tx, user uuid.UUID, challenge string, p purpose,
 		user, mostOpen)
 }
 
-func openChallenges(tx postgres.Querier, user uuid.UUID, p purpose, now time.Time) ([]string, error) {
+func openChallenges(tx *postgres.Tx, user uuid.UUID, p purpose, now time.Time) ([]string, error) {
 	return postgres.Values[string](tx,
 		`SELECT challenge FROM factor_challenges WHERE user_id = $1 AND purpose = $2 AND expires_at > $3`, user, p.String(), now)
 }
@@ -86,7 +86,7 @@ func spendChallenge(tx *postgres.Tx, user uuid.UUID, challenge string) {
 	tx.Queue(`DELETE FROM factor_challenges WHERE user_id = $1 AND challenge = $2`, user, challenge)
 }
 
-func stepIsSpent(tx postgres.Querier, user uuid.UUID, step int64) (bool, error) {
+func stepIsSpent(tx *postgres.Tx, user uuid.UUID, step int64) (bool, error) {
 	return postgres.Value[bool](tx, `SELECT EXISTS (SELECT FROM totp_steps WHERE user_id = $1 AND step >= $2)`, user, step)
 }
 
@@ -104,11 +104,11 @@ func replaceRecoveryCodes(tx *postgres.Tx, user uuid.UUID, digests [][]byte) {
 	}
 }
 
-func countRecoveryCodes(tx postgres.Querier, user uuid.UUID) (int, error) {
+func countRecoveryCodes(tx *postgres.Tx, user uuid.UUID) (int, error) {
 	return postgres.Value[int](tx, `SELECT count(*) FROM recovery_codes WHERE user_id = $1`, user)
 }
 
-func hasRecoveryCode(tx postgres.Querier, user uuid.UUID, digest []byte) (bool, error) {
+func hasRecoveryCode(tx *postgres.Tx, user uuid.UUID, digest []byte) (bool, error) {
 	return postgres.Value[bool](tx, `SELECT EXISTS (SELECT FROM recovery_codes WHERE user_id = $1 AND digest = $2)`, user, digest)
 }
 

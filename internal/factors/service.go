@@ -59,7 +59,7 @@ func (s *Service) lock(tx *gate.Tx, user uuid.UUID) (h *holder, err error) {
 	if h.email, _, err = s.Accounts.Introduce(tx, user); err != nil {
 		return nil, err
 	}
-	h.factors, err = factorsOf(tx, user)
+	h.factors, err = factorsOf(tx.SQL, user)
 	return h, err
 }
 
@@ -102,10 +102,10 @@ func (s *Service) Remove(ctx context.Context, id uuid.UUID, in Reauthentication)
 	}
 	return removed, s.reauthenticate(ctx, purpose{"removal", id.String()}, in, func(tx *gate.Tx, h *holder) error {
 		if len(h.factors) == 1 {
-			replaceRecoveryCodes(tx.Tx, h.id, nil)
+			replaceRecoveryCodes(tx.SQL, h.id, nil)
 		}
 		// An enrolment that the factor vouched for goes with it.
-		deleteEnrolment(tx.Tx, h.id)
+		deleteEnrolment(tx.SQL, h.id)
 		_, err := s.kind.Delete(tx, own(ctx, id), nil)
 		return err
 	})
@@ -113,12 +113,12 @@ func (s *Service) Remove(ctx context.Context, id uuid.UUID, in Reauthentication)
 
 // Drop removes all factors of a user whose account is locked, as part of a reset or a deletion.
 func (s *Service) Drop(tx *gate.Tx, user uuid.UUID) error {
-	factors, err := factorsOf(tx, user)
+	factors, err := factorsOf(tx.SQL, user)
 	if err != nil {
 		return err
 	}
-	replaceRecoveryCodes(tx.Tx, user, nil)
-	failures(user).Clear(tx.Tx)
+	replaceRecoveryCodes(tx.SQL, user, nil)
+	failures(user).Clear(tx.SQL)
 	return tx.Cascade(func() error {
 		for _, f := range factors {
 			if _, err := s.kind.Delete(tx, owned{user, f.ID}, nil); err != nil {

@@ -58,7 +58,7 @@ func confirmTOTP(tx *gate.Tx, h *holder, secret []byte, code string) error {
 	if !found {
 		return errWrongCode
 	}
-	spendStep(tx.Tx, h.id, step)
+	spendStep(tx.SQL, h.id, step)
 	return nil
 }
 
@@ -77,14 +77,14 @@ func (s *Service) checkTOTP(tx *gate.Tx, h *holder, code string) (*accepted, err
 		if !found {
 			continue
 		}
-		spent, err := stepIsSpent(tx, h.id, step)
+		spent, err := stepIsSpent(tx.SQL, h.id, step)
 		if err != nil {
 			return nil, err
 		}
 		if spent {
 			return nil, fault.Invalid(field, "has been used already; wait for the app's next code")
 		}
-		return &accepted{field, app, func() { spendStep(tx.Tx, h.id, step) }}, nil
+		return &accepted{field, app, func() { spendStep(tx.SQL, h.id, step) }}, nil
 	}
 	return nil, errWrongCode
 }

@@ -120,7 +120,7 @@ func (s *Service) checkKey(tx *gate.Tx, h *holder, p purpose, answer jsonx.Objec
 		return nil, errNotAnAnswer.Because(err)
 	}
 	signed := parsed.Response.CollectedClientData
-	open, err := openChallenges(tx, h.id, p, tx.Now())
+	open, err := openChallenges(tx.SQL, h.id, p, tx.Now())
 	if err != nil {
 		return nil, err
 	}
@@ -140,7 +140,7 @@ func (s *Service) checkKey(tx *gate.Tx, h *holder, p purpose, answer jsonx.Objec
 	}
 	key := ring.keys[ring.index(credential.ID)]
 	key.Sealed = s.Keys.Seal(counted, key.binding())
-	return &accepted{keyField, key, func() { spendChallenge(tx.Tx, h.id, signed.Challenge) }}, nil
+	return &accepted{keyField, key, func() { spendChallenge(tx.SQL, h.id, signed.Challenge) }}, nil
 }
 
 func (s *Service) refuseAnswer(signed protocol.CollectedClientData, cause error) error {

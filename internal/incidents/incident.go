@@ -10,6 +10,7 @@ import (
 	"commandcentral/internal/incidents/alert"
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/text"
@@ -38,7 +39,7 @@ type Incident struct {
 	AlertCount     int64          `json:"alert_count" audit:"-" doc:"How often an alert has fired for it. This raises no version."`
 	AlertNames     []string       `json:"alert_names" audit:"-" doc:"The first 200 names of the alerts that have fired in its group. This raises no version."`
 	LastEventAt    time.Time      `json:"last_event_at" audit:"-" doc:"When its timeline last grew. This raises no version."`
-	Warnings       gate.Warnings  `json:"warnings,omitempty" db:"-" audit:"-" doc:"Only in the answer to a change that gives it to someone who cannot see it or act on it."`
+	Warnings       fault.Warnings `json:"warnings,omitempty" db:"-" audit:"-" doc:"Only in the answer to a change that gives it to someone who cannot see it or act on it."`
 
 	// pending events are stored together with the incident.
 	pending []*IncidentEvent

@@ -63,7 +63,7 @@ func (s *Service) ingest(ctx context.Context, a *alert.Alert, find func(*gate.Tx
 		if to.assignee != nil {
 			s.People.Hold(tx)
 		}
-		i, err := lockOpen(tx.Tx, tx.Caller.Service, a.Key)
+		i, err := lockOpen(tx.SQL, tx.Caller.Service, a.Key)
 		if err != nil {
 			return AlertReceipt{}, err
 		}
@@ -98,7 +98,7 @@ func (s *Service) open(tx *gate.Tx, to destination, a *alert.Alert) (*Incident, 
 		i.Title, i.Description, i.Severity, i.DedupKey, i.AlertCount = a.Title, text.OrNil(a.Description), a.Severity, &a.Key, 1
 		if a.Group != nil {
 			i.AlertNames = a.Group.Names
-			saveSender(tx.Tx, i.ID, newSender(a.Group, tx.Now()))
+			saveSender(tx.SQL, i.ID, newSender(a.Group, tx.Now()))
 		}
 		i.trigger(tx)
 		i.note(tx, EventIngested, a)
@@ -129,7 +129,7 @@ func (s *Service) join(tx *gate.Tx, i *Incident, a *alert.Alert) (Outcome, error
 		if a.Action == alert.Trigger {
 			i.AlertCount++
 		}
-		appendEvents(tx.Tx, i, e.OccurredAt)
+		appendEvents(tx.SQL, i, e.OccurredAt)
 		e.Note("event_id", ingested.ID)
 	})
 }

@@ -21,11 +21,10 @@ const incidentColumns = `
 const selectIncidents = incidentColumns + ` FROM incidents`
 
 var store = gate.Store[uuid.UUID, Incident]{
-	Select:    selectIncidents,
-	Workspace: "workspace_id",
-	Service:   "service_id",
-	Insert:    insert,
-	Update:    update,
+	Select:     selectIncidents,
+	Visibility: gate.Visibility{Workspace: "workspace_id", Service: "service_id"},
+	Insert:     insert,
+	Update:     update,
 	Constraints: postgres.Constraints{
 		"incidents_service_fkey":  fault.Invalid("service_id", "names a service that has just been deleted"),
 		"incidents_assignee_fkey": assigneeGone.New("The assignee's record has just been merged or deleted. Try again."),

@@ -41,9 +41,9 @@ func summarize(tx *gate.Tx, f Selection, starts []time.Time) ([]*group, error) {
 	query := postgres.NewSelect(selectGroups).
 		Then(`FROM incidents, LATERAL (SELECT width_bucket(triggered_at, ?::timestamptz[]) - 1 AS period) bucket`, starts).
 		Where("organization_id = ?", tx.Organization())
-	store.Restrict(tx, query)
+	tx.Restrict(query, store.Visibility)
 	f.apply(query)
-	return postgres.Summary[group](tx, query.Then(`
+	return postgres.Summary[group](tx.SQL, query.Then(`
 		GROUP BY CUBE (service_id, period)
 		ORDER BY max(count(*)) OVER (PARTITION BY service_id) DESC, service_id, period NULLS FIRST`))
 }

@@ -46,7 +46,7 @@ func rarestBeginning(tx *gate.Tx, search string) (string, error) {
 	if len(beginnings) == 0 {
 		return "", nil
 	}
-	rarest, err := postgres.Value[string](tx, `
+	rarest, err := postgres.Value[string](tx.SQL, `
 		SELECT beginning
 		FROM unnest($2::text[]) AS beginning, LATERAL (
 			SELECT count(*) AS found FROM (
@@ -74,6 +74,6 @@ func (s *Service) selectFor(tx *gate.Tx, search string) (*postgres.Select, error
 		      WHERE organization_id = ? AND word >= ? AND word < ? ORDER BY id DESC) found
 		JOIN LATERAL (SELECT * FROM incidents WHERE organization_id = ? AND id = found.id OFFSET 0) incidents USING (id)`,
 		tx.Organization(), beginning, beginning+string(utf8.MaxRune), tx.Organization())
-	store.Restrict(tx, query)
+	tx.Restrict(query, store.Visibility)
 	return query, nil
 }

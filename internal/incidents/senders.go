@@ -59,7 +59,7 @@ func newSender(g *alert.Group, now time.Time) *AlertSender {
 
 // replaceAlerts puts a notification in place of its sender's last, and returns all of the incident's senders.
 func replaceAlerts(tx *gate.Tx, i *Incident, g *alert.Group) ([]*AlertSender, error) {
-	known, err := findSenders(tx.Tx, i.ID)
+	known, err := findSenders(tx.SQL, i.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -87,9 +87,9 @@ func replaceAlerts(tx *gate.Tx, i *Incident, g *alert.Group) ([]*AlertSender, er
 		dropped, others = others[:1], others[1:]
 	}
 	for _, s := range dropped {
-		deleteSender(tx.Tx, i.ID, s)
+		deleteSender(tx.SQL, i.ID, s)
 	}
-	saveSender(tx.Tx, i.ID, sender)
+	saveSender(tx.SQL, i.ID, sender)
 	return append(others, sender), nil
 }
 
@@ -131,12 +131,12 @@ func (s *Service) hear(tx *gate.Tx, i *Incident, g *alert.Group) (firing bool, e
 	}
 	before := *i
 	if i.AlertNames = union(i.AlertNames, g.Names, alert.MostNames); len(i.AlertNames) > len(before.AlertNames) {
-		updateNames(tx.Tx, &before, i)
+		updateNames(tx.SQL, &before, i)
 	}
 	until := firingUntil(senders)
 	firing = until.After(tx.Now())
 	if firing && g.Firing == 0 {
-		err = s.lapses.Set(tx.Tx, lapse{jobs.Due{At: until}, i.ID})
+		err = s.lapses.Set(tx.SQL, lapse{jobs.Due{At: until}, i.ID})
 	}
 	return firing, err
 }
@@ -149,7 +149,7 @@ func (s *Service) resolveLapsed(ctx context.Context, job jobs.Job[lapse]) error 
 		if err != nil || i.State == Resolved {
 			return i, err
 		}
-		senders, err := findSenders(tx.Tx, i.ID)
+		senders, err := findSenders(tx.SQL, i.ID)
 		if err != nil || !anyResolved(senders) {
 			return i, err
 		}
@@ -173,7 +173,7 @@ func (s *Service) Alerts(ctx context.Context, p route.Paged[uuid.UUID]) (page.Pa
 		if _, err := s.kind.Open(tx, p.Key); err != nil {
 			return page.Page[*AlertSender]{}, err
 		}
-		senders, err := pageSenders(tx.Tx, p.Key, p.Page)
+		senders, err := pageSenders(tx.SQL, p.Key, p.Page)
 		for _, sender := range senders.Items {
 			sender.Silent = sender.Firing > 0 && !sender.silentAt().After(tx.Now())
 		}

@@ -8,6 +8,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jobs"
@@ -25,23 +26,24 @@ type Services interface {
 
 // People are those who can be given an incident.
 type People interface {
-	gate.Locator
+	refs.Locator
 	// Hold keeps every person's id from changing until the transaction ends. It costs no round trip.
 	Hold(tx *gate.Tx)
 }
 
 // Deps are the other domains that incidents ask.
 type Deps struct {
+	Subjects access.Subjects
 	Services Services
 	People   People
 	Queue    *jobs.Queue
-	// Resolved runs in the transaction that resolves an incident, as something that follows from it.
-	Resolved func(tx *gate.Tx, incident uuid.UUID) error
 }
 
 // Service holds the rules for incidents.
 type Service struct {
 	Deps
+	// Resolved has the id of an incident that is resolved.
+	Resolved gate.Topic[uuid.UUID]
 
 	gate *gate.Gate
 	// alerted is kind as it is to a key that is bound to a service.
@@ -95,7 +97,7 @@ func checkDedupKey(tx *gate.Tx, service uuid.UUID, key *text.Exact) error {
 	if key == nil {
 		return nil
 	}
-	open, err := lockOpen(tx.Tx, service, *key)
+	open, err := lockOpen(tx.SQL, service, *key)
 	if open != nil {
 		return fault.Duplicate("dedup_key", "is that of the service's open incident "+open.ID.String())
 	}
@@ -109,7 +111,7 @@ func (s *Service) checkAssignee(tx *gate.Tx, had *uuid.UUID, i *Incident) error 
 	if _, err := s.People.Locate(tx, "assignee_id", *i.AssigneeID); err != nil {
 		return err
 	}
-	return tx.WarnOfHandover(&i.Warnings, "assignee_id", *i.AssigneeID, i.Place(), Read, Write)
+	return refs.WarnOfHandover(tx, s.Subjects, &i.Warnings, "assignee_id", *i.AssigneeID, i.Place(), Read, Write)
 }
 
 // List pages through the incidents that the caller sees.
@@ -136,7 +138,7 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in IncidentUpdate) (
 			in.Severity.Apply(&i.Severity)
 			in.AssigneeID.Apply(&i.AssigneeID)
 			i.noteEdit(tx, &before)
-			replaceWords(tx.Tx, &before, i)
+			replaceWords(tx.SQL, &before, i)
 			return s.checkAssignee(tx, before.AssigneeID, i)
 		})
 	})
@@ -152,7 +154,7 @@ func (s *Service) onMove(tx *gate.Tx, i *Incident, move gate.AllowedMove) error 
 	case Resolved:
 		i.ResolvedAt = new(i.StateChangedAt)
 		i.note(tx, EventResolved, how)
-		return tx.Cascade(func() error { return s.Resolved(tx, i.ID) })
+		return s.Resolved.Publish(tx, i.ID)
 	default:
 		return fmt.Errorf("incidents have no rule for a move to %q", i.State)
 	}
@@ -160,7 +162,7 @@ func (s *Service) onMove(tx *gate.Tx, i *Incident, move gate.AllowedMove) error 
 
 // HoldOpen reports whether a workspace has this incident open, and keeps it so until the transaction ends.
 func (*Service) HoldOpen(tx *gate.Tx, workspace, id uuid.UUID) (bool, error) {
-	return holdOpen(tx.Tx, workspace, id)
+	return holdOpen(tx.SQL, workspace, id)
 }
 
 // MovePerson hands all of a person's incidents to another id. It runs inside Tx.Cascade.
@@ -177,7 +179,7 @@ func (s *Service) MovePerson(tx *gate.Tx, from, to uuid.UUID) error {
 	})
 }
 
-// Locate implements gate.Locator.
+// Locate implements refs.Locator.
 func (s *Service) Locate(tx *gate.Tx, field string, id uuid.UUID) (access.Place, error) {
 	return s.kind.Locate(tx, field, id)
 }

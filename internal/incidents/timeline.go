@@ -123,7 +123,7 @@ func (s *Service) Events(ctx context.Context, f EventFilter) (page.Page[*Inciden
 		if _, err := s.kind.Open(tx, f.IncidentID); err != nil {
 			return page.Page[*IncidentEvent]{}, err
 		}
-		return pageEvents(tx.Tx, f)
+		return pageEvents(tx.SQL, f)
 	})
 }
 
@@ -140,7 +140,7 @@ func (s *Service) Comment(ctx context.Context, id uuid.UUID, in NewComment) (*In
 		comment := i.note(tx, EventCommented, in)
 		action := gate.CustomAction{EventType: trail.EntityUpdated, EventName: "incident.commented", Permission: Write, Input: comment.Metadata}
 		return comment, s.kind.Do(tx, i, action, func(e *trail.Entry) {
-			appendEvents(tx.Tx, i, e.OccurredAt)
+			appendEvents(tx.SQL, i, e.OccurredAt)
 			e.Note("event_id", comment.ID)
 		})
 	})

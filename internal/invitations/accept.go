@@ -20,7 +20,7 @@ var errBadToken = fault.Invalid("token", "is not valid, or no longer is; ask for
 // Accept makes the holder of a token a member, with a new account or the one that they are signed in to.
 func (s *Service) Accept(ctx context.Context, in Acceptance) (*Welcome, error) {
 	found, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (*address, error) {
-		return findByToken(tx.Tx, secrets.Hash(strings.TrimSpace(in.Token)))
+		return findByToken(tx.SQL, secrets.Hash(strings.TrimSpace(in.Token)))
 	})
 	if errors.Is(err, postgres.ErrNoRows) {
 		return nil, errBadToken
@@ -37,7 +37,7 @@ func (s *Service) Accept(ctx context.Context, in Acceptance) (*Welcome, error) {
 		if err := tx.Watch(ids.Of(found.CreatedBy)); err != nil {
 			return nil, err
 		}
-		organization, err := s.Organization(tx.Tx)
+		organization, err := s.Organization(tx.SQL)
 		if err != nil {
 			return nil, err
 		}

@@ -72,7 +72,7 @@ func findByToken(tx *postgres.Tx, hash string) (*address, error) {
 
 // selectPending starts a query for pending invitations. Those who make or revoke any take turns from here on.
 func (s *Service) selectPending(tx *gate.Tx, f InvitationFilter) *postgres.Select {
-	tx.Lock("invitations", tx.Organization().String())
+	tx.SQL.Lock("invitations", tx.Organization().String())
 	f.Status = new(Pending)
 	query := s.kind.Select(tx)
 	f.apply(tx, query)

@@ -11,6 +11,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
@@ -40,7 +41,7 @@ type Memberships interface {
 type Deps struct {
 	Accounts     Accounts
 	Memberships  Memberships
-	Workspaces   gate.Locator
+	Workspaces   refs.Locator
 	Organization func(*postgres.Tx) (access.OrganizationInfo, error)
 	Outbox       *mail.Outbox
 }
@@ -135,11 +136,11 @@ func (s *Service) issue(tx *gate.Tx, in NewInvitation, replaced InvitationFilter
 	if !invitation.Mailed {
 		return &IssuedInvitation{*invitation, token}, nil
 	}
-	organization, err := s.Organization(tx.Tx)
+	organization, err := s.Organization(tx.SQL)
 	if err != nil {
 		return nil, err
 	}
-	return &IssuedInvitation{Invitation: *invitation}, s.Outbox.Send(tx.Tx, s.mail(invitation, organization.Name, token))
+	return &IssuedInvitation{Invitation: *invitation}, s.Outbox.Send(tx.SQL, s.mail(invitation, organization.Name, token))
 }
 
 func (s *Service) checkRights(tx *gate.Tx, in NewInvitation) error {
@@ -149,7 +150,7 @@ func (s *Service) checkRights(tx *gate.Tx, in NewInvitation) error {
 	if in.Role == access.Owner && in.WorkspaceIDs != nil {
 		return fault.Invalid("workspace_ids", "must be null for an owner, who sees every workspace")
 	}
-	if err := gate.CheckAdded(tx, s.Workspaces, "workspace_ids", nil, in.WorkspaceIDs); err != nil {
+	if err := refs.CheckAdded(tx, s.Workspaces, "workspace_ids", nil, in.WorkspaceIDs); err != nil {
 		return err
 	}
 	return tx.CheckGrant(access.MemberRights(in.Role, nil, in.WorkspaceIDs))
@@ -207,7 +208,7 @@ POST %[4]s/api/v1/invitations/accept
 `, organization, i.Role, i.ExpiresAt.Format("2 January 2006, 15:04 MST"), s.Outbox.PublicURL, token)}
 }
 
-// LimitedTo implements gate.Limited.
+// LimitedTo implements refs.Limited.
 func (s *Service) LimitedTo(tx *gate.Tx, place access.Place) (string, error) {
-	return s.kind.Describe(tx, s.selectPending(tx, InvitationFilter{}).Where("? = ANY (workspace_ids)", place.Workspace), "pending invitation")
+	return refs.Describe(tx, s.kind, s.selectPending(tx, InvitationFilter{}).Where("? = ANY (workspace_ids)", place.Workspace), "pending invitation")
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/postgres"
@@ -41,7 +42,7 @@ func (s *Service) Create(ctx context.Context, in NewLocation) (*Location, error)
 func (s *Service) Update(ctx context.Context, id uuid.UUID, in LocationUpdate) (*Location, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Location, error) {
 		if in.ParentID.Sent {
-			hierarchy.Lock(tx.Tx)
+			hierarchy.Lock(tx.SQL)
 		}
 		return s.Kind.Update(tx, id, func(l *Location) error {
 			parent := l.ParentID
@@ -76,7 +77,7 @@ func (s *Service) check(tx *gate.Tx, formerParent *uuid.UUID, l *Location) error
 	if c := l.Coordinates; c != nil {
 		c.CoordinateSystem = cmp.Or(c.CoordinateSystem, "WGS84")
 	}
-	return gate.CheckParent(tx, hierarchy, s.Kind, "parent_id", l.ID, formerParent, l.ParentID)
+	return refs.CheckParent(tx, hierarchy, s.Kind, "parent_id", l.ID, formerParent, l.ParentID)
 }
 
 // List pages through the locations.

@@ -11,6 +11,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 )
 
@@ -62,7 +63,7 @@ func (s *Service) Eligibility(ctx context.Context, q EligibilityQuery) (Eligibil
 			if err != nil {
 				return out, fault.Invalid("ids", "must be UUIDs, with commas between them")
 			}
-			obstacle, actorType, err := tx.Obstacle(id, place, needed...)
+			obstacle, actorType, err := refs.Obstacle(tx, s.Subjects, id, place, needed...)
 			if err != nil {
 				return out, err
 			}

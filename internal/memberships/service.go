@@ -12,6 +12,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/page"
@@ -45,12 +46,14 @@ type People interface {
 
 // Deps is what the service depends on.
 type Deps struct {
+	Enter       postgres.Enter
+	Subjects    access.Subjects
 	Accounts    Accounts
 	Keys        Keys
 	Invitations Invitations
 	People      People
-	Workspaces  gate.Locator
-	Places      *gate.Places
+	Workspaces  refs.Locator
+	Places      *refs.Places
 	Outbox      *mail.Outbox
 }
 
@@ -146,7 +149,7 @@ func (s *Service) checkChange(tx *gate.Tx, before, after *Membership) error {
 			return err
 		}
 	}
-	if err := gate.CheckAdded(tx, s.Workspaces, "workspace_ids", before.WorkspaceIDs, after.WorkspaceIDs); err != nil {
+	if err := refs.CheckAdded(tx, s.Workspaces, "workspace_ids", before.WorkspaceIDs, after.WorkspaceIDs); err != nil {
 		return err
 	}
 	if s.widens(before, after) {
@@ -225,14 +228,14 @@ func (s *Service) RevokeInvitationsEverywhere(tx *gate.Tx, user uuid.UUID) error
 
 // everywhere makes a following change in each of a user's organizations.
 func (s *Service) everywhere(tx *gate.Tx, user uuid.UUID, change func(membership uuid.UUID) error) error {
-	affiliations, err := s.Affiliations(tx.Tx, user)
+	affiliations, err := s.Affiliations(tx.SQL, user)
 	if err != nil {
 		return err
 	}
-	defer tx.Enter(tx.Organization())
+	defer s.Enter(tx.SQL, tx.Organization())
 	return tx.Cascade(func() error {
 		for _, affiliation := range affiliations {
-			tx.Enter(affiliation.OrganizationID)
+			s.Enter(tx.SQL, affiliation.OrganizationID)
 			if err := change(affiliation.MembershipID); err != nil {
 				return err
 			}
@@ -243,29 +246,29 @@ func (s *Service) everywhere(tx *gate.Tx, user uuid.UUID, change func(membership
 
 // HasOwner reports whether the organization has an owner yet. A disabled one counts, or an operator could make a vacancy and fill it.
 func (*Service) HasOwner(tx *gate.Tx) (bool, error) {
-	owners, err := otherOwners(tx.Tx, uuid.Nil)
+	owners, err := otherOwners(tx.SQL, uuid.Nil)
 	return len(owners) > 0, err
 }
 
 // CheckNotMember refuses an address that is already a member's.
 func (*Service) CheckNotMember(tx *gate.Tx, email text.Email) error {
-	member, err := emailIsMember(tx.Tx, email)
+	member, err := emailIsMember(tx.SQL, email)
 	if err == nil && member {
 		return errAlreadyMember
 	}
 	return err
 }
 
-// Locate implements gate.Locator for fields that name a member by their user id.
+// Locate implements refs.Locator for fields that name a member by their user id.
 func (*Service) Locate(tx *gate.Tx, field string, user uuid.UUID) (access.Place, error) {
-	_, err := findByUser(tx.Tx, user)
+	_, err := findByUser(tx.SQL, user)
 	if errors.Is(err, postgres.ErrNoRows) {
 		err = fault.Invalid(field, "must be the user id of a member")
 	}
 	return access.Place{}, err
 }
 
-// LimitedTo implements gate.Limited.
+// LimitedTo implements refs.Limited.
 func (s *Service) LimitedTo(tx *gate.Tx, place access.Place) (string, error) {
-	return s.kind.Describe(tx, s.kind.Select(tx).Where("? = ANY (workspace_ids)", place.Workspace), "member")
+	return refs.Describe(tx, s.kind, s.kind.Select(tx).Where("? = ANY (workspace_ids)", place.Workspace), "member")
 }

@@ -19,7 +19,7 @@ var ownerIsActive = fault.Code{Name: "owner_is_active", Status: http.StatusConfl
 
 // hasActiveOwner reports whether an owner, other than the one with this membership, can sign in.
 func (s *Service) hasActiveOwner(tx *gate.Tx, except uuid.UUID) (bool, error) {
-	others, err := otherOwners(tx.Tx, except)
+	others, err := otherOwners(tx.SQL, except)
 	if err != nil {
 		return false, err
 	}
@@ -28,16 +28,16 @@ func (s *Service) hasActiveOwner(tx *gate.Tx, except uuid.UUID) (bool, error) {
 
 // OwnedOnlyBy names the organizations in which no owner but this user can sign in.
 func (s *Service) OwnedOnlyBy(tx *gate.Tx, user uuid.UUID) (names []string, err error) {
-	affiliations, err := s.Affiliations(tx.Tx, user)
+	affiliations, err := s.Affiliations(tx.SQL, user)
 	if err != nil {
 		return nil, err
 	}
-	defer tx.Enter(tx.Organization())
+	defer s.Enter(tx.SQL, tx.Organization())
 	for _, a := range affiliations {
 		if a.Role != access.Owner {
 			continue
 		}
-		tx.Enter(a.OrganizationID)
+		s.Enter(tx.SQL, a.OrganizationID)
 		other, err := s.hasActiveOwner(tx, a.MembershipID)
 		if err != nil {
 			return nil, err
@@ -86,10 +86,10 @@ func (s *Service) tellOfAppointment(tx *gate.Tx, organization string, owner text
 	if !s.Outbox.Enabled() {
 		return nil
 	}
-	admins, err := postgres.Values[text.Email](tx, `
+	admins, err := postgres.Values[text.Email](tx.SQL, `
 		SELECT email FROM memberships WHERE organization_id = $1 AND (role IN ('owner', 'admin') OR email = $2)`, tx.Organization(), owner)
 	for _, admin := range admins {
-		err = errors.Join(err, s.Outbox.Send(tx.Tx, mail.Message{To: admin, Subject: organization + " has a new owner", Body: fmt.Sprintf(
+		err = errors.Join(err, s.Outbox.Send(tx.SQL, mail.Message{To: admin, Subject: organization + " has a new owner", Body: fmt.Sprintf(
 			`None of the owners of %s could sign in to CommandCentral, so a platform operator has made %s an owner.
 
 If you did not expect this, ask the operator. The audit trail has the change:

@@ -12,9 +12,9 @@ var runStore = gate.Store[uuid.UUID, OperationRun]{
 		SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
 		       type, workspace_id, tenant_id, context, outcome, created_by, started_at, completed_at
 		FROM operation_runs`,
-	Workspace: "workspace_id",
-	Insert:    insertRun,
-	Update:    updateRun,
+	Visibility: gate.Visibility{Workspace: "workspace_id"},
+	Insert:     insertRun,
+	Update:     updateRun,
 }
 
 func insertRun(tx *postgres.Tx, r *OperationRun) {
@@ -47,9 +47,9 @@ var restoreStore = gate.Store[uuid.UUID, RestoreRun]{
 	Select: `
 		SELECT id, version, created_at, updated_at, workspace_id, tenant_id, source, context, operation_run_id, created_by
 		FROM restore_runs`,
-	Workspace: "workspace_id",
-	Insert:    insertRestore,
-	Update:    updateRestore,
+	Visibility: gate.Visibility{Workspace: "workspace_id"},
+	Insert:     insertRestore,
+	Update:     updateRestore,
 }
 
 func insertRestore(tx *postgres.Tx, r *RestoreRun) {

@@ -10,6 +10,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
@@ -42,7 +43,7 @@ type SkippedWorkspace struct {
 	Detail           string    `json:"detail"`
 }
 
-func (r *Rollout) skip(site *gate.Site, why *fault.Error) {
+func (r *Rollout) skip(site *refs.Site, why *fault.Error) {
 	r.Skipped = append(r.Skipped, SkippedWorkspace{site.ID, site.Name, site.OrganizationID, site.OrganizationName, why.Code.Name, why.Detail})
 }
 
@@ -76,10 +77,10 @@ func (s *Service) rollOut(tx *gate.Tx, in NewRollout) (*Rollout, error) {
 		return nil, err
 	}
 	rollout := &Rollout{Type: in.Type}
-	var started []*gate.Site
+	var started []*refs.Site
 	for _, site := range sites {
 		before := rollout.Started
-		tx.Enter(site.OrganizationID)
+		s.Enter(tx.SQL, site.OrganizationID)
 		if err := tx.Cascade(func() error { return s.startIn(tx, site, in, rollout) }); err != nil {
 			return nil, err
 		}
@@ -90,7 +91,7 @@ func (s *Service) rollOut(tx *gate.Tx, in NewRollout) (*Rollout, error) {
 	if err := s.confirm(tx, in.Type, started); err != nil {
 		return nil, err
 	}
-	tx.Enter(postgres.Platform)
+	s.Enter(tx.SQL, postgres.Platform)
 	e := s.rolloutEntry()
 	e.EventType, e.EventName, e.Success = trail.EntityCreated, "operation_run.started_for_all", true
 	e.Note("operation_type", in.Type)
@@ -101,9 +102,9 @@ func (s *Service) rollOut(tx *gate.Tx, in NewRollout) (*Rollout, error) {
 }
 
 // confirm makes the check that counts. It comes last, so that a kill switch never waits for thousands of inserts.
-func (s *Service) confirm(tx *gate.Tx, operationType text.Key, sites []*gate.Site) error {
+func (s *Service) confirm(tx *gate.Tx, operationType text.Key, sites []*refs.Site) error {
 	for _, site := range sites {
-		tx.Enter(site.OrganizationID)
+		s.Enter(tx.SQL, site.OrganizationID)
 		refusal, err := s.Controls.CheckStart(tx, string(operationType), site.ID, s.rolloutEntry())
 		if err != nil {
 			return err
@@ -121,7 +122,7 @@ func (s *Service) rolloutEntry() *trail.Entry {
 	return e
 }
 
-func (s *Service) startIn(tx *gate.Tx, site *gate.Site, in NewRollout, rollout *Rollout) error {
+func (s *Service) startIn(tx *gate.Tx, site *refs.Site, in NewRollout, rollout *Rollout) error {
 	if site.Suspended {
 		rollout.skip(site, fault.OrganizationSuspended.New("The organization is suspended."))
 		return nil
@@ -152,7 +153,7 @@ func (s *Service) startIn(tx *gate.Tx, site *gate.Site, in NewRollout, rollout *
 			}
 			rollout.Started++
 		}
-		if err := tx.Flush(); err != nil {
+		if err := tx.SQL.Flush(); err != nil {
 			return err
 		}
 	}

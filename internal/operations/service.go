@@ -7,11 +7,13 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"
 )
 
@@ -25,7 +27,7 @@ type Controls interface {
 
 // Directory lists the workspaces of every organization, for an operator.
 type Directory interface {
-	Sites(tx *gate.Tx) ([]*gate.Site, error)
+	Sites(tx *gate.Tx) ([]*refs.Site, error)
 }
 
 // Tenants lists those of a workspace.
@@ -35,7 +37,8 @@ type Tenants interface {
 
 // Deps is what the service depends on.
 type Deps struct {
-	Places    *gate.Places
+	Enter     postgres.Enter
+	Places    *refs.Places
 	Controls  Controls
 	Directory Directory
 	Tenants   Tenants

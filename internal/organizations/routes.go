@@ -18,14 +18,14 @@ func (s *Service) Routes(api *route.API) {
 	list.Permission = access.Authenticated
 	route.Handle(api, list, route.WithParams(s.ListMine))
 	route.Get(mine, s.kind.Get)
-	route.History(mine)
+	route.History(mine, mine.Kind.History)
 	route.Update(mine, s.Update)
 
 	all := &route.Collection[uuid.UUID, Organization]{API: api, Kind: s.platform, Path: route.V1 + "/platform/organizations", Tag: "Platform"}
 	route.Create(all, s.Create)
 	route.List(all, s.ListAll)
 	route.Get(all, s.GetAny)
-	route.History(all)
+	route.History(all, s.HistoryOfAny)
 	route.Update(all, s.UpdateAny)
 	route.Transitions(all, s.Transition)
 	invite := all.One(http.MethodPost, "/owner-invitations", "invite-owner-of", "Invite the first owner of %s again")

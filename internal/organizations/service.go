@@ -35,6 +35,7 @@ type Invitations interface {
 
 // Deps is what the service depends on.
 type Deps struct {
+	Enter       postgres.Enter
 	Accounts    Accounts
 	Memberships Memberships
 	Invitations Invitations
@@ -43,11 +44,12 @@ type Deps struct {
 // Service holds the rules for organizations.
 type Service struct {
 	Deps
-	// Seeds give a new organization what other domains start it with.
-	Seeds []func(*gate.Tx) error
-	// Reactivated runs in the transaction that ends a suspension.
-	Reactivated func(*gate.Tx) error
-	gate        *gate.Gate
+	// Created has the id of a new organization, for the domains that start it with something.
+	Created gate.Topic[uuid.UUID]
+	// Reactivated has the id of an organization whose suspension ends.
+	Reactivated gate.Topic[uuid.UUID]
+
+	gate *gate.Gate
 	// kind is an organization as its members see it, and platform as operators do.
 	kind, platform *gate.Kind[uuid.UUID, Organization]
 }
@@ -60,11 +62,9 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 	})
 	platform := kind.For(access.Operate)
 	platform.EnterTrail = func(tx *gate.Tx, id uuid.UUID) error {
-		tx.Enter(id)
+		s.Enter(tx.SQL, id)
 		return nil
 	}
-	// These name what is inside the organization, such as the policy that held a change.
-	platform.Redact = func(e *trail.Entry) { e.ExtraData, e.SideEffects = "", nil }
 	s.kind, s.platform = kind, platform
 	g.DeclareEvents("organization.owner_appointed")
 	return s
@@ -74,7 +74,7 @@ func (s *Service) onMove(tx *gate.Tx, o *Organization, _ gate.AllowedMove) error
 	if o.State != Active {
 		return nil
 	}
-	return s.Reactivated(tx)
+	return s.Reactivated.Publish(tx, o.ID)
 }
 
 // Create founds an organization, whose first owner is the caller or someone who is invited.
@@ -86,19 +86,17 @@ func (s *Service) Create(ctx context.Context, in NewOrganization) (*FoundedOrgan
 func (s *Service) Found(tx *gate.Tx, in NewOrganization, founder uuid.UUID) (*FoundedOrganization, error) {
 	organization, err := s.platform.Create(tx, func(o *Organization) error {
 		o.Name, o.Slug = in.Name, text.SlugOr(in.Slug, in.Name)
-		tx.Enter(o.ID)
+		s.Enter(tx.SQL, o.ID)
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
 	founded := &FoundedOrganization{Organization: *organization}
+	if err := s.Created.Publish(tx, organization.ID); err != nil {
+		return nil, err
+	}
 	return founded, tx.Cascade(func() (err error) {
-		for _, seed := range s.Seeds {
-			if err := seed(tx); err != nil {
-				return err
-			}
-		}
 		founded.Invitation, err = s.findOwner(tx, in.OwnerEmail, founder)
 		return err
 	})
@@ -167,7 +165,7 @@ func (s *Service) AppointOwner(ctx context.Context, id uuid.UUID, in Appointment
 func (s *Service) ListMine(ctx context.Context, f OrganizationFilter) (page.Page[*Organization], error) {
 	return s.kind.For(access.Authenticated).List(ctx, f.Request, func(tx *gate.Tx, query *postgres.Select) {
 		if tx.Caller.Type == access.ActorUser {
-			tx.Across(postgres.UserMemberships, tx.Caller.ID.String())
+			tx.SQL.Across(postgres.UserMemberships, tx.Caller.ID.String())
 			query.Where("id IN (SELECT organization_id FROM memberships WHERE user_id = ?)", tx.Caller.ID)
 		} else {
 			query.Where("id = ?", tx.Organization())
@@ -179,7 +177,7 @@ func (s *Service) ListMine(ctx context.Context, f OrganizationFilter) (page.Page
 // ListAll pages through every organization, for an operator.
 func (s *Service) ListAll(ctx context.Context, f OrganizationFilter) (page.Page[*Organization], error) {
 	return s.platform.List(ctx, f.Request, func(tx *gate.Tx, query *postgres.Select) {
-		tx.Across(postgres.PlatformDirectory, "all")
+		tx.SQL.Across(postgres.PlatformDirectory, "all")
 		f.apply(query)
 	})
 }
@@ -212,4 +210,15 @@ func (s *Service) UpdateAny(ctx context.Context, id uuid.UUID, in Renaming) (*Or
 // Transition suspends or reactivates an organization.
 func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transition) (*Organization, error) {
 	return s.platform.MoveAndCommit(gate.In(ctx, id), id, t)
+}
+
+// HistoryOfAny reads an organization's history for an operator. It leaves out the fields that name what is
+// inside the organization, such as the policy that held a change.
+func (s *Service) HistoryOfAny(ctx context.Context, id uuid.UUID, r page.Request) (page.Page[*trail.Entry], error) {
+	history, err := s.platform.History(ctx, id, r)
+	for _, e := range history.Items {
+		e.ExtraData = ""
+		e.SideEffects = nil
+	}
+	return history, err
 }

@@ -9,33 +9,35 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/component"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/text"
 )
 
 // components are a person's known types.
 type components struct {
-	all         *gate.Components[Person]
-	identity    *gate.ComponentType[Person, Identity]
-	contact     *gate.ComponentType[Person, Contact]
-	employment  *gate.ComponentType[Person, EmploymentFields]
-	externalIDs *gate.ComponentType[Person, ExternalIDs]
+	all         *component.Set[Person]
+	identity    *component.Type[Person, Identity]
+	contact     *component.Type[Person, Contact]
+	employment  *component.Type[Person, EmploymentFields]
+	externalIDs *component.Type[Person, ExternalIDs]
 }
 
 func (s *Service) defineComponents() {
-	s.all = gate.NewComponents(s.kind, nil)
-	s.identity = gate.DefineComponent(s.all, gate.ComponentType[Person, Identity]{
+	s.all = component.NewSet(s.gate, s.kind, nil)
+	s.identity = component.Define(s.all, component.Type[Person, Identity]{
 		Name: "identity", Sensitive: ReadSensitive, Check: checkIdentity,
 	})
-	s.contact = gate.DefineComponent(s.all, gate.ComponentType[Person, Contact]{
+	s.contact = component.Define(s.all, component.Type[Person, Contact]{
 		Name: "contact", Check: s.checkContact, Index: indexContact,
 	})
-	s.employment = gate.DefineComponent(s.all, gate.ComponentType[Person, EmploymentFields]{
+	s.employment = component.Define(s.all, component.Type[Person, EmploymentFields]{
 		Name: "employment", Prepare: s.HoldManagers, Check: s.checkEmployment, Index: indexEmployment,
 	})
 	s.all.Released = []reflect.Type{reflect.TypeFor[Employment]()}
-	s.externalIDs = gate.DefineComponent(s.all, gate.ComponentType[Person, ExternalIDs]{
+	s.externalIDs = component.Define(s.all, component.Type[Person, ExternalIDs]{
 		Name: "external_ids", Check: checkExternalIDs, Index: indexExternalIDs,
 	})
 }
@@ -85,5 +87,5 @@ func (Phone) Schema(huma.Registry) *huma.Schema {
 
 func (s *Service) checkContact(tx *gate.Tx, _ *Person, before, after *Contact) error {
 	after.Emails, after.Phones = text.Distinct(after.Emails), text.Distinct(after.Phones)
-	return gate.CheckAdded(tx, s.Locations, "addresses", before.Addresses, after.Addresses)
+	return refs.CheckAdded(tx, s.Locations, "addresses", before.Addresses, after.Addresses)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jsonx"
@@ -84,7 +85,7 @@ func (s *Service) checkEmployment(tx *gate.Tx, p *Person, before, after *Employm
 			return err
 		}
 	}
-	if err := gate.CheckParent(tx, managers, s.kind, "manager_id", p.ID, before.ManagerID, after.ManagerID); err != nil || after.ManagerID == nil {
+	if err := refs.CheckParent(tx, managers, s.kind, "manager_id", p.ID, before.ManagerID, after.ManagerID); err != nil || after.ManagerID == nil {
 		return err
 	}
 	above, err := s.Units.Outranking(tx, []uuid.UUID{p.ID}, []uuid.UUID{*after.ManagerID})
@@ -96,7 +97,7 @@ func (s *Service) checkEmployment(tx *gate.Tx, p *Person, before, after *Employm
 
 // HoldManagers is Hold that also has changes to who manages whom take turns.
 func (s *Service) HoldManagers(tx *gate.Tx) {
-	managers.Lock(tx.Tx)
+	managers.Lock(tx.SQL)
 	s.Hold(tx)
 }
 
@@ -114,7 +115,7 @@ func (s *Service) Managers(tx *gate.Tx, people []uuid.UUID) (map[uuid.UUID]uuid.
 
 // EmployedIn lists the unit that employs a person, if one does. It checks no permission.
 func (*Service) EmployedIn(tx *gate.Tx, person uuid.UUID) ([]uuid.UUID, error) {
-	return employingUnits(tx.Tx, person)
+	return employingUnits(tx.SQL, person)
 }
 
 // moveReports gives a merged ghost's reports their manager's new id.

@@ -49,7 +49,7 @@ func (s *Service) writeEveryone(ctx context.Context, w io.Writer) error {
 }
 
 func (s *Service) exportPage(tx *gate.Tx, r page.Request) (rows page.Page[[]string], _ error) {
-	people, err := postgres.Page(tx, s.kind.Select(tx), r, postgres.OldestFirst, func(p *Person) uuid.UUID { return p.ID })
+	people, err := postgres.Page(tx.SQL, s.kind.Select(tx), r, postgres.OldestFirst, func(p *Person) uuid.UUID { return p.ID })
 	if err != nil {
 		return rows, err
 	}

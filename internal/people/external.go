@@ -119,7 +119,7 @@ func checkExternalIDs(tx *gate.Tx, p *Person, _, ids *ExternalIDs) error {
 		if text.Truncate(key.system, longestSystem) != key.system {
 			return fault.Invalid(text.Truncate(key.field, longestSystem), "must have a shorter name")
 		}
-		taken, err := key.takenFrom(tx.Tx, p.ID)
+		taken, err := key.takenFrom(tx.SQL, p.ID)
 		if err != nil {
 			return err
 		}

@@ -19,8 +19,8 @@ func (run *importRun) applyAllEmployments() error {
 	if err := run.inBatches(run.applyEmployments); err != nil {
 		return err
 	}
-	run.tx.Replan()
-	links, err := managers.Above(run.tx.Tx, slices.Collect(maps.Keys(run.moved))...)
+	run.tx.SQL.Replan()
+	links, err := managers.Above(run.tx.SQL, slices.Collect(maps.Keys(run.moved))...)
 	if err != nil {
 		return err
 	}
@@ -61,7 +61,7 @@ func (run *importRun) castOf(batch []*record) (c cast, err error) {
 		}
 	}
 	slices.Sort(emails)
-	if c.byEmail, err = lockByEmails(run.tx.Tx, slices.Compact(emails)); err == nil && managerIDs != nil {
+	if c.byEmail, err = lockByEmails(run.tx.SQL, slices.Compact(emails)); err == nil && managerIDs != nil {
 		c.byID, err = run.Named(run.tx, managerIDs)
 	}
 	return c, err

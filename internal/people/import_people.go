@@ -10,7 +10,7 @@ func (run *importRun) applyPeople(batch []*record) error {
 	for _, r := range batch {
 		emails = append(emails, *r.email)
 	}
-	known, err := lockByEmails(run.tx.Tx, emails) // this also sends the writes of the batch before
+	known, err := lockByEmails(run.tx.SQL, emails) // this also sends the writes of the batch before
 	if err != nil {
 		return err
 	}

@@ -33,8 +33,8 @@ type importRun struct {
 // It does not Hold people's ids, or someone who joins would keep all else that names a person waiting
 // for its whole length. A merge waits for the managers' lock instead.
 func (run *importRun) apply() error {
-	managers.Lock(run.tx.Tx)
-	beginImport(run.tx.Tx)
+	managers.Lock(run.tx.SQL)
+	beginImport(run.tx.SQL)
 	if err := run.inBatches(run.applyPeople); err != nil {
 		return err
 	}
@@ -50,14 +50,14 @@ func (run *importRun) inBatches(apply func([]*record) error) error {
 	batch := make([]*record, 0, batchSize)
 	for r := range run.records {
 		if batch = append(batch, r); len(batch) == batchSize {
-			run.tx.Replan()
+			run.tx.SQL.Replan()
 			if err := apply(batch); err != nil {
 				return err
 			}
 			batch = batch[:0]
 		}
 	}
-	run.tx.Replan()
+	run.tx.SQL.Replan()
 	return apply(batch)
 }
 

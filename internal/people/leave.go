@@ -17,13 +17,13 @@ type departure struct {
 
 // Left keeps the person of a member who has gone, so that their work still shows whose it was, and gives them no more.
 func (s *Service) Left(tx *gate.Tx, user uuid.UUID) error {
-	free := tryHoldOffImports(tx.Tx)
-	if err := tx.Flush(); err != nil {
+	free := tryHoldOffImports(tx.SQL)
+	if err := tx.SQL.Flush(); err != nil {
 		return err
 	}
 	if !*free {
 		// An import may hold the person's row for minutes, and taking access away must not wait for it.
-		return s.departures.Add(tx.Tx, departure{Person: user})
+		return s.departures.Add(tx.SQL, departure{Person: user})
 	}
 	return tx.Cascade(func() error {
 		_, err := s.kind.Update(tx, user, func(p *Person) error {

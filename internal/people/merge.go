@@ -20,9 +20,9 @@ type Reference struct {
 // Joined gives a new member their person. Whoever had their address becomes that person:
 // a ghost, their own record from an earlier membership, or that of a deleted account.
 func (s *Service) Joined(tx *gate.Tx, user uuid.UUID, email text.Email, name *text.Name) error {
-	managers.Lock(tx.Tx) // an import is waited for here, where that keeps nobody else waiting
-	awaitHolders(tx.Tx)
-	known, err := lockByEmail(tx.Tx, email)
+	managers.Lock(tx.SQL) // an import is waited for here, where that keeps nobody else waiting
+	awaitHolders(tx.SQL)
+	known, err := lockByEmail(tx.SQL, email)
 	if err != nil {
 		return err
 	}
@@ -65,7 +65,7 @@ func (p *Person) join(name *text.Name) {
 
 // merge carries a ghost's fields, components and references over to a user's id, and removes it.
 func (s *Service) merge(tx *gate.Tx, ghost *Person, user uuid.UUID, name *text.Name) error {
-	allowTwinAddresses(tx.Tx)
+	allowTwinAddresses(tx.SQL)
 	person, err := s.enrol(tx, user, *ghost, name)
 	if err != nil {
 		return err
@@ -81,10 +81,8 @@ func (s *Service) merge(tx *gate.Tx, ghost *Person, user uuid.UUID, name *text.N
 				return err
 			}
 		}
-		for _, move := range s.Mentions {
-			if err := move(tx, ghost.ID, user); err != nil {
-				return err
-			}
+		if err := s.Merged.Publish(tx, Merge{From: ghost.ID, To: user}); err != nil {
+			return err
 		}
 		_, err := s.kind.Delete(tx, ghost.ID, nil)
 		return err
@@ -94,3 +92,6 @@ func (s *Service) merge(tx *gate.Tx, ghost *Person, user uuid.UUID, name *text.N
 	}
 	return err
 }
+
+// Merge says that the person who had the id From now has the id To.
+type Merge struct{ From, To uuid.UUID }

@@ -66,7 +66,7 @@ func (f PersonFilter) apply(tx *gate.Tx, query *postgres.Select) {
 	postgres.Equal(query, "employment_status", f.EmploymentStatus)
 	postgres.Equal(query, "location_id", f.LocationID)
 	employed := func(condition string, value any) {
-		query.Linked(tx.Tx, f.Request, "employments", "person_id", condition, value)
+		query.Linked(tx.SQL, f.Request, "employments", "person_id", condition, value)
 	}
 	if f.UnitID != nil {
 		employed("unit_id = ?", *f.UnitID)
@@ -78,7 +78,7 @@ func (f PersonFilter) apply(tx *gate.Tx, query *postgres.Select) {
 		employed("employee_id = ?", *f.EmployeeID)
 	}
 	if f.ExternalID != "" {
-		query.Linked(tx.Tx, f.Request, "external_ids", "person_id", "digest = ANY (?) AND ? IN ('', system)", digestsOf(f.ExternalID), f.ExternalSystem)
+		query.Linked(tx.SQL, f.Request, "external_ids", "person_id", "digest = ANY (?) AND ? IN ('', system)", digestsOf(f.ExternalID), f.ExternalSystem)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/component"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/route"
 )
@@ -24,7 +25,7 @@ func (s *Service) Routes(api *route.API) {
 	route.Delete(people, func(ctx context.Context, id uuid.UUID) (*Person, error) {
 		return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Person, error) { return nil, s.Delete(tx, id) })
 	})
-	route.Components(people, s.all)
+	component.Mount(people, s.all)
 
 	ldap := people.One(http.MethodGet, "/views/ldap", "get", "Read %s as an LDAP entry")
 	ldap.ID, ldap.Produces = ldap.ID+"-ldap-view", []string{mediaLDIF}

@@ -10,6 +10,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/page"
@@ -19,14 +20,14 @@ import (
 // Memberships knows which members are admins, and the rules for changing that.
 type Memberships interface {
 	// Locate finds a member by their user id.
-	gate.Locator
+	refs.Locator
 	Admins(tx *gate.Tx) ([]uuid.UUID, error)
 	SetAdmin(tx *gate.Tx, user uuid.UUID, admin bool) error
 }
 
 // Catalog is a kind of resource that people are linked to, and that files and views call by name.
 type Catalog interface {
-	gate.Locator
+	refs.Locator
 	LabelOf(tx *gate.Tx, id uuid.UUID) (string, error)
 	FindByName(tx *gate.Tx, name string) ([]uuid.UUID, error)
 }
@@ -43,8 +44,8 @@ type Units interface {
 type Service struct {
 	// References are all the columns that name a person.
 	References []Reference
-	// Mentions move, in a merge, the ids that are kept without a foreign key.
-	Mentions  []func(tx *gate.Tx, from, to uuid.UUID) error
+	// Merged tells of a ghost who has joined, for the domains that keep people's ids without a foreign key.
+	Merged    gate.Topic[Merge]
 	Units     Units
 	Locations Catalog
 
@@ -188,7 +189,7 @@ func (s *Service) Delete(tx *gate.Tx, id uuid.UUID) error {
 
 func (s *Service) checkUnnamed(tx *gate.Tx, p *Person) error {
 	for _, reference := range s.References {
-		named, err := reference.names(tx.Tx, p.ID)
+		named, err := reference.names(tx.SQL, p.ID)
 		if err != nil {
 			return err
 		}
@@ -201,9 +202,9 @@ func (s *Service) checkUnnamed(tx *gate.Tx, p *Person) error {
 
 // Hold keeps merges waiting until the transaction ends, so that a person's id which is
 // read after it can still be stored. It costs no round trip.
-func (*Service) Hold(tx *gate.Tx) { holdIDs(tx.Tx) }
+func (*Service) Hold(tx *gate.Tx) { holdIDs(tx.SQL) }
 
-// Locate implements gate.Locator for fields that give someone work: they must not be inactive.
+// Locate implements refs.Locator for fields that give someone work: they must not be inactive.
 func (s *Service) Locate(tx *gate.Tx, field string, id uuid.UUID) (access.Place, error) {
 	s.Hold(tx)
 	p, err := s.kind.Refer(tx, field, id)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/component"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/text"
 )
@@ -55,8 +56,8 @@ func (s *Service) profileOf(tx *gate.Tx, person *Person) (_ *profile, err error)
 }
 
 // dataOf does nothing after an error.
-func dataOf[C any](tx *gate.Tx, t *gate.ComponentType[Person, C], person uuid.UUID, err *error) *C {
-	var held map[uuid.UUID]gate.Held[C]
+func dataOf[C any](tx *gate.Tx, t *component.Type[Person, C], person uuid.UUID, err *error) *C {
+	var held map[uuid.UUID]component.Held[C]
 	if *err == nil {
 		held, *err = t.Of(tx, person)
 	}

@@ -33,7 +33,7 @@ type subject struct {
 
 func (s *Service) rulebook(tx *gate.Tx) (*rulebook, error) {
 	return s.caches.rulebooks.GetIn(tx, struct{}{}, func(tx *gate.Tx) (*rulebook, error) {
-		active, err := findActive(tx.Tx)
+		active, err := findActive(tx.SQL)
 		return s.compiler.rulebook(active), err
 	})
 }
@@ -41,7 +41,7 @@ func (s *Service) rulebook(tx *gate.Tx) (*rulebook, error) {
 // subject is nil for an actor who is not in the organization.
 func (s *Service) subject(tx *gate.Tx, actor access.Actor) (*subject, error) {
 	return s.caches.subjects.GetIn(tx, actor, func(tx *gate.Tx) (*subject, error) {
-		found, err := s.Subjects.Find(tx.Tx, actor)
+		found, err := s.Subjects.Find(tx.SQL, actor)
 		if found == nil {
 			return nil, err
 		}
@@ -64,7 +64,7 @@ func (s *Service) unitsOf(tx *gate.Tx, subject, key uuid.UUID, resource party) (
 		unit = idIn(resource.id)
 	}
 	return s.caches.units.GetIn(tx, [3]uuid.UUID{subject, key, unit}, func(tx *gate.Tx) (units unitSet, err error) {
-		parties, err := s.Subjects.Behind(tx.Tx, subject, key, unit)
+		parties, err := s.Subjects.Behind(tx.SQL, subject, key, unit)
 		if err != nil {
 			return units, err
 		}

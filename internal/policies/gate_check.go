@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
@@ -49,7 +50,7 @@ func (s *Service) Enforce(tx *gate.Tx, a *gate.Action) error {
 	if r.effect == Deny {
 		return refusal
 	}
-	return s.Approvals.Redeem(tx, a, gate.ApprovalRequest{Requirements: r.requirements, Entry: a.Entry, Input: a.Input, Grounds: r.grounds}, refusal)
+	return s.Approvals.Redeem(tx, a, approval.Request{Requirements: r.requirements, Entry: a.Entry, Input: a.Input, Grounds: r.grounds}, refusal)
 }
 
 // exempt spares the server's own work and the platform's, which an organization has no say in,

@@ -113,7 +113,7 @@ func (s *Service) answer(tx *gate.Tx, book *rulebook, in Evaluation) (Decision, 
 }
 
 func (s *Service) checkPause(tx *gate.Tx, q *inquiry) (Decision, error) {
-	pause, err := s.Controls.PauseOn(tx.Context(), q.action.id, q.target)
+	pause, err := s.Controls.PauseOn(tx.SQL.Context(), q.action.id, q.target)
 	switch {
 	case fault.NotFound.Matches(err), fault.ValidationFailed.Matches(err):
 		return because(unknownWorkspace), nil

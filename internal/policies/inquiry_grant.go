@@ -64,7 +64,7 @@ func (s *Service) grantFor(tx *gate.Tx, q *inquiry) (Reason, error) {
 		if q.record == nil {
 			return resourceNotFound, nil
 		}
-		seen, err := gate.Read(gate.WithRequest(tx.Context(), &gate.Request{Caller: &who.Caller}), s.gate, func(tx *gate.Tx) (gate.Record, error) {
+		seen, err := gate.Read(gate.WithRequest(tx.SQL.Context(), &gate.Request{Caller: &who.Caller}), s.gate, func(tx *gate.Tx) (gate.Record, error) {
 			return q.kind.Find(tx, idIn(q.resource.id))
 		})
 		if seen == nil {

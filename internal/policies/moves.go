@@ -3,6 +3,7 @@ package policies
 import (
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
@@ -14,7 +15,7 @@ func (s *Service) floor(tx *gate.Tx) (int, error) {
 	if tx.Organization() == postgres.Platform {
 		return 0, nil
 	}
-	return s.Floor(tx.Tx)
+	return s.Floor(tx.SQL)
 }
 
 func (s *Service) meets(p *Policy, tx *gate.Tx, input jsonx.Object, requirement string) (bool, error) {
@@ -61,8 +62,8 @@ func (s *Service) askApproval(tx *gate.Tx, p *Policy, move gate.AllowedMove) err
 	e.FromState, e.ToState, e.Rationale = new(string(PendingApproval)), new(string(Active)), move.Entry.Rationale
 	e.EntityVersion, e.Changes = new(p.Version+1), trail.Diff(nil, p)
 	delete(e.Changes, "state")
-	id, err := s.Approvals.Ask(tx, gate.ApprovalRequest{
-		Requirements: p.Approval.And(gate.Requirements{MinimumApprovals: jsonx.Count(floor)}), Entry: e, Warnings: p.Warnings,
+	id, err := s.Approvals.Ask(tx, approval.Request{
+		Requirements: p.Approval.And(approval.Requirements{MinimumApprovals: jsonx.Count(floor)}), Entry: e, Warnings: p.Warnings,
 	})
 	p.ApprovalID = &id
 	return err

@@ -7,7 +7,9 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/text"
@@ -41,17 +43,17 @@ func (Engine) Schema(huma.Registry) *huma.Schema { return jsonx.Enum(CEL) }
 type Policy struct {
 	gate.Meta
 	gate.Lifecycle[State]
-	Name         text.Name         `json:"name"`
-	Description  *string           `json:"description"`
-	PolicyType   Type              `json:"policy_type"`
-	OwnerID      uuid.UUID         `json:"owner_id"`
-	Scope        Scope             `json:"scope"`
-	Rules        []Rule            `json:"rules"`
-	EngineType   Engine            `json:"engine_type"`
-	Approval     gate.Requirements `json:"approval" doc:"What its own activation needs."`
-	ApprovalID   *uuid.UUID        `json:"approval_id" doc:"Made when it is submitted."`
-	SupersededBy *uuid.UUID        `json:"superseded_by"`
-	Warnings     gate.Warnings     `json:"warnings" db:"-" audit:"-" doc:"What is probably a mistake, each after its field and a colon, with a suggestion."`
+	Name         text.Name             `json:"name"`
+	Description  *string               `json:"description"`
+	PolicyType   Type                  `json:"policy_type"`
+	OwnerID      uuid.UUID             `json:"owner_id"`
+	Scope        Scope                 `json:"scope"`
+	Rules        []Rule                `json:"rules"`
+	EngineType   Engine                `json:"engine_type"`
+	Approval     approval.Requirements `json:"approval" doc:"What its own activation needs."`
+	ApprovalID   *uuid.UUID            `json:"approval_id" doc:"Made when it is submitted."`
+	SupersededBy *uuid.UUID            `json:"superseded_by"`
+	Warnings     fault.Warnings        `json:"warnings" db:"-" audit:"-" doc:"What is probably a mistake, each after its field and a colon, with a suggestion."`
 }
 
 // Label implements gate.Record.
@@ -59,25 +61,25 @@ func (p *Policy) Label() string { return string(p.Name) }
 
 // NewPolicy asks for a draft.
 type NewPolicy struct {
-	Name        text.Name         `json:"name"`
-	Description *string           `json:"description,omitempty" maxLength:"10000"`
-	PolicyType  Type              `json:"policy_type"`
-	OwnerID     *uuid.UUID        `json:"owner_id,omitempty" doc:"A member's user id. The caller if absent."`
-	Scope       Scope             `json:"scope,omitzero" doc:"The whole organization if absent."`
-	Rules       []Rule            `json:"rules,omitempty" maxItems:"100"`
-	EngineType  Engine            `json:"engine_type,omitempty"`
-	Approval    gate.Requirements `json:"approval,omitzero" doc:"What its own activation needs. If absent, only what the organization demands."`
+	Name        text.Name             `json:"name"`
+	Description *string               `json:"description,omitempty" maxLength:"10000"`
+	PolicyType  Type                  `json:"policy_type"`
+	OwnerID     *uuid.UUID            `json:"owner_id,omitempty" doc:"A member's user id. The caller if absent."`
+	Scope       Scope                 `json:"scope,omitzero" doc:"The whole organization if absent."`
+	Rules       []Rule                `json:"rules,omitempty" maxItems:"100"`
+	EngineType  Engine                `json:"engine_type,omitempty"`
+	Approval    approval.Requirements `json:"approval,omitzero" doc:"What its own activation needs. If absent, only what the organization demands."`
 }
 
 // PolicyUpdate changes a draft.
 type PolicyUpdate struct {
-	Name        jsonx.Patch[text.Name]         `json:"name,omitzero"`
-	Description jsonx.Patch[*string]           `json:"description,omitzero" maxLength:"10000"`
-	PolicyType  jsonx.Patch[Type]              `json:"policy_type,omitzero"`
-	OwnerID     jsonx.Patch[uuid.UUID]         `json:"owner_id,omitzero"`
-	Scope       jsonx.Patch[Scope]             `json:"scope,omitzero"`
-	Rules       jsonx.Patch[[]Rule]            `json:"rules,omitzero" maxItems:"100"`
-	Approval    jsonx.Patch[gate.Requirements] `json:"approval,omitzero"`
+	Name        jsonx.Patch[text.Name]             `json:"name,omitzero"`
+	Description jsonx.Patch[*string]               `json:"description,omitzero" maxLength:"10000"`
+	PolicyType  jsonx.Patch[Type]                  `json:"policy_type,omitzero"`
+	OwnerID     jsonx.Patch[uuid.UUID]             `json:"owner_id,omitzero"`
+	Scope       jsonx.Patch[Scope]                 `json:"scope,omitzero"`
+	Rules       jsonx.Patch[[]Rule]                `json:"rules,omitzero" maxItems:"100"`
+	Approval    jsonx.Patch[approval.Requirements] `json:"approval,omitzero"`
 }
 
 // PolicyFilter narrows the list of policies.

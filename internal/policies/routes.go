@@ -6,7 +6,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
-	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/component"
 	"commandcentral/internal/kernel/route"
 )
 
@@ -16,7 +16,7 @@ func (s *Service) Routes(api *route.API) {
 		API: api, Kind: s.Kind, Path: route.V1 + "/policies", Tag: "Policies", RevokesBy: route.AnyChange,
 	}
 	s.mount(policies)
-	route.Components(policies, gate.NewComponents(s.Kind, refuseFrozen))
+	component.Mount(policies, component.NewSet(s.gate, s.Kind, refuseFrozen))
 	s.mount(&route.Collection[uuid.UUID, Policy]{API: api, Kind: s.Kind.For(access.Operate), Path: route.V1 + "/platform/policies", Tag: "Platform"})
 
 	api.UseDialect("/access/", authzen)

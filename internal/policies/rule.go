@@ -10,7 +10,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"golang.org/x/text/unicode/norm"
 
-	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/text"
@@ -31,20 +31,20 @@ func (Effect) Schema(huma.Registry) *huma.Schema { return jsonx.Enum(Allow, Deny
 
 // Rule is one sentence of a policy.
 type Rule struct {
-	Name     text.Name          `json:"name" doc:"Unique in the policy. Answers and audit entries give it."`
-	Effect   Effect             `json:"effect"`
-	Actions  []Pattern          `json:"actions" minItems:"1" maxItems:"100"`
-	When     string             `json:"when,omitempty" maxLength:"4000" doc:"CEL over subject, action, resource, context and now. Always, if absent."`
-	Approval *gate.Requirements `json:"approval,omitempty" doc:"With require_approval. One approver if absent."`
+	Name     text.Name              `json:"name" doc:"Unique in the policy. Answers and audit entries give it."`
+	Effect   Effect                 `json:"effect"`
+	Actions  []Pattern              `json:"actions" minItems:"1" maxItems:"100"`
+	When     string                 `json:"when,omitempty" maxLength:"4000" doc:"CEL over subject, action, resource, context and now. Always, if absent."`
+	Approval *approval.Requirements `json:"approval,omitempty" doc:"With require_approval. One approver if absent."`
 }
 
-func (r *Rule) requirements() gate.Requirements {
+func (r *Rule) requirements() approval.Requirements {
 	if r.Approval == nil {
-		return gate.Requirements{MinimumApprovals: 1}
+		return approval.Requirements{MinimumApprovals: 1}
 	}
 	// A rule that asks for an approval must not be met by nobody.
 	if r.Approval.None() {
-		return r.Approval.And(gate.Requirements{MinimumApprovals: 1})
+		return r.Approval.And(approval.Requirements{MinimumApprovals: 1})
 	}
 	return *r.Approval
 }

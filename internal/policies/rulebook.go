@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/approval"
 )
 
 // rulebook is the compiled rules of some policies. Finding those about an action takes no longer for the rules about others.
@@ -18,7 +18,7 @@ type rulebook struct {
 
 type compiledRule struct {
 	*Rule
-	ground        gate.Ground
+	ground        approval.Ground
 	scope         *Scope
 	inScope, when condition
 }
@@ -29,7 +29,7 @@ func (c compiler) rulebook(policies []*Policy) *rulebook {
 		for i := range p.Rules {
 			rule := &p.Rules[i]
 			b.add(&compiledRule{
-				Rule: rule, ground: gate.Ground{PolicyID: p.ID, PolicyName: string(p.Name), Rule: string(rule.Name)},
+				Rule: rule, ground: approval.Ground{PolicyID: p.ID, PolicyName: string(p.Name), Rule: string(rule.Name)},
 				scope: &p.Scope, inScope: c.condition(p.Scope.When), when: c.condition(rule.When),
 			})
 		}
@@ -87,8 +87,8 @@ func (r *compiledRule) matches(q *question) (bool, error) {
 type ruling struct {
 	effect Effect
 	// grounds are the rule that decided or, for an approval, all that ask for one.
-	grounds      []gate.Ground
-	requirements gate.Requirements
+	grounds      []approval.Ground
+	requirements approval.Requirements
 	// failure is why a restricting rule could not be evaluated, and so denied.
 	failure error
 }
@@ -102,10 +102,10 @@ func decide(rules []*compiledRule, q *question, outside bool) (r ruling) {
 		switch matches, err := rule.matches(q); {
 		case rule.Effect == Allow:
 			if matches {
-				r = ruling{effect: Allow, grounds: []gate.Ground{rule.ground}}
+				r = ruling{effect: Allow, grounds: []approval.Ground{rule.ground}}
 			}
 		case err != nil, matches && rule.Effect == Deny:
-			return ruling{effect: Deny, grounds: []gate.Ground{rule.ground}, failure: err}
+			return ruling{effect: Deny, grounds: []approval.Ground{rule.ground}, failure: err}
 		case matches:
 			if r.effect == Allow {
 				r.grounds = nil

@@ -9,7 +9,9 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"
@@ -19,13 +21,13 @@ import (
 
 // Approvals has people approve a policy, and the actions that its rules hold.
 type Approvals interface {
-	gate.Approvals
-	Redeem(tx *gate.Tx, a *gate.Action, p gate.ApprovalRequest, refusal *fault.Error) error
+	approval.Service
+	Redeem(tx *gate.Tx, a *gate.Action, p approval.Request, refusal *fault.Error) error
 }
 
 // Units knows the hierarchy inside an organization.
 type Units interface {
-	gate.Locator
+	refs.Locator
 	// Above lists the units that a person is in, or the unit with this id, and all that are above them.
 	Above(tx *gate.Tx, id uuid.UUID) ([]uuid.UUID, error)
 }
@@ -40,7 +42,7 @@ type Deps struct {
 	Approvals Approvals
 	Subjects  access.Subjects
 	// Members finds a member by user id.
-	Members  gate.Locator
+	Members  refs.Locator
 	Units    Units
 	Controls Controls
 	// HasLeft reports whether an id is that of a person whose employment is inactive.
@@ -139,7 +141,7 @@ func (s *Service) check(tx *gate.Tx, p *Policy, knownOwner uuid.UUID) error {
 			return err
 		}
 	}
-	if tx.Caller.Operator && slices.ContainsFunc(p.Approval.External, func(k text.Key) bool { return strings.HasPrefix(string(k), gate.CustomCheck) }) {
+	if tx.Caller.Operator && slices.ContainsFunc(p.Approval.External, func(k text.Key) bool { return strings.HasPrefix(string(k), approval.CustomCheck) }) {
 		return fault.Invalid("approval.external", "cannot name a custom check: the platform has no keys to attest it")
 	}
 	return p.Approval.Check(tx, "approval", s.Members)

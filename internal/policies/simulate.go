@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
 )
@@ -19,16 +20,16 @@ type Simulation struct {
 
 // Outcomes are those of a simulation's requests, in order.
 type Outcomes struct {
-	Results  []Outcome     `json:"results"`
-	Warnings gate.Warnings `json:"warnings" doc:"The policy's, and those about a request that the server itself would never make."`
+	Results  []Outcome      `json:"results"`
+	Warnings fault.Warnings `json:"warnings" doc:"The policy's, and those about a request that the server itself would never make."`
 }
 
 // Outcome is what one policy alone makes of a request.
 type Outcome struct {
-	Effect   *Effect            `json:"effect" doc:"Null if no rule decides."`
-	Rule     *string            `json:"rule" doc:"The rule that decides."`
-	Approval *gate.Requirements `json:"approval" doc:"With require_approval: what it would need."`
-	Rules    []RuleOutcome      `json:"rules" doc:"Every rule that covers the action."`
+	Effect   *Effect                `json:"effect" doc:"Null if no rule decides."`
+	Rule     *string                `json:"rule" doc:"The rule that decides."`
+	Approval *approval.Requirements `json:"approval" doc:"With require_approval: what it would need."`
+	Rules    []RuleOutcome          `json:"rules" doc:"Every rule that covers the action."`
 }
 
 // RuleOutcome is what one rule makes of a request.
@@ -80,7 +81,7 @@ func (s *Service) try(tx *gate.Tx, book *rulebook, request Evaluation, now *time
 	if err != nil {
 		return Outcome{}, err
 	}
-	if tx.Context().Err() != nil {
+	if tx.SQL.Context().Err() != nil {
 		return Outcome{}, errTooLong
 	}
 	// A failure can quote what a rule read.

@@ -10,6 +10,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/text"
 )
 
@@ -44,7 +45,7 @@ type review struct {
 	names *gate.Vocabulary
 	// global says that the policy is for every organization, whose machines and tools are not known.
 	global   bool
-	warnings gate.Warnings
+	warnings fault.Warnings
 }
 
 // rule returns the types of the server's resources that the rule's actions are about.

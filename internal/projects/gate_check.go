@@ -17,7 +17,7 @@ func RefuseClosed(tx *gate.Tx, a *gate.Action) error {
 	if isProject || a.Place.Project == uuid.Nil || a.Verb == gate.Deletes || a.Final {
 		return nil
 	}
-	state, err := holdState(tx.Tx, a.Place.Project)
+	state, err := holdState(tx.SQL, a.Place.Project)
 	if errors.Is(err, postgres.ErrNoRows) {
 		return fault.Invalid("project_id", "names a project that has just been deleted")
 	}

@@ -14,11 +14,10 @@ var store = gate.Store[uuid.UUID, Project]{
 		SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
 		       workspace_id, name, slug, description, owner_id, team_ids, settings, extra_data, repo_path, repo_url
 		FROM projects`,
-	Workspace: "workspace_id",
-	Project:   "id",
-	Insert:    insert,
-	Update:    update,
-	Delete:    remove,
+	Visibility: gate.Visibility{Workspace: "workspace_id", Project: "id"},
+	Insert:     insert,
+	Update:     update,
+	Delete:     remove,
 	Constraints: postgres.Constraints{
 		"projects_slug_key": fault.Duplicate("slug", "is taken by another project"),
 	},
@@ -82,5 +81,5 @@ func awaitHolders(tx *postgres.Tx, id uuid.UUID) { tx.Lock("project", id.String(
 
 // VisibleIDs lists the projects that the caller sees.
 func (s *Service) VisibleIDs(tx *gate.Tx) ([]uuid.UUID, error) {
-	return postgres.Column[uuid.UUID](tx, s.Kind.SelectFrom(tx, `SELECT id FROM projects`).Then("ORDER BY id"))
+	return postgres.Column[uuid.UUID](tx.SQL, s.Kind.SelectFrom(tx, `SELECT id FROM projects`).Then("ORDER BY id"))
 }

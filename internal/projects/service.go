@@ -7,6 +7,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/text"
@@ -15,20 +16,20 @@ import (
 // Service holds the rules for projects.
 type Service struct {
 	// Limited finds those who keep a project from being deleted.
-	Limited []gate.Limited
+	Limited []refs.Limited
 	Kind    *gate.Kind[uuid.UUID, Project]
 
 	gate    *gate.Gate
-	places  *gate.Places
-	members gate.Locator
+	places  *refs.Places
+	members refs.Locator
 }
 
 // NewService defines projects at the gate. members finds a member by user id.
-func NewService(g *gate.Gate, places *gate.Places, members gate.Locator) *Service {
+func NewService(g *gate.Gate, places *refs.Places, members refs.Locator) *Service {
 	return &Service{gate: g, places: places, members: members, Kind: gate.Define(g, gate.Kind[uuid.UUID, Project]{
 		Type: gate.ProjectType, Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
 		OnMove: func(tx *gate.Tx, p *Project, _ gate.AllowedMove) error {
-			awaitHolders(tx.Tx, p.ID)
+			awaitHolders(tx.SQL, p.ID)
 			return nil
 		},
 	})}
@@ -63,7 +64,7 @@ func (s *Service) checkPeople(tx *gate.Tx, before, after *Project) error {
 			return err
 		}
 	}
-	return gate.CheckAdded(tx, s.members, "team_ids", before.TeamIDs, after.TeamIDs)
+	return refs.CheckAdded(tx, s.members, "team_ids", before.TeamIDs, after.TeamIDs)
 }
 
 // List pages through the projects that the caller sees.
@@ -93,6 +94,6 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in ProjectUpdate) (*
 // Delete removes a project that nothing refers to.
 func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Project, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Project, error) {
-		return s.Kind.Delete(tx, id, func(p *Project) error { return gate.RefuseLimited(tx, p, access.Place{Project: p.ID}, s.Limited) })
+		return s.Kind.Delete(tx, id, func(p *Project) error { return refs.RefuseLimited(tx, p, access.Place{Project: p.ID}, s.Limited) })
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/postgres"
@@ -29,12 +30,12 @@ type Catalog struct {
 	Kind *gate.Kind[uuid.UUID, Service]
 
 	gate   *gate.Gate
-	places *gate.Places
+	places *refs.Places
 	slots  Slots
 }
 
 // NewCatalog defines services at the gate.
-func NewCatalog(g *gate.Gate, places *gate.Places, slots Slots) *Catalog {
+func NewCatalog(g *gate.Gate, places *refs.Places, slots Slots) *Catalog {
 	return &Catalog{gate: g, places: places, slots: slots, Kind: gate.Define(g, gate.Kind[uuid.UUID, Service]{
 		Type: "service", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
 	})}

@@ -16,11 +16,10 @@ var store = gate.Store[uuid.UUID, Service]{
 		           json_build_object('client_id', routing_client_id, 'brand_id', routing_brand_id, 'role_id', routing_role_id)
 		       END AS routing
 		FROM services`,
-	Workspace: "workspace_id",
-	Service:   "id",
-	Insert:    insert,
-	Update:    update,
-	Delete:    remove,
+	Visibility: gate.Visibility{Workspace: "workspace_id", Service: "id"},
+	Insert:     insert,
+	Update:     update,
+	Delete:     remove,
 	Constraints: postgres.Constraints{
 		"services_slug_key":      fault.Duplicate("slug", "is taken by another service"),
 		"incidents_service_fkey": fault.InUse.New("The service has incidents, which stay on record. Archive it instead."),

@@ -60,7 +60,7 @@ func findVersion(tx *postgres.Tx, id uuid.UUID, version int64) (*Definition, err
 
 // declareMoves names the moves and the states of entities. Every version counts, since an entity keeps the one that it has.
 func declareMoves(tx *gate.Tx, v *gate.Vocabulary) error {
-	moves, err := postgres.Values[string](tx, `
+	moves, err := postgres.Values[string](tx.SQL, `
 		SELECT DISTINCT 'entity_state.' || (edge ->> 'name')
 		FROM state_machine_versions, json_array_elements(transitions) AS edge
 		WHERE organization_id = $1 AND edge ->> 'name' IS NOT NULL
@@ -70,7 +70,7 @@ func declareMoves(tx *gate.Tx, v *gate.Vocabulary) error {
 		return err
 	}
 	v.Actions = append(v.Actions, moves...)
-	v.States["entity_state"], err = postgres.Values[string](tx, `
+	v.States["entity_state"], err = postgres.Values[string](tx.SQL, `
 		SELECT DISTINCT json_array_elements_text(states) FROM state_machine_versions WHERE organization_id = $1 ORDER BY 1`, tx.Organization())
 	return err
 }

@@ -55,7 +55,7 @@ func (s *Service) Put(ctx context.Context, key text.Key, d Definition) (rest.Put
 			m.Key, m.Definition = key, d
 			return s.check(d)
 		}
-		tx.Lock("state machine", tx.Organization().String(), string(key))
+		tx.SQL.Lock("state machine", tx.Organization().String(), string(key))
 		put.Value, err = s.kind.Update(tx, key, define)
 		if put.Created = fault.NotFound.Matches(err); put.Created {
 			put.Value, err = s.kind.Create(tx, define)
@@ -108,7 +108,7 @@ func (s *Service) Latest(tx *gate.Tx, key text.Key) (uuid.UUID, int64, error) {
 // Version returns one version of a machine.
 func (s *Service) Version(tx *gate.Tx, id uuid.UUID, version int64) (*fsm.Machine, error) {
 	return s.compiled.Get(revision.Immutable, versionKey{tx.Organization(), id, version}, func() (*fsm.Machine, error) {
-		d, err := findVersion(tx.Tx, id, version)
+		d, err := findVersion(tx.SQL, id, version)
 		if errors.Is(err, postgres.ErrNoRows) {
 			return nil, fault.NotFound.New("The state machine has just been deleted.")
 		}

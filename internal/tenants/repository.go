@@ -10,11 +10,11 @@ import (
 )
 
 var store = gate.Store[uuid.UUID, Tenant]{
-	Select:    `SELECT id, version, created_at, updated_at, workspace_id, name, external_id FROM tenants`,
-	Workspace: "workspace_id",
-	Insert:    insert,
-	Update:    update,
-	Delete:    remove,
+	Select:     `SELECT id, version, created_at, updated_at, workspace_id, name, external_id FROM tenants`,
+	Visibility: gate.Visibility{Workspace: "workspace_id"},
+	Insert:     insert,
+	Update:     update,
+	Delete:     remove,
 	Constraints: postgres.Constraints{
 		"tenants_external_id_key": fault.Duplicate("external_id", "is taken by another tenant of the workspace"),
 	},
@@ -49,5 +49,5 @@ func (f TenantFilter) apply(_ *gate.Tx, query *postgres.Select) {
 
 // IDsIn lists the tenants of a workspace that the caller sees.
 func (s *Service) IDsIn(tx *gate.Tx, workspace uuid.UUID) ([]uuid.UUID, error) {
-	return postgres.Column[uuid.UUID](tx, s.Kind.SelectFrom(tx, `SELECT id FROM tenants`).Where("workspace_id = ?", workspace).Then("ORDER BY id"))
+	return postgres.Column[uuid.UUID](tx.SQL, s.Kind.SelectFrom(tx, `SELECT id FROM tenants`).Where("workspace_id = ?", workspace).Then("ORDER BY id"))
 }

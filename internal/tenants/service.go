@@ -6,6 +6,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/page"
 )
 
@@ -14,11 +15,11 @@ type Service struct {
 	Kind *gate.Kind[uuid.UUID, Tenant]
 
 	gate   *gate.Gate
-	places *gate.Places
+	places *refs.Places
 }
 
 // NewService defines tenants at the gate.
-func NewService(g *gate.Gate, places *gate.Places) *Service {
+func NewService(g *gate.Gate, places *refs.Places) *Service {
 	return &Service{gate: g, places: places, Kind: gate.Define(g, gate.Kind[uuid.UUID, Tenant]{
 		Type: "tenant", Store: store, ReadPermission: Read, WritePermission: Write,
 	})}

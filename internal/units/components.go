@@ -11,6 +11,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"golang.org/x/text/currency"
 
+	"commandcentral/internal/kernel/component"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/text"
@@ -115,8 +116,8 @@ func checkBudget(_ *gate.Tx, _ *Unit, _, b *Budget) error {
 	return nil
 }
 
-func defineComponents(c *gate.Components[Unit]) *gate.Components[Unit] {
-	gate.DefineComponent(c, gate.ComponentType[Unit, UnitMetadata]{Name: "metadata"})
-	gate.DefineComponent(c, gate.ComponentType[Unit, Budget]{Name: "budget", Check: checkBudget})
+func defineComponents(c *component.Set[Unit]) *component.Set[Unit] {
+	component.Define(c, component.Type[Unit, UnitMetadata]{Name: "metadata"})
+	component.Define(c, component.Type[Unit, Budget]{Name: "budget", Check: checkBudget})
 	return c
 }

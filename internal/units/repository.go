@@ -79,15 +79,15 @@ func (f UnitFilter) apply(tx *gate.Tx, query *postgres.Select) {
 	postgres.Equal(query, "parent_id", f.ParentID)
 	postgres.Null(query, "parent_id", f.Root)
 	if f.MemberID != nil {
-		query.Linked(tx.Tx, f.Request, "unit_members", "unit_id", "person_id = ?", *f.MemberID)
+		query.Linked(tx.SQL, f.Request, "unit_members", "unit_id", "person_id = ?", *f.MemberID)
 	}
 	if f.LocationID != nil {
-		query.Linked(tx.Tx, f.Request, "unit_locations", "unit_id", "location_id = ?", *f.LocationID)
+		query.Linked(tx.SQL, f.Request, "unit_locations", "unit_id", "location_id = ?", *f.LocationID)
 	}
 }
 
 func withMember(tx *gate.Tx, query *postgres.Select, person uuid.UUID) *postgres.Select {
-	query.Linked(tx.Tx, page.Request{}, "unit_members", "unit_id", "person_id = ?", person)
+	query.Linked(tx.SQL, page.Request{}, "unit_members", "unit_id", "person_id = ?", person)
 	return query
 }
 

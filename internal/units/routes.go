@@ -5,6 +5,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/component"
 	"commandcentral/internal/kernel/route"
 )
 
@@ -16,7 +17,7 @@ func (s *Service) Routes(api *route.API) {
 	route.List(units, s.List)
 	route.Update(units, s.Update)
 	route.Delete(units, s.kind.DeleteAndCommit)
-	route.Components(units, s.components)
+	component.Mount(units, s.components)
 
 	tree := units.One(http.MethodGet, "/tree", "get", "Read %s with those below it")
 	put := units.One(http.MethodPut, "/members/{person_id}", "put", "Add a member to %s, or replace their roles")

@@ -8,7 +8,9 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/component"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/page"
@@ -16,7 +18,7 @@ import (
 
 // People knows who can be a member, and how they are employed.
 type People interface {
-	gate.Locator
+	refs.Locator
 	// HoldManagers keeps people's ids and managers as they are until the transaction ends.
 	HoldManagers(tx *gate.Tx)
 	// Managers maps those of some people who have a manager to that manager.
@@ -29,17 +31,17 @@ type People interface {
 type Service struct {
 	gate       *gate.Gate
 	kind       *gate.Kind[uuid.UUID, Unit]
-	components *gate.Components[Unit]
+	components *component.Set[Unit]
 	people     People
-	locations  gate.Locator
+	locations  refs.Locator
 }
 
 // NewService defines units at the gate.
-func NewService(g *gate.Gate, people People, locations gate.Locator) *Service {
+func NewService(g *gate.Gate, people People, locations refs.Locator) *Service {
 	kind := gate.Define(g, gate.Kind[uuid.UUID, Unit]{
 		Type: "unit", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
 	})
-	return &Service{gate: g, kind: kind, components: defineComponents(gate.NewComponents(kind, refuseDissolved)), people: people, locations: locations}
+	return &Service{gate: g, kind: kind, components: defineComponents(component.NewSet(g, kind, refuseDissolved)), people: people, locations: locations}
 }
 
 // Create adds a unit.
@@ -69,7 +71,7 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in UnitUpdate) (*Uni
 			s.people.HoldManagers(tx)
 		}
 		if in.ParentID.Sent {
-			hierarchy.Lock(tx.Tx)
+			hierarchy.Lock(tx.SQL)
 		}
 		return s.kind.Update(tx, id, func(u *Unit) error {
 			if err := refuseDissolved(u); err != nil {
@@ -92,13 +94,13 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in UnitUpdate) (*Uni
 
 // checkPlace checks where a unit is: in the hierarchy, and on the map.
 func (s *Service) checkPlace(tx *gate.Tx, before, after *Unit) error {
-	if err := gate.CheckAdded(tx, s.locations, "location_ids", before.LocationIDs, after.LocationIDs); err != nil {
+	if err := refs.CheckAdded(tx, s.locations, "location_ids", before.LocationIDs, after.LocationIDs); err != nil {
 		return err
 	}
 	if primary := after.PrimaryLocationID; primary != nil && !slices.Contains(after.LocationIDs, *primary) {
 		return fault.Invalid("primary_location_id", "must be one of location_ids")
 	}
-	return gate.CheckParent(tx, hierarchy, s, "parent_id", after.ID, before.ParentID, after.ParentID)
+	return refs.CheckParent(tx, hierarchy, s, "parent_id", after.ID, before.ParentID, after.ParentID)
 }
 
 func refuseDissolved(u *Unit) error {
@@ -114,7 +116,7 @@ func (s *Service) Tree(ctx context.Context, q TreeQuery) (*UnitNode, error) {
 		if _, err := s.kind.Open(tx, q.ID); err != nil {
 			return nil, err
 		}
-		nodes, err := subtree(tx.Tx, q)
+		nodes, err := subtree(tx.SQL, q)
 		byID := make(map[uuid.UUID]*UnitNode, len(nodes))
 		for _, node := range nodes {
 			byID[node.ID] = node
@@ -131,7 +133,7 @@ func (s *Service) Tree(ctx context.Context, q TreeQuery) (*UnitNode, error) {
 // Above lists the units that a person is a member of or employed in, or the unit with this id, and all
 // that are above them. It checks no permission. Every change to its answer raises the organization's revision.
 func (s *Service) Above(tx *gate.Tx, id uuid.UUID) ([]uuid.UUID, error) {
-	joined, err := unitsOf(tx.Tx, id)
+	joined, err := unitsOf(tx.SQL, id)
 	if err != nil {
 		return nil, err
 	}
@@ -139,11 +141,11 @@ func (s *Service) Above(tx *gate.Tx, id uuid.UUID) ([]uuid.UUID, error) {
 	if err != nil {
 		return nil, err
 	}
-	above, err := hierarchy.Above(tx.Tx, append(append(joined, employing...), id)...)
+	above, err := hierarchy.Above(tx.SQL, append(append(joined, employing...), id)...)
 	return slices.Collect(maps.Keys(above)), err
 }
 
-// Locate implements gate.Locator for fields that put something in a unit: it must not be dissolved.
+// Locate implements refs.Locator for fields that put something in a unit: it must not be dissolved.
 func (s *Service) Locate(tx *gate.Tx, field string, id uuid.UUID) (access.Place, error) {
 	u, err := s.kind.Refer(tx, field, id)
 	if err == nil && u.State == Dissolved {
@@ -161,7 +163,7 @@ func (s *Service) FindByName(tx *gate.Tx, name string) ([]uuid.UUID, error) {
 	if len(called) < 2 {
 		return called, err
 	}
-	living, err := living(tx.Tx, called)
+	living, err := living(tx.SQL, called)
 	if len(living) == 0 {
 		return called, err
 	}

@@ -100,5 +100,5 @@ func (s *Service) MovePerson(tx *gate.Tx, from, to uuid.UUID) error {
 
 // Outranking lists those of some people who, in a unit that they share, rank above the manager given for them.
 func (*Service) Outranking(tx *gate.Tx, reports, managers []uuid.UUID) ([]uuid.UUID, error) {
-	return outranking(tx.Tx, reports, managers)
+	return outranking(tx.SQL, reports, managers)
 }

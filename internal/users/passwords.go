@@ -84,10 +84,10 @@ func (s *Service) ChangePassword(ctx context.Context, in PasswordChange) (*User,
 }
 
 func (s *Service) replacePassword(tx *gate.Tx, user *User, hash, eventName string) {
-	setPasswordHash(tx.Tx, user.ID, &hash)
-	endSessions(tx.Tx, user.ID, tx.Caller.Session)
-	accountThrottle(user.Email).Clear(tx.Tx)
-	tx.Record(s.authEntry(tx.Context(), user, trail.EntityUpdated, eventName))
+	setPasswordHash(tx.SQL, user.ID, &hash)
+	endSessions(tx.SQL, user.ID, tx.Caller.Session)
+	accountThrottle(user.Email).Clear(tx.SQL)
+	tx.Record(s.authEntry(tx.SQL.Context(), user, trail.EntityUpdated, eventName))
 }
 
 // RequestReset mails a token. The answer is the same whether or not the address has an account.
@@ -130,7 +130,7 @@ POST %[2]s/api/v1/auth/password-reset/confirm
 // ConfirmReset sets a new password with a mailed token.
 func (s *Service) ConfirmReset(ctx context.Context, in Reset) (*User, error) {
 	user, err := s.reset(ctx, in.Password, func(tx *gate.Tx) (uuid.UUID, error) {
-		id, err := findReset(tx, secrets.Hash(in.Token), tx.Now())
+		id, err := findReset(tx.SQL, secrets.Hash(in.Token), tx.Now())
 		tx.Actor.ID = id
 		return id, err
 	})
@@ -143,7 +143,7 @@ func (s *Service) ConfirmReset(ctx context.Context, in Reset) (*User, error) {
 // ResetPassword sets the password of an account and drops its factors, for an operator at the command line.
 func (s *Service) ResetPassword(ctx context.Context, email text.Email, password text.Password) (*User, error) {
 	user, err := s.reset(gate.AsSystem(ctx, postgres.Platform), password, func(tx *gate.Tx) (uuid.UUID, error) {
-		user, err := findByEmail(tx, email)
+		user, err := findByEmail(tx.SQL, email)
 		if err != nil {
 			return uuid.Nil, err
 		}

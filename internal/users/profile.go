@@ -19,7 +19,7 @@ func (s *Service) Profile(ctx context.Context) (*Profile, error) {
 			return nil, err
 		}
 		profile := &Profile{User: *user, Permissions: map[string]bool{}}
-		if profile.Memberships, err = s.Memberships.Affiliations(tx.Tx, user.ID); err != nil {
+		if profile.Memberships, err = s.Memberships.Affiliations(tx.SQL, user.ID); err != nil {
 			return nil, err
 		}
 		if tx.Caller.Organization == uuid.Nil {

@@ -54,7 +54,7 @@ func (f UserFilter) apply(_ *gate.Tx, query *postgres.Select) {
 	postgres.Equal(query, "is_superuser", f.IsSuperuser)
 }
 
-func findByEmail(tx postgres.Querier, email text.Email) (*User, error) {
+func findByEmail(tx *postgres.Tx, email text.Email) (*User, error) {
 	return postgres.One[User](tx, selectUsers+` WHERE email = $1 AND deleted_at IS NULL`, email)
 }
 

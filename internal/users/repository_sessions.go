@@ -61,6 +61,6 @@ func insertReset(tx *postgres.Tx, hash string, user uuid.UUID, expires time.Time
 	tx.Queue(`INSERT INTO password_resets (hash, user_id, expires_at) VALUES ($1, $2, $3)`, hash, user, expires)
 }
 
-func findReset(tx postgres.Querier, hash string, now time.Time) (user uuid.UUID, err error) {
+func findReset(tx *postgres.Tx, hash string, now time.Time) (user uuid.UUID, err error) {
 	return postgres.Value[uuid.UUID](tx, `SELECT user_id FROM password_resets WHERE hash = $1 AND expires_at > $2`, hash, now)
 }

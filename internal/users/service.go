@@ -41,6 +41,7 @@ type Factors interface {
 
 // Deps is what the service depends on.
 type Deps struct {
+	Enter       postgres.Enter
 	Tokens      *access.Tokens
 	Keys        *secrets.Keyring
 	Outbox      *mail.Outbox
@@ -86,7 +87,7 @@ func (s *Service) onMove(tx *gate.Tx, u *User, _ gate.AllowedMove) error {
 	if u.State == Active {
 		return nil
 	}
-	endSessions(tx.Tx, u.ID, uuid.Nil)
+	endSessions(tx.SQL, u.ID, uuid.Nil)
 	if u.IsSuperuser {
 		if err := keepAnOperator(tx, u); err != nil {
 			return err
@@ -103,7 +104,7 @@ func (s *Service) onMove(tx *gate.Tx, u *User, _ gate.AllowedMove) error {
 }
 
 func keepAnOperator(tx *gate.Tx, leaving *User) error {
-	other, err := otherOperatorExists(tx.Tx, leaving.ID)
+	other, err := otherOperatorExists(tx.SQL, leaving.ID)
 	if err == nil && !other {
 		return lastOperator.New("This is the platform's last operator. Make another one first.")
 	}
@@ -146,8 +147,8 @@ func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*User, error) {
 				}
 			}
 			u.DeletedAt = new(tx.Now())
-			setPasswordHash(tx.Tx, u.ID, nil)
-			endSessions(tx.Tx, u.ID, uuid.Nil)
+			setPasswordHash(tx.SQL, u.ID, nil)
+			endSessions(tx.SQL, u.ID, uuid.Nil)
 			if err := s.Factors.Drop(tx, u.ID); err != nil {
 				return err
 			}
@@ -172,8 +173,8 @@ func (s *Service) RegisterOperator(tx *gate.Tx, email text.Email, passwordHash s
 }
 
 func (s *Service) create(tx *gate.Tx, fill func(*User)) (id uuid.UUID, err error) {
-	defer tx.Enter(tx.Organization())
-	tx.Enter(postgres.Platform)
+	defer s.Enter(tx.SQL, tx.Organization())
+	s.Enter(tx.SQL, postgres.Platform)
 	err = tx.Cascade(func() error {
 		_, err := s.kind.Create(tx, func(u *User) error {
 			id = u.ID
@@ -187,7 +188,7 @@ func (s *Service) create(tx *gate.Tx, fill func(*User)) (id uuid.UUID, err error
 
 // IDOf returns the account that has an address, or the zero id.
 func (s *Service) IDOf(tx *gate.Tx, email text.Email) (uuid.UUID, error) {
-	user, err := findByEmail(tx, email)
+	user, err := findByEmail(tx.SQL, email)
 	if errors.Is(err, postgres.ErrNoRows) {
 		return uuid.Nil, nil
 	}

@@ -66,10 +66,10 @@ func (s *Service) Login(ctx context.Context, in Login) (*Tokens, error) {
 			return nil, err
 		}
 		tx.Actor = user.actor()
-		noteLogin(tx.Tx, user.ID, tx.Now())
-		accountThrottle(user.Email).Clear(tx.Tx)
+		noteLogin(tx.SQL, user.ID, tx.Now())
+		accountThrottle(user.Email).Clear(tx.SQL)
 		tx.Record(s.authEntry(ctx, user, trail.AuthLogin, "auth.login"))
-		return s.issue(tx.Tx, user.ID, ids.At(tx.Now()))
+		return s.issue(tx.SQL, user.ID, ids.At(tx.Now()))
 	})
 }
 
@@ -89,11 +89,11 @@ func (s *Service) checkPassword(ctx context.Context, email text.Email, password 
 	err = s.hashing.run(ctx, func() error {
 		user, err = gate.Read(ctx, s.gate, func(tx *gate.Tx) (*User, error) {
 			for _, t := range throttles {
-				if err := t.Check(tx, tx.Now()); err != nil {
+				if err := t.Check(tx.SQL, tx.Now()); err != nil {
 					return nil, err
 				}
 			}
-			return findByEmail(tx, email)
+			return findByEmail(tx.SQL, email)
 		})
 		if err != nil && !errors.Is(err, postgres.ErrNoRows) {
 			return err
@@ -115,7 +115,7 @@ func (s *Service) checkPassword(ctx context.Context, email text.Email, password 
 func (s *Service) fail(ctx context.Context, user *User, throttles []throttle.Throttle) error {
 	_, err := gate.Write(ctx, s.gate, func(tx *gate.Tx) (rest.None, error) {
 		for _, t := range throttles {
-			if _, err := t.Count(tx, tx.Now()); err != nil {
+			if _, err := t.Count(tx.SQL, tx.Now()); err != nil {
 				return rest.None{}, err
 			}
 		}
@@ -147,7 +147,7 @@ func (s *Service) AuthEntry(tx *gate.Tx, id uuid.UUID, eventType trail.EventType
 	if err != nil {
 		return nil, err
 	}
-	return s.authEntry(tx.Context(), user, eventType, name), nil
+	return s.authEntry(tx.SQL.Context(), user, eventType, name), nil
 }
 
 func (s *Service) issue(tx *postgres.Tx, user, session uuid.UUID) (*Tokens, error) {
@@ -200,7 +200,7 @@ func (s *Service) end(ctx context.Context, userID, session uuid.UUID, eventType 
 		if err != nil {
 			return nil, err
 		}
-		endSession(tx.Tx, session)
+		endSession(tx.SQL, session)
 		e := s.authEntry(ctx, user, eventType, name)
 		e.Success = eventType != trail.AuthFailed
 		tx.Record(e)

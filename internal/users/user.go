@@ -20,15 +20,15 @@ import (
 type User struct {
 	gate.Meta
 	gate.Lifecycle[State]
-	Email         text.Email    `json:"email"`
-	EmailVerified bool          `json:"email_verified" doc:"Whether the user has shown that the address is theirs."`
-	Name          *text.Name    `json:"name"`
-	AvatarURL     *text.URL     `json:"avatar_url"`
-	IsSuperuser   bool          `json:"is_superuser" doc:"Whether the user is a platform operator."`
-	LastLoginAt   *time.Time    `json:"last_login_at" audit:"-"`
-	DeletedAt     *time.Time    `json:"deleted_at"`
-	Warnings      gate.Warnings `json:"warnings,omitempty" db:"-" audit:"-" doc:"Only in the answer to disabling an organization's last active owner."`
-	PasswordHash  *string       `json:"-"`
+	Email         text.Email     `json:"email"`
+	EmailVerified bool           `json:"email_verified" doc:"Whether the user has shown that the address is theirs."`
+	Name          *text.Name     `json:"name"`
+	AvatarURL     *text.URL      `json:"avatar_url"`
+	IsSuperuser   bool           `json:"is_superuser" doc:"Whether the user is a platform operator."`
+	LastLoginAt   *time.Time     `json:"last_login_at" audit:"-"`
+	DeletedAt     *time.Time     `json:"deleted_at"`
+	Warnings      fault.Warnings `json:"warnings,omitempty" db:"-" audit:"-" doc:"Only in the answer to disabling an organization's last active owner."`
+	PasswordHash  *string        `json:"-"`
 }
 
 // Label implements gate.Record.

@@ -8,11 +8,13 @@ import (
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/kernel/trail"
+	"commandcentral/internal/platform/egress"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"
+	"commandcentral/internal/platform/wakeup"
 )
 
 const (
@@ -25,7 +27,7 @@ const (
 	largestEvent = 2 << 20
 	// sendJobLength is how long a job starts requests for. Its lease outlasts the last of them.
 	sendJobLength = 10 * time.Second
-	lease         = sendJobLength + 2*requestTimeout
+	lease         = sendJobLength + 2*egress.Timeout
 )
 
 var errStopped = errors.New("the webhook has been disabled, or must wait for its receiver or for memory")
@@ -50,7 +52,7 @@ func (s *Service) runSendJob(ctx context.Context, job jobs.Job[sendJob]) error {
 	if err != nil && !errors.Is(err, errStopped) && !fault.NotFound.Matches(err) && ctx.Err() == nil {
 		return err // the lease is left to lapse, which paces the next try
 	}
-	_, err = hold(context.WithoutCancel(ctx), atOnce)
+	_, err = hold(context.WithoutCancel(ctx), wakeup.AtOnce)
 	return err
 }
 
@@ -80,7 +82,7 @@ func (s *Service) attempt(ctx context.Context, w *Webhook, d *Delivery, entry *t
 	}
 	if entry == nil {
 		entry, err = gate.Read(ctx, s.gate, func(tx *gate.Tx) (*trail.Entry, error) {
-			return postgres.Row[trail.Entry](tx, trail.Select(tx.Tx).Where("id = ?", d.EventID))
+			return postgres.Row[trail.Entry](tx.SQL, trail.Select(tx.SQL).Where("id = ?", d.EventID))
 		})
 	}
 	if errors.Is(err, postgres.ErrNoRows) {
@@ -97,7 +99,7 @@ func (s *Service) attempt(ctx context.Context, w *Webhook, d *Delivery, entry *t
 		s.largeSends.ReleaseN(organization, spare)
 		reserved -= spare
 	}
-	if outcome = m.send(ctx, s.transport); outcome.StatusCode == nil {
+	if outcome = m.send(ctx, s.client); outcome.StatusCode == nil {
 		return outcome, ctx.Err() // our own shutdown is no failure of the receiver's
 	}
 	return outcome, nil

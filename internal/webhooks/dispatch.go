@@ -12,6 +12,7 @@ import (
 	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/platform/clock"
 	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/wakeup"
 )
 
 // Dispatch looks at the webhooks that have been woken. It makes deliveries of their new events, and queues a job for each that has some due.
@@ -19,15 +20,15 @@ import (
 // A job is for a webhook and not for a delivery, and a webhook has one job at a time. However much
 // is waiting for a receiver that never answers, it thus holds one worker and not all of them.
 func (s *Service) Dispatch(ctx context.Context) error {
-	return s.dispatchTo(ctx, func(tx *gate.Tx) ([]*ownedWebhook, error) { return findWoken(tx.Tx, tx.Now()) })
+	return s.dispatchTo(ctx, func(tx *gate.Tx) ([]*wakeup.Subject, error) { return wakeups.Due(tx.SQL, tx.Now()) })
 }
 
 // DispatchForgotten takes up what a replica of release 1.0 has left undone. That runs on during an upgrade, and records no wake-ups.
 func (s *Service) DispatchForgotten(ctx context.Context) error {
-	return s.dispatchTo(ctx, func(tx *gate.Tx) ([]*ownedWebhook, error) { return findForgotten(tx.Tx) })
+	return s.dispatchTo(ctx, func(tx *gate.Tx) ([]*wakeup.Subject, error) { return findForgotten(tx.SQL) })
 }
 
-func (s *Service) dispatchTo(ctx context.Context, find func(*gate.Tx) ([]*ownedWebhook, error)) error {
+func (s *Service) dispatchTo(ctx context.Context, find func(*gate.Tx) ([]*wakeup.Subject, error)) error {
 	woken, err := gate.Read(gate.AsSystem(ctx, postgres.Platform), s.gate, find)
 	for _, w := range woken {
 		if failed := s.gate.WriteUnaudited(ctx, w.OrganizationID, func(tx *postgres.Tx) error { return s.dispatch(tx, w.ID) }); failed != nil {
@@ -40,13 +41,12 @@ func (s *Service) dispatchTo(ctx context.Context, find func(*gate.Tx) ([]*ownedW
 func (s *Service) dispatch(tx *postgres.Tx, id uuid.UUID) error {
 	w, err := lockIdle(tx, id)
 	if errors.Is(err, postgres.ErrNoRows) {
-		dropWakeups(tx, id)
-		return nil
+		return dropWakeups(tx, id)
 	}
 	if err != nil {
 		return err
 	}
-	takeWakeups(tx, id)
+	wakeups.Clear(tx, id)
 	if err := s.collect(tx, w); err != nil {
 		return err
 	}
@@ -88,7 +88,7 @@ func (s *Service) collect(tx *postgres.Tx, w *Webhook) error {
 	}
 	advance(tx, w.ID, stop)
 	if stop < size {
-		wake(tx, w.ID, atOnce)
+		wakeups.Add(tx, w.ID, wakeup.AtOnce)
 	}
 	return nil
 }

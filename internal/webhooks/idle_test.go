@@ -30,7 +30,7 @@ func TestIdleWebhooksCostNothingHoweverManyThereAre(t *testing.T) {
 		newHook(t, s.Owner, "shipping.*", "billing.closed")
 	}
 	assert.LessOrEqual(t, statementsOfOneEvent(), without)
-	assert.Zero(t, s.DB.Count(t, `webhook_wakeups`))
+	assert.Zero(t, s.DB.Count(t, `wakeups`))
 }
 
 func TestAWebhookIsIdleAgainOnceItsEventsAreDelivered(t *testing.T) {
@@ -49,7 +49,7 @@ func TestAWebhookIsIdleAgainOnceItsEventsAreDelivered(t *testing.T) {
 	h.awaitDeliveries("status=succeeded", "items.#", "2")
 	assert.ElementsMatch(t, events, field(h.all(), "id"))
 	s.Clock.Advance(time.Minute)
-	require.Eventually(t, func() bool { return s.DB.Count(t, `webhook_wakeups`) == 0 }, time.Minute, 20*time.Millisecond)
+	require.Eventually(t, func() bool { return s.DB.Count(t, `wakeups`) == 0 }, time.Minute, 20*time.Millisecond)
 }
 
 func TestWhatAnOlderReplicaLeftWithoutAWakeupIsStillDelivered(t *testing.T) {
@@ -58,7 +58,7 @@ func TestWhatAnOlderReplicaLeftWithoutAWakeupIsStillDelivered(t *testing.T) {
 	h := newHook(t, s.Owner, "billing.*")
 	report(s.Owner, "billing.charged", 1)
 	s.Seal()
-	s.DB.Exec(t, `DELETE FROM webhook_wakeups`)
+	s.DB.Exec(t, `DELETE FROM wakeups`)
 
 	require.NoError(t, s.App.DispatchForgotten(t.Context()))
 	s.RunBackground()

@@ -9,6 +9,7 @@ import (
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/wakeup"
 )
 
 const selectWebhooks = `
@@ -36,7 +37,7 @@ func update(tx *postgres.Tx, w *Webhook) {
 		WHERE organization_id = $1 AND id = $2`,
 		tx.Organization(), w.ID, w.Version, w.UpdatedAt, w.State, w.StateChangedAt, w.StateChangedBy,
 		w.URL, w.Description, postgres.Array(w.EventNames), w.Secret, w.SecretRotatedAt, w.PreviousSecret, w.PreviousSecretExpiresAt)
-	wake(tx, w.ID, atOnce) // it may have been enabled
+	wakeups.Add(tx, w.ID, wakeup.AtOnce) // it may have been enabled
 }
 
 func remove(tx *postgres.Tx, w *Webhook) {

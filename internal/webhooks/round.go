@@ -38,8 +38,8 @@ type round struct {
 func (s *Service) startRound(ctx context.Context, webhook uuid.UUID) (*round, error) {
 	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (r *round, err error) {
 		r = &round{service: s}
-		if r.due, err = findDue(tx.Tx, webhook, tx.Now(), largestRound); len(r.due) > 0 {
-			r.entries, err = findSmallEntries(tx.Tx, r.due)
+		if r.due, err = findDue(tx.SQL, webhook, tx.Now(), largestRound); len(r.due) > 0 {
+			r.entries, err = findSmallEntries(tx.SQL, r.due)
 		}
 		return r, err
 	})

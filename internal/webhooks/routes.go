@@ -14,7 +14,7 @@ func (s *Service) Routes(api *route.API) {
 		API: api, Kind: s.kind, Path: route.V1 + "/webhooks", Tag: "Webhooks", RevokesBy: route.AnyChange,
 	}
 	route.Get(hooks, s.kind.Get)
-	route.History(hooks)
+	route.History(hooks, hooks.Kind.History)
 	route.Transitions(hooks, s.kind.MoveAndCommit)
 	route.List(hooks, s.List)
 	route.Delete(hooks, s.kind.DeleteAndCommit)

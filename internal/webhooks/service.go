@@ -2,7 +2,6 @@ package webhooks
 
 import (
 	"context"
-	"net/http"
 	"time"
 
 	"github.com/google/uuid"
@@ -10,35 +9,33 @@ import (
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/ledger"
 	"commandcentral/internal/kernel/trail"
+	"commandcentral/internal/platform/egress"
 	"commandcentral/internal/platform/fair"
 	"commandcentral/internal/platform/jobs"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/secrets"
-	"commandcentral/internal/platform/text"
 )
 
 // Deps is what the service is wired to.
 type Deps struct {
-	Keys  *secrets.Keyring
-	Queue *jobs.Queue
-	// AllowPrivate lets a URL lead to an address that is not on the internet.
-	AllowPrivate bool
+	Keys   *secrets.Keyring
+	Queue  *jobs.Queue
+	Client *egress.Client
 }
 
 // Service holds the rules for webhooks.
 type Service struct {
-	gate         *gate.Gate
-	kind         *gate.Kind[uuid.UUID, Webhook]
-	keys         *secrets.Keyring
-	allowPrivate bool
-	transport    http.RoundTripper
-	sendJobs     *jobs.Kind[sendJob]
-	largeSends   *fair.Slots[uuid.UUID]
+	gate       *gate.Gate
+	kind       *gate.Kind[uuid.UUID, Webhook]
+	keys       *secrets.Keyring
+	client     *egress.Client
+	sendJobs   *jobs.Kind[sendJob]
+	largeSends *fair.Slots[uuid.UUID]
 }
 
 // NewService defines webhooks at the gate.
 func NewService(g *gate.Gate, deps Deps) *Service {
-	s := &Service{gate: g, keys: deps.Keys, allowPrivate: deps.AllowPrivate, transport: newTransport(deps.AllowPrivate)}
+	s := &Service{gate: g, keys: deps.Keys, client: deps.Client}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Webhook]{
 		Type: "webhook", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, Warn: warn,
 		Audit: func(e *trail.Entry, before, after *Webhook) {
@@ -61,10 +58,10 @@ func (s *Service) Create(ctx context.Context, in NewWebhook) (*IssuedWebhook, er
 			if err := tx.Require(ledger.Export); err != nil {
 				return err
 			}
-			if err := s.checkURL(in.URL); err != nil {
+			if err := s.client.CheckURL("url", in.URL); err != nil {
 				return err
 			}
-			count, err := countAlone(tx.Tx)
+			count, err := countAlone(tx.SQL)
 			if err != nil {
 				return err
 			}
@@ -72,7 +69,7 @@ func (s *Service) Create(ctx context.Context, in NewWebhook) (*IssuedWebhook, er
 				return tooManyWebhooks.New("An organization can have %d webhooks. Delete one first.", mostWebhooks)
 			}
 			w.URL, w.Description, w.EventNames, secret = in.URL, in.Description, in.EventNames, s.newSecret(w)
-			w.NextPosition, err = ledger.Size(tx.Tx)
+			w.NextPosition, err = ledger.Size(tx.SQL)
 			return err
 		})
 		if err != nil {
@@ -80,13 +77,6 @@ func (s *Service) Create(ctx context.Context, in NewWebhook) (*IssuedWebhook, er
 		}
 		return &IssuedWebhook{*created, secret}, nil
 	})
-}
-
-func (s *Service) checkURL(url text.URL) error {
-	if s.allowPrivate {
-		return nil
-	}
-	return checkPublic(url)
 }
 
 // List pages through the webhooks.
@@ -109,9 +99,9 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in WebhookUpdate) (*
 			}
 			if w.RetryAfter != nil { // that was another receiver's wish
 				w.RetryAfter = nil
-				setRetryAfter(tx.Tx, id, nil)
+				setRetryAfter(tx.SQL, id, nil)
 			}
-			return s.checkURL(w.URL)
+			return s.client.CheckURL("url", w.URL)
 		})
 	})
 }

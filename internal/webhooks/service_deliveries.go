@@ -17,6 +17,7 @@ import (
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"
+	"commandcentral/internal/platform/wakeup"
 )
 
 // open finds a webhook for a caller who holds p, and may see every event.
@@ -37,9 +38,9 @@ func (s *Service) Deliveries(ctx context.Context, f DeliveryFilter) (page.Page[*
 		if _, err := open(tx, s.kind.Find, f.WebhookID, Read); err != nil {
 			return page.Page[*Delivery]{}, err
 		}
-		query := selectDeliveries(tx.Tx, f.WebhookID)
+		query := selectDeliveries(tx.SQL, f.WebhookID)
 		f.apply(query)
-		return postgres.Page(tx, query, f.Request, postgres.NewestFirst, func(d *Delivery) uuid.UUID { return d.ID })
+		return postgres.Page(tx.SQL, query, f.Request, postgres.NewestFirst, func(d *Delivery) uuid.UUID { return d.ID })
 	})
 }
 
@@ -49,7 +50,7 @@ func (s *Service) Delivery(ctx context.Context, key DeliveryKey) (*Delivery, err
 		if _, err := open(tx, s.kind.Find, key.WebhookID, Read); err != nil {
 			return nil, err
 		}
-		return findDelivery(tx.Tx, key, "")
+		return findDelivery(tx.SQL, key, "")
 	})
 }
 
@@ -67,7 +68,7 @@ func (s *Service) Redeliver(ctx context.Context, key DeliveryKey) (*Delivery, er
 		if _, err := s.redeliver(tx, key.WebhookID, &key.ID); err != nil {
 			return nil, err
 		}
-		return findDelivery(tx.Tx, key, "")
+		return findDelivery(tx.SQL, key, "")
 	})
 }
 
@@ -92,9 +93,9 @@ func (s *Service) redeliver(tx *gate.Tx, id uuid.UUID, delivery *uuid.UUID) (*Re
 		return nil
 	}}
 	err = s.kind.Do(tx, w, action, func(e *trail.Entry) {
-		done.Count, failed = makeDue(tx.Tx, id, delivery, tx.Now())
-		setRetryAfter(tx.Tx, id, nil)
-		wake(tx.Tx, id, atOnce)
+		done.Count, failed = makeDue(tx.SQL, id, delivery, tx.Now())
+		setRetryAfter(tx.SQL, id, nil)
+		wakeups.Add(tx.SQL, id, wakeup.AtOnce)
 		e.Note("count", done.Count)
 		if delivery != nil {
 			e.Note("delivery_id", delivery)
@@ -118,15 +119,15 @@ func (s *Service) Ping(ctx context.Context, id uuid.UUID) (*Delivery, error) {
 		// A job gets to it only if this server dies before it is sent.
 		d := newDelivery(w, ledger.EventOf(e), tx.Now())
 		d.NextAttemptAt = new(tx.Now().Add(lease))
-		insertDelivery(tx.Tx, d)
-		wake(tx.Tx, id, *d.NextAttemptAt)
+		insertDelivery(tx.SQL, d)
+		wakeups.Add(tx.SQL, id, *d.NextAttemptAt)
 		return DeliveryKey{id, d.ID}, nil
 	})
 	if err != nil {
 		return nil, err
 	}
 	// A repeat under the same Idempotency-Key finds it sent.
-	d, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (*Delivery, error) { return findDelivery(tx.Tx, made, "") })
+	d, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (*Delivery, error) { return findDelivery(tx.SQL, made, "") })
 	if err != nil || d.Status != Pending {
 		return d, err
 	}

@@ -36,16 +36,16 @@ var (
 type Webhook struct {
 	gate.Meta
 	gate.Lifecycle[State]
-	URL                     text.URL      `json:"url"`
-	Description             *string       `json:"description"`
-	EventNames              []Pattern     `json:"event_names" doc:"Empty for every event."`
-	SecretRotatedAt         *time.Time    `json:"secret_rotated_at"`
-	PreviousSecretExpiresAt *time.Time    `json:"previous_secret_expires_at" doc:"Until then, deliveries are signed with the secret before too."`
-	RetryAfter              *time.Time    `json:"retry_after" audit:"-" doc:"The receiver has asked for nothing to be sent before this time."`
-	Warnings                gate.Warnings `json:"warnings" db:"-" audit:"-" doc:"Names that are probably mistakes, each after its field and a colon, with a suggestion."`
-	Secret                  []byte        `json:"-"`
-	PreviousSecret          []byte        `json:"-"`
-	NextPosition            int64         `json:"-"`
+	URL                     text.URL       `json:"url"`
+	Description             *string        `json:"description"`
+	EventNames              []Pattern      `json:"event_names" doc:"Empty for every event."`
+	SecretRotatedAt         *time.Time     `json:"secret_rotated_at"`
+	PreviousSecretExpiresAt *time.Time     `json:"previous_secret_expires_at" doc:"Until then, deliveries are signed with the secret before too."`
+	RetryAfter              *time.Time     `json:"retry_after" audit:"-" doc:"The receiver has asked for nothing to be sent before this time."`
+	Warnings                fault.Warnings `json:"warnings" db:"-" audit:"-" doc:"Names that are probably mistakes, each after its field and a colon, with a suggestion."`
+	Secret                  []byte         `json:"-"`
+	PreviousSecret          []byte         `json:"-"`
+	NextPosition            int64          `json:"-"`
 }
 
 // Label implements gate.Record. The rest of a URL can be as good as a password.

@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
@@ -243,7 +244,7 @@ func (a *attempt) ask(tx *gate.Tx) error {
 	run := a.turn.run
 	about := a.runs.Entry(run, trail.TransitionAttempt, "workflow_run.approve_step")
 	about.Rationale = new(string(a.resolved.Title))
-	approval, err := a.Approvals.Ask(tx, gate.ApprovalRequest{
+	approval, err := a.Approvals.Ask(tx, approval.Request{
 		Requirements: a.action.Requirements(), Entry: about, Input: jsonx.ObjectOf(map[string]text.Key{"step_id": run.Progress[a.step].ID}),
 	})
 	if err == nil {

@@ -57,11 +57,11 @@ func (s *Service) AdvanceDue(ctx context.Context) error {
 func (s *Service) claim(ctx context.Context, take func(tx *postgres.Tx, run uuid.UUID) error) error {
 	now := s.gate.Clock.Now()
 	organizations, err := gate.Read(gate.AsSystem(ctx, postgres.Platform), s.gate, func(tx *gate.Tx) ([]uuid.UUID, error) {
-		return organizationsDue(tx.Tx, now)
+		return wakeups.OrganizationsDue(tx.SQL, now)
 	})
 	for _, organization := range organizations {
 		err = errors.Join(err, s.gate.WriteUnaudited(ctx, organization, func(tx *postgres.Tx) error {
-			runs, err := claimDue(tx, now, now.Add(lease), mostClaimed)
+			runs, err := wakeups.Claim(tx, now, now.Add(lease), mostClaimed)
 			for i := 0; err == nil && i < len(runs); i++ {
 				err = take(tx, runs[i])
 			}
@@ -82,15 +82,14 @@ func (s *Service) work(ctx context.Context, job jobs.Job[advanceJob]) error {
 // advance takes a run as far as it can go now.
 func (s *Service) advance(ctx context.Context, organization, id uuid.UUID) error {
 	ctx = gate.AsSystem(ctx, organization)
-	// Those that arrive from here on stay, because what they tell of may be missed.
-	var wakeups []uuid.UUID
+	var pending []uuid.UUID
 	run, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (_ *WorkflowRun, err error) {
-		if wakeups, err = wakeupsOf(tx.Tx, id); err != nil {
+		if pending, err = wakeups.Pending(tx.SQL, id); err != nil {
 			return nil, err
 		}
 		return s.runs.Find(tx, id)
 	})
-	if err != nil || len(wakeups) == 0 {
+	if err != nil || len(pending) == 0 {
 		return err
 	}
 	ctx = trace.With(ctx, trace.Trace{RequestID: trace.NewID(), CorrelationID: run.CorrelationID})
@@ -103,9 +102,9 @@ func (s *Service) advance(ctx context.Context, organization, id uuid.UUID) error
 		return err
 	}
 	return s.gate.WriteUnaudited(ctx, organization, func(tx *postgres.Tx) error {
-		removeWakeups(tx, id, wakeups)
+		wakeups.Remove(tx, id, pending)
 		if at := run.nextTimer(); at != nil {
-			wake(tx, id, *at)
+			wakeups.Add(tx, id, *at)
 		}
 		return nil
 	})
@@ -116,15 +115,15 @@ func (s *Service) rest(tx *postgres.Tx, run uuid.UUID) error {
 	lockResting(tx) // so that a reactivation either is seen here, or finds the wake-ups put off
 	organization, err := s.Organization(tx)
 	if err == nil && organization.Suspended {
-		putOffWakeups(tx, run)
+		wakeups.Suspend(tx, run)
 	}
 	return err
 }
 
 // WakeResting is for the transaction that reactivates an organization.
-func (*Service) WakeResting(tx *gate.Tx) error {
-	lockResting(tx.Tx)
-	resumeWakeups(tx.Tx, tx.Now())
+func (*Service) WakeResting(tx *gate.Tx, _ uuid.UUID) error {
+	lockResting(tx.SQL)
+	wakeups.Resume(tx.SQL, tx.Now())
 	return nil
 }
 
@@ -156,4 +155,10 @@ func (r *WorkflowRun) nextTimer() (earliest *time.Time) {
 		}
 	}
 	return earliest
+}
+
+// WakeAwaiting wakes the runs that wait for an approval which has just been settled.
+func (*Service) WakeAwaiting(tx *gate.Tx, approvalID uuid.UUID) error {
+	wakeAwaiting(tx.SQL, approvalID, tx.Now())
+	return nil
 }

@@ -18,8 +18,7 @@ var runStore = gate.Store[uuid.UUID, WorkflowRun]{
 		       started_by, starter_type, starter_key, correlation_id, given_input, input_sha256, targets, progress, failure,
 		       pinned, undoes_run_id
 		FROM workflow_runs`,
-	Workspace:   "workspace_id",
-	Project:     "project_id",
+	Visibility:  gate.Visibility{Workspace: "workspace_id", Project: "project_id"},
 	Insert:      insertRun,
 	Update:      updateRun,
 	Constraints: postgres.Constraints{"workflow_runs_version_fkey": errDeleted},

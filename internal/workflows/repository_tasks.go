@@ -13,9 +13,9 @@ var taskStore = gate.Store[uuid.UUID, Task]{
 		SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
 		       run_id, workflow, step_id, title, description, assignee_id, requested_by, due_at, comment, result
 		FROM tasks`,
-	ACL:    "id",
-	Insert: insertTask,
-	Update: updateTask,
+	Visibility: gate.Visibility{ACL: "id"},
+	Insert:     insertTask,
+	Update:     updateTask,
 }
 
 func insertTask(tx *postgres.Tx, t *Task) {

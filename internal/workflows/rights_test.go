@@ -83,7 +83,7 @@ func TestARunRestsWhileItsOrganizationIsSuspended(t *testing.T) {
 	s.Suspend(s.Owner)
 	s.advance(2 * time.Minute)
 	s.admin.Get(run).Has(states("running", "waiting", "pending"))
-	assert.Zero(t, s.DB.Count(t, `workflow_wakeups WHERE due_at < now() + interval '100 years'`), "a resting run would be queued again")
+	assert.Zero(t, s.DB.Count(t, `wakeups WHERE due_at < now() + interval '100 years'`), "a resting run would be queued again")
 	s.Owner.Move("/platform/organizations/"+s.Owner.OrganizationID(), "active").Want(http.StatusOK)
 	s.advance(time.Minute)
 	s.admin.Get(run).Has(JSON{"state": "completed"})

@@ -24,7 +24,7 @@ func (s *Service) Routes(api *route.API) {
 	route.Create(runs, s.Start)
 	route.List(runs, s.ListRuns)
 	route.Get(runs, s.GetRun)
-	route.History(runs)
+	route.History(runs, runs.Kind.History)
 	route.Transitions(runs, s.runs.MoveAndCommit)
 	reassign := runs.One(http.MethodPost, "/reassign", "reassign", "Give an open task of %s to someone else")
 	reassign.Permission = ManageRuns

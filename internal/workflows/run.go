@@ -41,7 +41,7 @@ type WorkflowRun struct {
 	Depth      int            `json:"-"`
 	GivenInput jsonx.Object   `json:"-"`
 	Progress   []StepProgress `json:"-"`
-	Warnings   gate.Warnings  `json:"warnings,omitempty" db:"-" audit:"-" doc:"Only in the answer to a change that gives a task to someone who cannot see it or act on it."`
+	Warnings   fault.Warnings `json:"warnings,omitempty" db:"-" audit:"-" doc:"Only in the answer to a change that gives a task to someone who cannot see it or act on it."`
 	// Pinned has the version of every workflow in the run's tree, as it was when the topmost run started.
 	Pinned map[text.Key]pin `json:"-"`
 	// Targets are the paths that its steps name, and those of its parents and children.

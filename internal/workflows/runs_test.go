@@ -42,7 +42,7 @@ func TestTheExampleReleasesOrRollsBack(t *testing.T) {
 		assert.Equal(t, want, [3]string{s.admin.Get(run).Text("state"), s.admin.Get(deployment).Text("state"), s.admin.Get("/documents/" + notes).Text("state")})
 	}
 	assert.Equal(t, []string{"used", "used"}, s.admin.All("/approvals", "state"))
-	assert.Zero(t, s.DB.Count(t, "workflow_wakeups"))
+	assert.Zero(t, s.DB.Count(t, "wakeups"))
 }
 
 func TestTheQueueAdvancesRunsOnSeveralServersWithEachEffectOnce(t *testing.T) {

@@ -10,7 +10,9 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jobs"
@@ -30,13 +32,14 @@ type Slots interface {
 
 // Deps are what workflows ask of the kernel and of other domains.
 type Deps struct {
-	Places *gate.Places
+	Subjects access.Subjects
+	Places   *refs.Places
 	// Members finds whoever can approve, and Callers whoever can be given a task.
-	Members, Callers gate.Locator
+	Members, Callers refs.Locator
 	Slots            Slots
 	// ReadSlots is what it takes to learn who holds one.
 	ReadSlots    access.Permission
-	Approvals    gate.Approvals
+	Approvals    approval.Service
 	Organization func(*postgres.Tx) (access.OrganizationInfo, error)
 
 	API           *route.API
@@ -82,10 +85,6 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 		Machine: taskMachine, OnMove: onTaskMove, Derive: deriveTask,
 	})
 	s.advances = jobs.Define(deps.Queue, "advance_run", jobs.Options{Workers: workers}, s.work)
-	deps.Approvals.OnSettled(func(tx *gate.Tx, approval uuid.UUID) error {
-		wakeAwaiting(tx.Tx, approval, tx.Now())
-		return nil
-	})
 	g.DeclareActions("workflow_run.task_reassigned")
 	g.DeclareEvents("workflow_run.approve_step")
 	for _, event := range []string{"started", "waiting", "resumed", "reassigned", "overran", "completed", "failed", "skipped", cancelled} {
@@ -104,7 +103,7 @@ func (s *Service) Put(ctx context.Context, key text.Key, d definition.WorkflowDe
 			}
 			return s.check(tx, w)
 		}
-		lockWorkflows(tx.Tx)
+		lockWorkflows(tx.SQL)
 		put.Value, err = s.workflows.Update(tx, key, define)
 		if put.Created = fault.NotFound.Matches(err); put.Created {
 			put.Value, err = s.workflows.Create(tx, define)
@@ -115,7 +114,7 @@ func (s *Service) Put(ctx context.Context, key text.Key, d definition.WorkflowDe
 
 // check looks up what a definition names, as far as that does not depend on a run's input.
 func (s *Service) check(tx *gate.Tx, w *Workflow) error {
-	children, err := childrenByKey(tx.Tx)
+	children, err := childrenByKey(tx.SQL)
 	if err != nil {
 		return err
 	}
@@ -172,9 +171,9 @@ func (s *Service) List(ctx context.Context, f WorkflowFilter) (page.Page[*Workfl
 // Delete removes a workflow that has never run, and that no other runs.
 func (s *Service) Delete(ctx context.Context, key text.Key) (*Workflow, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Workflow, error) {
-		lockWorkflows(tx.Tx)
+		lockWorkflows(tx.SQL)
 		return s.workflows.Delete(tx, key, func(w *Workflow) error {
-			children, err := childrenByKey(tx.Tx)
+			children, err := childrenByKey(tx.SQL)
 			if err != nil {
 				return err
 			}
@@ -183,14 +182,14 @@ func (s *Service) Delete(ctx context.Context, key text.Key) (*Workflow, error) {
 					return fault.InUse.New("The workflow %q runs this one. Change that first.", parent)
 				}
 			}
-			ran, err := hasRuns(tx.Tx, w.ID)
+			ran, err := hasRuns(tx.SQL, w.ID)
 			if err != nil {
 				return err
 			}
 			if ran {
 				return fault.InUse.New("The workflow has runs, which are kept on record with their definition.")
 			}
-			awaited, err := isPinned(tx.Tx, key)
+			awaited, err := isPinned(tx.SQL, key)
 			if awaited {
 				return fault.InUse.New("A run that is under way may yet start this workflow. Let it end first.")
 			}
@@ -202,7 +201,7 @@ func (s *Service) Delete(ctx context.Context, key text.Key) (*Workflow, error) {
 // stepsOf returns one version of a workflow.
 func (s *Service) stepsOf(tx *gate.Tx, p pin) ([]definition.Step, error) {
 	steps, err := s.versions.Get(revision.Immutable, versionKey{tx.Organization(), p.ID, p.Version}, func() ([]definition.Step, error) {
-		return findSteps(tx.Tx, p.ID, p.Version)
+		return findSteps(tx.SQL, p.ID, p.Version)
 	})
 	if errors.Is(err, postgres.ErrNoRows) {
 		err = errDeleted

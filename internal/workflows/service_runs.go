@@ -36,7 +36,7 @@ func (s *Service) start(tx *gate.Tx, in NewWorkflowRun, parent *WorkflowRun, und
 		}
 		r.WorkspaceID, r.ProjectID, r.undoing = place.Workspace, ids.OrNil(place.Project), undoing
 		r.StartedBy, r.StarterType, r.StarterKey = tx.Caller.ID, tx.Caller.Type, ids.OrNil(tx.Caller.Key)
-		r.CorrelationID = cmp.Or(trace.From(tx.Context()).CorrelationID, r.ID.String())
+		r.CorrelationID = cmp.Or(trace.From(tx.SQL.Context()).CorrelationID, r.ID.String())
 		r.GivenInput, r.InputSHA256 = in.Input, fmt.Sprintf("%x", sha256.Sum256([]byte(cmp.Or(in.Input, "{}"))))
 
 		p := &planner{Service: s, tx: tx, pinned: map[text.Key]pin{}}
@@ -49,7 +49,7 @@ func (s *Service) start(tx *gate.Tx, in NewWorkflowRun, parent *WorkflowRun, und
 		return err
 	})
 	if err == nil {
-		wake(tx.Tx, run.ID, tx.Now())
+		wakeups.Add(tx.SQL, run.ID, tx.Now())
 	}
 	return run, err
 }
@@ -67,7 +67,7 @@ func (s *Service) reverse(tx *gate.Tx, parent, child uuid.UUID) (*WorkflowRun, e
 		return nil
 	})
 	if err == nil {
-		wake(tx.Tx, run.ID, tx.Now())
+		wakeups.Add(tx.SQL, run.ID, tx.Now())
 	}
 	return run, err
 }
@@ -83,9 +83,9 @@ func (s *Service) onRunMove(tx *gate.Tx, r *WorkflowRun, move gate.AllowedMove) 
 		if err := tx.Cascade(func() error { return s.cancelChildren(tx, r) }); err != nil {
 			return err
 		}
-		wake(tx.Tx, r.ID, tx.Now())
+		wakeups.Add(tx.SQL, r.ID, tx.Now())
 	} else if r.ParentID != nil {
-		wake(tx.Tx, *r.ParentID, tx.Now())
+		wakeups.Add(tx.SQL, *r.ParentID, tx.Now())
 	}
 	return nil
 }

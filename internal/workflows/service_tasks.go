@@ -6,6 +6,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/page"
@@ -15,7 +16,7 @@ import (
 func onTaskMove(tx *gate.Tx, t *Task, move gate.AllowedMove) error {
 	t.Comment, t.Result = text.OrNil(move.Rationale), move.Input
 	if t.State != TaskCancelled {
-		wake(tx.Tx, t.RunID, tx.Now())
+		wakeups.Add(tx.SQL, t.RunID, tx.Now())
 	}
 	return nil
 }
@@ -45,11 +46,11 @@ func (s *Service) assign(tx *gate.Tx, t *Task, assignee uuid.UUID) error {
 		return nil
 	}
 	t.AssigneeID = assignee
-	wake(tx.Tx, t.RunID, tx.Now()) // its step shows the assignee
+	wakeups.Add(tx.SQL, t.RunID, tx.Now()) // its step shows the assignee
 	if _, err := s.Callers.Locate(tx, "assignee_id", assignee); err != nil {
 		return err
 	}
-	return tx.WarnOfHandover(&t.Warnings, "assignee_id", assignee, t.Place(), ReadTasks, WriteTasks)
+	return refs.WarnOfHandover(tx, s.Subjects, &t.Warnings, "assignee_id", assignee, t.Place(), ReadTasks, WriteTasks)
 }
 
 // Reassign gives a task to someone else when its assignee cannot. It goes by the run, because the caller does not see the task.
@@ -69,7 +70,7 @@ func (s *Service) Reassign(ctx context.Context, id uuid.UUID, in Reassignment) (
 			return nil, fault.Invalid("task_id", "names no task that the run is waiting for")
 		}
 		step.AssigneeID = &in.AssigneeID
-		saveProgress(tx.Tx, run)
+		saveProgress(tx.SQL, run)
 		deriveRun(tx, run)
 		return run, tx.Cascade(func() error {
 			task, err := s.tasks.Update(tx, in.TaskID, func(t *Task) error { return s.assign(tx, t, in.AssigneeID) })

@@ -13,7 +13,7 @@ import (
 // settle brings a run up to date with what it waits for, and returns the attempt to launch next, if there is one.
 func (s *Service) settle(ctx context.Context, id uuid.UUID) (run *WorkflowRun, next *attempt, err error) {
 	run, err = gate.Write(ctx, s.gate, func(tx *gate.Tx) (*WorkflowRun, error) {
-		info, err := s.Organization(tx.Tx)
+		info, err := s.Organization(tx.SQL)
 		if err != nil {
 			return nil, err
 		}

@@ -18,18 +18,18 @@ import (
 type Task struct {
 	gate.Meta
 	gate.Lifecycle[TaskState]
-	RunID       uuid.UUID     `json:"run_id"`
-	Workflow    text.Key      `json:"workflow"`
-	StepID      text.Key      `json:"step_id"`
-	Title       text.Name     `json:"title"`
-	Description *string       `json:"description"`
-	AssigneeID  uuid.UUID     `json:"assignee_id" doc:"A member, a key or an agent."`
-	RequestedBy uuid.UUID     `json:"requested_by" doc:"The run's starter."`
-	DueAt       *time.Time    `json:"due_at" audit:"fresh"`
-	Overdue     bool          `json:"overdue" db:"-" audit:"-" doc:"It is open, and past its due time."`
-	Comment     *string       `json:"comment" doc:"The rationale of the move that ended it."`
-	Result      jsonx.Object  `json:"result" doc:"The input of the move that ended it."`
-	Warnings    gate.Warnings `json:"warnings,omitempty" db:"-" audit:"-" doc:"Only in the answer to a change that gives it to someone who cannot see it or act on it."`
+	RunID       uuid.UUID      `json:"run_id"`
+	Workflow    text.Key       `json:"workflow"`
+	StepID      text.Key       `json:"step_id"`
+	Title       text.Name      `json:"title"`
+	Description *string        `json:"description"`
+	AssigneeID  uuid.UUID      `json:"assignee_id" doc:"A member, a key or an agent."`
+	RequestedBy uuid.UUID      `json:"requested_by" doc:"The run's starter."`
+	DueAt       *time.Time     `json:"due_at" audit:"fresh"`
+	Overdue     bool           `json:"overdue" db:"-" audit:"-" doc:"It is open, and past its due time."`
+	Comment     *string        `json:"comment" doc:"The rationale of the move that ended it."`
+	Result      jsonx.Object   `json:"result" doc:"The input of the move that ended it."`
+	Warnings    fault.Warnings `json:"warnings,omitempty" db:"-" audit:"-" doc:"Only in the answer to a change that gives it to someone who cannot see it or act on it."`
 }
 
 // Label implements gate.Record.

@@ -52,7 +52,7 @@ func (s *Service) takeTurn(tx *gate.Tx, id uuid.UUID) (t *turn, err error) {
 
 func (t *turn) save() {
 	if t.changed {
-		saveProgress(t.tx.Tx, t.run)
+		saveProgress(t.tx.SQL, t.run)
 	}
 }
 
@@ -139,7 +139,7 @@ func (t *turn) wait(p position) {
 
 func (t *turn) waitForApproval(p position, approval uuid.UUID) {
 	t.execution(p).ApprovalID = &approval
-	awaitApproval(t.tx.Tx, t.run.ID, approval)
+	awaitApproval(t.tx.SQL, t.run.ID, approval)
 	t.wait(p)
 }
 

@@ -10,11 +10,11 @@ import (
 )
 
 var store = gate.Store[uuid.UUID, Workspace]{
-	Select:    `SELECT id, version, created_at, updated_at, name, slug FROM workspaces`,
-	Workspace: "id",
-	Insert:    insert,
-	Update:    update,
-	Delete:    remove,
+	Select:     `SELECT id, version, created_at, updated_at, name, slug FROM workspaces`,
+	Visibility: gate.Visibility{Workspace: "id"},
+	Insert:     insert,
+	Update:     update,
+	Delete:     remove,
 	Constraints: postgres.Constraints{
 		"workspaces_slug_key": fault.Duplicate("slug", "is taken by another workspace"),
 	},

@@ -7,6 +7,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/revision"
@@ -17,7 +18,7 @@ import (
 type Service struct {
 	Kind *gate.Kind[uuid.UUID, Workspace]
 	// Limited finds those who keep a workspace from being deleted.
-	Limited []gate.Limited
+	Limited []refs.Limited
 	gate    *gate.Gate
 	// defaults maps an organization to its default workspace, which it keeps for life.
 	defaults *revision.Cache[uuid.UUID, uuid.UUID]
@@ -36,7 +37,7 @@ func NewService(g *gate.Gate) *Service {
 }
 
 // Seed gives a new organization its default workspace.
-func (s *Service) Seed(tx *gate.Tx) error {
+func (s *Service) Seed(tx *gate.Tx, _ uuid.UUID) error {
 	_, err := s.Kind.Create(tx, func(w *Workspace) error {
 		w.Name, w.Slug = "Default", defaultSlug
 		return nil
@@ -46,7 +47,7 @@ func (s *Service) Seed(tx *gate.Tx) error {
 
 // Default returns the workspace that is meant where a body names none.
 func (s *Service) Default(tx *gate.Tx) (uuid.UUID, error) {
-	id, err := s.defaults.Get(revision.Immutable, tx.Organization(), func() (uuid.UUID, error) { return findDefault(tx.Tx) })
+	id, err := s.defaults.Get(revision.Immutable, tx.Organization(), func() (uuid.UUID, error) { return findDefault(tx.SQL) })
 	if err == nil && !tx.Caller.Workspaces.Allows(id) {
 		return uuid.Nil, fault.Invalid("workspace_id", "is required, because you cannot see the default workspace")
 	}
@@ -93,7 +94,7 @@ func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Workspace, error) 
 			if w.Slug == defaultSlug {
 				return fault.InUse.New("The default workspace cannot be deleted.")
 			}
-			return gate.RefuseLimited(tx, w, access.Place{Workspace: w.ID}, s.Limited)
+			return refs.RefuseLimited(tx, w, access.Place{Workspace: w.ID}, s.Limited)
 		})
 	})
 }

@@ -83,7 +83,7 @@ func (a *Authenticator) loadKey(ctx context.Context, organization uuid.UUID, fin
 			return err
 		}
 		known.Caller = *key
-		tx.Enter(key.Organization)
+		a.db.Enter(tx, key.Organization)
 		info, err := a.Organization(tx)
 		known.organizationSlug, known.Suspended = info.Slug, info.Suspended
 		return err

@@ -52,15 +52,15 @@ func (tx *Tx) storeRefusedACL(db *postgres.Tx) {
 // The attempt's entries and its approval name that resource under another id.
 func (tx *Tx) LinkACL(a *Action, attempt *uuid.UUID) {
 	if a.Verb == Creates && attempt != nil {
-		tx.Queue(`
+		tx.SQL.Queue(`
 			INSERT INTO circles (organization_id, circle, follows) VALUES ($1, $2, $3)
 			ON CONFLICT (organization_id, circle) DO UPDATE SET follows = $3`,
 			tx.Organization(), *attempt, a.Place.ACL)
 	}
 }
 
-// RestrictToACL is Restrict for the column that holds a row's ACL.
-func (tx *Tx) RestrictToACL(query *postgres.Select, column string) {
+// restrictToACL is Restrict for the column that holds a row's ACL.
+func (tx *Tx) restrictToACL(query *postgres.Select, column string) {
 	if column == "" || tx.cascading || tx.Caller.Type == access.ActorSystem {
 		return
 	}
@@ -75,8 +75,8 @@ func (tx *Tx) seesWithACL(place access.Place) (bool, error) {
 		return sees, nil
 	}
 	query := postgres.NewSelect(`SELECT true`).Then(`FROM (VALUES (?::uuid)) AS place (id)`, place.ACL)
-	tx.RestrictToACL(query, "place.id")
-	found, err := postgres.Column[bool](tx, query)
+	tx.restrictToACL(query, "place.id")
+	found, err := postgres.Column[bool](tx.SQL, query)
 	return len(found) > 0, err
 }
 

@@ -49,15 +49,14 @@ type Action struct {
 	// Repeat says that it has passed before, and so needs no second approval; see Kind.Recheck.
 	Repeat bool
 
-	dryRun bool
+	// DryRun says that the action is only tried, and will be rolled back.
+	DryRun bool
+
 	// ordinal counts the actions that have passed before it in the transaction.
 	ordinal int
 	// part tells apart the states of what it changes, where the resource's version does not.
 	part []any
 }
-
-// DryRun reports whether the action is only tried.
-func (a *Action) DryRun() bool { return a.dryRun }
 
 // Describer is a resource that has more to tell the checks about an action than its entry does.
 type Describer interface{ Describe(*Action) }
@@ -90,7 +89,7 @@ func (tx *Tx) runChecks(a *Action) error {
 
 // begin names the action that a refusal from here on is about.
 func (tx *Tx) begin(a *Action) {
-	tx.action, a.dryRun = a, a.dryRun || tx.dryRunSummary != nil
+	tx.action, a.DryRun = a, a.DryRun || tx.dryRunSummary != nil
 	if !tx.cascading && a.Place != (access.Place{}) && tx.sees(a.Place) && !slices.Contains(tx.used.Places, a.Place) {
 		tx.used.Places = append(tx.used.Places, a.Place)
 	}
@@ -99,7 +98,7 @@ func (tx *Tx) begin(a *Action) {
 // finish records the action that began last.
 func (tx *Tx) finish(a *Action) {
 	tx.action = nil
-	if a.dryRun {
+	if a.DryRun {
 		tx.dryRun = a
 		return
 	}
@@ -111,27 +110,22 @@ func (tx *Tx) finish(a *Action) {
 func (tx *Tx) DryRun(e *trail.Entry) {
 	e.EventType = trail.TransitionAttempt
 	e.Note("dry_run", true)
-	tx.dryRunSummary, tx.dryRun = e, &Action{Entry: e, dryRun: true}
+	tx.dryRunSummary, tx.dryRun = e, &Action{Entry: e, DryRun: true}
 }
 
-// Refusal is an error that brings its own audit entry, which commits though all else is undone.
+// Refusal is an error that leaves something behind, although the rest of its transaction is rolled back.
 type Refusal struct {
 	Fault *fault.Error
+	// Entry, if it is set, is recorded in place of the entry that the gate would make.
 	Entry *trail.Entry
+	// AfterRollback, if it is set, runs in the transaction that records the refusal. It can store something,
+	// such as a pending approval, and add to the entry.
+	AfterRollback func(*Tx, *trail.Entry) error
 }
 
 func (r *Refusal) Error() string { return r.Fault.Error() }
+
 func (r *Refusal) Unwrap() error { return r.Fault }
-
-// Hold is a refusal that leaves something behind, as a pending approval. Leave runs once all else
-// is undone, in the transaction that commits the refusal's entry, and may add to both.
-type Hold struct {
-	Fault *fault.Error
-	Leave func(tx *Tx, refusal *trail.Entry) error
-}
-
-func (h *Hold) Error() string { return h.Fault.Error() }
-func (h *Hold) Unwrap() error { return h.Fault }
 
 // entryAfterRollback returns the entry for a transaction that was undone, or nil if it needs none.
 // A nil error is a dry run that passed.
@@ -153,14 +147,15 @@ func (tx *Tx) refusalEntry(err error) *trail.Entry {
 	public := fault.Public(err)
 	moving := tx.action != nil && tx.action.Verb == Moves
 	var e *trail.Entry
-	switch refusal, explicit := errors.AsType[*Refusal](err); {
-	case explicit:
+	refusal, _ := errors.AsType[*Refusal](err)
+	switch {
+	case refusal != nil && refusal.Entry != nil:
 		e = refusal.Entry
 	case public.Code == fault.Forbidden, public.Code.Status == http.StatusForbidden && !moving:
 		e = tx.denialEntry()
 	case moving && public.Code.Status < http.StatusInternalServerError:
 		e = tx.action.Entry
-		if e.EventType = trail.TransitionDenied; tx.action.dryRun || public.Code == ApprovalRequired {
+		if e.EventType = trail.TransitionDenied; tx.action.DryRun || public.Code == ApprovalRequired {
 			e.EventType = trail.TransitionAttempt
 		}
 	default:

@@ -57,7 +57,7 @@ func (c *Cache[K, V]) GetIn(tx *Tx, key K, read func(*Tx) (V, error)) (V, error)
 	}
 	scoped := cacheKey[K]{tx.Organization(), key}
 	if current, known := tx.request.revision(); known && tx.Organization() == tx.Caller.Organization {
-		if !tx.Wrote() {
+		if !tx.SQL.Wrote() {
 			return c.values.Get(current, scoped, func() (V, error) { return read(tx) })
 		}
 		if value, ok := c.values.Peek(current, scoped); ok {

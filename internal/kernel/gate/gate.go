@@ -26,13 +26,11 @@ import (
 type Gate struct {
 	Clock       clock.Clock
 	Permissions access.Catalog
-	// Subjects tells the rights of someone who is not the caller.
-	Subjects access.Subjects
+	Keys        *secrets.Keyring
 	// Checks run in order for every create, edit, move and delete, after the state machine.
 	Checks []Check
 
 	db    *postgres.DB
-	keys  *secrets.Keyring
 	kinds []Description
 	// namespaces are the first parts of the server's own event names.
 	namespaces map[string]bool
@@ -42,7 +40,7 @@ type Gate struct {
 
 // New makes a gate without kinds or checks.
 func New(db *postgres.DB, keys *secrets.Keyring, c clock.Clock) *Gate {
-	g := &Gate{Clock: c, Permissions: access.Catalog{}, db: db, keys: keys, namespaces: map[string]bool{}}
+	g := &Gate{Clock: c, Permissions: access.Catalog{}, db: db, Keys: keys, namespaces: map[string]bool{}}
 	g.Reserve("permission")
 	g.DeclareEvents("permission.denied", "permission.checked")
 	return g
@@ -141,8 +139,8 @@ var (
 func write[T any](tx *Tx, fn func(*Tx) (T, error)) (T, error) {
 	var result T
 	if replayed, err := tx.replay(&result); replayed || err != nil {
-		tx.Confirm() // a refusal never commits, so this is sent only for a repeat
-		return result, cmp.Or(err, tx.expectRevisions(tx.Tx))
+		tx.SQL.Confirm() // a refusal never commits, so this is sent only for a repeat
+		return result, cmp.Or(err, tx.expectRevisions(tx.SQL))
 	}
 	result, err := fn(tx)
 	if err == nil {
@@ -153,17 +151,17 @@ func write[T any](tx *Tx, fn func(*Tx) (T, error)) (T, error) {
 		return result, err
 	case tx.dryRun != nil:
 		// The database's own checks must have their say before it is all undone.
-		if err := tx.Flush(); err != nil {
+		if err := tx.SQL.Flush(); err != nil {
 			return result, err
 		}
 		return result, errDryRun
-	case tx.Wrote() && !tx.recorded:
+	case tx.SQL.Wrote() && !tx.recorded:
 		return result, errUnaudited
 	case !tx.recorded:
-		tx.Confirm()
+		tx.SQL.Confirm()
 	}
 	tx.writeMainEntry()
-	return result, cmp.Or(tx.storeAnswer(result), tx.expectRevisions(tx.Tx))
+	return result, cmp.Or(tx.storeAnswer(result), tx.expectRevisions(tx.SQL))
 }
 
 func run[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) (T, error)) (T, error) {
@@ -223,8 +221,8 @@ func runOnce[T any](ctx context.Context, g *Gate, transact transactor, fn func(*
 
 func (tx *Tx) recordAfterRollback(e *trail.Entry, refusal error) error {
 	tx.mainEntry = new(*e) // a copy, in case a deadlock has this run again
-	if hold, ok := errors.AsType[*Hold](refusal); ok {
-		if err := tx.Cascade(func() error { return hold.Leave(tx, tx.mainEntry) }); err != nil {
+	if r, ok := errors.AsType[*Refusal](refusal); ok && r.AfterRollback != nil {
+		if err := tx.Cascade(func() error { return r.AfterRollback(tx, tx.mainEntry) }); err != nil {
 			return err
 		}
 	}

@@ -52,10 +52,10 @@ func TestCodeCannotCommitChangedRowsWithoutAnEntry(t *testing.T) {
 	ctx := gate.AsSystem(t.Context(), uuid.MustParse(s.Owner.OrganizationID()))
 	const rename = `UPDATE workspaces SET name = 'Unaudited'`
 	for _, change := range []func(*gate.Tx) ([]bool, error){
-		func(tx *gate.Tx) ([]bool, error) { tx.Queue(rename); return nil, nil },
-		func(tx *gate.Tx) ([]bool, error) { return postgres.Values[bool](tx, rename+` RETURNING true`) },
+		func(tx *gate.Tx) ([]bool, error) { tx.SQL.Queue(rename); return nil, nil },
+		func(tx *gate.Tx) ([]bool, error) { return postgres.Values[bool](tx.SQL, rename+` RETURNING true`) },
 		func(tx *gate.Tx) ([]bool, error) {
-			return postgres.Values[bool](tx, `WITH hidden AS (`+rename+` RETURNING true) SELECT * FROM hidden`)
+			return postgres.Values[bool](tx.SQL, `WITH hidden AS (`+rename+` RETURNING true) SELECT * FROM hidden`)
 		},
 	} {
 		for _, transact := range []func(context.Context, *gate.Gate, func(*gate.Tx) ([]bool, error)) ([]bool, error){
@@ -63,7 +63,7 @@ func TestCodeCannotCommitChangedRowsWithoutAnEntry(t *testing.T) {
 		} {
 			_, err := transact(ctx, s.App.Gate, func(tx *gate.Tx) ([]bool, error) {
 				result, err := change(tx)
-				return result, errors.Join(err, tx.Flush())
+				return result, errors.Join(err, tx.SQL.Flush())
 			})
 			assert.Error(t, err)
 		}

@@ -39,8 +39,8 @@ func (tx *Tx) replay(result any) (bool, error) {
 	if key == "" {
 		return false, nil
 	}
-	held := tx.TryLock("idempotency", tx.Organization().String(), key)
-	stored, err := postgres.One[idempotencyRecord](tx, `
+	held := tx.SQL.TryLock("idempotency", tx.Organization().String(), key)
+	stored, err := postgres.One[idempotencyRecord](tx.SQL, `
 		SELECT fingerprint, authority, answer
 		FROM idempotency_records
 		WHERE organization_id = $1 AND key = $2 AND expires_at > $3`,
@@ -58,7 +58,7 @@ func (tx *Tx) replay(result any) (bool, error) {
 	if err := tx.stillHolds(stored.Authority); err != nil {
 		return false, err
 	}
-	answer, err := tx.gate.keys.Open(stored.Answer, tx.answerBinding())
+	answer, err := tx.gate.Keys.Open(stored.Answer, tx.answerBinding())
 	if err == nil {
 		err = json.Unmarshal(answer, result)
 	}
@@ -105,19 +105,19 @@ func (tx *Tx) storeAnswer(result any) error {
 	if err != nil {
 		return fmt.Errorf("store an answer: %w", err)
 	}
-	tx.Enter(tx.Caller.Organization)
-	tx.Queue(`
+	tx.gate.db.Enter(tx.SQL, tx.Caller.Organization)
+	tx.SQL.Queue(`
 		INSERT INTO idempotency_records (organization_id, key, fingerprint, authority, answer, expires_at)
 		VALUES ($1, $2, $3, $4, $5, $6)
 		ON CONFLICT (organization_id, key) DO UPDATE
 		SET fingerprint = $3, authority = $4, answer = $5, expires_at = $6`,
 		tx.Organization(), tx.request.IdempotencyKey, tx.fingerprint(), tx.used,
-		tx.gate.keys.Seal(answer, tx.answerBinding()), tx.Now().Add(idempotencyLife))
+		tx.gate.Keys.Seal(answer, tx.answerBinding()), tx.Now().Add(idempotencyLife))
 	return nil
 }
 
 func (tx *Tx) fingerprint() []byte {
-	return tx.gate.keys.Digest("idempotency", tx.Caller.ID[:], tx.request.Content())
+	return tx.gate.Keys.Digest("idempotency", tx.Caller.ID[:], tx.request.Content())
 }
 
 func (tx *Tx) answerBinding() string {

@@ -1,6 +1,7 @@
 package gate
 
 import (
+	"context"
 	"fmt"
 	"strings"
 
@@ -34,9 +35,6 @@ type Kind[K, T any] struct {
 	Hints map[string]string
 	// OnMove does what else belongs to a move that is allowed. The resource is already in its new state.
 	OnMove func(*Tx, *T, AllowedMove) error
-	// BatchMoves suits a busy kind whose moves lock and write no row but their own; see WriteBatched.
-	BatchMoves bool
-
 	// Derive fills in the fields that are not stored.
 	Derive func(*Tx, *T)
 	// Warn fills in the warnings of some resources, which may need the database.
@@ -46,11 +44,7 @@ type Kind[K, T any] struct {
 	Audit func(e *trail.Entry, before, after *T)
 	// EnterTrail moves an operator's transaction to the organization that holds a resource and its entries.
 	EnterTrail func(*Tx, K) error
-	// Redact takes out of a history's entry what the kind's readers must not see.
-	Redact func(*trail.Entry)
-
-	gate          *Gate
-	hasComponents bool
+	gate       *Gate
 }
 
 // Store is a kind's SQL.
@@ -63,15 +57,8 @@ type Store[K, T any] struct {
 	// and whose rows only their workspace and project can hide.
 	LockInBulk func(*postgres.Tx, K) (*T, error)
 	// Global says that the table has no organization_id to filter by.
-	Global bool
-	// These name the columns that decide who sees a row, if there are any; see Filing.
-	Workspace, Project, Unfiled string
-	// ACL names the column that holds a row's ACL, if there is one; see Restricted.
-	ACL string
-	// Service names the column that confines a key which is bound to a service, if there is one.
-	Service string
-	// Hide leaves out further rows that the caller may not see, if there are any.
-	Hide func(*Tx, *postgres.Select)
+	Global     bool
+	Visibility Visibility
 
 	Insert, Update, Delete func(*postgres.Tx, *T)
 	Constraints            postgres.Constraints
@@ -93,7 +80,7 @@ func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 	if _, ok := any(new(T)).(Record); !ok {
 		panic(fmt.Sprintf("%T is not a gate.Record", new(T)))
 	}
-	if s := k.Store; s.LockInBulk != nil && (s.Hide != nil || s.ACL != "" || s.Service != "") {
+	if v := k.Store.Visibility; k.Store.LockInBulk != nil && (v.Hide != nil || v.ACL != "" || v.Service != "") {
 		panic(fmt.Sprintf("%s cannot have LockInBulk, which would show the rows that Hide, ACL or Service keep from a caller", k.Type))
 	}
 	k.gate = g
@@ -119,11 +106,7 @@ func (k *Kind[K, T]) For(p access.Permission) *Kind[K, T] {
 	return &other
 }
 
-// Noun is the type in words.
-func (k *Kind[K, T]) Noun() string { return strings.ReplaceAll(k.Type, "_", " ") }
-
-// HasLifecycle reports whether the kind's resources move between states.
-func (k *Kind[K, T]) HasLifecycle() bool { return k.Machine != nil || k.MachineOf != nil }
+func (k *Kind[K, T]) noun() string { return strings.ReplaceAll(k.Type, "_", " ") }
 
 // Entry starts an audit entry about a resource.
 func (k *Kind[K, T]) Entry(resource *T, eventType trail.EventType, eventName string) *trail.Entry {
@@ -169,3 +152,14 @@ func (k *Kind[K, T]) derive(tx *Tx, resources ...*T) error {
 }
 
 func record[T any](resource *T) Record { return any(resource).(Record) }
+
+// ForCaller is for a kind that the platform has too, under routes of its own. It gives an operator the kind as those routes have it.
+func (k *Kind[K, T]) ForCaller(ctx context.Context) *Kind[K, T] {
+	if CallerOf(ctx).Operator {
+		return k.For(access.Operate)
+	}
+	return k
+}
+
+// ProjectType is the entity type of what access.Place calls a project.
+const ProjectType = "project"

@@ -2,7 +2,6 @@ package gate
 
 import (
 	"context"
-	"fmt"
 	"strings"
 
 	"commandcentral/internal/kernel/access"
@@ -40,11 +39,7 @@ var ReservedEdgeNames = []string{"created", "updated", "deleted", "migrated"}
 
 // MoveAndCommit is the whole operation that moves a resource.
 func (k *Kind[K, T]) MoveAndCommit(ctx context.Context, key K, t Transition) (*T, error) {
-	move := func(tx *Tx) (*T, error) { return k.Move(tx, key, t) }
-	if k.BatchMoves {
-		return WriteBatched(ctx, k.gate, k.Type, fmt.Sprint(key), move)
-	}
-	return Write(ctx, k.gate, move)
+	return Write(ctx, k.gate, func(tx *Tx) (*T, error) { return k.Move(tx, key, t) })
 }
 
 // Move takes a resource along an edge of its machine.
@@ -77,7 +72,7 @@ func (k *Kind[K, T]) MoveLocked(tx *Tx, before *T, t Transition) (*T, error) {
 	}
 	return withHook(tx, a, func() (*T, error) {
 		if t.From != nil && string(*t.From) != from {
-			return nil, inState(fault.StateConflict.New("The %s is %q, not %q.", k.Noun(), from, *t.From), machine, from)
+			return nil, inState(fault.StateConflict.New("The %s is %q, not %q.", k.noun(), from, *t.From), machine, from)
 		}
 		if !exists {
 			return nil, k.invalidTransition(machine, from, to)
@@ -94,7 +89,7 @@ func (k *Kind[K, T]) MoveLocked(tx *Tx, before *T, t Transition) (*T, error) {
 
 func (k *Kind[K, T]) moveAction(resource *T, edge fsm.Edge[string], t Transition) *Action {
 	a := k.action(Moves, resource, trail.TransitionSuccess, edge.Name)
-	a.Input, a.Control, a.dryRun = t.Input, edge.Control, t.DryRun
+	a.Input, a.Control, a.DryRun = t.Input, edge.Control, t.DryRun
 	e := a.Entry
 	e.FromState, e.ToState, e.Rationale = stateOf(resource), new(string(t.To)), text.OrNil(t.Rationale)
 	if edge.To != "" {
@@ -125,7 +120,7 @@ func (k *Kind[K, T]) invalidTransition(machine *fsm.Machine, from, to string) er
 	if allowed := fsm.Targets(machine, from); len(allowed) > 0 {
 		advice = "It can move to: " + strings.Join(allowed, ", ") + "."
 	}
-	return inState(fault.InvalidTransition.New("The %s cannot move from %q to %q. %s", k.Noun(), from, to, advice), machine, from)
+	return inState(fault.InvalidTransition.New("The %s cannot move from %q to %q. %s", k.noun(), from, to, advice), machine, from)
 }
 
 func inState(e *fault.Error, machine *fsm.Machine, state string) error {

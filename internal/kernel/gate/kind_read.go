@@ -24,25 +24,13 @@ func (k *Kind[K, T]) SelectFrom(tx *Tx, head string) *postgres.Select {
 	if !k.Store.Global {
 		query.Where("organization_id = ?", tx.Organization())
 	}
-	k.Store.Restrict(tx, query)
+	tx.Restrict(query, k.Store.Visibility)
 	return query
-}
-
-// Restrict keeps a query of the store's table to the rows that the caller sees.
-func (s *Store[K, T]) Restrict(tx *Tx, query *postgres.Select) {
-	tx.Restrict(query, Filing{s.Workspace, s.Project, s.Unfiled})
-	tx.RestrictToACL(query, s.ACL)
-	if s.Hide != nil && !tx.cascading {
-		s.Hide(tx, query)
-	}
-	if s.Service != "" && tx.Caller.Service != uuid.Nil && !tx.cascading {
-		query.Where(s.Service+" = ?", tx.Caller.Service)
-	}
 }
 
 // All runs a query that Select started. Like Find and Lock, it checks no permission.
 func (k *Kind[K, T]) All(tx *Tx, query *postgres.Select) ([]*T, error) {
-	resources, err := postgres.Rows[T](tx, query)
+	resources, err := postgres.Rows[T](tx.SQL, query)
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +46,7 @@ func (k *Kind[K, T]) Lock(tx *Tx, key K) (*T, error) {
 	if k.Store.LockInBulk == nil || tx.Caller.Limited() {
 		return k.find(tx, key, "FOR NO KEY UPDATE")
 	}
-	resource, err := k.Store.LockInBulk(tx.Tx, key)
+	resource, err := k.Store.LockInBulk(tx.SQL, key)
 	return k.found(tx, resource, err)
 }
 
@@ -69,13 +57,13 @@ func (k *Kind[K, T]) find(tx *Tx, key K, locking string) (*T, error) {
 	} else {
 		query.Where("id = ?", key)
 	}
-	resource, err := postgres.Row[T](tx, query.Then(locking))
+	resource, err := postgres.Row[T](tx.SQL, query.Then(locking))
 	return k.found(tx, resource, err)
 }
 
 func (k *Kind[K, T]) found(tx *Tx, resource *T, err error) (*T, error) {
 	if errors.Is(err, postgres.ErrNoRows) {
-		return nil, fault.NotFound.New("There is no such %s.", k.Noun())
+		return nil, fault.NotFound.New("There is no such %s.", k.noun())
 	}
 	if err != nil {
 		return nil, err
@@ -95,7 +83,7 @@ func (k *Kind[K, T]) findRecord(tx *Tx, id uuid.UUID) (Record, error) {
 func (k *Kind[K, T]) Refer(tx *Tx, field string, key K) (*T, error) {
 	resource, err := k.Find(tx, key)
 	if fault.NotFound.Matches(err) {
-		return nil, fault.Invalid(field, "names no %s that you can see", k.Noun())
+		return nil, fault.Invalid(field, "names no %s that you can see", k.noun())
 	}
 	return resource, err
 }
@@ -169,7 +157,7 @@ func (k *Kind[K, T]) ListFrom(ctx context.Context, r page.Request, build func(*T
 		if err != nil {
 			return page.Page[*T]{}, err
 		}
-		found, err := postgres.Page(tx, query, r, postgres.NewestFirst, func(resource *T) uuid.UUID {
+		found, err := postgres.Page(tx.SQL, query, r, postgres.NewestFirst, func(resource *T) uuid.UUID {
 			return record(resource).meta().ID
 		})
 		if err != nil {
@@ -186,13 +174,7 @@ func (k *Kind[K, T]) History(ctx context.Context, key K, r page.Request) (page.P
 		if err != nil {
 			return page.Page[*trail.Entry]{}, err
 		}
-		history, err := trail.Page(tx.Tx, trail.SelectHistory(tx.Tx, k.Type, record(resource).meta().ID), r, postgres.OldestFirst)
-		if k.Redact != nil {
-			for _, e := range history.Items {
-				k.Redact(e)
-			}
-		}
-		return history, err
+		return trail.Page(tx.SQL, trail.SelectHistory(tx.SQL, k.Type, IDOf(resource)), r, postgres.OldestFirst)
 	})
 }
 
@@ -203,4 +185,10 @@ func (k *Kind[K, T]) openTrail(tx *Tx, key K) (*T, error) {
 		}
 	}
 	return k.Open(tx, key)
+}
+
+// LockAll is All that keeps others from changing the resources until the transaction ends.
+// It takes them in the order of their ids, so that two such queries do not deadlock.
+func (k *Kind[K, T]) LockAll(tx *Tx, query *postgres.Select) ([]*T, error) {
+	return k.All(tx, query.Then("ORDER BY id FOR NO KEY UPDATE"))
 }

@@ -18,14 +18,14 @@ func (k *Kind[K, T]) Version(ctx context.Context, key K, version int64) (*T, err
 		}
 		meta := record(current).meta()
 		if version > meta.Version {
-			return nil, fault.NotFound.New("The %s has no version %d. Its latest is %d.", k.Noun(), version, meta.Version)
+			return nil, fault.NotFound.New("The %s has no version %d. Its latest is %d.", k.noun(), version, meta.Version)
 		}
-		past, err := trail.Replay(tx.Tx, k.Type, meta.ID, version)
+		past, err := trail.Replay(tx.SQL, k.Type, meta.ID, version)
 		if err != nil {
 			return nil, err
 		}
 		if past.Version != version {
-			return nil, fault.NotFound.New("The audit trail lacks the entry that made version %d of the %s.", past.Version+1, k.Noun())
+			return nil, fault.NotFound.New("The audit trail lacks the entry that made version %d of the %s.", past.Version+1, k.noun())
 		}
 		resource, err := trail.Rebuild(past, current)
 		if err != nil {

@@ -121,10 +121,7 @@ func (k *Kind[K, T]) Delete(tx *Tx, key K, prepare func(*T) error) (*T, error) {
 	if err := k.checkChange(tx, a, resource, nil); err != nil {
 		return nil, err
 	}
-	if k.hasComponents {
-		removeComponents(tx.Tx, record(resource).meta().ID)
-	}
-	tx.Deleting(fmt.Sprintf("The %s %q", k.Noun(), record(resource).Label()))
+	tx.SQL.Deleting(fmt.Sprintf("The %s %q", k.noun(), record(resource).Label()))
 	k.store(tx, a, k.Store.Delete, resource)
 	return resource, nil
 }
@@ -137,7 +134,11 @@ func (k *Kind[K, T]) DeleteAndCommit(ctx context.Context, key K) (*T, error) {
 // authorize begins an action on a locked resource, and checks the permissions and If-Match.
 func (tx *Tx) authorize(a *Action, permissions ...access.Permission) error {
 	meta := a.Resource.meta()
-	a.Entry.OccurredAt = tx.stamp(meta.UpdatedAt)
+	return tx.authorizeVersion(a, meta.Version, meta.UpdatedAt, permissions...)
+}
+
+func (tx *Tx) authorizeVersion(a *Action, version int64, lastChange time.Time, permissions ...access.Permission) error {
+	a.Entry.OccurredAt = tx.stamp(lastChange)
 	tx.begin(a)
 	for _, p := range permissions {
 		if err := tx.Require(p); err != nil {
@@ -147,7 +148,7 @@ func (tx *Tx) authorize(a *Action, permissions ...access.Permission) error {
 	if err := tx.checkGuard(a); err != nil {
 		return err
 	}
-	return tx.CheckIfMatch(meta.Version)
+	return tx.CheckIfMatch(version)
 }
 
 // CheckIfMatch applies If-Match to the version of the request's target, or to 0 if that is new. Only the first call counts.
@@ -159,7 +160,7 @@ func (tx *Tx) CheckIfMatch(version int64) error {
 	if version == 0 {
 		return fault.VersionConflict.New("If-Match was sent, but the resource does not exist yet.")
 	}
-	if !rest.MatchesETag(tx.request.IfMatch, etag(version)) {
+	if !rest.MatchesETag(tx.request.IfMatch, rest.ETagOf(version)) {
 		return fault.VersionConflict.New("The resource has changed, and is at version %d. Read it again, and repeat your change.", version)
 	}
 	return nil
@@ -195,9 +196,9 @@ func (k *Kind[K, T]) raiseVersion(tx *Tx, a *Action, resource *T) error {
 }
 
 func (k *Kind[K, T]) store(tx *Tx, a *Action, write func(*postgres.Tx, *T), resource *T) {
-	tx.Explain(k.Store.Constraints)
-	write(tx.Tx, resource)
-	storeACL(tx.Tx, record(resource))
+	tx.SQL.Explain(k.Store.Constraints)
+	write(tx.SQL, resource)
+	storeACL(tx.SQL, record(resource))
 	tx.finish(a)
 }
 

@@ -1,7 +1,6 @@
 package gate
 
 import (
-	"strconv"
 	"time"
 
 	"github.com/google/uuid"
@@ -9,6 +8,7 @@ import (
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/fsm"
 	"commandcentral/internal/platform/ids"
+	"commandcentral/internal/platform/rest"
 )
 
 // Record is a resource that passes through the gate. Embedding Meta gives all but Label.
@@ -29,9 +29,7 @@ type Meta struct {
 }
 
 // ETag implements rest.Tagged.
-func (m *Meta) ETag() string { return etag(m.Version) }
-
-func etag(version int64) string { return `"` + strconv.FormatInt(version, 10) + `"` }
+func (m *Meta) ETag() string { return rest.ETagOf(m.Version) }
 
 // Place is no workspace or project. A resource that has one says so itself.
 func (*Meta) Place() access.Place { return access.Place{} }
@@ -63,3 +61,6 @@ func (l *Lifecycle[S]) setAllowedTransitions(m *fsm.Machine) {
 		l.AllowedTransitions = fsm.Targets(m, l.State)
 	}
 }
+
+// IDOf returns the id of a resource whose type is not known, which must be a Record.
+func IDOf[T any](resource *T) uuid.UUID { return record(resource).meta().ID }

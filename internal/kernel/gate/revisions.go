@@ -80,7 +80,7 @@ func (tx *Tx) expectRevisions(db *postgres.Tx) error {
 // The write runs again if the organization's state or that user's account changes between now and the commit.
 func (tx *Tx) Watch(user uuid.UUID) error {
 	rules := revision.RulesOf(tx.Organization())
-	current, err := revision.ReadIn(tx.Tx, rules, user)
+	current, err := revision.ReadIn(tx.SQL, rules, user)
 	if err != nil {
 		return fmt.Errorf("read the revisions to watch: %w", err)
 	}

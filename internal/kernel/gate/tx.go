@@ -18,7 +18,9 @@ import (
 
 // Tx is a transaction on behalf of a caller.
 type Tx struct {
-	*postgres.Tx
+	// SQL is the database transaction, which a domain hands to its repository.
+	SQL *postgres.Tx
+
 	Caller *access.Caller
 	// Actor is whom entries name. It is the caller, unless signing in has just shown who that is.
 	Actor access.Actor
@@ -59,8 +61,11 @@ type sideEffect struct {
 
 func (g *Gate) newTx(db *postgres.Tx) *Tx {
 	request := RequestOf(db.Context())
-	return &Tx{Tx: db, Caller: request.Caller, Actor: request.Caller.Actor, gate: g, request: request}
+	return &Tx{SQL: db, Caller: request.Caller, Actor: request.Caller.Actor, gate: g, request: request}
 }
+
+// Organization returns the organization whose rows the transaction sees.
+func (tx *Tx) Organization() uuid.UUID { return tx.SQL.Organization() }
 
 // Now returns the time, or while an earlier version is rebuilt, the time of that.
 func (tx *Tx) Now() time.Time {
@@ -122,47 +127,6 @@ func (tx *Tx) CheckGrant(granted access.Rights) error {
 	return tx.gate.Permissions.CheckGrant(tx.Caller.Rights, granted)
 }
 
-// sees reports whether a place is within the caller's limits.
-func (tx *Tx) sees(place access.Place) bool { return tx.cascading || tx.Caller.Sees(place) }
-
-// Filing names the columns that say where a table's rows are. An empty name means that it has no such column.
-type Filing struct {
-	Workspace, Project string
-	// Unfiled holds the organization of a row that is in no project, and is otherwise null. A long table needs it: from
-	// the project alone, the planner cannot tell an organization that files everything from one that files nothing.
-	Unfiled string
-}
-
-// Restrict keeps a query to the rows that the caller sees.
-func (tx *Tx) Restrict(query *postgres.Select, f Filing) {
-	limit := func(column string, allowed access.Limit, outside string) {
-		if column != "" && allowed != nil && !tx.cascading {
-			postgres.Among(query, column, allowed, outside)
-		}
-	}
-	unfiled := f.Project + " IS NULL"
-	if f.Unfiled != "" {
-		unfiled = f.Unfiled + " = current_organization()"
-	}
-	limit(f.Project, tx.Caller.Projects, unfiled) // first, as the narrower one
-	limit(f.Workspace, tx.Caller.Workspaces, f.Workspace+" IS NULL")
-}
-
-// RestrictToKinds is Restrict for a column that holds an entity type. It leaves out what is about a kind that
-// only admins can read, or that has been withheld from the caller, unless the caller can read it.
-func (tx *Tx) RestrictToKinds(query *postgres.Select, column string) {
-	var hidden []string
-	for _, kind := range tx.gate.kinds {
-		p := kind.ReadPermission
-		if _, overridden := tx.Caller.Overrides[p.Name]; (overridden || p.Role.AtLeast(access.Admin)) && !tx.Caller.Can(p) {
-			hidden = append(hidden, kind.Type)
-		}
-	}
-	if hidden != nil {
-		query.Where(column+" IS NULL OR "+column+" <> ALL (?)", hidden)
-	}
-}
-
 // Cascade makes changes that follow from one which the caller is allowed, such as a new
 // organization's first workspace. They need no permission, see everything and skip the
 // checks. Each has its own entry, and is listed among the side effects of its cause.
@@ -210,14 +174,14 @@ func (tx *Tx) Record(e *trail.Entry) {
 		tx.mainEntry = e
 		return
 	}
-	trail.Append(tx.Tx, e)
+	trail.Append(tx.SQL, e)
 }
 
 func (tx *Tx) complete(e *trail.Entry) {
 	if e.OccurredAt.IsZero() {
 		e.OccurredAt = tx.stamp(time.Time{})
 	}
-	t := trace.From(tx.Context())
+	t := trace.From(tx.SQL.Context())
 	e.ID, e.OrganizationID = ids.At(e.OccurredAt), ids.OrNil(tx.Organization())
 	e.ActorType, e.ActorID = tx.Actor.Type, ids.OrNil(tx.Actor.ID)
 	if e.RequestID = t.RequestID; e.RequestID == "" {
@@ -239,8 +203,8 @@ func (tx *Tx) writeMainEntry() {
 			tx.mainEntry.SideEffects = append(tx.mainEntry.SideEffects, effect.SideEffect)
 		}
 	}
-	tx.Enter(organization)
-	trail.Append(tx.Tx, tx.mainEntry)
+	tx.gate.db.Enter(tx.SQL, organization)
+	trail.Append(tx.SQL, tx.mainEntry)
 }
 
 func within(effect uuid.UUID, cause *uuid.UUID) bool {

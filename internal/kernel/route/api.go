@@ -19,6 +19,9 @@ import (
 // V1 starts the path of every operation that follows our own conventions.
 const V1 = "/api/v1"
 
+// anyPage is the pattern under which the console takes every path that is no operation's.
+const anyPage = "/*"
+
 // API is the route table and its OpenAPI document.
 type API struct {
 	Router *chi.Mux
@@ -28,7 +31,7 @@ type API struct {
 
 	gate          *gate.Gate
 	authenticator *access.Authenticator
-	limiter       *Limiter
+	limiter       *limiter
 	memory        *memory.Budget
 	lookups       *lookups
 	admission     *admission
@@ -37,7 +40,8 @@ type API struct {
 }
 
 // NewAPI makes an API that has only the operations which describe the gate.
-func NewAPI(g *gate.Gate, authenticator *access.Authenticator, limiter *Limiter, budget *memory.Budget, writesAtOnce int) *API {
+func NewAPI(g *gate.Gate, authenticator *access.Authenticator, budget *memory.Budget, requestsPerSecond, writesAtOnce int) *API {
+	limiter := newLimiter(g, requestsPerSecond)
 	spec := rest.NewSpec(&huma.Info{
 		Title:   "CommandCentral",
 		Version: "1",
@@ -54,7 +58,6 @@ func NewAPI(g *gate.Gate, authenticator *access.Authenticator, limiter *Limiter,
 	}
 	api.Router.NotFound(api.unrouted)
 	api.Router.MethodNotAllowed(api.unrouted)
-	api.describeGate()
 	return api
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"path"
+	"slices"
 	"strings"
 
 	"commandcentral/internal/kernel/gate"
@@ -22,28 +23,20 @@ type Collection[K, T any] struct {
 	// Key is the part of a path that names one resource; "{id}" by default.
 	Key string
 	// RevokesBy lists the changes to one of its resources that can take access away; see Op.Revokes.
-	RevokesBy Changes
+	RevokesBy []gate.Verb
 	// Volatile and OrganizationParam go to the operations on one resource.
 	Volatile          bool
 	OrganizationParam string
 }
 
-// Changes is a set of the ways to change a resource.
-type Changes int
-
-// The ways to change a resource.
-const (
-	Edit Changes = 1 << iota
-	Move
-	Deletion
-	AnyChange = Edit | Move | Deletion
-)
+// AnyChange is the RevokesBy of a collection in which every change can take access away.
+var AnyChange = []gate.Verb{gate.Updates, gate.Moves, gate.Deletes}
 
 // Mount registers what every resource has: reading one, its history, its versions and, if it has a lifecycle, its transitions.
 func (c *Collection[K, T]) Mount() {
 	Get(c, c.Kind.Get)
-	History(c)
-	if c.Kind.HasLifecycle() {
+	History(c, c.Kind.History)
+	if c.Kind.Machine != nil || c.Kind.MachineOf != nil {
 		Transitions(c, c.Kind.MoveAndCommit)
 	}
 }
@@ -54,7 +47,7 @@ func (c *Collection[K, T]) One(method, suffix, verb, summary string) Op {
 	if key == "" {
 		key = "{id}"
 	}
-	noun := strings.Replace(c.Kind.Noun(), "api ", "API ", 1)
+	noun := strings.Replace(strings.ReplaceAll(c.Kind.Type, "_", " "), "api ", "API ", 1)
 	article := "a "
 	if strings.ContainsAny(noun[:1], "aeioA") {
 		article = "an "
@@ -64,8 +57,12 @@ func (c *Collection[K, T]) One(method, suffix, verb, summary string) Op {
 		ID: c.id(verb, c.Kind.Type), Summary: strings.Replace(summary, "%s", article+noun, 1),
 		Permission: c.Kind.WritePermission, Volatile: c.Volatile, OrganizationParam: c.OrganizationParam,
 	}
-	change := map[string]Changes{http.MethodPatch: Edit, http.MethodDelete: Deletion, http.MethodPost + transitionsSuffix: Move}[method+suffix]
-	op.Revokes = c.RevokesBy&change != 0
+	verbs := map[string]gate.Verb{
+		http.MethodPatch:                    gate.Updates,
+		http.MethodDelete:                   gate.Deletes,
+		http.MethodPost + transitionsSuffix: gate.Moves,
+	}
+	op.Revokes = slices.Contains(c.RevokesBy, verbs[method+suffix])
 	switch method {
 	case http.MethodGet:
 		op.Permission = c.Kind.ReadPermission
@@ -141,11 +138,11 @@ type Versioned[K any] struct {
 }
 
 // History registers a resource's history and its earlier versions, for a collection that cannot use Mount.
-func History[K, T any](c *Collection[K, T]) {
+func History[K, T any](c *Collection[K, T], list func(context.Context, K, page.Request) (page.Page[*trail.Entry], error)) {
 	history := c.One(http.MethodGet, "/history", "get", "List the audit entries of %s, oldest first")
 	history.ID += "-history"
 	Handle(c.API, history, func(ctx context.Context, p Paged[K], _ rest.None) (page.Page[*trail.Entry], error) {
-		return c.Kind.History(ctx, p.Key, p.Page)
+		return list(ctx, p.Key, p.Page)
 	})
 	version := c.One(http.MethodGet, "/versions/{n}", "get", "Read %s as it was")
 	version.ID += "-version"

@@ -16,9 +16,9 @@ import (
 	"commandcentral/internal/platform/fault"
 )
 
-// Limiter bounds the requests a second of each credential, on this replica. Callers
+// limiter bounds the requests a second of each credential, on this replica. Callers
 // without one get a twentieth of that for each address.
-type Limiter struct {
+type limiter struct {
 	gate      *gate.Gate
 	perSecond int
 	buckets   *lru.Cache[bucket, *rate.Limiter]
@@ -50,16 +50,16 @@ type throttledCaller struct {
 	organization uuid.UUID
 }
 
-// NewLimiter makes a limiter; 0 requests a second turns it off.
-func NewLimiter(g *gate.Gate, perSecond int) *Limiter {
+// newLimiter makes a limiter; 0 requests a second turns it off.
+func newLimiter(g *gate.Gate, perSecond int) *limiter {
 	const tracked = 50_000
 	buckets, _ := lru.New[bucket, *rate.Limiter](tracked) // fails only for a size below one
 	g.Reserve("request")
 	g.DeclareEvents("request.throttled")
-	return &Limiter{gate: g, perSecond: perSecond, buckets: buckets, throttled: map[throttledCaller]int{}}
+	return &limiter{gate: g, perSecond: perSecond, buckets: buckets, throttled: map[throttledCaller]int{}}
 }
 
-func (l *Limiter) admitCaller(caller *access.Caller, op *Op) error {
+func (l *limiter) admitCaller(caller *access.Caller, op *Op) error {
 	if l.perSecond == 0 {
 		return nil
 	}
@@ -71,7 +71,7 @@ func (l *Limiter) admitCaller(caller *access.Caller, op *Op) error {
 }
 
 // admitAddress counts a request against an address.
-func (l *Limiter) admitAddress(key bucket) error {
+func (l *limiter) admitAddress(key bucket) error {
 	if l.perSecond == 0 {
 		return nil
 	}
@@ -83,7 +83,7 @@ func (l *Limiter) admitAddress(key bucket) error {
 }
 
 // checkAddress refuses what admitAddress would, and counts nothing.
-func (l *Limiter) checkAddress(key bucket) error {
+func (l *limiter) checkAddress(key bucket) error {
 	if l.perSecond == 0 {
 		return nil
 	}
@@ -94,14 +94,14 @@ func (l *Limiter) checkAddress(key bucket) error {
 	return l.refuse(access.Anonymous(uuid.Nil), tokens)
 }
 
-func (l *Limiter) addressTokens(key bucket) *rate.Limiter {
+func (l *limiter) addressTokens(key bucket) *rate.Limiter {
 	// The burst lets a person sign in and reset a password even under a very low limit.
 	const share, leastBurst = 20, 10
 	perSecond := max(1, l.perSecond/share)
 	return l.tokens(key, perSecond, max(perSecond, leastBurst))
 }
 
-func (l *Limiter) tokens(key bucket, perSecond, burst int) *rate.Limiter {
+func (l *limiter) tokens(key bucket, perSecond, burst int) *rate.Limiter {
 	if tokens, ok := l.buckets.Get(key); ok {
 		return tokens
 	}
@@ -112,16 +112,17 @@ func (l *Limiter) tokens(key bucket, perSecond, burst int) *rate.Limiter {
 	return tokens
 }
 
-func (l *Limiter) refuse(caller *access.Caller, tokens *rate.Limiter) error {
+func (l *limiter) refuse(caller *access.Caller, tokens *rate.Limiter) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.throttled[throttledCaller{caller.Actor, caller.Organization}]++
 	return fault.RateLimited.New("The limit is %d requests a second. Slow down, and try again.", int(tokens.Limit())).Retry(time.Second)
 }
 
-// Summarize writes one audit entry for each caller that was throttled since the last
+// SummarizeThrottling writes one audit entry for each caller that was throttled since the last
 // call. An entry for each request would turn a flood of reads into one of writes.
-func (l *Limiter) Summarize(ctx context.Context) error {
+func (api *API) SummarizeThrottling(ctx context.Context) error {
+	l := api.limiter
 	l.mu.Lock()
 	throttled := l.throttled
 	l.throttled = map[throttledCaller]int{}

@@ -15,7 +15,7 @@ import (
 // lookups keeps credentials that may be invalid from using up the database, which all organizations share.
 // It only throttles: whether a credential is valid is always the authenticator's answer.
 type lookups struct {
-	limiter *Limiter
+	limiter *limiter
 	// signed recognizes an access token, which nobody can make up.
 	signed func(credential string) bool
 	// slots lets only a few such lookups run at once, shared fairly among addresses.
@@ -25,7 +25,7 @@ type lookups struct {
 	seed   maphash.Seed
 }
 
-func newLookups(limiter *Limiter, authenticator *access.Authenticator) *lookups {
+func newLookups(limiter *limiter, authenticator *access.Authenticator) *lookups {
 	const atOnce, cacheSize = 4, 50_000
 	worked, _ := lru.New[uint64, bool](cacheSize) // fails only for a size below one
 	return &lookups{limiter: limiter, signed: authenticator.Signed, slots: fair.New[string](atOnce, 0), worked: worked, seed: maphash.MakeSeed()}

@@ -3,7 +3,6 @@ package postgres
 import (
 	"context"
 	"errors"
-	"strings"
 	"sync"
 
 	"github.com/google/uuid"
@@ -142,17 +141,6 @@ func (m *member) run(tx *Tx, fn func(*Tx) error) error {
 	return m.submit(last)
 }
 
-// query has the group run a step, if it only reads.
-func (m *member) query(s roundTrip) error {
-	for _, statement := range s.batch.QueuedQueries {
-		m.alone = m.alone || !strings.HasPrefix(strings.TrimSpace(statement.SQL), "SELECT")
-	}
-	if m.alone {
-		return errAlone
-	}
-	return m.submit(s)
-}
-
 func (m *member) submit(s roundTrip) error {
 	m.group.trips <- s
 	err := <-m.replies
@@ -172,4 +160,16 @@ func (m *member) claim(l lock) {
 	default:
 		m.group.claims[l.key] = claim{} // shared by several, so that none of them can make it exclusive
 	}
+}
+
+// sendWithGroup has the group run a member's queries. A member's writes must all wait for the commit, so that
+// it leaves nothing behind if it is refused later. One that has written by now must therefore run alone.
+func (tx *Tx) sendWithGroup() error {
+	if tx.wrote {
+		tx.leaveGroup()
+	}
+	if tx.member.alone {
+		return errAlone
+	}
+	return tx.member.submit(tx.takeRoundTrip())
 }

@@ -23,8 +23,11 @@ const (
 //
 // Members of a transaction do not exclude each other by row locks, so the caller promises that
 // changes with different keys lock and write different rows. Changes with the same key take turns.
-// One that turns out to need more than plain queries and a last batch of writes, or that meets
-// any error of the database's, is undone and runs again by itself.
+//
+// A change stays in its group if it does all of its queries first, and then only queues writes. It is ejected if it
+// queries after Queue, enters another organization, opens a crossing, uses Native, or needs a lock that another member
+// holds. A database error, or a query that changes rows, ejects the whole group. After an ejection fn runs a second
+// time, in a transaction of its own, and DB.Ejections counts that.
 func (db *DB) WriteBatched(ctx context.Context, organization uuid.UUID, lane, key string, fn func(*Tx) error) error {
 	m := &member{key: key, admitted: make(chan *group, 1), replies: make(chan error, 1)}
 	if err := db.lanes.join(ctx, db, laneName{organization, lane}, m); err != nil {

@@ -70,19 +70,19 @@ func Equal[T any](s *Select, column string, value *T) {
 }
 
 // Rows runs the query.
-func Rows[T any](q Querier, s *Select) ([]*T, error) {
+func Rows[T any](tx *Tx, s *Select) ([]*T, error) {
 	sql, args := s.whole()
-	return All[T](q, sql, args...)
+	return All[T](tx, sql, args...)
 }
 
 // FirstRows is Rows for a query whose rows can be large. It may stop early, as Page does, and tells whether it has.
-func FirstRows[T any](q Querier, s *Select) (rows []*T, more bool, err error) {
+func FirstRows[T any](tx *Tx, s *Select) (rows []*T, more bool, err error) {
 	sql, args := s.whole()
-	return collectSome[T](q, sql, args, math.MaxInt)
+	return collectSome[T](tx, sql, args, math.MaxInt)
 }
 
 // Row runs a query for a single row.
-func Row[T any](q Querier, s *Select) (*T, error) { return first(Rows[T](q, s)) }
+func Row[T any](tx *Tx, s *Select) (*T, error) { return first(Rows[T](tx, s)) }
 
 // Order is the direction of a list.
 type Order bool
@@ -94,7 +94,7 @@ const (
 )
 
 // Page runs the query for one page, in the order of its id column. A page of large rows ends early, and its cursor goes on.
-func Page[T any](q Querier, s *Select, r page.Request, order Order, id func(*T) uuid.UUID) (page.Page[*T], error) {
+func Page[T any](tx *Tx, s *Select, r page.Request, order Order, id func(*T) uuid.UUID) (page.Page[*T], error) {
 	after, direction := "id < ?", "DESC"
 	if order == OldestFirst {
 		after, direction = "id > ?", "ASC"
@@ -103,22 +103,22 @@ func Page[T any](q Querier, s *Select, r page.Request, order Order, id func(*T) 
 		s.Where(after, r.Cursor.After)
 	}
 	s.args = append(s.args, r.Size()+1)
-	q.planAfresh()
+	tx.planAfresh()
 	sql, args := s.merged(" ORDER BY id " + direction + " LIMIT $" + strconv.Itoa(len(s.args)))
-	rows, more, err := collectSome[T](q, sql, args, r.Size())
+	rows, more, err := collectSome[T](tx, sql, args, r.Size())
 	return page.Of(rows, more, id), err
 }
 
 // Summary is Rows for a query that adds up all that an organization has, and so needs a plan that suits its size.
-func Summary[T any](q Querier, s *Select) ([]*T, error) {
-	q.planAfresh()
-	return Rows[T](q, s)
+func Summary[T any](tx *Tx, s *Select) ([]*T, error) {
+	tx.planAfresh()
+	return Rows[T](tx, s)
 }
 
 // Column runs a query for one column.
-func Column[T any](q Querier, s *Select) ([]T, error) {
+func Column[T any](tx *Tx, s *Select) ([]T, error) {
 	sql, args := s.whole()
-	return Values[T](q, sql, args...)
+	return Values[T](tx, sql, args...)
 }
 
 // Linked keeps a page's rows to those whose id another table has in column, in a row that meets condition.

@@ -124,6 +124,19 @@ func TestChangesThatWaitTogetherShareOneCommit(t *testing.T) {
 	assert.Len(t, pgtest.Values[string](t, c.test, `SELECT DISTINCT xmin::text FROM counters WHERE n > 0`), 1)
 }
 
+func TestOnlyAMemberThatQueriesAfterAWriteIsEjected(t *testing.T) {
+	t.Parallel()
+	c := newCounters(t)
+	readsWithACTE := func(tx *postgres.Tx) error {
+		_, err := postgres.Value[int](tx, `WITH found AS (SELECT n FROM counters WHERE id = 0) SELECT n FROM found`)
+		return errors.Join(err, add(0, 1)(tx))
+	}
+	addsTwice := func(tx *postgres.Tx) error { return errors.Join(add(1, 1)(tx), add(1, 1)(tx)) }
+	require.NoError(t, errors.Join(c.together(readsWithACTE, addsTwice, add(2, 1))...))
+	assert.Equal(t, []int{1, 2, 1}, c.values(3))
+	assert.EqualValues(t, 1, c.Ejections.Load())
+}
+
 func TestOneMembersFailureIsItsOwn(t *testing.T) {
 	t.Parallel()
 	for name, failing := range map[string]func(*postgres.Tx) error{
@@ -164,7 +177,7 @@ func TestAMemberCannotTakeTheOthersIntoAnotherOrganization(t *testing.T) {
 	c := newCounters(t)
 	in := func(wanted uuid.UUID) func(*postgres.Tx) error {
 		return func(tx *postgres.Tx) error {
-			tx.Enter(wanted)
+			c.Enter(tx, wanted)
 			for range 2 {
 				current, err := postgres.Value[uuid.UUID](tx, `SELECT current_organization()`)
 				if err != nil {

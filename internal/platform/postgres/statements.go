@@ -1,7 +1,7 @@
 package postgres
 
 import (
-	"context"
+	"errors"
 	"regexp"
 	"strings"
 
@@ -22,19 +22,13 @@ func (tx *Tx) QueueOne(sql string, args ...any) {
 	tx.Queue(`WITH changed AS (`+sql+` RETURNING 1) SELECT no_row_changed() WHERE NOT EXISTS (SELECT FROM changed)`, args...)
 }
 
-// Querier is a Tx, or a type that embeds one.
-type Querier interface {
-	Query(sql string, args []any, read func(pgx.Rows) error) error
-	Context() context.Context
-	planAfresh()
-	noteRead(bytes int)
-}
-
 // planAfresh has the next query planned for its own values. One plan for all would suit the
 // average organization, which is tiny, and scan the largest.
 func (tx *Tx) planAfresh() {
 	tx.batch.Queue(`SELECT set_config('plan_cache_mode', 'force_custom_plan', true)`)
 }
+
+var errQueryWrote = errors.New("a query in a batched write changed rows")
 
 // Query sends the pipeline and one query, and gives its rows to read.
 func (tx *Tx) Query(sql string, args []any, read func(pgx.Rows) error) error {
@@ -42,8 +36,13 @@ func (tx *Tx) Query(sql string, args []any, read func(pgx.Rows) error) error {
 	tx.queue(sql, args).Query(func(rows pgx.Rows) error {
 		err := read(rows)
 		rows.Close()
-		if tag := rows.CommandTag(); (!tag.Select() && tag.RowsAffected() > 0) || hidesWrite(sql) {
+		tag := rows.CommandTag()
+		if (!tag.Select() && tag.RowsAffected() > 0) || hidesWrite(sql) {
 			tx.wrote = true
+			if tx.member != nil {
+				// This rolls the whole group back, and each of its members runs again alone.
+				return errQueryWrote
+			}
 		}
 		return err
 	})
@@ -61,32 +60,32 @@ func hidesWrite(sql string) bool {
 var ErrNoRows = pgx.ErrNoRows
 
 // All returns a query's rows as structs, matching columns to fields by name.
-func All[T any](q Querier, sql string, args ...any) ([]*T, error) {
-	return collect(q, sql, args, pgx.RowToAddrOfStructByName[T])
+func All[T any](tx *Tx, sql string, args ...any) ([]*T, error) {
+	return collect(tx, sql, args, pgx.RowToAddrOfStructByName[T])
 }
 
 // One is All for a single row.
-func One[T any](q Querier, sql string, args ...any) (*T, error) {
-	return first(All[T](q, sql, args...))
+func One[T any](tx *Tx, sql string, args ...any) (*T, error) {
+	return first(All[T](tx, sql, args...))
 }
 
 // Values returns the one column of a query's rows.
-func Values[T any](q Querier, sql string, args ...any) ([]T, error) {
-	return collect(q, sql, args, pgx.RowTo[T])
+func Values[T any](tx *Tx, sql string, args ...any) ([]T, error) {
+	return collect(tx, sql, args, pgx.RowTo[T])
 }
 
 // Value is Values for a single row.
-func Value[T any](q Querier, sql string, args ...any) (T, error) {
-	return first(Values[T](q, sql, args...))
+func Value[T any](tx *Tx, sql string, args ...any) (T, error) {
+	return first(Values[T](tx, sql, args...))
 }
 
-func collect[T any](q Querier, sql string, args []any, scan pgx.RowToFunc[T]) ([]T, error) {
+func collect[T any](tx *Tx, sql string, args []any, scan pgx.RowToFunc[T]) ([]T, error) {
 	var collected []T
 	size := 0
-	err := q.Query(sql, args, func(rows pgx.Rows) (err error) {
+	err := tx.Query(sql, args, func(rows pgx.Rows) (err error) {
 		collected, err = pgx.CollectRows(rows, func(row pgx.CollectableRow) (T, error) {
 			size += sizeOf(row)
-			if err := memory.CoverRows(q.Context(), size); err != nil {
+			if err := memory.CoverRows(tx.Context(), size); err != nil {
 				return *new(T), err
 			}
 			return scan(row)
@@ -101,16 +100,16 @@ const enoughBytes = 2 << 20
 
 // collectSome is All that stops after most rows, or earlier once they are large or there is no room for the next.
 // It returns at least one row if there is any, and tells whether it has left some out.
-func collectSome[T any](q Querier, sql string, args []any, most int) (collected []*T, more bool, err error) {
+func collectSome[T any](tx *Tx, sql string, args []any, most int) (collected []*T, more bool, err error) {
 	size := 0
-	err = q.Query(sql, args, func(rows pgx.Rows) error {
+	err = tx.Query(sql, args, func(rows pgx.Rows) error {
 		for rows.Next() {
 			if len(collected) == most || size >= enoughBytes {
 				more = true
 				return nil
 			}
 			size += sizeOf(rows)
-			if err := memory.CoverRows(q.Context(), size); err != nil {
+			if err := memory.CoverRows(tx.Context(), size); err != nil {
 				if more = len(collected) > 0; more {
 					return nil
 				}
@@ -124,7 +123,7 @@ func collectSome[T any](q Querier, sql string, args []any, most int) (collected 
 		}
 		return rows.Err()
 	})
-	q.noteRead(size)
+	tx.noteRead(size)
 	return collected, more, err
 }
 

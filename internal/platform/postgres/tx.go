@@ -142,9 +142,12 @@ func (tx *Tx) Context() context.Context { return tx.ctx }
 // Organization returns the organization whose rows the transaction sees.
 func (tx *Tx) Organization() uuid.UUID { return tx.wanted.organization }
 
-// Enter moves the transaction to another organization. It is for the platform's
-// own work, such as creating one.
-func (tx *Tx) Enter(organization uuid.UUID) { tx.wanted.organization = organization }
+// Enter moves a transaction to another organization. Only a holder of the DB can do that, so a domain
+// can only if the wiring gives it this function. It is for the platform's own work, such as founding an organization.
+type Enter func(tx *Tx, organization uuid.UUID)
+
+// Enter is the one implementation of the type Enter.
+func (*DB) Enter(tx *Tx, organization uuid.UUID) { tx.wanted.organization = organization }
 
 // Wrote reports whether a statement that changes rows has been run or queued.
 func (tx *Tx) Wrote() bool { return tx.wrote }
@@ -164,6 +167,7 @@ func (tx *Tx) Flush() error {
 // small reads all of it, a foreign key's check too, and would be kept however much the run adds.
 // Plans for any value are asked for, since the statistics know nothing of the run's own.
 func (tx *Tx) Replan() {
+	tx.leaveGroup()
 	tx.batch.Queue(`SET LOCAL plan_cache_mode = force_generic_plan`)
 	tx.batch.Queue(`DISCARD PLANS`)
 }
@@ -194,7 +198,7 @@ func (tx *Tx) queueScope() {
 
 func (tx *Tx) send(ctx context.Context) error {
 	if tx.member != nil {
-		return tx.member.query(tx.takeRoundTrip())
+		return tx.sendWithGroup()
 	}
 	tx.queueBulks()
 	batch := tx.batch

@@ -229,3 +229,6 @@ func MatchesETag(header, etag string) bool {
 	}
 	return false
 }
+
+// ETagOf returns the ETag of a version.
+func ETagOf(version int64) string { return `"` + strconv.FormatInt(version, 10) + `"` }

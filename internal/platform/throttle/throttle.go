@@ -25,7 +25,7 @@ func New(name string, limit int) Throttle {
 }
 
 // Check refuses once the limit is reached.
-func (t Throttle) Check(tx postgres.Querier, now time.Time) error {
+func (t Throttle) Check(tx *postgres.Tx, now time.Time) error {
 	until, err := postgres.Values[time.Time](tx,
 		`SELECT expires_at FROM throttles WHERE key = $1 AND count >= $2 AND expires_at > $3`, t.key, t.limit, now)
 	if err != nil || len(until) == 0 {
@@ -36,7 +36,7 @@ func (t Throttle) Check(tx postgres.Querier, now time.Time) error {
 }
 
 // Count returns whether the limit still holds with this one more.
-func (t Throttle) Count(tx postgres.Querier, now time.Time) (bool, error) {
+func (t Throttle) Count(tx *postgres.Tx, now time.Time) (bool, error) {
 	return postgres.Value[bool](tx, `
 		INSERT INTO throttles AS t (key, count, expires_at) VALUES ($1, 1, $3)
 		ON CONFLICT (key) DO UPDATE

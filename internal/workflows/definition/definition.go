@@ -10,7 +10,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/text"
 )
@@ -70,7 +70,7 @@ type Action struct {
 	DueSeconds  int       `json:"due_seconds,omitzero" minimum:"1" maximum:"31536000" doc:"task: it is due this long after it opens."`
 	DueAt       Template  `json:"due_at,omitzero" doc:"task: it is due at this time."`
 
-	Approval *gate.Requirements `json:"approval,omitzero" doc:"approval: who must approve. Any one member if absent."`
+	Approval *approval.Requirements `json:"approval,omitzero" doc:"approval: who must approve. Any one member if absent."`
 
 	Seconds int      `json:"seconds,omitzero" minimum:"1" maximum:"31536000" doc:"wait: how long."`
 	Until   Template `json:"until,omitzero" doc:"wait: the time that it ends."`
@@ -135,7 +135,7 @@ func (a Action) RetryDelay(attempt int) time.Duration {
 }
 
 // Requirements are those of an approval step, which somebody must meet.
-func (a Action) Requirements() (r gate.Requirements) {
+func (a Action) Requirements() (r approval.Requirements) {
 	if a.Approval != nil {
 		r = *a.Approval
 	}

@@ -1,4 +1,4 @@
-package gate
+package component
 
 import (
 	"errors"
@@ -25,9 +25,9 @@ func componentsOfType(tx *postgres.Tx, name string, owners []uuid.UUID) ([]*Comp
 }
 
 // findComponent returns nil if there is none.
-func findComponent(tx *postgres.Tx, key ComponentKey) (*Component, error) {
+func findComponent(tx *postgres.Tx, k key) (*Component, error) {
 	c, err := postgres.One[Component](tx, selectComponents+` WHERE organization_id = $1 AND owner_id = $2 AND type = $3`,
-		tx.Organization(), key.Owner, key.Type)
+		tx.Organization(), k.Owner, k.Type)
 	if errors.Is(err, postgres.ErrNoRows) {
 		return nil, nil
 	}

@@ -1,20 +1,21 @@
-package gate
+package refs
 
 import (
 	"fmt"
 	"strings"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/postgres"
 )
 
 // Limited finds who is limited to a workspace or a project. It describes them as in "2 members (Ana, Bo)", or gives "" for nobody.
-type Limited func(tx *Tx, place access.Place) (string, error)
+type Limited func(tx *gate.Tx, place access.Place) (string, error)
 
 // RefuseLimited keeps a workspace or a project from being deleted while anyone is limited to it.
 // Their limit would name nothing, and they would be left seeing less with no word why.
-func RefuseLimited(tx *Tx, resource Record, place access.Place, finders []Limited) error {
+func RefuseLimited(tx *gate.Tx, resource gate.Record, place access.Place, finders []Limited) error {
 	var found []string
 	for _, find := range finders {
 		described, err := find(tx, place)
@@ -32,7 +33,7 @@ func RefuseLimited(tx *Tx, resource Record, place access.Place, finders []Limite
 }
 
 // Describe counts the resources that a query finds, as in "2 API keys (CI, Backup)". It names them only for a caller who may read them.
-func (k *Kind[K, T]) Describe(tx *Tx, query *postgres.Select, noun string) (string, error) {
+func Describe[K, T any](tx *gate.Tx, k *gate.Kind[K, T], query *postgres.Select, noun string) (string, error) {
 	const mostNamed = 10
 	found, err := k.All(tx, query.Then("ORDER BY id"))
 	if err != nil || len(found) == 0 {
@@ -47,7 +48,7 @@ func (k *Kind[K, T]) Describe(tx *Tx, query *postgres.Select, noun string) (stri
 	}
 	var names []string
 	for _, resource := range found[:min(len(found), mostNamed)] {
-		names = append(names, record(resource).Label())
+		names = append(names, any(resource).(gate.Record).Label())
 	}
 	if len(found) > mostNamed {
 		names = append(names, "…")

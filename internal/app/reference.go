@@ -1,4 +1,4 @@
-package route
+package app
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/page"
 )
 
@@ -45,20 +46,21 @@ func Lifecycles(g *gate.Gate) []Lifecycle {
 	return lifecycles
 }
 
-func (api *API) describeGate() {
+// mountReference registers the operations that describe the gate itself.
+func (a *App) mountReference() {
 	const tag = "Reference"
-	Handle(api, Op{
-		Method: http.MethodGet, Path: V1 + "/permissions", ID: "list-permissions", Tag: tag,
+	route.Handle(a.API, route.Op{
+		Method: http.MethodGet, Path: route.V1 + "/permissions", ID: "list-permissions", Tag: tag,
 		Summary: "List the permissions", Permission: access.Authenticated,
-	}, WithNothing(func(context.Context) (page.Page[access.Permission], error) {
+	}, route.WithNothing(func(context.Context) (page.Page[access.Permission], error) {
 		var permissions []access.Permission
-		for _, name := range api.gate.Permissions.Names() {
-			permissions = append(permissions, api.gate.Permissions[name])
+		for _, name := range a.Gate.Permissions.Names() {
+			permissions = append(permissions, a.Gate.Permissions[name])
 		}
 		return page.All(permissions), nil
 	}))
-	Handle(api, Op{
-		Method: http.MethodGet, Path: V1 + "/lifecycles", ID: "list-lifecycles", Tag: tag,
+	route.Handle(a.API, route.Op{
+		Method: http.MethodGet, Path: route.V1 + "/lifecycles", ID: "list-lifecycles", Tag: tag,
 		Summary: "Describe the built-in state machines", Permission: access.Authenticated,
-	}, WithNothing(func(context.Context) (page.Page[Lifecycle], error) { return page.All(Lifecycles(api.gate)), nil }))
+	}, route.WithNothing(func(context.Context) (page.Page[Lifecycle], error) { return page.All(Lifecycles(a.Gate)), nil }))
 }

@@ -1,4 +1,4 @@
-package gate_test
+package component_test
 
 import (
 	"fmt"
@@ -74,3 +74,5 @@ func TestAgentsAndPoliciesHaveComponentsThatGoWithThem(t *testing.T) {
 	}
 	assert.Zero(t, s.DB.Count(t, "components"))
 }
+
+type JSON = apptest.JSON

@@ -1,4 +1,4 @@
-package gate
+package refs
 
 import (
 	"cmp"
@@ -8,13 +8,15 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/platform/fault"
 )
 
 // Obstacle says why a member, a key or an agent could not work on something in a place with some permissions, or is "".
 // It also tells which type of caller the id is, if any.
-func (tx *Tx) Obstacle(id uuid.UUID, place access.Place, needed ...access.Permission) (string, access.ActorType, error) {
+func Obstacle(tx *gate.Tx, subjects access.Subjects, id uuid.UUID, place access.Place, needed ...access.Permission) (string, access.ActorType, error) {
 	for _, actorType := range []access.ActorType{access.ActorUser, access.ActorAPIKey, access.ActorAgent} {
-		who, err := tx.gate.Subjects.Find(tx.Tx, access.Actor{Type: actorType, ID: id})
+		who, err := subjects.Find(tx.SQL, access.Actor{Type: actorType, ID: id})
 		if err != nil {
 			return "", "", fmt.Errorf("look up the rights of %s: %w", id, err)
 		}
@@ -46,11 +48,11 @@ func obstacleOf(who *access.Subject, place access.Place, needed []access.Permiss
 }
 
 // WarnOfHandover warns if something is given to someone who could not work on it. That is allowed, since their access may follow.
-func (tx *Tx) WarnOfHandover(w *Warnings, field string, id uuid.UUID, place access.Place, needed ...access.Permission) error {
+func WarnOfHandover(tx *gate.Tx, subjects access.Subjects, w *fault.Warnings, field string, id uuid.UUID, place access.Place, needed ...access.Permission) error {
 	if w.Full() {
 		return nil
 	}
-	obstacle, _, err := tx.Obstacle(id, place, needed...)
+	obstacle, _, err := Obstacle(tx, subjects, id, place, needed...)
 	if obstacle != "" {
 		w.Add(field, "%s, or choose someone else.", obstacle)
 	}

@@ -1,23 +1,23 @@
-package gate
+// Package approval is what a domain needs in order to have people approve something. The approvals domain
+// implements it, and policies and workflows use it.
+package approval
 
 import (
 	"cmp"
 	"fmt"
-	"net/http"
 	"slices"
 	"strings"
 
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/text"
 )
-
-// ApprovalRequired refuses an action until people have approved it.
-var ApprovalRequired = fault.Code{Name: "approval_required", Status: http.StatusForbidden}
 
 // CustomCheck starts the name of an outside verification that a key attests.
 const CustomCheck = "custom:"
@@ -32,14 +32,14 @@ type Requirements struct {
 }
 
 // Check refuses requirements that could never be met. field is where the body has them.
-func (r Requirements) Check(tx *Tx, field string, members Locator) error {
+func (r Requirements) Check(tx *gate.Tx, field string, members refs.Locator) error {
 	for i, check := range r.External {
 		name, custom := strings.CutPrefix(string(check), CustomCheck)
 		if name == "" || (!custom && name != string(access.TOTP) && name != string(access.WebAuthn)) {
 			return fault.Invalid(fmt.Sprintf("%s.external[%d]", field, i), "must be totp, webauthn or custom:<name>")
 		}
 	}
-	return CheckAdded(tx, members, field+".required_approvers", nil, r.RequiredApprovers)
+	return refs.CheckAdded(tx, members, field+".required_approvers", nil, r.RequiredApprovers)
 }
 
 // None reports whether they are met with nobody's say.
@@ -70,8 +70,8 @@ type Ground struct {
 	Rule       string    `json:"rule"`
 }
 
-// ApprovalRequest asks people to approve what the transaction's caller wants to do.
-type ApprovalRequest struct {
+// Request asks people to approve what the transaction's caller wants to do.
+type Request struct {
 	Requirements Requirements
 	// Entry describes the action as its audit entry would: event name, target, place, states, rationale and changes.
 	Entry *trail.Entry
@@ -79,35 +79,7 @@ type ApprovalRequest struct {
 	// Grounds are the rules that ask for it, if any do.
 	Grounds []Ground
 	// Warnings are what the approvers should know.
-	Warnings Warnings
-}
-
-// Fingerprint is equal for two attempts at an action only if the requester, the target, its version,
-// the input and the requirements are. It is keyed, because a body may hold a secret.
-func (tx *Tx) Fingerprint(a *Action, r Requirements) []byte {
-	e := a.Entry
-	parts := []any{tx.Actor, tx.Caller.Key, e.EventName, e.ToState, r}
-	input := string(jsonx.Tidy([]byte(a.Input)))
-	if a.Verb == Creates || tx.created[a.Resource.meta().ID] {
-		// Its id is new on every attempt. One request can create many, and from more than its body says.
-		parts = append(parts, a.ordinal, string(jsonx.Tidy(jsonx.MustMarshal(trail.Substance(a.Resource)))))
-	} else {
-		parts = append(parts, e.EntityID, e.EntityVersion, a.part)
-	}
-	if a.Terms != nil {
-		parts = append(parts, a.Terms)
-	}
-	switch {
-	case a.Verb == Moves && tx.request.TransitionHook == nil: // with a hook, the approval is bound to what the hook is for
-		parts = append(parts, input)
-	case tx.request.Content != nil:
-		// The changes and the input would not do: they have fresh times, ids and random parts, and hide secrets.
-		// The caller's rights count too, since a body can refer to them, as the scope * does.
-		parts = append(parts, tx.request.Content("dry_run"), tx.Caller.Role, tx.Caller.Overrides)
-	default:
-		parts = append(parts, input, e.Changes)
-	}
-	return tx.gate.keys.Digest("approvals", jsonx.MustMarshal(parts))
+	Warnings fault.Warnings
 }
 
 // Verdict is how an approval stands.
@@ -119,17 +91,15 @@ type Verdict struct {
 	Approvers         int
 }
 
-// Approvals is what a domain needs to have people approve something of its own. Every change
+// Service is what a domain needs to have people approve something of its own. Every change
 // that these make follows from the caller's; see Tx.Cascade.
-type Approvals interface {
+type Service interface {
 	// Ask opens an approval whose requester is the transaction's caller.
-	Ask(tx *Tx, p ApprovalRequest) (uuid.UUID, error)
+	Ask(tx *gate.Tx, p Request) (uuid.UUID, error)
 	// Verdict locks an approval, and tells how it stands.
-	Verdict(tx *Tx, id uuid.UUID) (Verdict, error)
+	Verdict(tx *gate.Tx, id uuid.UUID) (Verdict, error)
 	// Use spends one that is approved.
-	Use(tx *Tx, id uuid.UUID) error
+	Use(tx *gate.Tx, id uuid.UUID) error
 	// Withdraw ends one that is no longer needed, unless it has ended.
-	Withdraw(tx *Tx, id uuid.UUID) error
-	// OnSettled has fn called whenever one is approved, rejected or cancelled, or expires, in that transaction.
-	OnSettled(fn func(tx *Tx, id uuid.UUID) error)
+	Withdraw(tx *gate.Tx, id uuid.UUID) error
 }

@@ -1,4 +1,4 @@
-package webhooks
+package egress
 
 import (
 	"errors"
@@ -56,7 +56,7 @@ func refuseNonPublic(_, address string, _ syscall.RawConn) error {
 }
 
 // checkPublic refuses early what refuseNonPublic is sure to refuse. It resolves nothing.
-func checkPublic(target text.URL) error {
+func checkPublic(field string, target text.URL) error {
 	parsed, err := url.Parse(string(target))
 	if err != nil {
 		return err
@@ -64,7 +64,7 @@ func checkPublic(target text.URL) error {
 	host := strings.TrimSuffix(strings.ToLower(parsed.Hostname()), ".")
 	address, err := netip.ParseAddr(host)
 	if (err == nil && !public(address)) || host == "localhost" || strings.HasSuffix(host, ".localhost") {
-		return fault.Invalid("url", "must not lead to a loopback, private or link-local address, unless the operator sets CC_WEBHOOK_ALLOW_PRIVATE")
+		return fault.Invalid(field, "must not lead to a loopback, private or link-local address, unless the operator sets CC_WEBHOOK_ALLOW_PRIVATE")
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-package gate
+package component
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/jsonx"
 )
 
@@ -25,18 +26,18 @@ func withhold(object jsontext.Value, sensitive []string) (public jsontext.Value,
 	return jsonx.MustMarshal(all), secrets
 }
 
-func (tx *Tx) seal(c *Component, secrets members) {
+func (s *Set[T]) seal(tx *gate.Tx, c *Component, secrets members) {
 	c.Withheld, c.Sealed = slices.Sorted(maps.Keys(secrets)), nil
 	if len(secrets) > 0 {
-		c.Sealed = tx.gate.keys.Seal(jsonx.MustMarshal(secrets), tx.componentBinding(c))
+		c.Sealed = s.gate.Keys.Seal(jsonx.MustMarshal(secrets), binding(tx, c))
 	}
 }
 
-func (tx *Tx) unseal(c *Component) (members, error) {
+func (s *Set[T]) unseal(tx *gate.Tx, c *Component) (members, error) {
 	if c.Sealed == nil {
 		return nil, nil
 	}
-	plain, err := tx.gate.keys.Open(c.Sealed, tx.componentBinding(c))
+	plain, err := s.gate.Keys.Open(c.Sealed, binding(tx, c))
 	if err != nil {
 		return nil, fmt.Errorf("the %s component of %s: %w", c.Type, c.OwnerID, err)
 	}
@@ -44,8 +45,8 @@ func (tx *Tx) unseal(c *Component) (members, error) {
 }
 
 // reveal returns a component whose data has the sensitive fields too.
-func (tx *Tx) reveal(c *Component) (*Component, error) {
-	secrets, err := tx.unseal(c)
+func (s *Set[T]) reveal(tx *gate.Tx, c *Component) (*Component, error) {
+	secrets, err := s.unseal(tx, c)
 	if err != nil || secrets == nil {
 		return c, err
 	}
@@ -55,6 +56,7 @@ func (tx *Tx) reveal(c *Component) (*Component, error) {
 	return &revealed, nil
 }
 
-func (tx *Tx) componentBinding(c *Component) string {
+// binding ties encrypted fields to their component, so that they cannot be copied to another.
+func binding(tx *gate.Tx, c *Component) string {
 	return "component " + tx.Organization().String() + " " + c.OwnerID.String() + " " + c.Type
 }

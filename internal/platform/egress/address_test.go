@@ -1,4 +1,4 @@
-package webhooks
+package egress
 
 import (
 	"net/netip"
@@ -41,9 +41,9 @@ func TestAURLThatIsSureToBeRefusedIsRefusedEarly(t *testing.T) {
 		"http://127.0.0.1:8080/", "http://[::1]/", "http://[::ffff:10.0.0.1]/", "http://[fe80::1%25eth0]/", "https://192.168.0.1./",
 		"http://LOCALHOST/", "http://localhost.:80/", "http://app.localhost/",
 	} {
-		assert.ErrorContains(t, checkPublic(url), "CC_WEBHOOK_ALLOW_PRIVATE", url)
+		assert.ErrorContains(t, checkPublic("url", url), "CC_WEBHOOK_ALLOW_PRIVATE", url)
 	}
 	for _, url := range []text.URL{"https://hooks.example.com/a", "http://1.2.3.4/", "https://localhost.example.com/"} {
-		assert.NoError(t, checkPublic(url), url)
+		assert.NoError(t, checkPublic("url", url), url)
 	}
 }

@@ -1,4 +1,4 @@
-package gate
+package component
 
 import (
 	"bytes"
@@ -8,6 +8,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
@@ -23,15 +24,15 @@ var freeComponentName = regexp.MustCompile(`^x-[a-z0-9][a-z0-9_.-]*$`)
 
 const largestFreeComponent, mostComponents = 64 << 10, 100
 
-func (freeComponent[T]) prepare(*Tx) {}
+func (freeComponent[T]) prepare(*gate.Tx) {}
 
-func (freeComponent[T]) show(_ *Tx, stored *Component) (*Component, error) { return stored, nil }
+func (freeComponent[T]) show(_ *gate.Tx, stored *Component) (*Component, error) { return stored, nil }
 
 func (freeComponent[T]) describe(*rest.Spec) *huma.Schema {
 	return &huma.Schema{Description: "For an x- type: any JSON but null, of at most 64 KiB."}
 }
 
-func (f freeComponent[T]) draft(tx *Tx, owner *T, stored *Component, sent jsontext.Value) (*draft, error) {
+func (f freeComponent[T]) draft(tx *gate.Tx, owner *T, stored *Component, sent jsontext.Value) (*draft, error) {
 	if !freeComponentName.MatchString(f.name) {
 		return nil, fault.Invalid("type", "must be %s", strings.Join(append(f.known, "x- and a name of lower-case letters, digits and _ . -"), ", or "))
 	}
@@ -42,7 +43,7 @@ func (f freeComponent[T]) draft(tx *Tx, owner *T, stored *Component, sent jsonte
 	change := trail.Change{New: d.data}
 	if stored != nil {
 		change.Old = stored.Data
-	} else if n, err := countComponents(tx.Tx, record(owner).meta().ID); err != nil {
+	} else if n, err := countComponents(tx.SQL, gate.IDOf(owner)); err != nil {
 		return nil, err
 	} else if n >= mostComponents {
 		return nil, fault.Invalid("type", "would be one more than the %d components that a resource can have", mostComponents)

@@ -1,4 +1,4 @@
-package gate
+package component
 
 import (
 	"fmt"
@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/postgres"
@@ -16,11 +17,11 @@ import (
 )
 
 // componentType is a known type of component, or a free one.
-type componentType[T any] interface {
-	prepare(*Tx)
+type handler[T any] interface {
+	prepare(*gate.Tx)
 	// draft checks what was sent, which is nil for a removal.
-	draft(tx *Tx, owner *T, stored *Component, sent jsontext.Value) (*draft, error)
-	show(*Tx, *Component) (*Component, error)
+	draft(tx *gate.Tx, owner *T, stored *Component, sent jsontext.Value) (*draft, error)
+	show(*gate.Tx, *Component) (*Component, error)
 	describe(*rest.Spec) *huma.Schema
 }
 
@@ -34,10 +35,10 @@ type draft struct {
 
 type members = map[string]jsontext.Value
 
-// Describe documents what can be put, and readies the known types to check it.
-func (c *Components[T]) Describe(spec *rest.Spec) *huma.Schema {
+// describe documents what can be put, and readies the known types to check it.
+func (c *Set[T]) describe(spec *rest.Spec) *huma.Schema {
 	var choices []*huma.Schema
-	for _, name := range c.Types() {
+	for _, name := range c.types() {
 		choices = append(choices, c.known[name].describe(spec))
 	}
 	for _, released := range c.Released {
@@ -46,27 +47,27 @@ func (c *Components[T]) Describe(spec *rest.Spec) *huma.Schema {
 	return &huma.Schema{AnyOf: append(choices, freeComponent[T]{}.describe(spec))}
 }
 
-// ComponentType is a known type of component, whose owners are T and whose data is the struct C.
-type ComponentType[T, C any] struct {
+// Type is a known type of component, whose owners are T and whose data is the struct C.
+type Type[T, C any] struct {
 	Name string
 	// Sensitive is the permission to see C's fields that are tagged audit:"sensitive". They are stored encrypted.
 	Sensitive access.Permission
 	// Prepare takes the locks that must come before the owner's.
-	Prepare func(*Tx)
+	Prepare func(*gate.Tx)
 	// Check refuses or tidies data that fits the schema. before is the zero C for a new component.
-	Check func(tx *Tx, owner *T, before, after *C) error
+	Check func(tx *gate.Tx, owner *T, before, after *C) error
 	// Index queues the rows that mirror the data for keys and lookups. Their foreign key to components
 	// cascades, so they go and move with it.
 	Index func(tx *postgres.Tx, owner uuid.UUID, data *C)
 
-	components *Components[T]
+	components *Set[T]
 	body       *rest.Body[C]
 }
 
-// DefineComponent adds a known type. All of its fields but Name may be left out.
-func DefineComponent[T, C any](c *Components[T], t ComponentType[T, C]) *ComponentType[T, C] {
+// Define adds a known type. All of its fields but Name may be left out.
+func Define[T, C any](c *Set[T], t Type[T, C]) *Type[T, C] {
 	t.components, c.known[t.Name] = c, &t
-	c.kind.gate.Permissions.Add(t.Sensitive)
+	c.gate.Permissions.Add(t.Sensitive)
 	return &t
 }
 
@@ -77,8 +78,8 @@ type Held[C any] struct {
 }
 
 // Of reads the components of some owners. It checks no permission.
-func (t *ComponentType[T, C]) Of(tx *Tx, owners ...uuid.UUID) (map[uuid.UUID]Held[C], error) {
-	found, err := componentsOfType(tx.Tx, t.Name, owners)
+func (t *Type[T, C]) Of(tx *gate.Tx, owners ...uuid.UUID) (map[uuid.UUID]Held[C], error) {
+	found, err := componentsOfType(tx.SQL, t.Name, owners)
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +96,7 @@ func (t *ComponentType[T, C]) Of(tx *Tx, owners ...uuid.UUID) (map[uuid.UUID]Hel
 
 // Set replaces what a locked owner holds, or removes it if data is nil, and tells what changed.
 // It passes the gate like any other change, but leaves Prepare and Check to its caller.
-func (t *ComponentType[T, C]) Set(tx *Tx, owner *T, held Held[C], data *C) (trail.Changes, error) {
+func (t *Type[T, C]) Set(tx *gate.Tx, owner *T, held Held[C], data *C) (trail.Changes, error) {
 	before, err := t.open(tx, held.stored)
 	if err != nil {
 		return nil, err
@@ -105,25 +106,25 @@ func (t *ComponentType[T, C]) Set(tx *Tx, owner *T, held Held[C], data *C) (trai
 	return d.changes, err
 }
 
-func (t *ComponentType[T, C]) prepare(tx *Tx) {
+func (t *Type[T, C]) prepare(tx *gate.Tx) {
 	if t.Prepare != nil {
 		t.Prepare(tx)
 	}
 }
 
-func (t *ComponentType[T, C]) describe(spec *rest.Spec) *huma.Schema {
+func (t *Type[T, C]) describe(spec *rest.Spec) *huma.Schema {
 	t.body = rest.NewBody[C](spec)
 	return t.body.Describe().Content["application/json"].Schema
 }
 
-func (t *ComponentType[T, C]) show(tx *Tx, stored *Component) (*Component, error) {
+func (t *Type[T, C]) show(tx *gate.Tx, stored *Component) (*Component, error) {
 	if !tx.Caller.Can(t.Sensitive) {
 		return stored, nil
 	}
-	return tx.reveal(stored)
+	return t.components.reveal(tx, stored)
 }
 
-func (t *ComponentType[T, C]) decode(stored *Component) (*C, error) {
+func (t *Type[T, C]) decode(stored *Component) (*C, error) {
 	data := new(C)
 	if err := json.Unmarshal(stored.Data, data); err != nil {
 		// The decoder's own error may quote a sensitive value.
@@ -133,18 +134,18 @@ func (t *ComponentType[T, C]) decode(stored *Component) (*C, error) {
 }
 
 // open returns all of a component's data, or nil if there is none.
-func (t *ComponentType[T, C]) open(tx *Tx, stored *Component) (*C, error) {
+func (t *Type[T, C]) open(tx *gate.Tx, stored *Component) (*C, error) {
 	if stored == nil {
 		return nil, nil
 	}
-	revealed, err := tx.reveal(stored)
+	revealed, err := t.components.reveal(tx, stored)
 	if err != nil {
 		return nil, err
 	}
 	return t.decode(revealed)
 }
 
-func (t *ComponentType[T, C]) draft(tx *Tx, owner *T, stored *Component, sent jsontext.Value) (*draft, error) {
+func (t *Type[T, C]) draft(tx *gate.Tx, owner *T, stored *Component, sent jsontext.Value) (*draft, error) {
 	before, err := t.open(tx, stored)
 	if err != nil || sent == nil {
 		return t.revise(tx, before, nil), err
@@ -171,8 +172,8 @@ func (t *ComponentType[T, C]) draft(tx *Tx, owner *T, stored *Component, sent js
 
 // keepUnseen is for a caller who cannot see the sensitive fields. Those that they left out stay. Those
 // that they sent count as changed even if they are not, or the answer would confirm a guess.
-func (t *ComponentType[T, C]) keepUnseen(tx *Tx, stored *Component, d *draft) error {
-	secrets, err := tx.unseal(stored)
+func (t *Type[T, C]) keepUnseen(tx *gate.Tx, stored *Component, d *draft) error {
+	secrets, err := t.components.unseal(tx, stored)
 	public := jsonx.Object(d.data).Members()
 	for name, value := range secrets {
 		if _, sent := d.secrets[name]; sent {
@@ -187,7 +188,7 @@ func (t *ComponentType[T, C]) keepUnseen(tx *Tx, stored *Component, d *draft) er
 	return err
 }
 
-func (t *ComponentType[T, C]) revise(tx *Tx, before, after *C) *draft {
+func (t *Type[T, C]) revise(tx *gate.Tx, before, after *C) *draft {
 	d := &draft{changes: trail.Changes{}}
 	for field, change := range trail.Diff(before, after) {
 		d.changes[componentField(t.Name, field)] = change
@@ -198,7 +199,7 @@ func (t *ComponentType[T, C]) revise(tx *Tx, before, after *C) *draft {
 	if after != nil {
 		d.data, d.secrets = withhold(jsonx.MustMarshal(after), trail.Sensitive[C]())
 		if t.Index != nil {
-			d.index = func(owner uuid.UUID) { t.Index(tx.Tx, owner, after) }
+			d.index = func(owner uuid.UUID) { t.Index(tx.SQL, owner, after) }
 		}
 	}
 	return d

@@ -1,16 +1,17 @@
-package gate
+package refs
 
 import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
 )
 
 // Places checks the workspaces, projects and tenants that a body names.
 type Places struct {
 	Workspaces, Projects, Tenants Locator
-	DefaultWorkspace              func(*Tx) (uuid.UUID, error)
+	DefaultWorkspace              func(*gate.Tx) (uuid.UUID, error)
 }
 
 // Site is a workspace as platform operators see it: its name and its organization's, and nothing inside.
@@ -25,7 +26,7 @@ type Site struct {
 }
 
 // Resolve is Check for a resource that must be in a workspace: if nothing names one, it is the default.
-func (p *Places) Resolve(tx *Tx, workspace, project, tenant *uuid.UUID) (access.Place, error) {
+func (p *Places) Resolve(tx *gate.Tx, workspace, project, tenant *uuid.UUID) (access.Place, error) {
 	place, err := p.Check(tx, workspace, project, tenant)
 	if err == nil && place.Workspace == uuid.Nil {
 		place.Workspace, err = p.DefaultWorkspace(tx)
@@ -35,7 +36,7 @@ func (p *Places) Resolve(tx *Tx, workspace, project, tenant *uuid.UUID) (access.
 
 // Check finds the place that workspace_id, project_id and tenant_id name. The
 // caller must see each that is given, and they must agree on the workspace.
-func (p *Places) Check(tx *Tx, workspace, project, tenant *uuid.UUID) (access.Place, error) {
+func (p *Places) Check(tx *gate.Tx, workspace, project, tenant *uuid.UUID) (access.Place, error) {
 	var place access.Place
 	for _, named := range []struct {
 		field   string
