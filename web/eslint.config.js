@@ -3,6 +3,9 @@ import hooks from "eslint-plugin-react-hooks";
 import { defineConfig } from "eslint/config";
 import ts from "typescript-eslint";
 
+// Each of these folders may import only those before it. The areas import any of them.
+const layers = ["api", "ui", "resources", "forms", "frame"];
+
 export default defineConfig(
   { ignores: ["src/api/schema.ts", "test-results", "eslint.config.js"] },
   js.configs.recommended,
@@ -24,6 +27,19 @@ export default defineConfig(
       ],
     },
   },
+  ...layers.map((layer, i) => ({
+    files: [`src/${layer}/**`],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        {
+          patterns: [
+            { regex: `^(\\.\\./|@/(?!(${layers.slice(0, i + 1).join("|")})/))`, message: "Imports point down." },
+          ],
+        },
+      ],
+    },
+  })),
   {
     files: ["src/**"],
     ignores: ["src/api/**"],

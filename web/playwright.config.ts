@@ -8,7 +8,8 @@ function findChromium() {
   const directories = (process.env.PATH ?? "").split(delimiter);
   const onPath = names.flatMap((name) => directories.map((directory) => join(directory, name)));
   const found = process.env.CC_CHROMIUM ?? onPath.find((file) => existsSync(file));
-  if (!found) throw new Error("Chromium is not on PATH. Install it (apt-get install chromium), or set CC_CHROMIUM to its path.");
+  if (!found)
+    throw new Error("Chromium is not on PATH. Install it (apt-get install chromium), or set CC_CHROMIUM to its path.");
   return found;
 }
 

@@ -2,9 +2,26 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { Api, makeOperator, unique } from "./support/api";
-import { button, choose, dialog, expect, fill, heading, input, link, openAs, region, state, submit, test } from "./support/test";
+import {
+  button,
+  choose,
+  dialog,
+  expect,
+  fill,
+  heading,
+  input,
+  link,
+  openAs,
+  region,
+  state,
+  submit,
+  test,
+} from "./support/test";
 
-test("the org chart is filled from the bench by dragging and by keyboard, and a ghost is invited", async ({ page, owner }) => {
+test("the org chart is filled from the bench by dragging and by keyboard, and a ghost is invited", async ({
+  page,
+  owner,
+}) => {
   await openAs(page, owner, "/team");
   await submit(page, "Add a person", { "Display name": "Ghost One", "E-mail address": "ghost@example.com" }, "Save");
   await expect(page.getByRole("row", { name: "Ghost One" })).toContainText(/Ghost.*Available/);
@@ -94,7 +111,9 @@ test("a reader sees members and workspaces, and nothing of what is for admins", 
   await openAs(page, await owner.addMember("read_only"), "/memberships");
   await expect(page.locator("tbody tr")).toHaveCount(2);
   await expect(page.getByRole("main").getByRole("button")).toHaveCount(0);
-  await expect(page.getByRole("navigation", { name: "Main" })).not.toContainText(/Clients|Team|API keys|Webhooks|Platform/);
+  await expect(page.getByRole("navigation", { name: "Main" })).not.toContainText(
+    /Clients|Team|API keys|Webhooks|Platform/,
+  );
   await link(page, "Workspaces").click();
   await page.locator("tbody").getByRole("link", { name: "default" }).click();
   await expect(region(page, "History")).toContainText("Created");

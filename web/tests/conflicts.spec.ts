@@ -20,7 +20,10 @@ test("an agent's grants go on top of a colleague's denial, and a tool is not ove
   await expect(dialog(page)).toContainText("on top of theirs");
   await button(dialog(page), "Save").click();
   await expect(dialog(page)).toHaveCount(0);
-  expect((await owner.get<Agent>(agent)).permissions).toMatchObject({ granted: ["projects:read"], denied: ["tool.constructor"] });
+  expect((await owner.get<Agent>(agent)).permissions).toMatchObject({
+    granted: ["projects:read"],
+    denied: ["tool.constructor"],
+  });
 
   await button(page, "Definition").click();
   await fill(dialog(page), { Definition: '{"limit": 9}' });

@@ -1,5 +1,18 @@
 import type { Page } from "@playwright/test";
-import { button, choose, dialog, expect, fill, heading, input, link, openAs, region, submit, test } from "./support/test";
+import {
+  button,
+  choose,
+  dialog,
+  expect,
+  fill,
+  heading,
+  input,
+  link,
+  openAs,
+  region,
+  submit,
+  test,
+} from "./support/test";
 
 const section = (page: Page, name: string) => region(page, "Components").getByRole("listitem", { name });
 
@@ -11,7 +24,8 @@ test("a file is previewed before it is imported, and a sensitive field stays hid
   refusals.push(422);
   await owner.create("/units", { name: "Sales", unit_type: "team" });
   await openAs(page, owner, "/people/import");
-  const file = "E-mail;Full name;Unit;Employee ID;Title;Start date\r\nzoe@example.com;Zoë Müller;Sales;7;Buyer;03/04/2021\r\n";
+  const file =
+    "E-mail;Full name;Unit;Employee ID;Title;Start date\r\nzoe@example.com;Zoë Müller;Sales;7;Buyer;03/04/2021\r\n";
   await page
     .locator("input[type=file]")
     .setInputFiles({ name: "staff.csv", mimeType: "text/csv", buffer: Buffer.from(file, "latin1") });
@@ -68,7 +82,11 @@ test("a component's editor starts from what is stored, and keeps what was typed 
   await expect(metadata).toContainText("Shipping");
 });
 
-test("units grow into a tree with members and a budget, and a cycle is refused in place", async ({ page, owner, refusals }) => {
+test("units grow into a tree with members and a budget, and a cycle is refused in place", async ({
+  page,
+  owner,
+  refusals,
+}) => {
   refusals.push(422);
   await owner.create("/people", { email: "ana@example.com", full_name: "Ana Alves" });
   const company = await owner.create("/units", { name: "Acme", unit_type: "company" });
@@ -92,7 +110,9 @@ test("units grow into a tree with members and a budget, and a cycle is refused i
   await expect(section(page, "Budget")).toContainText("$900,719,925,474,099,301.10");
 
   await page.goto("/units");
-  await expect(page.getByRole("listitem").filter({ hasText: "Acme" }).getByRole("listitem")).toHaveText("SalesTeam · 1 member");
+  await expect(page.getByRole("listitem").filter({ hasText: "Acme" }).getByRole("listitem")).toHaveText(
+    "SalesTeam · 1 member",
+  );
   await button(page, "Units below Acme").click();
   await expect(link(page, "Sales")).toHaveCount(0);
 
@@ -105,7 +125,11 @@ test("units grow into a tree with members and a budget, and a cycle is refused i
 
 test("a location is made, measured from and searched around", async ({ page, owner, refusals }) => {
   refusals.push(422);
-  await owner.create("/locations", { name: "West", location_type: "physical", coordinates: { latitude: 0, longitude: -179.5 } });
+  await owner.create("/locations", {
+    name: "West",
+    location_type: "physical",
+    coordinates: { latitude: 0, longitude: -179.5 },
+  });
   await openAs(page, owner, "/locations");
   await button(page, "New location").click();
   await dialog(page).getByLabel("It has coordinates").check();

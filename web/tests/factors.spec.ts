@@ -11,7 +11,11 @@ async function givePasswordAgain(page: Page, email: string) {
   await button(page, "Sign in").click();
 }
 
-test("an app is added, is asked for at sign-in, and is removed with a recovery code", async ({ page, owner, refusals }) => {
+test("an app is added, is asked for at sign-in, and is removed with a recovery code", async ({
+  page,
+  owner,
+  refusals,
+}) => {
   refusals.push(401, 403, 422);
   await openAs(page, owner, "/profile");
   await submit(page, "Add an app", { "Your password": password }, "Continue");
@@ -41,7 +45,11 @@ test("an app is added, is asked for at sign-in, and is removed with a recovery c
   await expect(region(page, "Second factors")).toContainText("Your password alone signs you in");
 });
 
-test("a security key signs in at localhost, and the console says so at the IP address", async ({ page, owner, refusals }) => {
+test("a security key signs in at localhost, and the console says so at the IP address", async ({
+  page,
+  owner,
+  refusals,
+}) => {
   refusals.push(401);
   await openAs(page, owner, "/profile");
   await addKey(page);

@@ -1,7 +1,24 @@
 import type { Project } from "@/api/schema";
-import { button, dialog, expect, fill, heading, input, link, openAs, region, state, submit, test } from "./support/test";
+import {
+  button,
+  dialog,
+  expect,
+  fill,
+  heading,
+  input,
+  link,
+  openAs,
+  region,
+  state,
+  submit,
+  test,
+} from "./support/test";
 
-test("a form shows errors in place, and keeps what was typed through a version conflict", async ({ page, owner, refusals }) => {
+test("a form shows errors in place, and keeps what was typed through a version conflict", async ({
+  page,
+  owner,
+  refusals,
+}) => {
   refusals.push(412, 422);
   const path = `/projects/${(await owner.post("/projects", '{"name": "Apollo", "extra_data": {"id": 12345678901234567890}}')).id}`;
   await openAs(page, owner, path);
@@ -48,7 +65,8 @@ test("a list loads a page at a time, keeps its filters in the URL, and has empty
   const rows = page.locator("tbody tr");
   await openAs(page, owner, "/tenants");
   await expect(page.getByText("No tenants yet")).toBeVisible();
-  for (let i = 0; i < 55; i++) await owner.create("/tenants", { name: i ? `Tenant ${i}` : "Zürich", external_id: String(i) });
+  for (let i = 0; i < 55; i++)
+    await owner.create("/tenants", { name: i ? `Tenant ${i}` : "Zürich", external_id: String(i) });
   // A full page may be there before the last tenant is.
   await expect(rows.first()).toContainText("Tenant 54");
   await expect(rows).toHaveCount(50);
@@ -112,7 +130,10 @@ test("the palette finds pages and resources, and a missing one is not found", as
   await expect(heading(page), "Enter before the results takes the first").toHaveText("Checkout gateway");
 });
 
-test("the palette and a dialog take keys from the moment that they open, and give the focus back", async ({ page, owner }) => {
+test("the palette and a dialog take keys from the moment that they open, and give the focus back", async ({
+  page,
+  owner,
+}) => {
   await page.emulateMedia({ reducedMotion: "no-preference" });
   await page.clock.install();
   await openAs(page, owner, "/tenants");

@@ -43,7 +43,10 @@ test("an owner takes a project's decision from a draft to decided, and a reader 
   await fill(page, { Question: "Which queue?" });
   for (const [i, label] of ["River", "Kafka"].entries()) {
     await button(page, "Add an option").click();
-    await fill(page.getByRole("group", { name: `Option ${i + 1}` }), { Label: label, Pros: `${label} is known, and liked` });
+    await fill(page.getByRole("group", { name: `Option ${i + 1}` }), {
+      Label: label,
+      Pros: `${label} is known, and liked`,
+    });
     await page.keyboard.press("Enter");
   }
   await expectAccessible(page);
@@ -107,7 +110,10 @@ test("a machine is drawn as it is typed, and its entities move on the board", as
   await expect(page.getByRole("main").getByRole("button")).toHaveCount(0);
 });
 
-test("the audit explorer filters, shows before and after, correlates, and exports for those who may", async ({ page, owner }) => {
+test("the audit explorer filters, shows before and after, correlates, and exports for those who may", async ({
+  page,
+  owner,
+}) => {
   const project = await owner.create("/projects", { name: "Apollo" });
   await owner.send("PATCH", `/projects/${project}`, { name: "Artemis" });
   await owner.post(
@@ -129,7 +135,10 @@ test("the audit explorer filters, shows before and after, correlates, and export
   await checkpoint();
   await expect(async () => {
     await button(page, "Export").click();
-    const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("menuitem", { name: "CSV" }).click()]);
+    const [download] = await Promise.all([
+      page.waitForEvent("download"),
+      page.getByRole("menuitem", { name: "CSV" }).click(),
+    ]);
     expect(readFileSync(await download.path(), "utf8")).toContain("billing.mailed");
   }).toPass();
 

@@ -21,7 +21,9 @@ const phone = { width: 375, height: 720 };
 const banner = (page: Page) => page.getByRole("status", { name: "Pauses" });
 
 async function expectToFit(page: Page) {
-  await expect.poll(() => page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
+  await expect
+    .poll(() => page.evaluate(() => document.documentElement.scrollWidth - innerWidth))
+    .toBeLessThanOrEqual(0);
 }
 
 test("an operator pauses and resumes a control on a phone", async ({ page, owner }) => {
@@ -81,7 +83,10 @@ test("a pause stops new runs and not old ones, and an organization sees it with 
   }
 });
 
-test("a service's key opens an incident that Home shows live, and that is dealt with on a phone", async ({ page, owner }) => {
+test("a service's key opens an incident that Home shows live, and that is dealt with on a phone", async ({
+  page,
+  owner,
+}) => {
   await openAs(page, owner, "/services");
   await submit(page, "New service", { Name: "Checkout" }, "Create service");
   await submit(page, "New ingestion key", {}, "Create key");

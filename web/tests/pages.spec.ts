@@ -43,12 +43,18 @@ async function furnish() {
   await owner.create(`${agency}/clients/${client}/brands`, { name: markup });
   const ghost = await owner.create(`${agency}/team`, { email: "ghost@example.com", displayName: markup });
   const invitation = await page("/invitations", { email: "guest@example.com", role: "member" });
-  const webhook = await page("/webhooks", { url: `${serverUrl()}/unused`, description: markup, event_names: ["nothing.*"] });
+  const webhook = await page("/webhooks", {
+    url: `${serverUrl()}/unused`,
+    description: markup,
+    event_names: ["nothing.*"],
+  });
 
   const tools = { pay: { description: markup } };
   const agent = await page("/agents", { name: markup, description: markup, agent_type: "ai", tools });
   await owner.move(agent, "active");
-  const rules = [{ name: markup, effect: "require_approval", actions: ["tool.pay"], when: `action.name != '${markup}'` }];
+  const rules = [
+    { name: markup, effect: "require_approval", actions: ["tool.pay"], when: `action.name != '${markup}'` },
+  ];
   const draft = { name: markup, description: markup, policy_type: "security", rules };
   const policy = await enact(owner, draft);
   const approval = await owner.held(`${agent}/tool-calls`, { tool: "pay", input: { markup } });
@@ -71,13 +77,32 @@ async function furnish() {
   await expect.poll(openTask).toBeDefined();
 
   const areas = {
-    "the directory": ["/people", `/people/${ghost}`, "/people/import", "/units", "/units/all", unit, "/locations", location],
+    "the directory": [
+      "/people",
+      `/people/${ghost}`,
+      "/people/import",
+      "/units",
+      "/units/all",
+      unit,
+      "/locations",
+      location,
+    ],
     "documents and workflows": [
       ...["/documents", file, "/workflows", "/workflows/review", "/workflows/review/edit", "/workflow-runs", flow],
       ...["/tasks", `/tasks/${(await openTask()) ?? ""}`],
     ],
     policies: [
-      ...["/policies", policy, "/policies/new", "/approvals", "/approvals/mine", "/approvals/all", approval, "/agents", agent],
+      ...[
+        "/policies",
+        policy,
+        "/policies/new",
+        "/approvals",
+        "/approvals/mine",
+        "/approvals/all",
+        approval,
+        "/agents",
+        agent,
+      ],
       ...["/platform/policies", "/platform/approvals", `${globalDraft}/edit`],
     ],
     operations: [
@@ -107,7 +132,15 @@ async function furnish() {
         "/api-keys",
         `/api-keys/${key.id}`,
       ],
-      ...["/workspaces", `/workspaces/${await owner.defaultWorkspace()}`, "/tenants", tenant, "/webhooks", webhook, "/settings"],
+      ...[
+        "/workspaces",
+        `/workspaces/${await owner.defaultWorkspace()}`,
+        "/tenants",
+        tenant,
+        "/webhooks",
+        webhook,
+        "/settings",
+      ],
     ],
     "people and the platform": [
       ...["/clients", `/clients/${client}`, "/team", "/roles", "/profile", "/platform/audit"],
@@ -141,7 +174,9 @@ for (const area of [
       await settled(page);
       await expect(heading(page), path).not.toHaveText(/^(Not found|No access)$/);
       await expect(page.getByRole("status", { name: "Pauses" })).toContainText(markup);
-      await expect(page.locator('img[src="x"], [href^="javascript:"]').or(page.getByRole("alert")), path).toHaveCount(0);
+      await expect(page.locator('img[src="x"], [href^="javascript:"]').or(page.getByRole("alert")), path).toHaveCount(
+        0,
+      );
       await expectAccessible(page);
     }
   });

@@ -2,11 +2,28 @@ import type { Page } from "@playwright/test";
 import type { IssuedApiKey, ToolCall } from "@/api/schema";
 import { Api, enact, makeOperator, newOrganization, unique } from "./support/api";
 import { addApp, addKey } from "./support/factors";
-import { button, dialog, expect, fill, heading, input, link, openAs, region, state, submit, test } from "./support/test";
+import {
+  button,
+  dialog,
+  expect,
+  fill,
+  heading,
+  input,
+  link,
+  openAs,
+  region,
+  state,
+  submit,
+  test,
+} from "./support/test";
 
-const requirement = (page: Page, text: string) => region(page, "Requirements").getByRole("listitem").filter({ hasText: text });
+const requirement = (page: Page, text: string) =>
+  region(page, "Requirements").getByRole("listitem").filter({ hasText: text });
 
-test("an agent's guarded tool waits for two people, one with a security key, and then passes once", async ({ page, owner }) => {
+test("an agent's guarded tool waits for two people, one with a security key, and then passes once", async ({
+  page,
+  owner,
+}) => {
   const [ana, ben] = [await owner.addMember("member"), await owner.addMember("admin")];
   const approval = { minimum_approvals: 2, external: ["webauthn"] };
   const rules = [{ name: "large payments", effect: "require_approval", actions: ["tool.pay"], approval }];
@@ -109,22 +126,35 @@ test("a policy is written from an example, mended where it is wrong, simulated, 
   await expect(state(page)).toHaveText("Active");
 });
 
-test("a refusal names its policy and rule, and a vote is confirmed with an app's code", async ({ page, owner, refusals }) => {
+test("a refusal names its policy and rule, and a vote is confirmed with an app's code", async ({
+  page,
+  owner,
+  refusals,
+}) => {
   refusals.push(403, 422);
   const admin = await owner.addMember("admin");
   const project = `/projects/${await owner.create("/projects", { name: "Apollo" })}`;
   const rules = [
     { name: "no killing", effect: "deny", actions: ["project.kill"] },
-    { name: "a second look", effect: "require_approval", actions: ["project.updated"], approval: { external: ["totp"] } },
+    {
+      name: "a second look",
+      effect: "require_approval",
+      actions: ["project.updated"],
+      approval: { external: ["totp"] },
+    },
   ];
   const policy = await enact(owner, { name: "Care", policy_type: "operational", rules });
   await openAs(page, admin, project);
   await submit(page, "Kill", {});
-  await expect(dialog(page).getByRole("alert")).toContainText('The rule "no killing" of the policy "Care" forbids this.');
+  await expect(dialog(page).getByRole("alert")).toContainText(
+    'The rule "no killing" of the policy "Care" forbids this.',
+  );
   await expect(link(dialog(page), "Open the policy")).toHaveAttribute("href", policy);
   await button(dialog(page), "Cancel").click();
   await submit(page, "Edit", { Name: "Artemis" }, "Save");
-  await expect(dialog(page).getByRole("alert")).toContainText("The rule “a second look” of the policy Care needs this approved");
+  await expect(dialog(page).getByRole("alert")).toContainText(
+    "The rule “a second look” of the policy Care needs this approved",
+  );
   await link(dialog(page), "Open the approval").click();
   await expect(region(page, "What would change").getByRole("row", { name: "name Apollo Artemis" })).toBeVisible();
 
@@ -208,7 +238,9 @@ test("a global policy that a second operator approves binds an organization, whi
 
   await link(page, "Projects").click();
   await submit(page, "New project", { Name: name }, "Create project");
-  await expect(dialog(page).getByRole("alert")).toHaveText(`The rule "reserved name" of the policy "${name}" forbids this.`);
+  await expect(dialog(page).getByRole("alert")).toHaveText(
+    `The rule "reserved name" of the policy "${name}" forbids this.`,
+  );
 });
 
 test("the simulator gives a rule the verb and the context that the gate would", async ({ page, owner }) => {
@@ -219,7 +251,10 @@ test("the simulator gives a rule the verb and the context that the gate would", 
   await expect(page.getByRole("status", { name: "Outcome" })).toContainText("Held for approval");
 });
 
-test("a run's cancellation is made from its approval, on which someone who joined later has no vote", async ({ page, owner }) => {
+test("a run's cancellation is made from its approval, on which someone who joined later has no vote", async ({
+  page,
+  owner,
+}) => {
   const ana = await owner.addMember("admin");
   await owner.send("PUT", "/workflows/review", { steps: [{ id: "read", type: "task" }] });
   const run = `/workflow-runs/${await owner.create("/workflow-runs", { workflow: "review" })}`;

@@ -1,7 +1,21 @@
 import { readFileSync } from "node:fs";
 import type { Page } from "@playwright/test";
 import type { WorkflowRun } from "@/api/schema";
-import { button, choose, dialog, expect, fill, heading, input, link, openAs, region, state, submit, test } from "./support/test";
+import {
+  button,
+  choose,
+  dialog,
+  expect,
+  fill,
+  heading,
+  input,
+  link,
+  openAs,
+  region,
+  state,
+  submit,
+  test,
+} from "./support/test";
 
 async function attach(page: Page, name: string, content: Buffer | string) {
   await dialog(page)
@@ -42,13 +56,20 @@ test("a document keeps its revisions byte for byte, and vanishes for others once
   await expect(page.getByText("No documents yet")).toBeVisible();
 });
 
-test("a workflow is defined, run, drawn as it advances, and undone when its task fails", async ({ page, owner, refusals }) => {
+test("a workflow is defined, run, drawn as it advances, and undone when its task fails", async ({
+  page,
+  owner,
+  refusals,
+}) => {
   refusals.push(422);
   const approver = await owner.addMember("member");
   await owner.create("/projects", { name: "Apollo" });
   await openAs(page, owner, "/new-workflow");
   const example = await input(page, "Steps").inputValue();
-  await fill(page, { Key: "launch", Steps: example.replace(`"type": "approval"`, `"type": "approval", "after": ["kick-off"]`) });
+  await fill(page, {
+    Key: "launch",
+    Steps: example.replace(`"type": "approval"`, `"type": "approval", "after": ["kick-off"]`),
+  });
   await button(page, "Save").click();
   await expect(page.getByRole("alert")).toContainText("steps[0].after makes a cycle");
   await fill(page, { Steps: example });
@@ -89,7 +110,10 @@ test("a task links to its run only for those who see that", async ({ page, owner
   await owner.send("PUT", "/workflows/review", {
     steps: [{ id: "read", type: "task", title: "Read it", assignee: await ana.id() }],
   });
-  await owner.create("/workflow-runs", { workflow: "review", project_id: await owner.create("/projects", { name: "Apollo" }) });
+  await owner.create("/workflow-runs", {
+    workflow: "review",
+    project_id: await owner.create("/projects", { name: "Apollo" }),
+  });
   await openAs(page, ana, "/tasks");
   const asked = page.waitForResponse(/workflow-runs/);
   await link(page, "Read it").click();

@@ -31,7 +31,14 @@ function Confirm<R>({ children, ...form }: ConfirmProps<R> & { children: ReactNo
       {(field) => (
         <>
           <Text size="sm">{children}</Text>
-          <TextField {...field.password} label="Your password" type="password" autoComplete="current-password" required first />
+          <TextField
+            {...field.password}
+            label="Your password"
+            type="password"
+            autoComplete="current-password"
+            required
+            first
+          />
         </>
       )}
     </SecondFactorForm>
@@ -63,14 +70,29 @@ function Complete({ enrolment: { id, method, secret, qr_code, webauthn_options }
           {secret ? (
             <>
               <Text size="sm">Scan this with your authenticator app, or type the secret into it.</Text>
-              <Image src={qr_code} alt="The secret as a QR code" w={216} h={216} p={8} bg="white" radius="md" mx="auto" />
+              <Image
+                src={qr_code}
+                alt="The secret as a QR code"
+                w={216}
+                h={216}
+                p={8}
+                bg="white"
+                radius="md"
+                mx="auto"
+              />
               <Code label="Secret">{secret}</Code>
               <CodeField {...field.totp} autoFocus />
             </>
           ) : (
             <Text size="sm">Your browser will ask for a security key, a fingerprint or your screen lock.</Text>
           )}
-          <TextField {...field.name} label="Name" description="To tell it from your others." required autoFocus={!secret} />
+          <TextField
+            {...field.name}
+            label="Name"
+            description="To tell it from your others."
+            required
+            autoFocus={!secret}
+          />
         </>
       )}
     </Form>
@@ -113,7 +135,12 @@ function FactorRow({ factor, last }: { factor: Factor; last: boolean }) {
         </EditForm>
       </DialogButton>
       <DialogButton label="Remove" title={`Remove ${factor.name}?`} size="xs" c="var(--red)">
-        <Confirm submit={(body) => post("/api/v1/me/factors/{id}/remove", { path, body })} action="Remove" done="Removed" danger>
+        <Confirm
+          submit={(body) => post("/api/v1/me/factors/{id}/remove", { path, body })}
+          action="Remove"
+          done="Removed"
+          danger
+        >
           {last
             ? "This is your last factor. Your recovery codes go with it, and your password alone will sign you in."
             : "It will no longer sign you in or confirm your votes."}
@@ -160,8 +187,8 @@ export function Factors() {
         {({ items }) =>
           items.length === 0 ? (
             <Text size="sm" c="dimmed" p="md">
-              Your password alone signs you in. Add an authenticator app or a security key, and sign-in asks for that too. Some
-              approvals need one.
+              Your password alone signs you in. Add an authenticator app or a security key, and sign-in asks for that
+              too. Some approvals need one.
             </Text>
           ) : (
             <ul className="rows">

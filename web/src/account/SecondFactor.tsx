@@ -22,7 +22,12 @@ interface Props<T, R> extends Omit<FormProps<T, R>, "submit" | "children"> {
   children: (field: Fields<T>) => ReactNode;
 }
 
-export function SecondFactorForm<T extends { password: string }, R>({ submit, action, children, ...form }: Props<T, R>) {
+export function SecondFactorForm<T extends { password: string }, R>({
+  submit,
+  action,
+  children,
+  ...form
+}: Props<T, R>) {
   const [offered, setOffered] = useState<Way[]>([]);
   const [way, setWay] = useState<Way>();
   const [challenge, setChallenge] = useState<object>();
@@ -62,7 +67,9 @@ export function SecondFactorForm<T extends { password: string }, R>({ submit, ac
         const bound = { name: way, value: code, onChange: setCode };
         return (
           <>
-            <Text size="sm">Your account has a second factor. {way === "webauthn" && "Have your security key at hand."}</Text>
+            <Text size="sm">
+              Your account has a second factor. {way === "webauthn" && "Have your security key at hand."}
+            </Text>
             {way === "totp" && <CodeField {...bound} autoFocus />}
             {way === "recovery_code" && <TextField {...bound} label="Recovery code" required autoFocus />}
             <Group gap="4px 16px">

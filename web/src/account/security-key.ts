@@ -7,7 +7,9 @@ function checkSite(host = location.hostname) {
     throw new Error(`Security keys work only at ${site}. Open the console there.`);
   }
   if (!("PublicKeyCredential" in window && "parseRequestOptionsFromJSON" in PublicKeyCredential)) {
-    throw new Error("This browser cannot use security keys here. Update it, and open the console over https or at localhost.");
+    throw new Error(
+      "This browser cannot use security keys here. Update it, and open the console over https or at localhost.",
+    );
   }
 }
 

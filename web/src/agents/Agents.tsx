@@ -46,7 +46,11 @@ function AgentFields({ field }: { field: Fields<AgentValues> }) {
         label="Owner"
         description="Answers for it, and so never approves its requests."
       />
-      <ListField {...field.capabilities} label="Capabilities" description="What it is built for. Policies can read them." />
+      <ListField
+        {...field.capabilities}
+        label="Capabilities"
+        description="What it is built for. Policies can read them."
+      />
     </>
   );
 }
@@ -78,7 +82,11 @@ export function Agents() {
     </NewButton>
   );
   return (
-    <Page title="Agents" lead="Programs that act under a name of their own, with only what they are given." actions={create}>
+    <Page
+      title="Agents"
+      lead="Programs that act under a name of their own, with only what they are given."
+      actions={create}
+    >
       <ResourceList
         at="/api/v1/agents"
         link={({ id }) => `/agents/${id}`}
@@ -145,7 +153,12 @@ export function AgentPage() {
               title="Edit agent"
               place={here}
               resource={agent}
-              values={({ name, description, owner_id, capabilities }) => ({ name, description, owner_id, capabilities })}
+              values={({ name, description, owner_id, capabilities }) => ({
+                name,
+                description,
+                owner_id,
+                capabilities,
+              })}
             >
               {(field) => <AgentFields field={field} />}
             </EditButton>

@@ -37,7 +37,13 @@ export function Credentials({ agent, editable }: { agent: Agent; editable: boole
               required
               first
             />
-            <TextField {...field.value} label="Value" description="It is encrypted, and never shown again." lines={2} required />
+            <TextField
+              {...field.value}
+              label="Value"
+              description="It is encrypted, and never shown again."
+              lines={2}
+              required
+            />
           </>
         )}
       </Form>
@@ -69,7 +75,11 @@ export function Credentials({ agent, editable }: { agent: Agent; editable: boole
           </Text>
           {editable && (
             <DialogButton label="Change" title="Change its methods" size="xs" flex="none">
-              <EditForm place={here} resource={agent} values={(a) => ({ authentication: { methods: a.authentication.methods } })}>
+              <EditForm
+                place={here}
+                resource={agent}
+                values={(a) => ({ authentication: { methods: a.authentication.methods } })}
+              >
                 {(field) => (
                   <ChoicesField
                     {...within(field.authentication).methods}

@@ -29,7 +29,12 @@ function GrantFields({ tools, ...bound }: Bound<ReturnType<typeof grantsOf>> & {
         description="Permissions, or the names of outside actions."
         suggestions={permissions}
       />
-      <ChoicesField {...field.roles} label="Roles" description="Each gives what a member in that role has." options={roles} />
+      <ChoicesField
+        {...field.roles}
+        label="Roles"
+        description="Each gives what a member in that role has."
+        options={roles}
+      />
       <ListField
         {...field.denied}
         label="Denied"
@@ -59,7 +64,11 @@ export function Grants({ agent, editable }: { agent: Agent; editable: boolean })
         facts={[
           [
             "Granted",
-            granted.length + roles.length ? granted.length > 0 && <Tags values={granted} /> : <Dim>Only its own tools</Dim>,
+            granted.length + roles.length ? (
+              granted.length > 0 && <Tags values={granted} />
+            ) : (
+              <Dim>Only its own tools</Dim>
+            ),
           ],
           ["Roles", roles.length > 0 && <Tags values={roles.map(words)} />],
           ["Denied", denied.length > 0 && <Tags values={denied} />],

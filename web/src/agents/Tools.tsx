@@ -48,7 +48,14 @@ function ToolForm({ agent, existing }: { agent: Agent; existing?: string }) {
       {(field) => (
         <>
           {!existing && (
-            <TextField {...field.name} name="tools" label="Name" description="Rules know it as tool.<name>." required first />
+            <TextField
+              {...field.name}
+              name="tools"
+              label="Name"
+              description="Rules know it as tool.<name>."
+              required
+              first
+            />
           )}
           <JsonField
             {...field.definition}
@@ -62,7 +69,8 @@ function ToolForm({ agent, existing }: { agent: Agent; existing?: string }) {
 }
 
 function ToolActions({ agent, name, editable }: { agent: Agent; name: string; editable: boolean }) {
-  const without = (tools: Agent["tools"]) => Object.fromEntries(Object.entries(tools).filter(([other]) => other !== name));
+  const without = (tools: Agent["tools"]) =>
+    Object.fromEntries(Object.entries(tools).filter(([other]) => other !== name));
   return (
     <Group gap="xs" wrap="nowrap">
       <DialogButton label="Definition" title={`The tool ${name}`} size="xs">

@@ -8,7 +8,8 @@ export const queryClient = new QueryClient({
       staleTime: 2000,
       // A browser that thinks it is offline may still reach a server on its own network.
       networkMode: "always",
-      retry: (failures, error) => failures < 2 && error instanceof ApiError && (error.status === 0 || error.status >= 500),
+      retry: (failures, error) =>
+        failures < 2 && error instanceof ApiError && (error.status === 0 || error.status >= 500),
     },
     mutations: { networkMode: "always" },
   },
@@ -50,7 +51,9 @@ export function useResource<P extends PathWith<"get">>({ at, path }: Place<P>) {
 
 export function reload(filters?: QueryFilters) {
   // Invalidating only joins a first request that is under way, and that one may have read before the change.
-  for (const { state, promise, queryKey } of queryClient.getQueryCache().findAll({ ...filters, fetchStatus: "fetching" })) {
+  for (const { state, promise, queryKey } of queryClient
+    .getQueryCache()
+    .findAll({ ...filters, fetchStatus: "fetching" })) {
     if (state.data !== undefined) continue;
     const again = () => setTimeout(() => void queryClient.invalidateQueries({ queryKey, exact: true }));
     promise?.then(again, () => undefined);

@@ -28,7 +28,9 @@ function keep({ data, error, response }: { data?: BrowserTokens; error?: unknown
 }
 
 export async function signIn(body: Login) {
-  const key = Array.from(crypto.getRandomValues(new Uint8Array(24)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+  const key = Array.from(crypto.getRandomValues(new Uint8Array(24)), (byte) => byte.toString(16).padStart(2, "0")).join(
+    "",
+  );
   keep(await auth.POST("/api/v1/auth/browser/login", { body, params: withKey(key) }));
   localStorage.setItem(keyItem, key);
 }
@@ -54,7 +56,9 @@ export async function accessToken(refused?: string): Promise<string> {
 
 async function refresh() {
   try {
-    return keep(await auth.POST("/api/v1/auth/browser/refresh", { params: withKey(localStorage.getItem(keyItem) ?? "") }));
+    return keep(
+      await auth.POST("/api/v1/auth/browser/refresh", { params: withKey(localStorage.getItem(keyItem) ?? "") }),
+    );
   } catch (error) {
     if (hasCode(error, "unauthenticated", "validation_failed")) {
       // Loading the page anew leaves nothing of this sign-in in memory.
@@ -75,7 +79,8 @@ export function followOtherTabs() {
 export const currentOrganization = () => organization;
 
 /** Each tab keeps its own organization, and a new one starts with the last that was used. */
-export const lastOrganization = () => sessionStorage.getItem(organizationItem) ?? localStorage.getItem(organizationItem);
+export const lastOrganization = () =>
+  sessionStorage.getItem(organizationItem) ?? localStorage.getItem(organizationItem);
 
 export function enterOrganization(id: string | undefined) {
   organization = id;

@@ -6,13 +6,13 @@ import { place, useResource } from "@/api/queries";
 import type { Approval } from "@/api/schema";
 import { ActionButton, ConfirmButton } from "@/forms/buttons";
 import { Changes } from "@/frame/entries";
-import { kindOf } from "@/frame/kinds";
+import { kindOf } from "@/resources/kinds";
 import { useLifecycle } from "@/frame/machine";
 import { Ref, Who } from "@/frame/names";
 import { ResourcePage, useId } from "@/frame/ResourcePage";
 import { atLeast } from "@/organization/rights";
 import { useRealm } from "@/policies/realm";
-import { RuleOf } from "@/policies/refusal";
+import { RuleOf } from "@/forms/refusal";
 import { DialogButton } from "@/ui/dialog";
 import { Facts, Panel } from "@/ui/Page";
 import { Notice } from "@/ui/states";
@@ -131,7 +131,8 @@ function Voting({ approval }: { approval: Approval }) {
   const excluded = approval.excluded_ids.includes(me.id);
   const voted = approval.votes.some(({ user_id }) => user_id === me.id);
   const late = useJoinedSince(approval);
-  const cancel = () => post(`${api}/approvals/{id}/transitions`, { path: { id: approval.id }, body: { to: "cancelled" } });
+  const cancel = () =>
+    post(`${api}/approvals/{id}/transitions`, { path: { id: approval.id }, body: { to: "cancelled" } });
   return (
     <>
       {!excluded && !voted && !late && (
@@ -221,7 +222,9 @@ export function ApprovalPage() {
         <Notice>You asked for this, or are behind the key or agent that did, so others must approve it.</Notice>
       )}
       {state === "pending" && late && <Notice>You joined after this was asked for, so others must approve it.</Notice>}
-      {state === "approved" && <Notice tone="green">It is approved. Nothing changes until the call is repeated.</Notice>}
+      {state === "approved" && (
+        <Notice tone="green">It is approved. Nothing changes until the call is repeated.</Notice>
+      )}
       <Warnings of={approval.warnings} />
       <Change approval={approval} />
       <Panel title="Requirements" flush>

@@ -49,7 +49,9 @@ function List({ query = {}, lead, empty }: { query?: Query<"/api/v1/approvals">;
 }
 
 export function Inbox() {
-  return <List query={{ awaiting_me: true }} lead="Changes that wait for your vote." empty="Nothing waits for your vote" />;
+  return (
+    <List query={{ awaiting_me: true }} lead="Changes that wait for your vote." empty="Nothing waits for your vote" />
+  );
 }
 
 export function Requests() {

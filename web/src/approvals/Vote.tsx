@@ -42,8 +42,12 @@ export function ApproveForm({ approval, voted }: { approval: Approval; voted?: b
       {(field) => (
         <>
           <Text size="sm">{describe(approval)}.</Text>
-          {!voted && <OptionalField {...field.comment} label="Comment" description="Kept with your vote." lines={2} first />}
-          {usable.includes("totp") && <CodeField {...field.totp} required={false} description="One approver must give one." />}
+          {!voted && (
+            <OptionalField {...field.comment} label="Comment" description="Kept with your vote." lines={2} first />
+          )}
+          {usable.includes("totp") && (
+            <CodeField {...field.totp} required={false} description="One approver must give one." />
+          )}
           {usable.includes("webauthn") && (
             <CheckField {...field.key} label="Confirm with my security key" description="One approver must." />
           )}
@@ -69,7 +73,9 @@ export function RejectForm({ approval }: { approval: Approval }) {
   return (
     <Form
       initial={{ comment: null as string | null }}
-      submit={(body) => post(`${api}/approvals/{id}/votes`, { path: { id: approval.id }, body: { ...body, decision: "reject" } })}
+      submit={(body) =>
+        post(`${api}/approvals/{id}/votes`, { path: { id: approval.id }, body: { ...body, decision: "reject" } })
+      }
       action="Reject"
       done="Rejected"
       danger
@@ -77,7 +83,13 @@ export function RejectForm({ approval }: { approval: Approval }) {
       {(field) => (
         <>
           <Text size="sm">One rejection ends the request, whatever the other votes.</Text>
-          <OptionalField {...field.comment} label="Comment" description="Say what would change your mind." lines={2} first />
+          <OptionalField
+            {...field.comment}
+            label="Comment"
+            description="Say what would change your mind."
+            lines={2}
+            first
+          />
         </>
       )}
     </Form>

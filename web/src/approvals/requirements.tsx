@@ -72,7 +72,11 @@ function outsideCheck(key: string): Requirement {
     };
   }
   const name = key.replace("custom:", "");
-  return { key, label: `The outside check “${name}”`, met: ({ attestations }) => attestations.some((a) => a.name === name) };
+  return {
+    key,
+    label: `The outside check “${name}”`,
+    met: ({ attestations }) => attestations.some((a) => a.name === name),
+  };
 }
 
 const roleHolder = (role: Role): Requirement => ({
@@ -93,7 +97,11 @@ const namedApprover = (id: string): Requirement => ({
 
 function itemize(requirements: Requirements): Requirement[] {
   const { minimum_approvals: least, required_approvers, required_roles, external } = completeRequirements(requirements);
-  const quorum = { key: "approvals", label: count(least, "approval"), met: (a: Approval) => approvers(a).length >= least };
+  const quorum = {
+    key: "approvals",
+    label: count(least, "approval"),
+    met: (a: Approval) => approvers(a).length >= least,
+  };
   return [
     ...(least > 0 ? [quorum] : []),
     ...required_approvers.map(namedApprover),
@@ -128,7 +136,8 @@ export function Checklist({ approval }: { approval: Approval }) {
       {items.map(({ key, label, met }) => {
         const done = met(approval);
         const Symbol = done ? IconCircleCheck : IconCircleDashed;
-        const short = key === "approvals" && (approval.requirements.minimum_approvals ?? 0) - approvers(approval).length;
+        const short =
+          key === "approvals" && (approval.requirements.minimum_approvals ?? 0) - approvers(approval).length;
         return (
           <Group component="li" key={key} gap="sm" fz="sm" wrap="nowrap">
             <Symbol size={18} color={done ? "var(--green)" : "var(--gray)"} style={{ flex: "none" }} />

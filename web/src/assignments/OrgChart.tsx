@@ -8,7 +8,7 @@ import { post } from "@/api/client";
 import { useCan } from "@/api/me";
 import type { AssignmentUpsert, Bootstrap, Brand, Client, TeamMember } from "@/api/schema";
 import { useAction } from "@/forms/buttons";
-import { nameOf } from "@/frame/kinds";
+import { nameOf } from "@/resources/directory";
 import { Initials } from "@/ui/Initials";
 import { Columns, More, Panel } from "@/ui/Page";
 import { Empty } from "@/ui/states";
@@ -47,7 +47,9 @@ export function OrgChart({ client, agency }: { client: Client; agency: Bootstrap
   const [held, setHeld] = useState<TeamMember>();
   const [q, setQ] = useState("");
   const assign = useAction((body: AssignmentUpsert) => post("/api/command-center/assignments/upsert", { body }));
-  const vacate = useAction((assignmentId: string) => post("/api/command-center/assignments/remove", { body: { assignmentId } }));
+  const vacate = useAction((assignmentId: string) =>
+    post("/api/command-center/assignments/remove", { body: { assignmentId } }),
+  );
   useHotkeys([["Escape", () => setHeld(undefined)]]);
 
   const people = new Map(agency.teamMembers.map((person) => [person.id, person]));

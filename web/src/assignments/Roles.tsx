@@ -61,7 +61,10 @@ export function Roles() {
               columns={[
                 { label: "Role", cell: (role) => role.name },
                 { label: "Slug", wide: true, cell: (role) => <Mono>{role.slug}</Mono> },
-                { label: "Slots filled", cell: (role) => assignments.filter(({ roleId }) => roleId === role.id).length },
+                {
+                  label: "Slots filled",
+                  cell: (role) => assignments.filter(({ roleId }) => roleId === role.id).length,
+                },
                 ...(writable ? [rename] : []),
               ]}
             />

@@ -14,7 +14,13 @@ import { Tags } from "@/ui/Tag";
 
 type BrandValues = Omit<Brand, "id" | "clientId">;
 
-const blank: BrandValues = { name: "", productKeywords: [], amazonMarketplaces: [], clickupSpaceId: null, clickupListId: null };
+const blank: BrandValues = {
+  name: "",
+  productKeywords: [],
+  amazonMarketplaces: [],
+  clickupSpaceId: null,
+  clickupListId: null,
+};
 
 function BrandForm({ initial, submit }: { initial: BrandValues; submit: (values: BrandValues) => Promise<unknown> }) {
   return (
@@ -41,7 +47,9 @@ function BrandActions({ brand }: { brand: Brand }) {
       <DialogButton label="Edit" title={`Edit ${brand.name}`} size="compact-xs">
         <BrandForm
           initial={brand}
-          submit={(values) => patch("/api/command-center/brands/{id}", { path, body: changes<BrandValues>(brand, values) })}
+          submit={(values) =>
+            patch("/api/command-center/brands/{id}", { path, body: changes<BrandValues>(brand, values) })
+          }
         />
       </DialogButton>
       <ConfirmButton
@@ -77,11 +85,15 @@ export function Brands({ client }: { client: Client }) {
             { label: "Brand", cell: (brand) => brand.name },
             { label: "Marketplaces", cell: (brand) => <Tags values={brand.amazonMarketplaces} /> },
             { label: "Keywords", wide: true, cell: (brand) => brand.productKeywords.join(", ") || null },
-            ...(writable ? [{ label: "Change", width: 130, cell: (brand: Brand) => <BrandActions brand={brand} /> }] : []),
+            ...(writable
+              ? [{ label: "Change", width: 130, cell: (brand: Brand) => <BrandActions brand={brand} /> }]
+              : []),
           ]}
         />
       ) : (
-        <Empty title="No brands yet">A brand gets a column in the org chart, and its holders win over the client's.</Empty>
+        <Empty title="No brands yet">
+          A brand gets a column in the org chart, and its holders win over the client's.
+        </Empty>
       )}
     </Panel>
   );

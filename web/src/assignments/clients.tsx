@@ -64,7 +64,8 @@ export function Clients() {
         <Loaded query={useGet("/api/command-center/clients")}>
           {({ clients }) => {
             const rows = clients.filter(
-              (c) => (!status || c.status === status) && contains([c, ...c.brands].map(({ name }) => name).join(" "), q),
+              (c) =>
+                (!status || c.status === status) && contains([c, ...c.brands].map(({ name }) => name).join(" "), q),
             );
             if (rows.length === 0)
               return active ? (
@@ -97,7 +98,12 @@ export function Clients() {
                     wide: true,
                     cell: (c) => (
                       <Group gap="sm" wrap="nowrap">
-                        <Progress w={90} size={6} value={(100 * c.coverage) / defaultRoles} aria-label="Roles covered" />
+                        <Progress
+                          w={90}
+                          size={6}
+                          value={(100 * c.coverage) / defaultRoles}
+                          aria-label="Roles covered"
+                        />
                         {c.coverage} of {defaultRoles}
                       </Group>
                     ),

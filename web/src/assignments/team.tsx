@@ -8,7 +8,7 @@ import { CheckField, ChoiceField, ListField, OptionalField, TextField } from "@/
 import { Form } from "@/forms/Form";
 import { DataTable } from "@/frame/DataTable";
 import { FilterBar, search, useFilters } from "@/frame/filters";
-import { nameOf } from "@/frame/kinds";
+import { nameOf } from "@/resources/directory";
 import { Ref } from "@/frame/names";
 import { NoMatch } from "@/frame/ResourceList";
 import { useTabs } from "@/shell/tabs";
@@ -34,7 +34,11 @@ const blank: PersonValues = {
 };
 const filters = [
   search,
-  { name: "bench", label: "Availability", options: choices<TeamMember["benchStatus"]>(["available", "assigned", "unavailable"]) },
+  {
+    name: "bench",
+    label: "Availability",
+    options: choices<TeamMember["benchStatus"]>(["available", "assigned", "unavailable"]),
+  },
   {
     name: "account",
     label: "Account",
@@ -63,7 +67,11 @@ function NewGhost() {
             <OptionalField {...field.clickupUserId} label="ClickUp user ID" />
             <OptionalField {...field.slackUserId} label="Slack user ID" />
           </Group>
-          <CheckField {...field.isAdmin} label="Admin" description="Proposed for their invitation. It grants nothing." />
+          <CheckField
+            {...field.isAdmin}
+            label="Admin"
+            description="Proposed for their invitation. It grants nothing."
+          />
         </>
       )}
     </Form>

@@ -5,7 +5,7 @@ import { useGet } from "@/api/queries";
 import type { Entry } from "@/api/schema";
 import { Changes, happening, Subject, toneOfEntry } from "@/frame/entries";
 import { Actor, Ref } from "@/frame/names";
-import { RulingIn } from "@/policies/refusal";
+import { RulingIn } from "@/forms/refusal";
 import { Facts, More, Panel } from "@/ui/Page";
 import { Loaded } from "@/ui/states";
 import { Tag } from "@/ui/Tag";
@@ -27,7 +27,8 @@ export function useEntryLink() {
 }
 
 export function Outcome({ entry }: { entry: Entry }) {
-  if (!entry.success) return <Tag tone={toneOfEntry(entry)}>{words(entry.failure_reason ?? "failed").slice(0, 40)}</Tag>;
+  if (!entry.success)
+    return <Tag tone={toneOfEntry(entry)}>{words(entry.failure_reason ?? "failed").slice(0, 40)}</Tag>;
   return <Dim>{entry.from_state && entry.to_state ? happening(entry) : "Succeeded"}</Dim>;
 }
 

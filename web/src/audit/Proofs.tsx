@@ -19,8 +19,8 @@ function Checkpoint({ trail }: { trail: Trail }) {
   return (
     <Stack gap="sm">
       <Text size="sm" c="dimmed">
-        A signed summary of the whole trail. Keep a copy somewhere else, and you can prove later that no entry up to it was
-        changed or removed.
+        A signed summary of the whole trail. Keep a copy somewhere else, and you can prove later that no entry up to it
+        was changed or removed.
       </Text>
       <Loaded query={checkpoint}>
         {(note) => {
@@ -48,7 +48,9 @@ function Checkpoint({ trail }: { trail: Trail }) {
 
 /** The checkpoint, and the export for those who have `need`. */
 export function Proofs({ trail, need }: { trail: Trail; need: Need }) {
-  const save = useAction((format: "csv" | "jsonl") => download(`audit.${format}`, `${trail}/export`, { query: { format } }));
+  const save = useAction((format: "csv" | "jsonl") =>
+    download(`audit.${format}`, `${trail}/export`, { query: { format } }),
+  );
   return (
     <>
       <DialogButton label="Latest checkpoint" width="lg" leftSection={<IconShieldCheck size={16} />}>

@@ -46,7 +46,11 @@ function ControlCard({ control, workspace }: { control: ControlStatus; workspace
                 </Button>
               )}
               {control.matched_scope_type !== "global" && (
-                <DialogButton label="Pause" title={`Pause ${control.label}`} leftSection={<IconPlayerPause size={16} />}>
+                <DialogButton
+                  label="Pause"
+                  title={`Pause ${control.label}`}
+                  leftSection={<IconPlayerPause size={16} />}
+                >
                   <NewPause control={control.key} workspace={workspace} />
                 </DialogButton>
               )}

@@ -120,7 +120,10 @@ function PauseForm({ controls, control, workspace }: { controls: Control[]; cont
               <Facts
                 facts={[
                   ["Affects", chosen?.affected_surfaces.join(", ")],
-                  ["Blocks new runs of", chosen && chosen.operation_types.length > 0 && <Tags values={chosen.operation_types} />],
+                  [
+                    "Blocks new runs of",
+                    chosen && chosen.operation_types.length > 0 && <Tags values={chosen.operation_types} />,
+                  ],
                   ["Lasts until", values.expires_at ? localTime(values.expires_at) : "it is resumed"],
                   ["Owner", me.name ?? me.email],
                 ]}
@@ -134,7 +137,11 @@ function PauseForm({ controls, control, workspace }: { controls: Control[]; cont
 }
 
 export function NewPause(start: { control?: string; workspace?: string }) {
-  return <Loaded query={useGet("/api/v1/platform/controls")}>{({ items }) => <PauseForm controls={items} {...start} />}</Loaded>;
+  return (
+    <Loaded query={useGet("/api/v1/platform/controls")}>
+      {({ items }) => <PauseForm controls={items} {...start} />}
+    </Loaded>
+  );
 }
 
 export function ResumeButton({ id, label, then }: { id: string; label: string; then?: () => unknown }) {

@@ -4,9 +4,16 @@ import { ListField, OptionalField, TextField } from "@/forms/fields";
 import { type Fields, type Bound, each, within } from "@/forms/Form";
 import { AddButton, RemoveButton } from "@/forms/Rows";
 
-export type DecisionValues = Pick<Decision, "title" | "question" | "context" | "tags"> & { options: Required<Option>[] };
+export type DecisionValues = Pick<Decision, "title" | "question" | "context" | "tags"> & {
+  options: Required<Option>[];
+};
 
-export const completeOption = (option: Option): Required<Option> => ({ description: null, pros: [], cons: [], ...option });
+export const completeOption = (option: Option): Required<Option> => ({
+  description: null,
+  pros: [],
+  cons: [],
+  ...option,
+});
 
 /** The id is random, because that of an option which was removed can never be used again. */
 function withNewOption(options: Required<Option>[]) {
@@ -14,7 +21,15 @@ function withNewOption(options: Required<Option>[]) {
   return [...options, completeOption({ id: `option-${random.toString(36)}`, label: "" })];
 }
 
-function OptionFields({ option, title, remove }: { option: Bound<Required<Option>>; title: string; remove: () => void }) {
+function OptionFields({
+  option,
+  title,
+  remove,
+}: {
+  option: Bound<Required<Option>>;
+  title: string;
+  remove: () => void;
+}) {
   const field = within(option);
   return (
     <Paper withBorder p="sm" role="group" aria-label={title}>

@@ -131,7 +131,10 @@ export function DecisionPage() {
         ["Decided by", decision.decided_by && <Who id={decision.decided_by} />],
         ["Decided", decision.decided_at && <Time at={decision.decided_at} />],
         ["Tags", decision.tags.length > 0 && <Tags values={decision.tags} />],
-        ["Related", decision.related_decision_ids.length > 0 && <Refs kind="decision" ids={decision.related_decision_ids} />],
+        [
+          "Related",
+          decision.related_decision_ids.length > 0 && <Refs kind="decision" ids={decision.related_decision_ids} />,
+        ],
         ["Hypotheses", decision.related_hypothesis_ids.join(", ")],
         ["Evidence", decision.related_evidence_ids.join(", ")],
       ]}

@@ -93,8 +93,9 @@ export function Import() {
             />
           </Group>
           <Text size="sm" c="dimmed">
-            Only a column of e-mail addresses is required. Exports of Google Workspace, Entra, Okta, BambooHR and Workday work as
-            they are. In any other file a blank cell clears its field, and a column that is absent or skipped keeps it.
+            Only a column of e-mail addresses is required. Exports of Google Workspace, Entra, Okta, BambooHR and
+            Workday work as they are. In any other file a blank cell clears its field, and a column that is absent or
+            skipped keeps it.
           </Text>
         </Stack>
       </Panel>

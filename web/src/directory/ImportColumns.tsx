@@ -21,7 +21,8 @@ interface Props {
 const fieldOf = ({ heading, field }: Outline["columns"][number], chosen: Mapping) =>
   Object.hasOwn(chosen, heading) ? (chosen[heading] ?? "") : (field ?? "");
 
-export const hasAddress = (outline: Outline, chosen: Mapping) => outline.columns.some((c) => fieldOf(c, chosen) === "email");
+export const hasAddress = (outline: Outline, chosen: Mapping) =>
+  outline.columns.some((c) => fieldOf(c, chosen) === "email");
 
 /** What the server is told: the choices, and to skip each column that is shown as skipped. */
 export function mappingOf(outline: Outline, chosen: Mapping) {
@@ -38,7 +39,9 @@ export function ImportColumns({ outline, chosen, onChange }: Props) {
   ];
   function choose(heading: string, field: string) {
     // A field comes from one column, so the one that had it is skipped.
-    const displaced = columns.filter((c) => field !== "" && fieldOf(c, chosen) === field).map((c) => [c.heading, ""] as const);
+    const displaced = columns
+      .filter((c) => field !== "" && fieldOf(c, chosen) === field)
+      .map((c) => [c.heading, ""] as const);
     onChange({ ...chosen, ...Object.fromEntries(displaced), [heading]: field });
   }
   const skipped = columns.filter((c) => fieldOf(c, chosen) === "").map((c) => c.heading);

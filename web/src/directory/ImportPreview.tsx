@@ -25,7 +25,8 @@ export function Mistakes({ error }: { error: Error }) {
             { label: "Place", width: 260, cell: (m) => capitalize(m.field) },
             {
               label: "Mistake",
-              cell: (m) => capitalize(m.message.replace(/Say which with date_order.*/, "Choose the order of dates above.")),
+              cell: (m) =>
+                capitalize(m.message.replace(/Say which with date_order.*/, "Choose the order of dates above.")),
             },
           ]}
         />

@@ -13,9 +13,20 @@ export type LocationValues = Pick<
 
 export const locationTypes = choices<Location["location_type"]>(["physical", "virtual", "logical", "hybrid"]);
 
-const noAddress: Required<Address> = { street1: "", street2: null, locality: "", region: "", postal_code: "", country: "" };
+const noAddress: Required<Address> = {
+  street1: "",
+  street2: null,
+  locality: "",
+  region: "",
+  postal_code: "",
+  country: "",
+};
 const noPlace: Required<VirtualPlace> = { platform: "", platform_id: "", url: null, platform_data: {} };
-const noPoint: Record<"latitude" | "longitude" | "altitude", number | null> = { latitude: null, longitude: null, altitude: null };
+const noPoint: Record<"latitude" | "longitude" | "altitude", number | null> = {
+  latitude: null,
+  longitude: null,
+  altitude: null,
+};
 
 /** The input keeps what is typed, since "1." and "-" are no numbers yet. */
 function DecimalField({ value, onChange, ...props }: Bound<number | null> & Labelled) {

@@ -6,7 +6,7 @@ import { useCan } from "@/api/me";
 import { ActionButton, NewButton } from "@/forms/buttons";
 import { Form } from "@/forms/Form";
 import { search } from "@/frame/filters";
-import { personName } from "@/frame/kinds";
+import { personName } from "@/resources/directory";
 import { Ref } from "@/frame/names";
 import { ResourceList } from "@/frame/ResourceList";
 import { Someone } from "@/ui/Initials";
@@ -21,7 +21,10 @@ export function People() {
   const writable = useCan()("people:write");
   const actions = (
     <>
-      <ActionButton leftSection={<IconDownload size={16} />} run={() => download("people.csv", "/api/v1/people/export")}>
+      <ActionButton
+        leftSection={<IconDownload size={16} />}
+        run={() => download("people.csv", "/api/v1/people/export")}
+      >
         Export
       </ActionButton>
       {writable && (
@@ -66,7 +69,11 @@ export function People() {
           },
           { label: "Status", cell: (p) => <State state={p.employment_status} /> },
           { label: "Account", wide: true, cell: (p) => <Standing of={p} /> },
-          { label: "Location", wide: true, cell: (p) => p.location_id && <Ref kind="location" id={p.location_id} plain /> },
+          {
+            label: "Location",
+            wide: true,
+            cell: (p) => p.location_id && <Ref kind="location" id={p.location_id} plain />,
+          },
         ]}
         empty={<Empty icon={IconUsers} title="Nobody yet" />}
       />

@@ -7,7 +7,7 @@ import { Slots } from "@/assignments/team";
 import { ActionButton, ConfirmButton } from "@/forms/buttons";
 import { EditButton } from "@/forms/EditForm";
 import { Components } from "@/frame/Components";
-import { personName } from "@/frame/kinds";
+import { personName } from "@/resources/directory";
 import { Ref } from "@/frame/names";
 import { ResourcePage, useId } from "@/frame/ResourcePage";
 import { InviteForm } from "@/organization/invitations";
@@ -62,7 +62,11 @@ export function PersonPage() {
   const at = "/api/v1/people/{id}";
   const here = place(at, path);
   const person = useResource(here);
-  const [name, ghost, inactive] = [personName(person), person.standing === "ghost", person.employment_status === "inactive"];
+  const [name, ghost, inactive] = [
+    personName(person),
+    person.standing === "ghost",
+    person.employment_status === "inactive",
+  ];
   return (
     <ResourcePage
       place={here}
@@ -132,7 +136,9 @@ export function PersonPage() {
       aside={<Reports manager={person.id} />}
     >
       {ghost && (
-        <Notice>When {person.email} accepts an invitation, this record and all that names it become that account's.</Notice>
+        <Notice>
+          When {person.email} accepts an invitation, this record and all that names it become that account's.
+        </Notice>
       )}
       <Components key={person.id} place={here} write="people:write" known={personComponents} />
       {can("assignments:read_all") && <Slots person={person.id} />}

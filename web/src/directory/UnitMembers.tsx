@@ -28,7 +28,10 @@ const small = { size: "compact-sm", variant: "subtle" } as const;
 function MemberForm({ unit, member }: { unit: string; member?: UnitMember }) {
   async function save({ person_id, roles }: { person_id: string; roles: UnitRole[] }) {
     // The API would replace the roles that they have.
-    if (!member && (await get("/api/v1/units/{id}", { path: { id: unit } })).members.some((m) => m.person_id === person_id)) {
+    if (
+      !member &&
+      (await get("/api/v1/units/{id}", { path: { id: unit } })).members.some((m) => m.person_id === person_id)
+    ) {
       throw new ApiError(409, {
         errors: [{ field: "person_id", message: "is a member already. Change their roles in the list" }],
       });
@@ -69,7 +72,8 @@ function MemberForm({ unit, member }: { unit: string; member?: UnitMember }) {
 function Role({ role: { title, level, department, is_manager } }: { role: UnitRole }) {
   return (
     <div>
-      {title} <Dim>{[words(level), department].filter(Boolean).join(" · ")}</Dim> {is_manager && <Tag tone="blue">Manages</Tag>}
+      {title} <Dim>{[words(level), department].filter(Boolean).join(" · ")}</Dim>{" "}
+      {is_manager && <Tag tone="blue">Manages</Tag>}
     </div>
   );
 }

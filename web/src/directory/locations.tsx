@@ -23,15 +23,24 @@ import { words } from "@/ui/words";
 import { LocationFields, locationTypes, type LocationValues } from "./LocationFields";
 
 const distance = (meters: number) =>
-  meters < 1000 ? `${Math.round(meters)} m` : `${(meters / 1000).toLocaleString(undefined, { maximumFractionDigits: 1 })} km`;
+  meters < 1000
+    ? `${Math.round(meters)} m`
+    : `${(meters / 1000).toLocaleString(undefined, { maximumFractionDigits: 1 })} km`;
 
-const radii = [1, 10, 50, 250, 1000, 5000].map((km) => ({ value: String(km * 1000), label: `Within ${distance(km * 1000)}` }));
+const radii = [1, 10, 50, 250, 1000, 5000].map((km) => ({
+  value: String(km * 1000),
+  label: `Within ${distance(km * 1000)}`,
+}));
 const everywhere = 20_100_000;
 
 const columns: Column<Location>[] = [
   { label: "Location", cell: (l) => l.name },
   { label: "Type", cell: (l) => words(l.location_type) },
-  { label: "Where", wide: true, cell: (l) => (l.address ? `${l.address.locality}, ${l.address.country}` : l.virtual?.platform) },
+  {
+    label: "Where",
+    wide: true,
+    cell: (l) => (l.address ? `${l.address.locality}, ${l.address.country}` : l.virtual?.platform),
+  },
 ];
 
 export function Locations() {
@@ -73,8 +82,15 @@ export function Locations() {
         columns={[
           ...columns,
           near
-            ? { label: "Distance", cell: (l) => (typeof l.distance_meters === "number" ? distance(l.distance_meters) : null) }
-            : { label: "Inside", wide: true, cell: (l) => l.parent_id && <Ref kind="location" id={l.parent_id} plain /> },
+            ? {
+                label: "Distance",
+                cell: (l) => (typeof l.distance_meters === "number" ? distance(l.distance_meters) : null),
+              }
+            : {
+                label: "Inside",
+                wide: true,
+                cell: (l) => l.parent_id && <Ref kind="location" id={l.parent_id} plain />,
+              },
         ]}
         empty={<Empty icon={IconMapPin} title="No locations yet" />}
       />
@@ -84,7 +100,11 @@ export function Locations() {
 
 function Distance({ from }: { from: string }) {
   const [to, setTo] = useState<string | null>(null);
-  const { data, error } = useGet("/api/v1/locations/{id}/distance", { path: { id: from }, query: { to: to ?? "" } }, to !== null);
+  const { data, error } = useGet(
+    "/api/v1/locations/{id}/distance",
+    { path: { id: from }, query: { to: to ?? "" } },
+    to !== null,
+  );
   return (
     <Panel title="Distance" aside={<More to={`/locations?near=${from}&radius_meters=50000`}>What is near</More>}>
       <Stack gap="xs">
@@ -128,7 +148,9 @@ export function LocationPage() {
             width="lg"
             place={here}
             resource={location}
-            values={(l) => pick(l, "name", "location_type", "parent_id", "address", "coordinates", "virtual", "metadata")}
+            values={(l) =>
+              pick(l, "name", "location_type", "parent_id", "address", "coordinates", "virtual", "metadata")
+            }
           >
             {(field) => <LocationFields field={field} />}
           </EditButton>
@@ -146,7 +168,10 @@ export function LocationPage() {
       facts={[
         ["Inside", location.parent_id && <Ref kind="location" id={location.parent_id} />],
         ["Address", address && <Prose>{lines(address)}</Prose>],
-        ["Coordinates", point && <Mono>{`${point.latitude}, ${point.longitude} (${point.coordinate_system ?? ""})`}</Mono>],
+        [
+          "Coordinates",
+          point && <Mono>{`${point.latitude}, ${point.longitude} (${point.coordinate_system ?? ""})`}</Mono>,
+        ],
         ["Altitude", typeof point?.altitude === "number" && `${point.altitude} m`],
         ["Platform", online && `${online.platform}, ${online.platform_id}`],
         ["URL", online?.url && <OutsideLink href={online.url} />],

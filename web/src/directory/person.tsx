@@ -7,7 +7,10 @@ import { OptionalRefField } from "@/frame/pickers";
 import { Tag } from "@/ui/Tag";
 import { choices, words } from "@/ui/words";
 
-type Values = Omit<Person, "id" | "version" | "created_at" | "updated_at" | "standing" | "proposed_admin" | "avatar_url">;
+type Values = Omit<
+  Person,
+  "id" | "version" | "created_at" | "updated_at" | "standing" | "proposed_admin" | "avatar_url"
+>;
 
 export const statuses = choices<Person["employment_status"]>(["active", "contractor", "inactive"]);
 export const blank: Values = {
@@ -44,4 +47,5 @@ export function PersonFields({ field, account }: { field: Fields<Values>; accoun
   );
 }
 
-export const Standing = ({ of }: { of: Person }) => (of.standing === "member" ? "Member" : <Tag>{words(of.standing)}</Tag>);
+export const Standing = ({ of }: { of: Person }) =>
+  of.standing === "member" ? "Member" : <Tag>{words(of.standing)}</Tag>;

@@ -30,7 +30,9 @@ const metadata = knownType<Required<UnitMetadata>>({
 
 /** An amount stays text, so that no digit is lost. */
 const money = (amount: string, currency: string) =>
-  new Intl.NumberFormat(undefined, { style: "currency", currency, maximumFractionDigits: 4 }).format(amount as `${number}`);
+  new Intl.NumberFormat(undefined, { style: "currency", currency, maximumFractionDigits: 4 }).format(
+    amount as `${number}`,
+  );
 
 const budget = knownType({
   type: "budget",

@@ -73,7 +73,12 @@ function useUnitsPage() {
       <NewUnit />
     </NewButton>
   );
-  return { title: "Units", lead: "Companies, departments and teams, and who is in them.", tabs: useTabs("/units"), actions };
+  return {
+    title: "Units",
+    lead: "Companies, departments and teams, and who is in them.",
+    tabs: useTabs("/units"),
+    actions,
+  };
 }
 
 const noUnits = (

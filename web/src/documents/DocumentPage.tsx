@@ -125,7 +125,11 @@ function Access({ to, editable }: { to: Document; editable: boolean }) {
   const { owner_id, readers, editors } = to;
   const change = (
     <DialogButton label="Change" title="Who has access" size="xs">
-      <EditForm place={here(to)} resource={to} values={(d) => ({ owner_id: d.owner_id, readers: d.readers, editors: d.editors })}>
+      <EditForm
+        place={here(to)}
+        resource={to}
+        values={(d) => ({ owner_id: d.owner_id, readers: d.readers, editors: d.editors })}
+      >
         {(field) => (
           <>
             <RefField {...field.owner_id} kind="caller" able={ableToEdit(to.project_id)} label="Owner" />
@@ -184,7 +188,8 @@ export function DocumentPage() {
   const me = useMe();
   const entrusted = doc.owner_id === me.id || doc.editors?.includes(me.id) === true;
   const editable = entrusted || (!doc.readers && !doc.editors);
-  const shares = me.permissions["documents:write"] === true && (entrusted || me.role === "owner" || me.role === "admin");
+  const shares =
+    me.permissions["documents:write"] === true && (entrusted || me.role === "owner" || me.role === "admin");
   const latest = doc.content;
   return (
     <ResourcePage

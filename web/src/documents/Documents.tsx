@@ -28,7 +28,9 @@ async function create({ file, ...body }: Values) {
   const draft = await post("/api/v1/documents", { body });
   // The draft is there now, and sending the form again would make a second.
   if (file)
-    await addRevision(draft, file).catch((error: unknown) => announce(`The file was not added. ${messageOf(error)}`, "red"));
+    await addRevision(draft, file).catch((error: unknown) =>
+      announce(`The file was not added. ${messageOf(error)}`, "red"),
+    );
   return draft;
 }
 

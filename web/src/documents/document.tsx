@@ -22,11 +22,21 @@ export function checkSize(file: File) {
 
 export function addRevision({ id, version }: Pick<Document, "id" | "version">, file: File) {
   checkSize(file);
-  return upload("put", "/api/v1/documents/{id}/content", file, { path: { id }, query: { filename: file.name }, version });
+  return upload("put", "/api/v1/documents/{id}/content", file, {
+    path: { id },
+    query: { filename: file.name },
+    version,
+  });
 }
 
 export function FileField(props: Bound<File | null> & Labelled) {
-  return <FileInput placeholder="Choose a file of up to 25 MiB" leftSection={<IconUpload size={15} />} {...useInput(props)} />;
+  return (
+    <FileInput
+      placeholder="Choose a file of up to 25 MiB"
+      leftSection={<IconUpload size={15} />}
+      {...useInput(props)}
+    />
+  );
 }
 
 /** A list of people, keys and agents that is null until it is switched on. */

@@ -7,7 +7,7 @@ import type { Query } from "@/api/client";
 import { useCan } from "@/api/me";
 import { useGet } from "@/api/queries";
 import type { EntityState } from "@/api/schema";
-import { entityLink } from "@/frame/kinds";
+import { entityLink } from "@/resources/govern";
 import { MoveForm } from "@/frame/Moves";
 import { useDialog } from "@/ui/dialog";
 import { More, Panel } from "@/ui/Page";
@@ -24,7 +24,10 @@ const cardsInColumn = 20;
 const mostColumns = 30;
 
 function MoveEntity({ entity, to }: { entity: EntityState; to: string }) {
-  const { input, ...moving } = movingOf(entity, useSuspenseQuery(machineOf(entity, useCan()("state_machines:read"))).data);
+  const { input, ...moving } = movingOf(
+    entity,
+    useSuspenseQuery(machineOf(entity, useCan()("state_machines:read"))).data,
+  );
   return <MoveForm {...moving} to={to} fields={input} />;
 }
 
@@ -33,7 +36,11 @@ export function Board({ filter, empty }: { filter: Filter; empty: ReactNode }) {
   const dialog = useDialog();
   const [dragged, setDragged] = useState<EntityState>();
   const summary = useGet("/api/v1/entity-states/summary", { query: filter });
-  const machines = useGet("/api/v1/state-machines", { query: { key: filter.state_machine } }, can("state_machines:read"));
+  const machines = useGet(
+    "/api/v1/state-machines",
+    { query: { key: filter.state_machine } },
+    can("state_machines:read"),
+  );
   const move = (entity: EntityState, to: string) =>
     dialog?.open({ title: `Move ${entity.entity_id}`, content: <MoveEntity entity={entity} to={to} /> });
 
@@ -60,13 +67,21 @@ export function Board({ filter, empty }: { filter: Filter; empty: ReactNode }) {
                 >
                   <Column filter={{ ...filter, state }} state={state} count={counts.get(state) ?? 0}>
                     {(entity) => (
-                      <Card key={entity.id} entity={entity} movable={can("entity_states:write")} move={move} drag={setDragged} />
+                      <Card
+                        key={entity.id}
+                        entity={entity}
+                        movable={can("entity_states:write")}
+                        move={move}
+                        drag={setDragged}
+                      />
                     )}
                   </Column>
                 </section>
               );
             })}
-            {states.length > mostColumns && <Text c="dimmed">There are more states. Filter, or use the table, to see them.</Text>}
+            {states.length > mostColumns && (
+              <Text c="dimmed">There are more states. Filter, or use the table, to see them.</Text>
+            )}
           </div>
         );
       }}

@@ -8,7 +8,7 @@ import { NewButton } from "@/forms/buttons";
 import { JsonField, OptionalField, TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
 import { byWorkspace, FilterBar, useFilters, useProjectFilter } from "@/frame/filters";
-import { entityLink } from "@/frame/kinds";
+import { entityLink } from "@/resources/govern";
 import { Ref } from "@/frame/names";
 import { OptionalRefField } from "@/frame/pickers";
 import { NoMatch, ResourceList } from "@/frame/ResourceList";
@@ -142,7 +142,11 @@ export function Entities() {
                   </>
                 ),
             },
-            { label: "Project", wide: true, cell: (e) => e.project_id && <Ref kind="project" id={e.project_id} plain /> },
+            {
+              label: "Project",
+              wide: true,
+              cell: (e) => e.project_id && <Ref kind="project" id={e.project_id} plain />,
+            },
             { label: "Last moved", wide: true, cell: (e) => <Time at={e.state_changed_at} /> },
           ]}
           empty={empty}

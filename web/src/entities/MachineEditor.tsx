@@ -10,7 +10,7 @@ import { type Fields, type Bound, each, Form, within } from "@/forms/Form";
 import { AddButton, RemoveButton } from "@/forms/Rows";
 import { useSeenVersion } from "@/forms/version";
 import { Diagram } from "@/frame/Diagram";
-import { machineLink } from "@/frame/kinds";
+import { machineLink } from "@/resources/govern";
 import { useId } from "@/frame/ResourcePage";
 import { usePermissionNames } from "@/organization/rights";
 import { Columns, Page, Panel } from "@/ui/Page";
@@ -90,7 +90,12 @@ function Workbench({ field, draft, existing }: { field: Fields<Draft>; draft: Dr
                 autoFocus
               />
             )}
-            <TagsInput {...statesInput} label="States" placeholder="Type, then press Enter" onSearchChange={setTyping} />
+            <TagsInput
+              {...statesInput}
+              label="States"
+              placeholder="Type, then press Enter"
+              onSearchChange={setTyping}
+            />
             <ChoiceField {...field.initial} label="Starts in" options={asChoices(draft.states)} required />
           </Stack>
         </Panel>
@@ -104,7 +109,9 @@ function Workbench({ field, draft, existing }: { field: Fields<Draft>; draft: Dr
                 remove={() => transitions.onChange(transitions.value.toSpliced(i, 1))}
               />
             ))}
-            <AddButton onClick={() => transitions.onChange([...transitions.value, blankEdge])}>Add a transition</AddButton>
+            <AddButton onClick={() => transitions.onChange([...transitions.value, blankEdge])}>
+              Add a transition
+            </AddButton>
           </Stack>
         </Panel>
       </Stack>
@@ -118,7 +125,8 @@ function Workbench({ field, draft, existing }: { field: Fields<Draft>; draft: Dr
         </Panel>
         {stranded.map(([state, n]) => (
           <Notice key={state} tone="amber">
-            “{state}” holds {count(n, "entity", "entities")}. They go on working on their own version until you migrate them.
+            “{state}” holds {count(n, "entity", "entities")}. They go on working on their own version until you migrate
+            them.
           </Notice>
         ))}
       </Stack>

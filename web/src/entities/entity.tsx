@@ -8,7 +8,11 @@ import { TextField } from "@/forms/fields";
 import { edgeOf, type Machine } from "@/frame/machine";
 import { inputText, type Moving } from "@/frame/Moves";
 
-export const placeOf = ({ service, entity_type, entity_id }: Pick<EntityState, "service" | "entity_type" | "entity_id">) =>
+export const placeOf = ({
+  service,
+  entity_type,
+  entity_id,
+}: Pick<EntityState, "service" | "entity_type" | "entity_id">) =>
   place("/api/v1/entity-states/{service}/{entity_type}/{entity_id}", { service, entity_type, entity_id });
 
 /** An entity stays on the version of its machine that it was registered with. */
@@ -29,7 +33,9 @@ export function movingOf(entity: EntityState, machine: Machine | null): Moving {
     input: (to, input) =>
       edgeOf(machine ?? undefined, entity.state, to)
         ?.requires?.filter((key) => !(key in entity.extra_data))
-        .map((key) => <TextField key={key} {...inputText(input, key)} label={key} description="This move requires it." first />),
+        .map((key) => (
+          <TextField key={key} {...inputText(input, key)} label={key} description="This move requires it." first />
+        )),
   };
 }
 

@@ -10,7 +10,7 @@ import { ChoiceField } from "@/forms/fields";
 import { Form, within } from "@/forms/Form";
 import { DataTable, updated } from "@/frame/DataTable";
 import { Diagram } from "@/frame/Diagram";
-import { machineLink } from "@/frame/kinds";
+import { machineLink } from "@/resources/govern";
 import { ResourceList } from "@/frame/ResourceList";
 import { JsonPanel, ResourcePage, useId } from "@/frame/ResourcePage";
 import { DialogButton } from "@/ui/dialog";
@@ -27,7 +27,11 @@ export function Machines() {
     </Button>
   );
   return (
-    <Page title="State machines" lead="The moves that your entities may make, and what each move requires." actions={create}>
+    <Page
+      title="State machines"
+      lead="The moves that your entities may make, and what each move requires."
+      actions={create}
+    >
       <ResourceList
         at="/api/v1/state-machines"
         link={(m) => machineLink(m.key)}
@@ -74,7 +78,8 @@ function Migrate({ machine, occupied }: { machine: StateMachine; occupied: strin
       {(field) => (
         <>
           <Text size="sm">
-            Entities stay on the version that they were registered with. This moves them all to version {machine.version}.
+            Entities stay on the version that they were registered with. This moves them all to version{" "}
+            {machine.version}.
           </Text>
           {Object.entries(within(field.state_map)).map(([state, successor]) => (
             <ChoiceField
@@ -152,7 +157,9 @@ export function MachinePage() {
               wide: true,
               cell: (edge) => (
                 <Tags
-                  values={[...(edge.requires ?? []), edge.permission, edge.control].filter((need) => typeof need === "string")}
+                  values={[...(edge.requires ?? []), edge.permission, edge.control].filter(
+                    (need) => typeof need === "string",
+                  )}
                 />
               ),
             },

@@ -48,7 +48,9 @@ export function EditForm<P extends Editable, T extends Body<P, "patch"> & object
     } catch (error) {
       if (!hasCode(error, "version_conflict")) throw error;
       const latest = await call<typeof resource>("get", place.at, { path: place.path });
-      const theirs = Object.keys(changes(stored, values(latest))).map((key) => words(key.replace(/_ids?$/, "")).toLowerCase());
+      const theirs = Object.keys(changes(stored, values(latest))).map((key) =>
+        words(key.replace(/_ids?$/, "")).toLowerCase(),
+      );
       setSeen(latest);
       throw new Error(
         `Someone changed this while you were editing${theirs.length ? ` (${theirs.join(", ")})` : ""}. ` +

@@ -3,7 +3,7 @@ import { createContext, type ReactNode, type SubmitEvent, use, useState } from "
 import { ApiError, messageOf } from "@/api/problem";
 import { refreshAll } from "@/api/queries";
 import type { Field } from "@/api/schema";
-import { isRuling, Ruling } from "@/policies/refusal";
+import { isRuling, Ruling } from "./refusal";
 import { useDialog } from "@/ui/dialog";
 import { announce, Notice } from "@/ui/states";
 import { about, announceWarnings } from "@/ui/Warnings";
@@ -33,7 +33,11 @@ export function within<T extends object>({ name, value, onChange }: Bound<T>): F
 
 /** Binds the items of a list inside a form. */
 export function each<T>({ name, value, onChange }: Bound<T[]>): Bound<T>[] {
-  return value.map((item, i) => ({ name: `${name}[${i}]`, value: item, onChange: (next) => onChange(value.with(i, next)) }));
+  return value.map((item, i) => ({
+    name: `${name}[${i}]`,
+    value: item,
+    onChange: (next) => onChange(value.with(i, next)),
+  }));
 }
 
 interface Refusal {
@@ -59,7 +63,11 @@ function explain(error: unknown, form: HTMLFormElement): Refusal {
   if (isRuling(error)) return { ...accepted, ruling: error };
   const problem = error instanceof ApiError ? error.problem : {};
   const inputs = [...form.querySelectorAll<HTMLElement>("[data-field]")];
-  const refusal: Refusal = { summary: [], fields: {}, requestId: (problem.status ?? 0) >= 500 ? problem.request_id : undefined };
+  const refusal: Refusal = {
+    summary: [],
+    fields: {},
+    requestId: (problem.status ?? 0) >= 500 ? problem.request_id : undefined,
+  };
   for (const mistake of problem.errors?.toReversed() ?? []) {
     const { field, message } = mistake;
     const input = inputs.findLast(({ dataset }) =>
@@ -125,7 +133,10 @@ export function Form<T extends object, R>({
 
   const field = bind(values, "", (key, value) => {
     setValues((current) => ({ ...current, [key]: value }));
-    setRefusal((r) => ({ ...r, fields: Object.fromEntries(Object.entries(r.fields).filter(([at]) => !at.startsWith(key))) }));
+    setRefusal((r) => ({
+      ...r,
+      fields: Object.fromEntries(Object.entries(r.fields).filter(([at]) => !at.startsWith(key))),
+    }));
   });
 
   async function onSubmit(event: SubmitEvent<HTMLFormElement>) {
@@ -166,7 +177,9 @@ export function Form<T extends object, R>({
   return (
     <form ref={focusFirst} onSubmit={(event) => void onSubmit(event)}>
       <Stack gap="sm">
-        <FieldErrors value={refusal.fields}>{typeof children === "function" ? children(field, values) : children}</FieldErrors>
+        <FieldErrors value={refusal.fields}>
+          {typeof children === "function" ? children(field, values) : children}
+        </FieldErrors>
         {refusal.ruling && <Ruling error={refusal.ruling} />}
         {refusal.summary.length > 0 && (
           <Notice tone="red">

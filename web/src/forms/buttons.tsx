@@ -5,7 +5,7 @@ import type { ComponentProps, ReactNode } from "react";
 import { useNavigate } from "react-router";
 import { messageOf } from "@/api/problem";
 import { refreshAll } from "@/api/queries";
-import { isRuling, Ruling } from "@/policies/refusal";
+import { isRuling, Ruling } from "./refusal";
 import { DialogButton, useDialog } from "@/ui/dialog";
 import { announce } from "@/ui/states";
 import { Form } from "./Form";

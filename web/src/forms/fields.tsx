@@ -52,9 +52,15 @@ export function CountField({ value, onChange, ...props }: Bound<number> & Labell
   );
 }
 
-export function ChoiceField<V extends string>({ onChange, options, ...props }: Bound<V> & Labelled & { options: Choice<V>[] }) {
+export function ChoiceField<V extends string>({
+  onChange,
+  options,
+  ...props
+}: Bound<V> & Labelled & { options: Choice<V>[] }) {
   const data =
-    props.value === "" && !options.some((o) => o.value === "") ? [{ value: "", label: "Choose…" }, ...options] : options;
+    props.value === "" && !options.some((o) => o.value === "")
+      ? [{ value: "", label: "Choose…" }, ...options]
+      : options;
   return <NativeSelect {...useInput(props)} data={data} onChange={(event) => onChange(event.target.value as V)} />;
 }
 
@@ -82,7 +88,12 @@ export function ListField({
   ...props
 }: Bound<string[]> & Labelled & { suggestions?: string[]; sentences?: boolean }) {
   return (
-    <TagsInput placeholder="Type, then press Enter" {...useInput(props)} data={suggestions} splitChars={sentences ? [] : [","]} />
+    <TagsInput
+      placeholder="Type, then press Enter"
+      {...useInput(props)}
+      data={suggestions}
+      splitChars={sentences ? [] : [","]}
+    />
   );
 }
 

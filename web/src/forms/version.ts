@@ -10,9 +10,12 @@ export function useSeenVersion(initial: number | undefined) {
     } catch (error) {
       if (!hasCode(error, "version_conflict")) throw error;
       setSeen((await read()).version);
-      throw new Error("Someone changed this while you were editing. What you typed is kept: save again to replace theirs.", {
-        cause: error,
-      });
+      throw new Error(
+        "Someone changed this while you were editing. What you typed is kept: save again to replace theirs.",
+        {
+          cause: error,
+        },
+      );
     }
   };
 }

@@ -143,11 +143,13 @@ function Section({ owner, known, component, writable }: SectionProps) {
           </>
         )}
       </Group>
-      {component && (shown && revealable ? <Revealed owner={owner} known={known} withheld={component} /> : known.view(component))}
+      {component &&
+        (shown && revealable ? <Revealed owner={owner} known={known} withheld={component} /> : known.view(component))}
       <Text size="xs" c="dimmed">
         {component ? (
           <>
-            Added <Time at={component.added_at} /> by {component.added_by ? <Who id={component.added_by} /> : "the server"}
+            Added <Time at={component.added_at} /> by{" "}
+            {component.added_by ? <Who id={component.added_by} /> : "the server"}
           </>
         ) : (
           "Not recorded"
@@ -166,7 +168,13 @@ function NewFree({ owner, taken }: { owner: Owner; taken: string[] }) {
     <Form initial={{ type: "x-", body: {} }} submit={submit} action="Save" done="Saved">
       {(field) => (
         <>
-          <TextField {...field.type} label="Type" description="x- and a name of your own, in lower case." required first />
+          <TextField
+            {...field.type}
+            label="Type"
+            description="x- and a name of your own, in lower case."
+            required
+            first
+          />
           <JsonField {...field.body} label="Data" />
         </>
       )}

@@ -29,7 +29,12 @@ export interface TableProps<T> {
   link?: (row: T) => string;
 }
 
-export function DataTable<T>({ rows, rowKey, columns, link }: TableProps<T> & { rows: T[]; rowKey: (row: T) => string }) {
+export function DataTable<T>({
+  rows,
+  rowKey,
+  columns,
+  link,
+}: TableProps<T> & { rows: T[]; rowKey: (row: T) => string }) {
   return (
     <Table.ScrollContainer minWidth={0} type="native">
       <Table className="table" horizontalSpacing="md" verticalSpacing={9}>

@@ -81,7 +81,9 @@ export function Diagram({ machine, current, counts }: DiagramProps) {
           >
             {state === machine.initial && <circle cx={-9} cy={height / 2} r={3.5} />}
             <rect width={width} height={height} rx={9} />
-            {!edges.some((edge) => edge.from === state) && <rect x={3} y={3} width={width - 6} height={height - 6} rx={6} />}
+            {!edges.some((edge) => edge.from === state) && (
+              <rect x={3} y={3} width={width - 6} height={height - 6} rx={6} />
+            )}
             <text x={width / 2} y={height / 2}>
               {state}
               {counts && <tspan dx={8}>{(counts.get(state) ?? 0).toLocaleString()}</tspan>}

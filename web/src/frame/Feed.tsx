@@ -31,7 +31,13 @@ export function Feed<T>({ at, path, query, children }: FeedProps<T>) {
     <>
       <ol className="feed">{children(items)}</ol>
       {feed.hasNextPage && (
-        <Button variant="default" size="xs" mt="sm" loading={feed.isFetchingNextPage} onClick={() => void feed.fetchNextPage()}>
+        <Button
+          variant="default"
+          size="xs"
+          mt="sm"
+          loading={feed.isFetchingNextPage}
+          onClick={() => void feed.fetchNextPage()}
+        >
           Show more
         </Button>
       )}

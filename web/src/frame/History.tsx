@@ -1,7 +1,7 @@
 import type { Path } from "@/api/client";
 import type { Place } from "@/api/queries";
 import type { Entry } from "@/api/schema";
-import { RulingIn } from "@/policies/refusal";
+import { RulingIn } from "@/forms/refusal";
 import { Panel } from "@/ui/Page";
 import { Tag } from "@/ui/Tag";
 import { Dim } from "@/ui/text";
@@ -36,7 +36,9 @@ function HistoryItem({ entry }: { entry: Entry }) {
         <Tag tone="amber">Held for approval</Tag>
       ) : (
         !entry.success && (
-          <Tag tone="red">{entry.event_type === "system_event" ? words(reason) : `Refused: ${words(reason).toLowerCase()}`}</Tag>
+          <Tag tone="red">
+            {entry.event_type === "system_event" ? words(reason) : `Refused: ${words(reason).toLowerCase()}`}
+          </Tag>
         )
       )}
     </>

@@ -57,7 +57,13 @@ export function ResourceList<P extends ListPath>({
       <Panel title={title} aside={aside} flush>
         <Loaded query={page}>
           {({ items }) =>
-            items.length ? <DataTable rows={items} rowKey={rowKey} {...table} /> : active || cursor ? <NoMatch /> : empty
+            items.length ? (
+              <DataTable rows={items} rowKey={rowKey} {...table} />
+            ) : active || cursor ? (
+              <NoMatch />
+            ) : (
+              empty
+            )
           }
         </Loaded>
       </Panel>

@@ -5,7 +5,7 @@ import type { Change, Entry } from "@/api/schema";
 import { type Tone, toneOf } from "@/ui/Tag";
 import { Dim, Mono } from "@/ui/text";
 import { words } from "@/ui/words";
-import { kindOf } from "./kinds";
+import { kindOf } from "@/resources/kinds";
 import "./feed.css";
 
 export const isHeld = (entry: Entry) => entry.failure_reason === "approval_required";
@@ -34,12 +34,15 @@ const phrases = new Map([
 export function happening(entry: Entry): string {
   const { event_name, event_type, entity_type, from_state, to_state } = entry;
   if (event_type.startsWith("transition_") && from_state && to_state) {
-    const move = entity_type === "entity_state" ? `${from_state} → ${to_state}` : `${words(from_state)} → ${words(to_state)}`;
+    const move =
+      entity_type === "entity_state" ? `${from_state} → ${to_state}` : `${words(from_state)} → ${words(to_state)}`;
     return event_type === "transition_attempt" ? `Tried ${move}` : move;
   }
   const action = typeof entry.extra_data.action === "string" ? entry.extra_data.action : event_name;
   if (entity_type === "agent" && action.startsWith("tool.")) return `Tool ${action.slice("tool.".length)}`;
-  const verb = event_name.startsWith(`${entity_type ?? ""}.`) ? event_name.slice(event_name.indexOf(".") + 1) : event_name;
+  const verb = event_name.startsWith(`${entity_type ?? ""}.`)
+    ? event_name.slice(event_name.indexOf(".") + 1)
+    : event_name;
   const step = entry.extra_data.step_id;
   if (entity_type === "workflow_run" && typeof step === "string") return `${words(verb)}: ${step}`;
   return phrases.get(event_name) ?? words(verb);

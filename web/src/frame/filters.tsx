@@ -7,7 +7,7 @@ import { useSearchParams } from "react-router";
 import { useCan, useMe } from "@/api/me";
 import { fromLocalInput, toLocalInput } from "@/ui/Time";
 import { type Choice, choices } from "@/ui/words";
-import { type KindName, kinds } from "./kinds";
+import { type KindName, kinds } from "@/resources/kinds";
 import { useLifecycle } from "./machine";
 import { Picker } from "./pickers";
 import "./filters.css";

@@ -20,6 +20,10 @@ export const edgeOf = (machine: Machine | undefined, from: string, to: string) =
   machine?.transitions?.find((edge) => edge.to === to && edge.from.includes(from));
 
 export function useLifecycle(entityType: string): Machine | undefined {
-  const { data } = useSuspenseQuery({ queryKey: ["lifecycles"], queryFn: () => get("/api/v1/lifecycles"), staleTime: "static" });
+  const { data } = useSuspenseQuery({
+    queryKey: ["lifecycles"],
+    queryFn: () => get("/api/v1/lifecycles"),
+    staleTime: "static",
+  });
   return data.items.find((lifecycle) => lifecycle.entity_type === entityType);
 }

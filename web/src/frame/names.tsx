@@ -1,22 +1,11 @@
 // Ids as the names that people know them by.
-import { useQuery } from "@tanstack/react-query";
 import { Link, useMatch } from "react-router";
-import { useCan, useMe } from "@/api/me";
+import { useMe } from "@/api/me";
 import type { Entry } from "@/api/schema";
 import { Dim } from "@/ui/text";
 import { shortId, words } from "@/ui/words";
-import { type KindName, kinds } from "./kinds";
-
-export function nameQuery(kind: KindName, id: string) {
-  return { queryKey: ["name", kind, id], queryFn: () => kinds[kind].name(id), staleTime: 60_000 };
-}
-
-/** Null if the resource is gone or hidden, and undefined while that is not known. */
-export function useName(kind: KindName, id: string) {
-  const allowed = useCan()(kinds[kind].need);
-  const name = useQuery({ ...nameQuery(kind, id), enabled: allowed });
-  return name.data ?? (allowed && name.isPending ? undefined : null);
-}
+import { type KindName, kinds } from "@/resources/kinds";
+import { useName } from "@/resources/names";
 
 /** A resource's name, as a link to it unless `plain`. */
 export function Ref({ kind, id, plain }: { kind: KindName; id: string; plain?: boolean }) {
@@ -54,6 +43,7 @@ export function Who({ id }: { id: string }) {
 
 export function Actor({ of: { actor_type, actor_id } }: { of: Pick<Entry, "actor_type" | "actor_id"> }) {
   if (actor_id && actor_type === "user") return <Who id={actor_id} />;
-  if (actor_id && (actor_type === "api_key" || actor_type === "agent")) return <Ref kind={actor_type} id={actor_id} plain />;
+  if (actor_id && (actor_type === "api_key" || actor_type === "agent"))
+    return <Ref kind={actor_type} id={actor_id} plain />;
   return actor_id && actor_type !== "system" ? `${words(actor_type)} ${shortId(actor_id)}` : words(actor_type);
 }

@@ -8,8 +8,8 @@ import { useCan } from "@/api/me";
 import { type Labelled, useInput } from "@/forms/fields";
 import type { Bound } from "@/forms/Form";
 import { shortId } from "@/ui/words";
-import { type KindName, kinds } from "./kinds";
-import { nameQuery } from "./names";
+import { type KindName, kinds } from "@/resources/kinds";
+import { nameQuery } from "@/resources/names";
 
 const offered = 20;
 
@@ -67,7 +67,9 @@ type PickerProps = Offering & { value: string | null; onChange: (id: string | nu
 
 export function Picker({ kind, able, onChange, ...props }: PickerProps) {
   const options = useOptions(kind, props.value ? [props.value] : [], able);
-  return <Select clearable={!props.required} allowDeselect={false} {...options} {...props} onChange={(id) => onChange(id)} />;
+  return (
+    <Select clearable={!props.required} allowDeselect={false} {...options} {...props} onChange={(id) => onChange(id)} />
+  );
 }
 
 export function OptionalRefField(props: Bound<string | null> & Labelled & Offering) {
@@ -76,7 +78,13 @@ export function OptionalRefField(props: Bound<string | null> & Labelled & Offeri
 
 export function RefField({ value, onChange, ...props }: Bound<string> & Labelled & Offering) {
   return (
-    <OptionalRefField required placeholder="Choose…" {...props} value={value || null} onChange={(id) => onChange(id ?? "")} />
+    <OptionalRefField
+      required
+      placeholder="Choose…"
+      {...props}
+      value={value || null}
+      onChange={(id) => onChange(id ?? "")}
+    />
   );
 }
 
@@ -88,6 +96,11 @@ export function RefsField({ kind, able, ...props }: Bound<string[]> & Labelled &
 export function LimitField({ value, onChange, ...props }: Bound<string[] | null> & Labelled & Offering) {
   const placeholder = value === null ? "All" : value.length === 0 ? "None" : undefined;
   return (
-    <RefsField placeholder={placeholder} {...props} value={value ?? []} onChange={(ids) => onChange(ids.length ? ids : null)} />
+    <RefsField
+      placeholder={placeholder}
+      {...props}
+      value={value ?? []}
+      onChange={(ids) => onChange(ids.length ? ids : null)}
+    />
   );
 }

@@ -16,8 +16,15 @@ function setback(entry: Entry) {
 }
 
 /** What has happened lately, in one project or to one entity if the filter says so. */
-export function Activity({ title, filter }: { title: string; filter: Partial<Record<"project_id" | "entity_id", string>> }) {
-  const inAudit = (more: Record<string, string> = {}) => `/audit?${new URLSearchParams({ ...filter, ...more }).toString()}`;
+export function Activity({
+  title,
+  filter,
+}: {
+  title: string;
+  filter: Partial<Record<"project_id" | "entity_id", string>>;
+}) {
+  const inAudit = (more: Record<string, string> = {}) =>
+    `/audit?${new URLSearchParams({ ...filter, ...more }).toString()}`;
   return (
     <Panel title={title} aside={<More to={inAudit()} />} flush>
       <Loaded query={useGet("/api/v1/audit", { query: { ...filter, limit: 7 } })}>

@@ -72,7 +72,12 @@ function Overview({ organization }: { organization: string }) {
           />
         )}
         {can("decisions:read") && (
-          <Stat label="Decisions waiting" to="/decisions?state=active" value={size(decisions.data)} note="Ready to be decided" />
+          <Stat
+            label="Decisions waiting"
+            to="/decisions?state=active"
+            value={size(decisions.data)}
+            note="Ready to be decided"
+          />
         )}
         {can("incidents:read") && (
           <Stat

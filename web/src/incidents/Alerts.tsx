@@ -68,7 +68,8 @@ function Sender({ sender }: { sender: AlertSender }) {
 
 /** What each Alertmanager or Grafana last said. Other incidents have none. */
 export function Alerts({ incident }: { incident: Incident }) {
-  const senders = useGet("/api/v1/incidents/{id}/alerts", { path: { id: incident.id }, query: { limit: 200 } }).data?.items;
+  const senders = useGet("/api/v1/incidents/{id}/alerts", { path: { id: incident.id }, query: { limit: 200 } }).data
+    ?.items;
   if (!senders?.length) return null;
   return (
     <Panel title={incident.resolved_at ? "Alerts when it was resolved" : "Alerts"} flush>

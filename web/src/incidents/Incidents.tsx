@@ -20,7 +20,12 @@ import { IncidentFields, Severity, severities } from "./incident";
 
 export function NewIncident() {
   const navigate = useNavigate();
-  const initial = { service_id: "", title: "", severity: "error" as Incident["severity"], description: null as string | null };
+  const initial = {
+    service_id: "",
+    title: "",
+    severity: "error" as Incident["severity"],
+    description: null as string | null,
+  };
   return (
     useCan()("incidents:write") && (
       <NewButton label="New incident">
@@ -44,7 +49,12 @@ export function NewIncident() {
 
 export function Incidents() {
   return (
-    <Page title="Incidents" lead="What has gone wrong, and who is on it." tabs={useTabs("/incidents")} actions={<NewIncident />}>
+    <Page
+      title="Incidents"
+      lead="What has gone wrong, and who is on it."
+      tabs={useTabs("/incidents")}
+      actions={<NewIncident />}
+    >
       <ResourceList
         at="/api/v1/incidents"
         link={(i) => `/incidents/${i.id}`}

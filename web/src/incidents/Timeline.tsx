@@ -42,7 +42,9 @@ function TimelineItem({ event }: { event: IncidentEvent }) {
     <>
       <b>
         {label}
-        {event.type === "incident.assigned" && <> to {assignee_id ? <Ref kind="assignee" id={assignee_id} /> : "nobody"}</>}
+        {event.type === "incident.assigned" && (
+          <> to {assignee_id ? <Ref kind="assignee" id={assignee_id} /> : "nobody"}</>
+        )}
         {action && action !== "trigger" && `: ${action}`}
       </b>{" "}
       <Dim>
@@ -97,7 +99,13 @@ export function Timeline({ incident }: { incident: Incident }) {
             inline="repeat"
           >
             {(field) => (
-              <TextField {...field.body} aria-label="Your comment" placeholder="What did you find, or do?" lines={2} required />
+              <TextField
+                {...field.body}
+                aria-label="Your comment"
+                placeholder="What did you find, or do?"
+                lines={2}
+                required
+              />
             )}
           </Form>
         </Box>

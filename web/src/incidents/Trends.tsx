@@ -65,14 +65,22 @@ function Figures({ summary }: { summary: IncidentSummary }) {
   return (
     <>
       <SimpleGrid cols={{ base: 2, md: 4 }}>
-        <Stat label="Incidents" value={total.count.toLocaleString()} note={`${total.resolved.toLocaleString()} resolved`} />
+        <Stat
+          label="Incidents"
+          value={total.count.toLocaleString()}
+          note={`${total.resolved.toLocaleString()} resolved`}
+        />
         <Stat
           label="Still open"
           value={(total.count - total.resolved).toLocaleString()}
           note={`${total.triggered.toLocaleString()} not acknowledged`}
           tone={total.triggered ? "red" : "gray"}
         />
-        <Stat label="Median to acknowledge" value={median(total.time_to_acknowledge)} note={tail(total.time_to_acknowledge)} />
+        <Stat
+          label="Median to acknowledge"
+          value={median(total.time_to_acknowledge)}
+          note={tail(total.time_to_acknowledge)}
+        />
         <Stat label="Median to resolve" value={median(total.time_to_resolve)} note={tail(total.time_to_resolve)} />
       </SimpleGrid>
       <Panel title="Volume">

@@ -14,7 +14,12 @@ import { Sub } from "@/ui/text";
 import { Time } from "@/ui/Time";
 import { choices, words } from "@/ui/words";
 
-const severityTones: Record<Incident["severity"], Tone> = { critical: "red", error: "amber", warning: "blue", info: "gray" };
+const severityTones: Record<Incident["severity"], Tone> = {
+  critical: "red",
+  error: "amber",
+  warning: "blue",
+  info: "gray",
+};
 
 export const severities = choices<Incident["severity"]>(["critical", "error", "warning", "info"]);
 
@@ -35,7 +40,11 @@ export function useMoving(incident: Incident): Moving {
 export function Acknowledge({ incident }: { incident: Incident }) {
   const moving = useMoving(incident);
   const allowed_transitions = incident.allowed_transitions.filter((to) => to === "acknowledged");
-  return useCan()("incidents:write") && <Moves {...moving} resource={{ state: incident.state, allowed_transitions }} size="xs" />;
+  return (
+    useCan()("incidents:write") && (
+      <Moves {...moving} resource={{ state: incident.state, allowed_transitions }} size="xs" />
+    )
+  );
 }
 
 export function IncidentRows({ incidents }: { incidents: Incident[] }) {

@@ -26,7 +26,8 @@ import { median, useSummary } from "./summary";
 function RoutingFields({ name, value, onChange }: Bound<Routing | null>) {
   const { data } = useGet("/api/command-center/bootstrap", undefined, useCan()("assignments:read_all"));
   if (!data?.clients.length) return null;
-  const listed = (items: { id: string; name: string }[] = []) => items.map(({ id, name }) => ({ value: id, label: name }));
+  const listed = (items: { id: string; name: string }[] = []) =>
+    items.map(({ id, name }) => ({ value: id, label: name }));
   return (
     <Fieldset legend="Assign new incidents from the org chart">
       <Stack gap="xs">
@@ -35,7 +36,9 @@ function RoutingFields({ name, value, onChange }: Bound<Routing | null>) {
           label="Client"
           options={[{ value: "", label: "None: leave them unassigned" }, ...listed(data.clients)]}
           value={value?.client_id ?? ""}
-          onChange={(client_id) => onChange(client_id ? { client_id, brand_id: null, role_id: value?.role_id ?? "" } : null)}
+          onChange={(client_id) =>
+            onChange(client_id ? { client_id, brand_id: null, role_id: value?.role_id ?? "" } : null)
+          }
         />
         {value && (
           <>
@@ -49,7 +52,12 @@ function RoutingFields({ name, value, onChange }: Bound<Routing | null>) {
               value={value.brand_id ?? ""}
               onChange={(id) => onChange({ ...value, brand_id: id || null })}
             />
-            <ChoiceField {...within({ name, value, onChange }).role_id} label="Role" options={listed(data.roles)} required />
+            <ChoiceField
+              {...within({ name, value, onChange }).role_id}
+              label="Role"
+              options={listed(data.roles)}
+              required
+            />
           </>
         )}
       </Stack>
@@ -82,7 +90,12 @@ export function Services() {
         {(field) => (
           <>
             <TextField {...field.name} label="Name" required first />
-            <OptionalRefField {...field.workspace_id} kind="workspace" label="Workspace" placeholder="The default workspace" />
+            <OptionalRefField
+              {...field.workspace_id}
+              kind="workspace"
+              label="Workspace"
+              placeholder="The default workspace"
+            />
             <RoutingFields {...field.routing} />
           </>
         )}

@@ -14,6 +14,8 @@ export function useSummary(days: number, filter: Query<"/api/v1/incidents/summar
   return useQuery({ ...reading("/api/v1/incidents/summary", { query }), placeholderData: keepPreviousData, enabled });
 }
 
-export const median = (durations: Durations | null | undefined) => (durations ? duration(durations.median_seconds) : null);
+export const median = (durations: Durations | null | undefined) =>
+  durations ? duration(durations.median_seconds) : null;
 
-export const dayLabel = (time: string) => new Date(time).toLocaleDateString(undefined, { month: "short", day: "numeric" });
+export const dayLabel = (time: string) =>
+  new Date(time).toLocaleDateString(undefined, { month: "short", day: "numeric" });

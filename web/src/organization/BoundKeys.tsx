@@ -7,7 +7,8 @@ import { KeyStatus, LastUse } from "./keys";
 
 /** The working keys of a service or an agent, if there are any and the caller may see them. */
 export function BoundKeys(bound: Pick<Query<"/api/v1/api-keys">, "service_id" | "agent_id">) {
-  const keys = useGet("/api/v1/api-keys", { query: { ...bound, active: true } }, useCan()("api_keys:read")).data?.items ?? [];
+  const keys =
+    useGet("/api/v1/api-keys", { query: { ...bound, active: true } }, useCan()("api_keys:read")).data?.items ?? [];
   return (
     keys.length > 0 && (
       <DataTable

@@ -9,5 +9,7 @@ export function Permissions({ names }: { names: string[] }) {
     names.toSorted().map((name) => name.split(":")),
     ([domain = ""]) => domain,
   );
-  return <Facts facts={[...domains].map(([domain, held]) => [words(domain), held.map(([, verb]) => verb).join(", ")])} />;
+  return (
+    <Facts facts={[...domains].map(([domain, held]) => [words(domain), held.map(([, verb]) => verb).join(", ")])} />
+  );
 }

@@ -65,7 +65,12 @@ const showSecret = ({ secret }: { secret: string }) => <Secret label="API key" v
 export function Keys() {
   const create = useCan()("api_keys:write") && (
     <NewButton label="New key">
-      <Form initial={blank} submit={(body) => post("/api/v1/api-keys", { body })} receipt={showSecret} action="Create key">
+      <Form
+        initial={blank}
+        submit={(body) => post("/api/v1/api-keys", { body })}
+        receipt={showSecret}
+        action="Create key"
+      >
         {(field) => <KeyFields field={field} />}
       </Form>
     </NewButton>
@@ -148,7 +153,12 @@ export function KeyPage() {
             </>
           )}
           {status !== "revoked" && (
-            <ConfirmButton label="Revoke" title="Revoke this key?" run={() => remove(here.at, { path })} done="Key revoked">
+            <ConfirmButton
+              label="Revoke"
+              title="Revoke this key?"
+              run={() => remove(here.at, { path })}
+              done="Key revoked"
+            >
               Whatever uses {key.name} is refused from its next request on.
             </ConfirmButton>
           )}
@@ -167,7 +177,11 @@ export function KeyPage() {
       ]}
     >
       <Panel title="Scopes">
-        {key.agent_id && key.scopes.length === 0 ? <Dim>All that its agent has</Dim> : <Permissions names={key.scopes} />}
+        {key.agent_id && key.scopes.length === 0 ? (
+          <Dim>All that its agent has</Dim>
+        ) : (
+          <Permissions names={key.scopes} />
+        )}
       </Panel>
     </ResourcePage>
   );

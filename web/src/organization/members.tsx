@@ -26,7 +26,8 @@ import { atLeast, roleMeanings, roles, useGrantableRoles, usePermissionNames } f
 
 type Overrides = Membership["permissions"];
 
-const namesWith = (overrides: Overrides, held: boolean) => Object.keys(overrides).filter((name) => overrides[name] === held);
+const namesWith = (overrides: Overrides, held: boolean) =>
+  Object.keys(overrides).filter((name) => overrides[name] === held);
 
 export function Members() {
   const me = useMe();
@@ -143,11 +144,22 @@ export function MemberPage() {
               title="Change rights"
               place={here}
               resource={member}
-              values={({ role, permissions, workspace_ids }) => ({ role, permissions, workspace_ids, revoke_keys: false })}
+              values={({ role, permissions, workspace_ids }) => ({
+                role,
+                permissions,
+                workspace_ids,
+                revoke_keys: false,
+              })}
             >
               {(field, { role }) => (
                 <>
-                  <ChoiceField {...field.role} label="Role" description={roleMeanings[role]} options={grantable} first />
+                  <ChoiceField
+                    {...field.role}
+                    label="Role"
+                    description={roleMeanings[role]}
+                    options={grantable}
+                    first
+                  />
                   <LimitField {...field.workspace_ids} kind="workspace" label="Workspaces" />
                   <OverrideFields {...field.permissions} />
                   <CheckField {...field.revoke_keys} label="Also revoke the API keys that they made" />

@@ -39,14 +39,24 @@ export function Tenants() {
         {(field) => (
           <>
             <TenantFields field={field} />
-            <OptionalRefField {...field.workspace_id} kind="workspace" label="Workspace" placeholder="The default workspace" />
+            <OptionalRefField
+              {...field.workspace_id}
+              kind="workspace"
+              label="Workspace"
+              placeholder="The default workspace"
+            />
           </>
         )}
       </Form>
     </NewButton>
   );
   return (
-    <Page title="Tenants" lead="The outside environments that operations act on." tabs={useTabs("/workspaces")} actions={create}>
+    <Page
+      title="Tenants"
+      lead="The outside environments that operations act on."
+      tabs={useTabs("/workspaces")}
+      actions={create}
+    >
       <ResourceList
         at="/api/v1/tenants"
         link={(t) => `/tenants/${t.id}`}

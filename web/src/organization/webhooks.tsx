@@ -27,7 +27,15 @@ import { Rotate } from "./Rotate";
 type WebhookValues = Pick<Webhook, "url" | "description" | "event_names">;
 
 const blank: WebhookValues = { url: "", description: null, event_names: [] };
-const commonEvents = ["incident.*", "control.*", "decision.*", "project.*", "entity_state.*", "membership.*", "api_key.*"];
+const commonEvents = [
+  "incident.*",
+  "control.*",
+  "decision.*",
+  "project.*",
+  "entity_state.*",
+  "membership.*",
+  "api_key.*",
+];
 
 function WebhookFields({ field }: { field: Fields<WebhookValues> }) {
   return (
@@ -51,13 +59,22 @@ export function Webhooks() {
   const can = useCan();
   const create = can("webhooks:write") && can("audit:export") && (
     <NewButton label="New webhook">
-      <Form initial={blank} submit={(body) => post("/api/v1/webhooks", { body })} receipt={showSecret} action="Create webhook">
+      <Form
+        initial={blank}
+        submit={(body) => post("/api/v1/webhooks", { body })}
+        receipt={showSecret}
+        action="Create webhook"
+      >
         {(field) => <WebhookFields field={field} />}
       </Form>
     </NewButton>
   );
   return (
-    <Page title="Webhooks" lead="Events sent to your own systems, signed, and retried for about three days." actions={create}>
+    <Page
+      title="Webhooks"
+      lead="Events sent to your own systems, signed, and retried for about three days."
+      actions={create}
+    >
       <ResourceList
         at="/api/v1/webhooks"
         link={(w) => `/webhooks/${w.id}`}
@@ -93,7 +110,8 @@ export function Webhooks() {
   );
 }
 
-const answerTo = ({ status_code, error, response }: DeliveryAttempt) => error ?? `${status_code ?? ""} ${response ?? ""}`;
+const answerTo = ({ status_code, error, response }: DeliveryAttempt) =>
+  error ?? `${status_code ?? ""} ${response ?? ""}`;
 
 function LastAttempt({ of: { attempts, next_attempt_at } }: { of: Delivery }) {
   const last = attempts.at(-1);
@@ -123,7 +141,9 @@ function Deliveries({ path }: { path: { id: string } }) {
         size="compact-xs"
         done="Queued"
         run={() =>
-          post("/api/v1/webhooks/{id}/deliveries/{delivery_id}/redeliver", { path: { ...path, delivery_id: delivery.id } })
+          post("/api/v1/webhooks/{id}/deliveries/{delivery_id}/redeliver", {
+            path: { ...path, delivery_id: delivery.id },
+          })
         }
       >
         Send again
@@ -137,7 +157,9 @@ function Deliveries({ path }: { path: { id: string } }) {
         query={{ limit: 15 }}
         pollMs={5000}
         title="Deliveries"
-        filters={[{ name: "status", label: "Status", options: choices<Delivery["status"]>(["pending", "succeeded", "failed"]) }]}
+        filters={[
+          { name: "status", label: "Status", options: choices<Delivery["status"]>(["pending", "succeeded", "failed"]) },
+        ]}
         aside={
           writable && (
             <Group gap="xs">

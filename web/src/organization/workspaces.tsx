@@ -49,7 +49,11 @@ export function Workspaces() {
         at="/api/v1/workspaces"
         link={(w) => `/workspaces/${w.id}`}
         filters={[search]}
-        columns={[{ label: "Workspace", cell: (w) => w.name }, { label: "Slug", cell: (w) => <Mono>{w.slug}</Mono> }, created]}
+        columns={[
+          { label: "Workspace", cell: (w) => w.name },
+          { label: "Slug", cell: (w) => <Mono>{w.slug}</Mono> },
+          created,
+        ]}
         empty={<Empty title="No workspace is open to you" />}
       />
     </Page>
@@ -70,7 +74,12 @@ export function WorkspacePage() {
       title={workspace.name}
       actions={
         <>
-          <EditButton title="Edit workspace" place={here} resource={workspace} values={({ name, slug }) => ({ name, slug })}>
+          <EditButton
+            title="Edit workspace"
+            place={here}
+            resource={workspace}
+            values={({ name, slug }) => ({ name, slug })}
+          >
             {(field) => (
               <>
                 <TextField {...field.name} label="Name" required first />

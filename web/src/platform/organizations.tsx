@@ -78,7 +78,12 @@ export function OrganizationPage() {
       lead="While it is suspended, an organization can be read, but takes no writes or alerts."
       actions={
         <>
-          <EditButton title="Rename the organization" place={here} resource={organization} values={({ name }) => ({ name })}>
+          <EditButton
+            title="Rename the organization"
+            place={here}
+            resource={organization}
+            values={({ name }) => ({ name })}
+          >
             {(field) => <TextField {...field.name} label="Name" required first />}
           </EditButton>
           <DialogButton label="Invite an owner">

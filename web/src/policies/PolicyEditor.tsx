@@ -41,7 +41,12 @@ function Creation({ from = blankPolicy }: { from?: NewPolicy }) {
         <Group gap="xs" fz="sm">
           <Dim>Start from an example:</Dim>
           {examples.map((one) => (
-            <Button key={one.name} variant="default" size="xs" onClick={() => setExample(global ? forPlatform(one) : one)}>
+            <Button
+              key={one.name}
+              variant="default"
+              size="xs"
+              onClick={() => setExample(global ? forPlatform(one) : one)}
+            >
               {one.name}
             </Button>
           ))}

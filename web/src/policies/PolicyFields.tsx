@@ -37,7 +37,9 @@ function ScopeFields(bound: Bound<DraftScope>) {
     ),
     resource_type: <TextField {...field.resource_type} label="Resource type" placeholder="project" required />,
     entities: <ListField {...field.entity_ids} label="Resource ids" />,
-    context: <JsonField {...field.context} label="Values that the context must have" placeholder={'{"workspace_id": "…"}'} />,
+    context: (
+      <JsonField {...field.context} label="Values that the context must have" placeholder={'{"workspace_id": "…"}'} />
+    ),
     custom: <ConditionField {...field.when} label="Condition" required />,
     global: null,
   };
@@ -132,7 +134,8 @@ export function PolicyFields({ field, saved }: { field: Fields<Draft>; saved: Sa
         </Panel>
         <Panel title="Activation">
           <Text size="sm" c="dimmed" mb="sm">
-            Who must approve the policy itself before it holds. {!global && "The organization's settings may demand more."}
+            Who must approve the policy itself before it holds.{" "}
+            {!global && "The organization's settings may demand more."}
           </Text>
           <RequirementFields {...field.approval} />
         </Panel>

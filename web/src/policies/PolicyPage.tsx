@@ -53,7 +53,9 @@ function Activation({ id }: { id: string }) {
         <Notice tone="green">It has the approval that it needs. Approve it to put it in force.</Notice>
       )}
       {!["approved", "pending"].includes(approval.state) && (
-        <Notice tone="amber">Its approval is {approval.state}. Reject it to make it a draft again, and submit it anew.</Notice>
+        <Notice tone="amber">
+          Its approval is {approval.state}. Reject it to make it a draft again, and submit it anew.
+        </Notice>
       )}
       <Panel title="Activation" aside={<More to={`${root}/approvals/${id}`}>Open the approval</More>} flush>
         <Checklist approval={approval} />
@@ -101,7 +103,12 @@ export function PolicyPage() {
   const input: Moving["input"] = (to, bound) => {
     if (to === "superseded") {
       return (
-        <RefField {...inputText(bound, "superseded_by")} kind={kind} label="Replaced by" description="A policy that is active." />
+        <RefField
+          {...inputText(bound, "superseded_by")}
+          kind={kind}
+          label="Replaced by"
+          description="A policy that is active."
+        />
       );
     }
     return (
@@ -127,7 +134,10 @@ export function PolicyPage() {
       facts={[
         ["Type", words(policy.policy_type)],
         ["Holds for", <Reach scope={policy.scope} />],
-        ["Activation", <RequirementList of={policy.approval} none={global ? "Needs no vote" : "As the organization demands"} />],
+        [
+          "Activation",
+          <RequirementList of={policy.approval} none={global ? "Needs no vote" : "As the organization demands"} />,
+        ],
         ["Approval", approval_id && <More to={`${root}/approvals/${approval_id}`}>See the votes</More>],
         ["Replaced by", superseded_by && <Ref kind={kind} id={superseded_by} />],
         ["Owner", <Who id={policy.owner_id} />],
@@ -147,7 +157,10 @@ export function PolicyPage() {
       {writable && rules.length > 0 && <Simulator policy={policy} />}
       {!global && <LinkedDocuments by="policy_id" id={policy.id} />}
       {!global && (
-        <Components place={place("/api/v1/policies/{id}", { id: policy.id })} write={state === "draft" ? write : undefined} />
+        <Components
+          place={place("/api/v1/policies/{id}", { id: policy.id })}
+          write={state === "draft" ? write : undefined}
+        />
       )}
     </ResourcePage>
   );

@@ -177,8 +177,8 @@ export function Simulator({ policy }: { policy: Policy }) {
   return (
     <Panel title="Simulator">
       <Text size="sm" c="dimmed" mb="sm">
-        See what this policy alone makes of a request. Nothing changes. What is stored of a real subject or resource wins over
-        what you type.
+        See what this policy alone makes of a request. Nothing changes. What is stored of a real subject or resource
+        wins over what you type.
       </Text>
       <Form initial={firstTrial(policy, global ? "other" : "user", me.id)} submit={simulate} action="Simulate" inline>
         {(field) => <TrialFields field={field} />}

@@ -65,5 +65,8 @@ export function bodyOf({ scope, rules, ...rest }: Draft, global: boolean) {
 export function forPlatform({ scope, rules = [], ...example }: NewPolicy): NewPolicy {
   const limit = scope?.resource_type ? `resource.type == '${scope.resource_type}'` : scope?.when;
   if (!limit) return { ...example, rules };
-  return { ...example, rules: rules.map((rule) => ({ ...rule, when: rule.when ? `(${limit}) &&\n(${rule.when})` : limit })) };
+  return {
+    ...example,
+    rules: rules.map((rule) => ({ ...rule, when: rule.when ? `(${limit}) &&\n(${rule.when})` : limit })),
+  };
 }

@@ -23,7 +23,8 @@ export const scopeTypes: Choice<Scope["type"]>[] = [
   { value: "custom", label: "Where a condition holds" },
 ];
 
-export const scopeLabel = ({ type }: Scope) => scopeTypes.find(({ value }) => value === type)?.label ?? "Every organization";
+export const scopeLabel = ({ type }: Scope) =>
+  scopeTypes.find(({ value }) => value === type)?.label ?? "Every organization";
 
 const effectTones: Record<Rule["effect"], Tone> = { deny: "red", require_approval: "amber", allow: "green" };
 
@@ -41,7 +42,11 @@ export const Condition = ({ children }: { children: string }) => (
 
 export function Reach({ scope }: { scope: Scope }) {
   const { unit_id, resource_type, entity_ids, context, when } = scope;
-  const values = [resource_type ?? [], entity_ids ?? [], Object.entries(context ?? {}).map((pair) => pair.join(" = "))].flat();
+  const values = [
+    resource_type ?? [],
+    entity_ids ?? [],
+    Object.entries(context ?? {}).map((pair) => pair.join(" = ")),
+  ].flat();
   return (
     <>
       <div>{unit_id ? <Ref kind="unit" id={unit_id} /> : scopeLabel(scope)}</div>

@@ -57,7 +57,12 @@ function NewProject() {
       {(field) => (
         <>
           <ProjectFields field={field} />
-          <OptionalRefField {...field.workspace_id} kind="workspace" label="Workspace" placeholder="The default workspace" />
+          <OptionalRefField
+            {...field.workspace_id}
+            kind="workspace"
+            label="Workspace"
+            placeholder="The default workspace"
+          />
         </>
       )}
     </Form>
@@ -125,7 +130,18 @@ export function ProjectPage() {
             place={here}
             resource={project}
             values={(p) =>
-              pick(p, "name", "slug", "description", "owner_id", "team_ids", "repo_url", "repo_path", "settings", "extra_data")
+              pick(
+                p,
+                "name",
+                "slug",
+                "description",
+                "owner_id",
+                "team_ids",
+                "repo_url",
+                "repo_path",
+                "settings",
+                "extra_data",
+              )
             }
           >
             {(field) => (
@@ -172,7 +188,8 @@ export function ProjectPage() {
     >
       {closed && (
         <Notice>
-          While the project is {project.state}, its decisions and entities take no changes, except a move to a final state.
+          While the project is {project.state}, its decisions and entities take no changes, except a move to a final
+          state.
         </Notice>
       )}
       {can("decisions:read") && <ProjectDecisions project={project.id} closed={closed} />}

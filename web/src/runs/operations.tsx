@@ -25,7 +25,12 @@ import { Time } from "@/ui/Time";
 import { choices, duration } from "@/ui/words";
 import { RunFields } from "./RunFields";
 
-const outcomes = choices<NonNullable<OperationRun["outcome"]>>(["succeeded", "partially_succeeded", "failed", "cancelled"]);
+const outcomes = choices<NonNullable<OperationRun["outcome"]>>([
+  "succeeded",
+  "partially_succeeded",
+  "failed",
+  "cancelled",
+]);
 
 const took = ({ started_at, completed_at }: OperationRun) =>
   started_at && completed_at && duration((Date.parse(completed_at) - Date.parse(started_at)) / 1000);
@@ -83,7 +88,11 @@ export function Runs() {
         columns={[
           { label: "Type", cell: (run) => run.type },
           { label: "State", cell: (run) => <State state={run.outcome ?? run.state} /> },
-          { label: "Tenant", wide: true, cell: (run) => run.tenant_id && <Ref kind="tenant" id={run.tenant_id} plain /> },
+          {
+            label: "Tenant",
+            wide: true,
+            cell: (run) => run.tenant_id && <Ref kind="tenant" id={run.tenant_id} plain />,
+          },
           { label: "Workspace", wide: true, cell: (run) => <Ref kind="workspace" id={run.workspace_id} plain /> },
           { label: "Took", wide: true, cell: took },
           created,

@@ -20,7 +20,11 @@ import { State } from "@/ui/Tag";
 
 /** A restore has no state of its own: its operation run has it. */
 function Progress({ of }: { of: RestoreRun }) {
-  const run = useGet("/api/v1/operation-runs/{id}", { path: { id: of.operation_run_id } }, useCan()("operation_runs:read")).data;
+  const run = useGet(
+    "/api/v1/operation-runs/{id}",
+    { path: { id: of.operation_run_id } },
+    useCan()("operation_runs:read"),
+  ).data;
   return run && <State state={run.outcome ?? run.state} />;
 }
 

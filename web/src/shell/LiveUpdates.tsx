@@ -1,7 +1,7 @@
 import { Group, Text } from "@mantine/core";
 import { useDocumentVisibility } from "@mantine/hooks";
 import { useEffect, useState } from "react";
-import { follow, reloadAll, reloadPlatform } from "@/api/live";
+import { follow, reloadAll, reloadPlatform } from "./live";
 import { useCan } from "@/api/me";
 import { Tag } from "@/ui/Tag";
 

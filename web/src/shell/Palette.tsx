@@ -6,39 +6,17 @@ import { useQueries } from "@tanstack/react-query";
 import { type KeyboardEvent, useEffect, useRef, useState } from "react";
 import { useNavigate } from "react-router";
 import { useCan } from "@/api/me";
-import { type KindName, kinds } from "@/frame/kinds";
+import { type KindName, kinds } from "@/resources/kinds";
 import { sections } from "./sections";
 
-const searched: KindName[] = [
-  "incident",
-  "service",
-  "project",
-  "decision",
-  "document",
-  "workflow",
-  "task",
-  "client",
-  "brand",
-  "person",
-  "unit",
-  "location",
-  "entity_state",
-  "state_machine",
-  "policy",
-  "agent",
-  "membership",
-  "workspace",
-  "tenant",
-  "api_key",
-  "webhook",
-  "organization",
-  "user",
-  "global_policy",
-];
+const kindNames = Object.keys(kinds) as KindName[];
 const perKind = 4;
 
 const pages = [
-  ...sections.flatMap(({ also = [], ...section }) => [section, ...also.map((page) => ({ ...page, icon: section.icon }))]),
+  ...sections.flatMap(({ also = [], ...section }) => [
+    section,
+    ...also.map((page) => ({ ...page, icon: section.icon })),
+  ]),
   { label: "Your profile", to: "/profile", icon: IconUser, need: undefined },
 ];
 
@@ -52,7 +30,7 @@ export function Palette() {
   const [query, setQuery] = useState("");
   const typed = query.trim();
   const [q] = useDebouncedValue(typed, 150);
-  const allowed = searched.filter((kind) => can(kind === "brand" ? kinds.client.need : kinds[kind].need));
+  const allowed = kindNames.filter((kind) => kinds[kind].findable && can(kinds[kind].findable));
   const results = useQueries({
     queries: allowed.map((kind) => ({
       queryKey: ["search", kind, q, perKind],
@@ -63,7 +41,9 @@ export function Palette() {
 
   const matching = pages.filter((page) => can(page.need) && page.label.toLowerCase().includes(typed.toLowerCase()));
   const found =
-    q === typed ? allowed.flatMap((kind, i) => (results[i]?.data ?? []).map((item) => ({ ...item, kind: kinds[kind] }))) : [];
+    q === typed
+      ? allowed.flatMap((kind, i) => (results[i]?.data ?? []).map((item) => ({ ...item, kind: kinds[kind] })))
+      : [];
   const searching = q !== typed || results.some((result) => result.isLoading);
   const failure = results.find((result) => result.isError)?.error.message;
 

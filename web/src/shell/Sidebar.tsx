@@ -44,7 +44,8 @@ function OrganizationSwitcher() {
 export function Sidebar({ close }: { close: () => void }) {
   const can = useCan();
   const { pathname } = useLocation();
-  const isHere = (section: Section) => [section, ...(section.also ?? [])].some(({ to }) => `${pathname}/`.startsWith(`${to}/`));
+  const isHere = (section: Section) =>
+    [section, ...(section.also ?? [])].some(({ to }) => `${pathname}/`.startsWith(`${to}/`));
   const usable = groups
     .map((group) => ({ ...group, sections: group.sections.filter((s) => can(s.need)) }))
     .filter((g) => g.sections.length);

@@ -23,7 +23,10 @@ export function NotFound() {
 export function Broken() {
   const error = useRouteError();
   // Coming back to this page asks again.
-  useEffect(() => () => queryClient.removeQueries({ predicate: ({ state }) => state.status === "error" && !state.data }), []);
+  useEffect(
+    () => () => queryClient.removeQueries({ predicate: ({ state }) => state.status === "error" && !state.data }),
+    [],
+  );
   return hasCode(error, "not_found", "validation_failed") ? (
     <NotFound />
   ) : (

@@ -5,12 +5,20 @@ export type Tone = "gray" | "green" | "amber" | "red" | "blue";
 
 const statesByTone: [Tone, string][] = [
   ["green", "active enabled decided resolved succeeded accepted delivered deployed done approved available published"],
-  ["amber", "paused pending pending_approval acknowledged partially_succeeded warning retrying blocked compensating compensated"],
-  ["red", "triggered killed failed suspended disabled revoked critical error rejected decommissioned dissolved terminated"],
+  [
+    "amber",
+    "paused pending pending_approval acknowledged partially_succeeded warning retrying blocked compensating compensated",
+  ],
+  [
+    "red",
+    "triggered killed failed suspended disabled revoked critical error rejected decommissioned dissolved terminated",
+  ],
   ["gray", "draft archived inactive expired cancelled completed queued unavailable deleted superseded offline"],
 ];
 
-const tones = new Map(statesByTone.flatMap(([tone, states]) => states.split(" ").map((state) => [state, tone] as const)));
+const tones = new Map(
+  statesByTone.flatMap(([tone, states]) => states.split(" ").map((state) => [state, tone] as const)),
+);
 
 export const toneOf = (state: string): Tone => tones.get(state) ?? "blue";
 

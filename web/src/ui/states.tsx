@@ -64,7 +64,8 @@ export function Failure({ error, retry }: { error: unknown; retry: () => unknown
 
 /** Shows a query's data. Data that could not be refreshed stays, under a warning. */
 export function Loaded<T>({ query, children }: { query: UseQueryResult<T>; children: (data: T) => ReactNode }) {
-  if (query.data === undefined) return query.isError ? <Failure error={query.error} retry={query.refetch} /> : <Loading />;
+  if (query.data === undefined)
+    return query.isError ? <Failure error={query.error} retry={query.refetch} /> : <Loading />;
   return (
     <>
       {query.isError && <Notice tone="amber">This may be out of date. {messageOf(query.error)}</Notice>}
@@ -84,5 +85,11 @@ export function Notice({ tone = "blue", children }: { tone?: Tone; children: Rea
 }
 
 export function announce(message: string, color = "green") {
-  notifications.show({ message, color, withBorder: true, role: "status", autoClose: color === "green" ? 3000 : 10_000 });
+  notifications.show({
+    message,
+    color,
+    withBorder: true,
+    role: "status",
+    autoClose: color === "green" ? 3000 : 10_000,
+  });
 }

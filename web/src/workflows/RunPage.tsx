@@ -7,7 +7,7 @@ import type { Execution, WorkflowRun } from "@/api/schema";
 import { TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
 import { DataTable } from "@/frame/DataTable";
-import { workflowLink } from "@/frame/kinds";
+import { workflowLink } from "@/resources/operate";
 import { Ref } from "@/frame/names";
 import { RefField } from "@/frame/pickers";
 import { JsonPanel, ResourcePage, useId } from "@/frame/ResourcePage";
@@ -42,7 +42,9 @@ function Reassign({ run, task }: { run: WorkflowRun; task: string }) {
     <DialogButton label="Reassign" title="Give this task to someone else" size="compact-xs">
       <Form
         initial={{ assignee_id: "" }}
-        submit={(body) => post("/api/v1/workflow-runs/{id}/reassign", { path: { id: run.id }, body: { ...body, task_id: task } })}
+        submit={(body) =>
+          post("/api/v1/workflow-runs/{id}/reassign", { path: { id: run.id }, body: { ...body, task_id: task } })
+        }
         action="Reassign"
         done="Reassigned"
       >
@@ -130,7 +132,10 @@ function Cancel({ run }: { run: WorkflowRun }) {
       <Form
         initial={{ rationale: "" }}
         submit={({ rationale }) =>
-          post("/api/v1/workflow-runs/{id}/transitions", { path: { id: run.id }, body: { to: "compensating", rationale } })
+          post("/api/v1/workflow-runs/{id}/transitions", {
+            path: { id: run.id },
+            body: { to: "compensating", rationale },
+          })
         }
         action="Cancel and undo"
         danger
@@ -162,7 +167,9 @@ export function RunPage() {
       title={run.workflow}
       lead={gist(run)}
       badges={<State state={run.state} />}
-      actions={run.state === "running" && (run.started_by === me.id || can("workflow_runs:manage")) && <Cancel run={run} />}
+      actions={
+        run.state === "running" && (run.started_by === me.id || can("workflow_runs:manage")) && <Cancel run={run} />
+      }
       facts={[
         ["Workflow", <More to={workflowLink(run.workflow)}>{`${run.workflow}, version ${run.workflow_version}`}</More>],
         ["Started by", <Starter of={run} />],
@@ -181,7 +188,9 @@ export function RunPage() {
         <Notice tone="amber">A step could not be undone, so it and those before it are still in effect.</Notice>
       )}
       {!run.input && (
-        <Notice>The run acts on something that you cannot see, so its input and the details of its steps are withheld.</Notice>
+        <Notice>
+          The run acts on something that you cannot see, so its input and the details of its steps are withheld.
+        </Notice>
       )}
       <Panel title="Progress">
         <StepGraph steps={run.steps} />

@@ -6,7 +6,7 @@ import { useCan, useMe } from "@/api/me";
 import type { Workflow } from "@/api/schema";
 import { JsonField, TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
-import { type KindName, kinds } from "@/frame/kinds";
+import { type KindName, kinds } from "@/resources/kinds";
 import { inputText } from "@/frame/Moves";
 import { OptionalRefField, RefField } from "@/frame/pickers";
 import { DialogButton } from "@/ui/dialog";
@@ -26,11 +26,18 @@ export function StartRun({ of }: { of: Workflow }) {
   const can = useCan();
   const navigate = useNavigate();
   const nested = of.input_fields.filter((field) => field.includes("."));
-  const plain = of.input_fields.filter((field) => !field.includes(".") && !nested.some((inner) => inner.startsWith(`${field}.`)));
+  const plain = of.input_fields.filter(
+    (field) => !field.includes(".") && !nested.some((inner) => inner.startsWith(`${field}.`)),
+  );
   const nothing: JsonObject = {};
   const initial = { input: nothing, more: nothing, project_id: useMe().active_project_id };
   return (
-    <DialogButton label="Start a run" title={`Run ${of.key}`} variant="filled" leftSection={<IconPlayerPlay size={16} />}>
+    <DialogButton
+      label="Start a run"
+      title={`Run ${of.key}`}
+      variant="filled"
+      leftSection={<IconPlayerPlay size={16} />}
+    >
       <Form
         initial={initial}
         submit={({ input, more, project_id }) =>

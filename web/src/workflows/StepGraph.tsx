@@ -27,7 +27,15 @@ function labels({ id, type = "", state }: Node) {
 
 function arrange(steps: Node[], rankdir: "LR" | "TB") {
   const graph = new Graph();
-  const size = { rankdir, nodesep: 18, ranksep: rankdir === "LR" ? 34 : 26, marginx: 2, marginy: 2, width: 0, height: 0 };
+  const size = {
+    rankdir,
+    nodesep: 18,
+    ranksep: rankdir === "LR" ? 34 : 26,
+    marginx: 2,
+    marginy: 2,
+    width: 0,
+    height: 0,
+  };
   graph.setGraph(size);
   const nodes = steps.map((step, i) => {
     const { name, note } = labels(step);

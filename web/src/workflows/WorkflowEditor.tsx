@@ -7,7 +7,7 @@ import type { Workflow, WorkflowDefinition } from "@/api/schema";
 import { JsonField, OptionalField, TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
 import { useSeenVersion } from "@/forms/version";
-import { workflowLink } from "@/frame/kinds";
+import { workflowLink } from "@/resources/operate";
 import { useId } from "@/frame/ResourcePage";
 import { Columns, Facts, Page, Panel } from "@/ui/Page";
 import { Mono } from "@/ui/text";
@@ -51,7 +51,15 @@ function Editor({ of }: { of?: Workflow }) {
   const overSeen = useSeenVersion(of?.version);
   const source: JsonObject = { steps: of?.steps ?? example };
 
-  async function save({ key, description, definition }: { key: string; description: string | null; definition: JsonObject }) {
+  async function save({
+    key,
+    description,
+    definition,
+  }: {
+    key: string;
+    description: string | null;
+    definition: JsonObject;
+  }) {
     const path = { key: key.trim() };
     if (!of && (await get("/api/v1/workflows", { query: path })).items.length > 0)
       throw new Error(`There is already a workflow ${path.key}.`);
@@ -83,7 +91,11 @@ function Editor({ of }: { of?: Workflow }) {
               <Stack gap="sm">
                 {!of && <TextField {...field.key} label="Key" required />}
                 <OptionalField {...field.description} label="Description" />
-                <JsonField {...field.definition} label="Steps" description="${input.name} stands for a field of a run's input." />
+                <JsonField
+                  {...field.definition}
+                  label="Steps"
+                  description="${input.name} stands for a field of a run's input."
+                />
               </Stack>
             </Panel>
             <Stack>

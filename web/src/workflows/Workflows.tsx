@@ -7,7 +7,7 @@ import { place, useResource } from "@/api/queries";
 import { ConfirmButton } from "@/forms/buttons";
 import { updated } from "@/frame/DataTable";
 import { search, useStateFilter } from "@/frame/filters";
-import { workflowLink } from "@/frame/kinds";
+import { workflowLink } from "@/resources/operate";
 import { ResourceList } from "@/frame/ResourceList";
 import { JsonPanel, ResourcePage, useId } from "@/frame/ResourcePage";
 import { useTabs } from "@/shell/tabs";

@@ -26,7 +26,9 @@ export function StepTag({ state }: { state: StepState }) {
   );
 }
 
-export const Starter = ({ of }: { of: WorkflowRun }) => <Actor of={{ actor_type: of.starter_type, actor_id: of.started_by }} />;
+export const Starter = ({ of }: { of: WorkflowRun }) => (
+  <Actor of={{ actor_type: of.starter_type, actor_id: of.started_by }} />
+);
 
 /** Where a run stands, in a line. */
 export function gist({ failure, steps, undoes_run_id }: WorkflowRun) {

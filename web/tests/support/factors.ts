@@ -8,7 +8,9 @@ import { button, dialog, expect, submit } from "./test";
 
 /** RFC 6238. Each call gives the code of a later step, since a code is good once; the server allows one step ahead. */
 export function authenticator(secret: string) {
-  const bits = secret.replace(/./g, (letter) => "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567".indexOf(letter).toString(2).padStart(5, "0"));
+  const bits = secret.replace(/./g, (letter) =>
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567".indexOf(letter).toString(2).padStart(5, "0"),
+  );
   const key = Buffer.from(bits.match(/.{8}/g)?.map((byte) => parseInt(byte, 2)) ?? []);
   let step = 0;
   return () => {

@@ -111,7 +111,9 @@ export async function expectAccessible(page: Page) {
     const axe = new AxeBuilder({ page }).setLegacyMode().options({ resultTypes: ["violations"] });
     const { violations } = await (colorScheme === "dark" ? axe.withRules("color-contrast") : axe).analyze();
     const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-    const found = serious.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.any[0]?.message ?? ""}`));
+    const found = serious.flatMap(({ id, nodes }) =>
+      nodes.map((node) => `${id}: ${node.html} ${node.any[0]?.message ?? ""}`),
+    );
     expect.soft(found, `${page.url()} in the ${colorScheme} theme`).toEqual([]);
   }
 }

@@ -3,7 +3,7 @@ import { Text } from "@mantine/core";
 import { Link } from "react-router";
 import { type ApiError, hasCode } from "@/api/problem";
 import type { Entry, Ground } from "@/api/schema";
-import { useName } from "@/frame/names";
+import { useName } from "@/resources/names";
 import { Notice } from "@/ui/states";
 
 export const isRuling = (error: unknown): error is ApiError => hasCode(error, "policy_denied", "approval_required");
@@ -50,8 +50,8 @@ export function Ruling({ error: { problem, code, message } }: { error: ApiError 
       <Notice tone="amber">
         {ground ? (
           <>
-            <RuleOf ground={ground} /> needs this approved. Nothing has changed yet: once it is approved, make exactly the same
-            change again.
+            <RuleOf ground={ground} /> needs this approved. Nothing has changed yet: once it is approved, make exactly
+            the same change again.
           </>
         ) : (
           message

@@ -1,22 +1,13 @@
 // Keeps what is on screen current, by following the event stream.
 import { createParser } from "eventsource-parser";
-import { open, type Path } from "./client";
-import { reload } from "./queries";
-import type { Event } from "./schema";
+import { open, type Path } from "@/api/client";
+import { reload } from "@/api/queries";
+import type { Event } from "@/api/schema";
+import { kindOf } from "@/resources/kinds";
 
 const stream = "/api/v1/events/stream" satisfies Path;
 const batchMs = 750;
 const longestRetryMs = 15_000;
-
-/** What an event changes, besides its own collection and the audit trail. */
-const alsoChanges: Partial<Record<string, string>> = {
-  control_activation: "/api/v1/controls",
-  membership: "/api/v1/me",
-  organization: "/api/v1/me",
-  policy: "/api/v1/policies",
-  project: "/api/v1/me",
-  ...Object.fromEntries(["client", "brand", "role", "person", "assignment"].map((type) => [type, "/api/command-center"])),
-};
 
 const stale = new Set<string>();
 
@@ -38,8 +29,7 @@ export const reloadAll = () => reloadSoon("/api/");
 export const reloadPlatform = () => reloadSoon("/api/v1/platform/");
 
 function note({ data: { entity_type } }: Event) {
-  const own = `/api/v1/${entity_type?.replaceAll("_", "-") ?? "audit"}`;
-  reloadSoon("/api/v1/audit", entity_type === "person" ? "/api/v1/people" : own, alsoChanges[entity_type ?? ""] ?? own);
+  reloadSoon("/api/v1/audit", ...(kindOf(entity_type)?.changes ?? []));
 }
 
 /** Follows the stream until `signal` ends it. Each connection reloads everything, so nothing between two is missed. */
