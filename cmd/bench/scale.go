@@ -71,7 +71,8 @@ func compareAges(ctx context.Context, both [2]*aged) error {
 		return err
 	}
 	for _, a := range both {
-		a.names["deep"], a.names["year_ago"] = string(deep), time.Now().AddDate(-1, 0, 0).UTC().Format(time.RFC3339)
+		a.names["deep"] = string(deep)
+		a.names["year_ago"] = time.Now().AddDate(-1, 0, 0).UTC().Format(time.RFC3339)
 		if err := a.signIn(ctx); err != nil {
 			return err
 		}
@@ -86,7 +87,8 @@ func compareAges(ctx context.Context, both [2]*aged) error {
 				if err != nil {
 					return err
 				}
-				if timed++; !met {
+				timed++
+				if !met {
 					missed++
 				}
 			}
@@ -98,7 +100,8 @@ func compareAges(ctx context.Context, both [2]*aged) error {
 		if err != nil {
 			return err
 		}
-		if timed++; !met {
+		timed++
+		if !met {
 			missed++
 		}
 	}
@@ -115,9 +118,13 @@ func probe(ctx context.Context, both [2]*aged, as viewer, path string, limit flo
 	)
 	for n, started := 0, time.Now(); n < warmUp+most && (n < warmUp+least || time.Since(started) < patience); n++ {
 		for i, a := range both {
-			method, target, body := http.MethodGet, os.Expand(path, func(name string) string { return url.QueryEscape(a.names[name]) }), any(nil)
+			method := http.MethodGet
+			target := os.Expand(path, func(name string) string { return url.QueryEscape(a.names[name]) })
+			body := any(nil)
 			if path == http.MethodPost {
-				method, target, body = path, "/entity-states/house/door/0/transitions", object{"to": doorStates[n%2]}
+				method = path
+				target = "/entity-states/house/door/0/transitions"
+				body = object{"to": doorStates[n%2]}
 			}
 			organization := "default"
 			if as.token(a) == a.small {
@@ -128,7 +135,8 @@ func probe(ctx context.Context, both [2]*aged, as viewer, path string, limit flo
 			if err != nil {
 				return false, err
 			}
-			if sizes[i] = len(answer); n >= warmUp {
+			sizes[i] = len(answer)
+			if n >= warmUp {
 				took[i] = append(took[i], time.Since(sent).Seconds()*1000)
 			}
 		}

@@ -90,7 +90,9 @@ func withSecret(ctx context.Context, d config.Database, secret string, fn func(*
 			return err
 		}
 		settings := &config.Settings{}
-		settings.DatabaseURL, settings.DatabasePool, settings.SecretKey = url, 2, secret
+		settings.DatabaseURL = url
+		settings.DatabasePool = 2
+		settings.SecretKey = secret
 		server, err := app.Open(ctx, settings, commandLog(), nil)
 		if err != nil {
 			return err

@@ -90,7 +90,8 @@ func TestConsumersGetEveryEntryOnceThoughAServerIsKilled(t *testing.T) {
 		event := stream.Next()
 		if event == nil {
 			require.False(t, resumed, "the survivor's stream ended")
-			stream, resumed = key.With("Last-Event-ID", stream.LastID).Follow("/events/stream"), true
+			stream = key.With("Last-Event-ID", stream.LastID).Follow("/events/stream")
+			resumed = true
 			continue
 		}
 		event.Has(apptest.JSON{"position": len(streamed)})

@@ -84,7 +84,8 @@ func open(t *testing.T, dir string, k kept) (shell rig.Shell, get func(path stri
 	t.Cleanup(server.Close)
 	handler := server.Handler()
 	return shell, func(path string) string {
-		request, answer := httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/api/v1"+path, nil), httptest.NewRecorder()
+		request := httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/api/v1"+path, nil)
+		answer := httptest.NewRecorder()
 		request.Header.Set("Authorization", "Bearer "+k.Token)
 		handler.ServeHTTP(answer, request)
 		require.Equal(t, http.StatusOK, answer.Code, "%s: %s", path, answer.Body)

@@ -53,7 +53,9 @@ func (tr *trial) admin(r *replica) rig.Client {
 // survive has a fault strike under load. The faults of a trial build on each other, so the first failure ends it.
 func (tr *trial) survive(name string, fault func(*trial)) {
 	tr.t.Log(name)
-	began, writes, retries := time.Now(), tr.load.writes(), tr.load.retries.Load()
+	began := time.Now()
+	writes := tr.load.writes()
+	retries := tr.load.retries.Load()
 	tr.load.start()
 	tr.load.awaitProgress()
 	fault(tr)

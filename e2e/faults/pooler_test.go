@@ -45,7 +45,8 @@ func TestRowLevelSecurityHoldsBehindATransactionPooler(t *testing.T) {
 	var running sync.WaitGroup
 	for i := range clients {
 		running.Go(func() {
-			c, door := rig.Client{T: t, Server: server, Token: key}, fmt.Sprint("/entity-states/house/door/", i)
+			c := rig.Client{T: t, Server: server, Token: key}
+			door := fmt.Sprint("/entity-states/house/door/", i)
 			c.Do(http.MethodPut, door, `{"state": "new"}`)
 			for n := range moves {
 				c.Post(door+"/transitions", fmt.Sprintf(`{"to": "state-%d"}`, n))

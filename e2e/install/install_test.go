@@ -47,7 +47,10 @@ func digest(t *testing.T, path string) string {
 func TestTheArchiveAndAnInstallFromACloneRunTheMainJob(t *testing.T) {
 	t.Parallel()
 	files := rig.Shell{T: t}
-	staged, unpacked, dist, again := files.OpenDir(), files.OpenDir(), t.TempDir(), t.TempDir()
+	staged := files.OpenDir()
+	unpacked := files.OpenDir()
+	dist := t.TempDir()
+	again := t.TempDir()
 	rig.Tool(t, "make", clone(t)).Succeeds("install", "VERSION="+version, "DESTDIR="+staged, "PREFIX=/opt/cc")
 	for _, dir := range []string{dist, again} {
 		rig.Tool(t, "make", rig.Root).Succeeds("dist", "VERSION="+version, "TARGETS="+host, "DIST="+dir)
@@ -59,7 +62,8 @@ func TestTheArchiveAndAnInstallFromACloneRunTheMainJob(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, digest(t, archive)+"  "+release+".tar.gz\n", string(sums))
 	assert.Equal(t, digest(t, archive), digest(t, filepath.Join(again, release+".tar.gz")), "a second archive differs")
-	fromArchive, fromClone := filepath.Join(unpacked, release, "commandcentral"), filepath.Join(staged, "opt/cc/bin/commandcentral")
+	fromArchive := filepath.Join(unpacked, release, "commandcentral")
+	fromClone := filepath.Join(staged, "opt/cc/bin/commandcentral")
 	assert.Equal(t, digest(t, fromArchive), digest(t, fromClone), "two checkouts give different binaries")
 
 	for source, installed := range map[string]rig.Shell{
@@ -92,7 +96,8 @@ func users(t *testing.T) map[string]*syscall.Credential {
 
 func useAsANewcomer(t *testing.T, shell rig.Shell) {
 	home := shell.OpenDir()
-	if shell = shell.With("HOME=" + home); os.Geteuid() == 0 && shell.User == nil {
+	shell = shell.With("HOME=" + home)
+	if os.Geteuid() == 0 && shell.User == nil {
 		shell = shell.With("CC_DATA_DIR=" + home) // root's default is in /var/lib
 	}
 	assert.Contains(t, shell.Succeeds("version"), version)

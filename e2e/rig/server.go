@@ -42,7 +42,8 @@ func (s Shell) Start(args ...string) *Server {
 		close(server.ended)
 	}()
 	s.T.Cleanup(func() {
-		if <-server.ended; s.T.Failed() {
+		<-server.ended
+		if s.T.Failed() {
 			s.T.Logf("the server at %s printed last:\n%s", server.URL, server.tail())
 		}
 	})

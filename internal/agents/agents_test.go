@@ -41,7 +41,8 @@ func TestNobodyGainsRightsThroughAnAgent(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	owner := s.Owner
-	strong, modest := owner.NewAgent("agents:write", "api_keys:write", "invitations:write"), owner.NewKey("agents:write", "agents:call", "api_keys:write")
+	strong := owner.NewAgent("agents:write", "api_keys:write", "invitations:write")
+	modest := owner.NewKey("agents:write", "agents:call", "api_keys:write")
 	modest.Post("/agents", JSON{"name": "A", "agent_type": "ai", "permissions": JSON{"roles": []string{"member"}}}).Refused(http.StatusForbidden, "forbidden")
 	modest.Post("/api-keys", JSON{"name": "K", "agent_id": strong.ID}).Refused(http.StatusForbidden, "forbidden")
 	strong.Post("/api-keys", JSON{"name": "Escape"}).Refused(http.StatusForbidden, "forbidden")

@@ -52,7 +52,8 @@ func (s *Service) updateAuthentication(tx *gate.Tx, a *Agent, in AuthenticationU
 	if len(in.Credentials) == 0 {
 		return nil
 	}
-	binding, stored := "agent "+tx.Organization().String()+" "+a.ID.String(), map[text.Key]Secret{}
+	binding := "agent " + tx.Organization().String() + " " + a.ID.String()
+	stored := map[text.Key]Secret{}
 	if a.SealedCredentials != nil {
 		plain, err := s.keys.Open(a.SealedCredentials, binding)
 		if err == nil {
@@ -63,7 +64,8 @@ func (s *Service) updateAuthentication(tx *gate.Tx, a *Agent, in AuthenticationU
 		}
 	}
 	for name, secret := range in.Credentials {
-		if delete(stored, name); secret.Value != nil {
+		delete(stored, name)
+		if secret.Value != nil {
 			stored[name] = *secret.Value
 		}
 	}
@@ -71,6 +73,7 @@ func (s *Service) updateAuthentication(tx *gate.Tx, a *Agent, in AuthenticationU
 		return fault.Invalid("authentication.credentials", "would make more than the %d that an agent can have", mostCredentials)
 	}
 	a.SealedCredentials = s.keys.Seal(jsonx.MustMarshal(stored), binding)
-	a.Authentication.CredentialNames, a.Authentication.CredentialsChangedAt = slices.Sorted(maps.Keys(stored)), new(tx.Now())
+	a.Authentication.CredentialNames = slices.Sorted(maps.Keys(stored))
+	a.Authentication.CredentialsChangedAt = new(tx.Now())
 	return nil
 }

@@ -81,7 +81,8 @@ func (s *Service) apply(tx *gate.Tx, a *Agent, in AgentUpdate) error {
 	in.Capabilities.Apply(&a.Capabilities)
 	in.Permissions.Apply(&a.Permissions)
 	in.Tools.Apply(&a.Tools)
-	if a.Capabilities = text.Distinct(a.Capabilities); !slices.Equal(a.Capabilities, before.Capabilities) {
+	a.Capabilities = text.Distinct(a.Capabilities)
+	if !slices.Equal(a.Capabilities, before.Capabilities) {
 		a.CapabilitiesVersion++
 	}
 	if a.OwnerID != before.OwnerID {

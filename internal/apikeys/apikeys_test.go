@@ -17,7 +17,8 @@ func TestMain(m *testing.M) { apptest.Main(m) }
 func TestASecretIsShownOnceAndStoredNowhere(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	retrying, body := s.Owner.With("Idempotency-Key", "key"), JSON{"name": "CI", "scopes": []string{"projects:read"}}
+	retrying := s.Owner.With("Idempotency-Key", "key")
+	body := JSON{"name": "CI", "scopes": []string{"projects:read"}}
 	issued := retrying.Post("/api-keys", body).Want(http.StatusCreated)
 	secret, path := issued.Text("secret"), "/api-keys/"+issued.Text("id")
 	assert.Regexp(t, `^cck[A-Za-z0-9]{29}$`, secret)

@@ -59,8 +59,13 @@ func (s *Service) List(ctx context.Context, f APIKeyFilter) (page.Page[*APIKey],
 func (s *Service) Create(ctx context.Context, in NewAPIKey) (*IssuedAPIKey, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*IssuedAPIKey, error) {
 		return s.issue(tx, func(k *APIKey) error {
-			k.Name, k.Scopes, k.ExpiresAt = in.Name, in.Scopes, in.ExpiresAt
-			k.WorkspaceIDs, k.ProjectIDs, k.ServiceID, k.AgentID = in.WorkspaceIDs, in.ProjectIDs, in.ServiceID, in.AgentID
+			k.Name = in.Name
+			k.Scopes = in.Scopes
+			k.ExpiresAt = in.ExpiresAt
+			k.WorkspaceIDs = in.WorkspaceIDs
+			k.ProjectIDs = in.ProjectIDs
+			k.ServiceID = in.ServiceID
+			k.AgentID = in.AgentID
 			return s.settleRights(tx, &APIKey{}, k)
 		})
 	})
@@ -70,7 +75,9 @@ func (s *Service) issue(tx *gate.Tx, fill func(*APIKey) error) (*IssuedAPIKey, e
 	const shown = 8
 	secret := secrets.NewToken(access.KeyPrefix)
 	key, err := s.kind.Create(tx, func(k *APIKey) error {
-		k.Prefix, k.SecretHash, k.CreatedBy = secret[:shown], secrets.Hash(secret), ids.OrNil(tx.Actor.ID)
+		k.Prefix = secret[:shown]
+		k.SecretHash = secrets.Hash(secret)
+		k.CreatedBy = ids.OrNil(tx.Actor.ID)
 		return fill(k)
 	})
 	if err != nil {
@@ -172,8 +179,13 @@ func (s *Service) Rotate(ctx context.Context, id uuid.UUID, in Rotation) (*Issue
 		}
 		// The new key is what policies judge, and the old one's end follows from it.
 		successor, err := s.issue(tx, func(k *APIKey) error {
-			k.Name, k.Scopes, k.ExpiresAt = old.Name, old.Scopes, old.ExpiresAt
-			k.WorkspaceIDs, k.ProjectIDs, k.ServiceID, k.AgentID = old.WorkspaceIDs, old.ProjectIDs, old.ServiceID, old.AgentID
+			k.Name = old.Name
+			k.Scopes = old.Scopes
+			k.ExpiresAt = old.ExpiresAt
+			k.WorkspaceIDs = old.WorkspaceIDs
+			k.ProjectIDs = old.ProjectIDs
+			k.ServiceID = old.ServiceID
+			k.AgentID = old.AgentID
 			return cmp.Or(s.checkGrant(tx, k), checkLive(tx, old))
 		})
 		if err != nil {

@@ -16,7 +16,9 @@ func TestEveryWriteThatAPolicyHoldsPassesOnceItIsApproved(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t, apptest.AllowPrivateWebhooks)
 	owner := s.NewOrganization()
-	approver, reader, organization := owner.NewMember("owner"), owner.NewMember("read_only"), owner.OrganizationID()
+	approver := owner.NewMember("owner")
+	reader := owner.NewMember("read_only")
+	organization := owner.OrganizationID()
 	policy := "/policies/" + owner.Enact(apptest.Needing(JSON{}, "*"))
 	owner.Move(policy, "suspended").Want(http.StatusOK)
 

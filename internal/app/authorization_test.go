@@ -130,7 +130,9 @@ func (w *world) rightful(op route.Op, c call) *apptest.Client {
 }
 
 func (w *world) try(op route.Op, c call) {
-	t, audience, rightful := w.t, op.Permission.Audience, w.rightful(op, c)
+	t := w.t
+	audience := op.Permission.Audience
+	rightful := w.rightful(op, c)
 	everythingElse := w.owner.NewKey(slices.DeleteFunc(w.App.Gate.Permissions.Names(), func(name string) bool {
 		return name == op.Permission.Name
 	})...)

@@ -15,7 +15,10 @@ func TestAnOrganizationWhoseOnlyOwnerIsDisabledGetsAnotherFromAmongItsMembers(t 
 	s := apptest.New(t)
 	operator, owner := s.Owner, s.NewOrganization()
 	organization := owner.OrganizationID()
-	admin, heir, colleague, gone := owner.NewMember("admin"), owner.NewMember("read_only"), owner.NewMember("member"), owner.NewMember("member")
+	admin := owner.NewMember("admin")
+	heir := owner.NewMember("read_only")
+	colleague := owner.NewMember("member")
+	gone := owner.NewMember("member")
 	operator.Patch("/platform/users/"+colleague.ID, JSON{"is_superuser": true}).Want(http.StatusOK)
 	assert.Empty(t, operator.Move("/platform/users/"+gone.ID, "disabled").Want(http.StatusOK).Text("warnings"))
 
@@ -47,7 +50,9 @@ func TestAnOrganizationWhoseOnlyOwnerIsDisabledGetsAnotherFromAmongItsMembers(t 
 func TestGivingSomethingToSomeoneWhoCannotUseItIsWarnedOf(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	able, reader, elsewhere := s.Owner.NewMember("member"), s.Owner.NewMember("read_only"), s.Owner.NewMember("member")
+	able := s.Owner.NewMember("member")
+	reader := s.Owner.NewMember("read_only")
+	elsewhere := s.Owner.NewMember("member")
 	s.Owner.Patch("/memberships/"+elsewhere.MembershipID, JSON{"workspace_ids": []string{s.Owner.Create("/workspaces", JSON{"name": "Asia"})}})
 	ghost := s.Owner.Create("/people", JSON{"email": "ghost@example.com"})
 	service, _ := s.Owner.NewService()

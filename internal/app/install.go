@@ -71,7 +71,8 @@ func InstalledAt(ctx context.Context, url string) (installed bool, err error) {
 		return false, err
 	}
 	defer pool.Close()
-	if err = pool.QueryRow(ctx, `SELECT to_regclass('installation') IS NOT NULL`).Scan(&installed); installed {
+	err = pool.QueryRow(ctx, `SELECT to_regclass('installation') IS NOT NULL`).Scan(&installed)
+	if installed {
 		err = pool.QueryRow(ctx, `SELECT EXISTS (SELECT FROM installation)`).Scan(&installed)
 	}
 	return installed, err

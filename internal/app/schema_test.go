@@ -82,7 +82,11 @@ func TestQueriesWithoutAFilterSeeOneOrganizationOrNothing(t *testing.T) {
 	s := apptest.New(t)
 	for _, owner := range []*apptest.Client{s.Owner, s.NewOrganization()} {
 		w := &world{Server: s, t: t, owner: owner, reader: owner.NewMember("read_only")}
-		_, _, _, _, _ = w.project(), w.machine(), w.entity(), w.tenant(), w.apiKey()
+		w.project()
+		w.machine()
+		w.entity()
+		w.tenant()
+		w.apiKey()
 	}
 	ours := uuid.MustParse(s.Owner.OrganizationID())
 	tables := pgtest.Values[string](t, s.DB, `SELECT relname FROM (`+tenantTables+`) t`, globalTables)

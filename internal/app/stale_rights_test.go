@@ -62,7 +62,8 @@ var takeaways = map[string]takeaway{
 		return admin, func() { owner.Delete("/memberships/" + admin.MembershipID).Want(http.StatusNoContent) }, "not_found"
 	},
 	"a member leaves the project's team": func(_ *apptest.Server, owner *apptest.Client) (*apptest.Client, func(), string) {
-		member, project := owner.NewMember("member"), "/projects/"+owner.Get(frontDoor).Text("project_id")
+		member := owner.NewMember("member")
+		project := "/projects/" + owner.Get(frontDoor).Text("project_id")
 		owner.Patch(project, JSON{"team_ids": []string{member.ID}}).Want(http.StatusOK)
 		return member, func() { owner.Patch(project, JSON{"team_ids": []string{}}).Want(http.StatusOK) }, "not_found"
 	},
@@ -173,7 +174,9 @@ func TestAnInvitationUnderWayIsNotAcceptedOnceItHasLostItsGround(t *testing.T) {
 func TestTakingAccessAwayDoesNotWaitForAnImport(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	importer, listed, ghost := s.Owner.NewKey("*"), s.Owner.NewMember("member"), s.Owner.NewPerson()
+	importer := s.Owner.NewKey("*")
+	listed := s.Owner.NewMember("member")
+	ghost := s.Owner.NewPerson()
 	// The import locks its first batch of people, and then waits at the second.
 	file := "email,display_name\n" + listed.Email + ",Renamed\n"
 	for i := range 500 {
@@ -195,7 +198,9 @@ func TestTakingAccessAwayDoesNotWaitForAnImport(t *testing.T) {
 func TestAWriteDoesNotRunAgainForChangesThatDoNotConcernIt(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	writer, other, colleague := s.Owner.NewKey("*"), s.Owner.NewKey("*"), s.Owner.NewMember("admin")
+	writer := s.Owner.NewKey("*")
+	other := s.Owner.NewKey("*")
+	colleague := s.Owner.NewMember("admin")
 	s.Owner.Enact(apptest.Rule("deny", "subject.type == 'agent'", "tenant.*"))
 	inUnit := apptest.Policy(apptest.Rule("deny", "false", "tenant.*"))
 	inUnit["scope"] = JSON{"type": "organization", "unit_id": s.Owner.NewUnit("")}

@@ -34,7 +34,8 @@ func TestAnApprovalCoversOnlyItsRequesterTargetVersionAndInput(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	admin, other := owner.NewMember("admin"), owner.NewMember("admin")
-	first, second := "/projects/"+owner.Create("/projects", JSON{"name": "A"}), "/projects/"+owner.Create("/projects", JSON{"name": "B"})
+	first := "/projects/" + owner.Create("/projects", JSON{"name": "A"})
+	second := "/projects/" + owner.Create("/projects", JSON{"name": "B"})
 	owner.Enact(needing(JSON{}, "project.activate", "project.kill"))
 	const asked = `{"to": "active", "input": {"budget": 9007199254740993, "note": "x"}}`
 	approval := owner.Post(first+"/transitions", asked).Held()
@@ -104,7 +105,8 @@ func TestAnApprovalIsOpenedOnceAndUsedOnceUnderConcurrency(t *testing.T) {
 func TestAMoveThatFailsLeavesItsApprovalUnused(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	admin, taken := owner.NewMember("admin"), owner.Create("/projects", JSON{"name": "Taken"})
+	admin := owner.NewMember("admin")
+	taken := owner.Create("/projects", JSON{"name": "Taken"})
 	owner.Enact(needing(JSON{}, "project.created"))
 	approval := owner.Post("/projects", JSON{"name": "Taken"}).Held()
 	admin.Approve(approval).Want(http.StatusOK)
@@ -136,7 +138,9 @@ func TestATimeoutIsAuditedThoughNobodyLooks(t *testing.T) {
 func TestOnlyItsRequesterOrAnAdminCancelsOneAndItFollowsItsProject(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	asker, peer, outsider := owner.NewMember("member"), owner.NewMember("member"), owner.NewMember("member")
+	asker := owner.NewMember("member")
+	peer := owner.NewMember("member")
+	outsider := owner.NewMember("member")
 	project := "/projects/" + asker.Create("/projects", JSON{"name": "P", "team_ids": []string{peer.ID}})
 	asker.Move(project, "active").Want(http.StatusOK)
 	asker.Move(project, "paused").Want(http.StatusOK)
@@ -204,7 +208,8 @@ func TestAnApprovalToCreateOneThingIsNotSpentOnAnother(t *testing.T) {
 func TestAnApprovalOfAFileCoversItsBytesAndItsTypeAndItsDryRun(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	admin, content := owner.NewMember("admin"), "/documents/"+owner.Create("/documents", JSON{"title": "Terms"})+"/content"
+	admin := owner.NewMember("admin")
+	content := "/documents/" + owner.Create("/documents", JSON{"title": "Terms"}) + "/content"
 	owner.Enact(needing(JSON{}, "document.updated", "person.created"))
 	plain := owner.With("Content-Type", "text/plain")
 	admin.Approve(plain.Put(content, `{"a":1,"b":2}`).Held()).Has(JSON{"state": "approved"})

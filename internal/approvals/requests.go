@@ -18,14 +18,19 @@ func (s *Service) Ask(tx *gate.Tx, p approval.Request) (uuid.UUID, error) {
 }
 
 func (s *Service) ask(tx *gate.Tx, p approval.Request, fingerprint []byte) (id uuid.UUID, err error) {
-	excluded, err := s.Subjects.Behind(tx.SQL, tx.Caller.ID, tx.Caller.Key)
+	excluded, err := s.Subjects.WithSponsors(tx.SQL, tx.Caller.ID, tx.Caller.Key)
 	if err != nil {
 		return id, err
 	}
 	err = tx.Cascade(func() error {
 		a, err := s.kind.Create(tx, func(a *Approval) error {
-			a.RequesterType, a.RequesterID, a.ExcludedIDs, a.Fingerprint = tx.Caller.Type, tx.Caller.ID, excluded, fingerprint
-			a.Requirements, a.Grounds, a.Input = p.Requirements, p.Grounds, p.Input
+			a.RequesterType = tx.Caller.Type
+			a.RequesterID = tx.Caller.ID
+			a.ExcludedIDs = excluded
+			a.Fingerprint = fingerprint
+			a.Requirements = p.Requirements
+			a.Grounds = p.Grounds
+			a.Input = p.Input
 			a.Warnings = p.Warnings
 			a.describe(p.Entry)
 			if seconds := p.Requirements.TimeoutSeconds; seconds != nil {
@@ -49,9 +54,18 @@ func (s *Service) ask(tx *gate.Tx, p approval.Request, fingerprint []byte) (id u
 }
 
 func (a *Approval) describe(e *trail.Entry) {
-	a.Action, a.TargetType, a.TargetID, a.TargetName, a.TargetVersion = e.EventName, e.EntityType, e.EntityID, e.EntityName, e.EntityVersion
-	a.WorkspaceID, a.ProjectID, a.CircleID = e.WorkspaceID, e.ProjectID, e.CircleID
-	a.FromState, a.ToState, a.Rationale, a.Changes = e.FromState, e.ToState, e.Rationale, e.Changes
+	a.Action = e.EventName
+	a.TargetType = e.EntityType
+	a.TargetID = e.EntityID
+	a.TargetName = e.EntityName
+	a.TargetVersion = e.EntityVersion
+	a.WorkspaceID = e.WorkspaceID
+	a.ProjectID = e.ProjectID
+	a.CircleID = e.CircleID
+	a.FromState = e.FromState
+	a.ToState = e.ToState
+	a.Rationale = e.Rationale
+	a.Changes = e.Changes
 	if e.EventType == trail.EntityCreated {
 		a.TargetID, a.TargetVersion = nil, nil // its id will be another when the call is repeated
 	}

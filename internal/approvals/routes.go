@@ -30,6 +30,7 @@ func (s *Service) mount(c *route.Collection[uuid.UUID, Approval]) {
 	route.Handle(c.API, c.One(http.MethodPost, "/votes", "vote-on", "Vote on %s"), s.Vote)
 	route.Handle(c.API, c.One(http.MethodPost, "/verifications", "verify", "Add a second factor to your vote on %s"), s.Verify)
 	challenge := c.One(http.MethodPost, "/challenge", "challenge", "Get a challenge with which a security key signs for %s")
-	challenge.Safe, challenge.Description = true, "The answer is what `PublicKeyCredential.parseRequestOptionsFromJSON` takes."
+	challenge.Safe = true
+	challenge.Description = "The answer is what `PublicKeyCredential.parseRequestOptionsFromJSON` takes."
 	route.Handle(c.API, challenge, route.WithParams(s.Challenge))
 }

@@ -50,7 +50,8 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 		Meets:  func(a *Approval, _ *gate.Tx, _ jsonx.Object, _ string) (bool, error) { return a.ripe, nil },
 		OnMove: onMove,
 		Derive: func(_ *gate.Tx, a *Approval) {
-			if a.Missing = nil; a.State == Pending {
+			a.Missing = nil
+			if a.State == Pending {
 				a.Missing = a.lacks()
 			}
 		},
@@ -105,7 +106,8 @@ func (s *Service) List(ctx context.Context, f ApprovalFilter) (page.Page[*Approv
 		return page.Page[*Approval]{}, err
 	}
 	return kind.List(ctx, f.Request, func(tx *gate.Tx, query *postgres.Select) {
-		if f.apply(tx, query); voter != nil {
+		f.apply(tx, query)
+		if voter != nil {
 			query.Where("created_at >= ?", voter.Since)
 		} else if f.AwaitingMe {
 			query.Where("false")
@@ -143,7 +145,8 @@ func (s *Service) change(ctx context.Context, id uuid.UUID, fn func(*gate.Tx, *A
 func (s *Service) move(tx *gate.Tx, a *Approval, to State) (moved *Approval, err error) {
 	a.ripe = true
 	err = tx.Cascade(func() (err error) {
-		if moved, err = s.kind.MoveLocked(tx, a, gate.Transition{To: text.Key(to)}); err != nil || to == Used {
+		moved, err = s.kind.MoveLocked(tx, a, gate.Transition{To: text.Key(to)})
+		if err != nil || to == Used {
 			return err
 		}
 		return s.Settled.Publish(tx, a.ID)

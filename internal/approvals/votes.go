@@ -139,7 +139,7 @@ func (s *Service) checkVoter(tx *gate.Tx, a *Approval) (*access.Subject, error) 
 
 // checkImpartial looks at who is behind the requester now too, since an agent can change hands.
 func (s *Service) checkImpartial(tx *gate.Tx, a *Approval, parties ...uuid.UUID) error {
-	excluded, err := s.Subjects.Behind(tx.SQL, a.ExcludedIDs...)
+	excluded, err := s.Subjects.WithSponsors(tx.SQL, a.ExcludedIDs...)
 	if slices.ContainsFunc(parties, func(id uuid.UUID) bool { return slices.Contains(excluded, id) }) {
 		return fault.Forbidden.New("The requester, and whoever made or owns a requesting key or agent, have no say. Someone else must approve.")
 	}
@@ -185,7 +185,7 @@ func (s *Service) Attest(ctx context.Context, id uuid.UUID, in NewAttestation) (
 		case in.Evidence == "":
 			return fault.Invalid("evidence", "must not be empty")
 		}
-		attesters, err := s.Subjects.Behind(tx.SQL, tx.Caller.ID, tx.Caller.Key)
+		attesters, err := s.Subjects.WithSponsors(tx.SQL, tx.Caller.ID, tx.Caller.Key)
 		if err != nil {
 			return err
 		}

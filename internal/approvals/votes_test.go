@@ -13,12 +13,19 @@ import (
 func TestTheRequesterAndThoseBehindItNeverVote(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	maker, keeper, heir, impartial := owner.NewMember("admin"), owner.NewMember("admin"), owner.NewMember("admin"), owner.NewMember("admin")
-	grandchild, agent := maker.NewKey("*").NewKey("workspaces:write"), keeper.NewAgent("workspaces:write")
-	agentsKey, unrelatedKey := maker.NewKeyWith(JSON{"agent_id": agent.ID}), owner.NewKey("*")
+	maker := owner.NewMember("admin")
+	keeper := owner.NewMember("admin")
+	heir := owner.NewMember("admin")
+	impartial := owner.NewMember("admin")
+	grandchild := maker.NewKey("*").NewKey("workspaces:write")
+	agent := keeper.NewAgent("workspaces:write")
+	agentsKey := maker.NewKeyWith(JSON{"agent_id": agent.ID})
+	unrelatedKey := owner.NewKey("*")
 	owner.Enact(needing(JSON{"required_roles": []string{"admin"}}, "workspace.created"))
 	ask := func(c *apptest.Client) string { return c.Post("/workspaces", JSON{"name": "W"}).Held() }
-	own, ofKey, ofAgent := ask(maker), ask(grandchild), ask(agentsKey)
+	own := ask(maker)
+	ofKey := ask(grandchild)
+	ofAgent := ask(agentsKey)
 	owner.Patch("/agents/"+agent.ID, JSON{"owner_id": heir.ID}).Want(http.StatusOK)
 	latecomer := owner.NewMember("admin")
 

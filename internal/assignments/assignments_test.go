@@ -22,7 +22,9 @@ func TestAnUpsertFillsOrReplacesAndARepeatChangesNothing(t *testing.T) {
 	s := apptest.New(t)
 	agency, key := s.Owner.Agency(), s.Owner.NewKey("assignments:write")
 	client := agency.Post("/clients", JSON{"name": "Acme"}).Text("client.id")
-	role, ana, bo := agency.RoleID("ppc_strategist"), agency.NewGhost(), agency.NewGhost()
+	role := agency.RoleID("ppc_strategist")
+	ana := agency.NewGhost()
+	bo := agency.NewGhost()
 
 	first := agency.Post("/assignments/upsert", JSON{"clientId": client, "teamMemberId": ana, "roleId": role}).Want(http.StatusOK)
 	id := first.Text("assignment.id")
@@ -46,7 +48,9 @@ func TestSimultaneousUpsertsOfOneSlotAllSucceedAndLeaveOneHolder(t *testing.T) {
 	s := apptest.New(t)
 	replicas := []apptest.Agency{s.Owner.Agency(), s.Replica().Owner.Agency()}
 	agency := replicas[0]
-	client, role, people := agency.NewClient(), agency.RoleID("brand_manager"), make([]string, 16)
+	client := agency.NewClient()
+	role := agency.RoleID("brand_manager")
+	people := make([]string, 16)
 	for i := range people {
 		people[i] = agency.NewGhost()
 	}
@@ -89,8 +93,12 @@ func TestAnUpsertThatBreaksARuleSaysWhichAndChangesNothing(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	agency, elsewhere := s.Owner.Agency(), s.NewOrganization().Agency()
-	client, archived, role := agency.NewClient(), agency.NewClient(), agency.RoleID("brand_manager")
-	ana, inactive, othersBrand := agency.NewGhost(), agency.NewGhost(), agency.NewBrand(agency.NewClient())
+	client := agency.NewClient()
+	archived := agency.NewClient()
+	role := agency.RoleID("brand_manager")
+	ana := agency.NewGhost()
+	inactive := agency.NewGhost()
+	othersBrand := agency.NewBrand(agency.NewClient())
 	stranger, strangeClient := elsewhere.NewGhost(), elsewhere.NewClient()
 	agency.Assign(client, "", role, s.Owner.ID)
 	agency.Post("/team/"+inactive+"/archive", nil).Want(http.StatusOK)
@@ -148,8 +156,12 @@ func TestWorkGoesToTheBrandsHolderThenTheClientsAndNeverToTheInactive(t *testing
 	t.Parallel()
 	s := apptest.New(t)
 	agency := s.Owner.Agency()
-	client, role, ana, bo := agency.NewClient(), agency.RoleID("brand_manager"), agency.NewGhost(), agency.NewGhost()
-	brand, ctx := agency.NewBrand(client), gate.AsSystem(t.Context(), uuid.MustParse(s.Owner.OrganizationID()))
+	client := agency.NewClient()
+	role := agency.RoleID("brand_manager")
+	ana := agency.NewGhost()
+	bo := agency.NewGhost()
+	brand := agency.NewBrand(client)
+	ctx := gate.AsSystem(t.Context(), uuid.MustParse(s.Owner.OrganizationID()))
 	holder := func(brand *uuid.UUID) string {
 		id, err := gate.Read(ctx, s.App.Gate, func(tx *gate.Tx) (*uuid.UUID, error) {
 			return s.App.Holder(tx, uuid.MustParse(client), brand, uuid.MustParse(role))

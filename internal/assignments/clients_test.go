@@ -79,10 +79,13 @@ func TestADeleteTakesWhatHangsFromItAlongAndSaysSo(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	agency := owner.Agency()
-	client, other, role := agency.NewClient(), agency.NewClient(), agency.RoleID("brand_manager")
+	client := agency.NewClient()
+	other := agency.NewClient()
+	role := agency.RoleID("brand_manager")
 	first, second := agency.NewBrand(client), agency.NewBrand(client)
-	ofClient, ofFirst, ofSecond := agency.Assign(client, "", role, owner.ID), agency.Assign(client, first, role, owner.ID),
-		agency.Assign(client, second, role, owner.ID)
+	ofClient := agency.Assign(client, "", role, owner.ID)
+	ofFirst := agency.Assign(client, first, role, owner.ID)
+	ofSecond := agency.Assign(client, second, role, owner.ID)
 	kept := agency.Assign(other, "", role, owner.ID)
 
 	agency.Delete("/brands/" + first).Want(http.StatusOK).Has(JSON{"ok": true})

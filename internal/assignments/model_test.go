@@ -107,7 +107,8 @@ func (m *model) unassign(t *rapid.T) {
 }
 
 func (m *model) employ(t *rapid.T) {
-	person, status := pick(t, "person", m.people...), pick(t, "status", "active", "inactive", "contractor")
+	person := pick(t, "person", m.people...)
+	status := pick(t, "status", "active", "inactive", "contractor")
 	m.setStatus(t, "/team/", person, "employmentStatus", status)
 }
 
@@ -190,7 +191,8 @@ func (m *model) checkCoverage(t *rapid.T) {
 				covered[at.role] = true
 			}
 		}
-		coverage[client], brandCounts[client] = float64(len(covered)), float64(len(m.brands[client]))
+		coverage[client] = float64(len(covered))
+		brandCounts[client] = float64(len(m.brands[client]))
 	}
 	list := m.Get("/clients")
 	require.Equal(t, coverage, column(list, "clients", "id", "coverage"))

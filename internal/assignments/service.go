@@ -75,7 +75,9 @@ func (s *Service) Assign(tx *gate.Tx, slot Slot, person uuid.UUID) (*Assignment,
 	}
 	fill := func(a *Assignment) error {
 		if a.PersonID != person {
-			a.Slot, a.Title, a.PersonID = slot, title, person
+			a.Slot = slot
+			a.Title = title
+			a.PersonID = person
 			a.AssignedAt, a.AssignedBy = tx.Now(), ids.OrNil(tx.Actor.ID)
 		}
 		return nil

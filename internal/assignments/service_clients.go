@@ -25,7 +25,9 @@ func (s *Service) CreateClient(tx *gate.Tx, in NewClient) (*Client, error) {
 		if in.State == Archived {
 			return fault.Invalid("state", "must be active or inactive for a new client")
 		}
-		c.Name, c.State, c.Notes = in.Name, in.State, in.Notes
+		c.Name = in.Name
+		c.State = in.State
+		c.Notes = in.Notes
 		return nil
 	})
 }
@@ -74,8 +76,12 @@ func (s *Service) CreateBrand(tx *gate.Tx, clientID uuid.UUID, in NewBrand) (*Br
 		return nil, err
 	}
 	return s.brands.Create(tx, func(b *Brand) error {
-		b.ClientID, b.Name, b.ClickupSpaceID, b.ClickupListID = clientID, in.Name, in.ClickupSpaceID, in.ClickupListID
-		b.ProductKeywords, b.AmazonMarketplaces = text.Distinct(in.ProductKeywords), text.Distinct(in.AmazonMarketplaces)
+		b.ClientID = clientID
+		b.Name = in.Name
+		b.ClickupSpaceID = in.ClickupSpaceID
+		b.ClickupListID = in.ClickupListID
+		b.ProductKeywords = text.Distinct(in.ProductKeywords)
+		b.AmazonMarketplaces = text.Distinct(in.AmazonMarketplaces)
 		return client.checkOpen()
 	})
 }
@@ -88,7 +94,8 @@ func (s *Service) UpdateBrand(tx *gate.Tx, id uuid.UUID, in BrandUpdate) (*Brand
 		in.AmazonMarketplaces.Apply(&b.AmazonMarketplaces)
 		in.ClickupSpaceID.Apply(&b.ClickupSpaceID)
 		in.ClickupListID.Apply(&b.ClickupListID)
-		b.ProductKeywords, b.AmazonMarketplaces = text.Distinct(b.ProductKeywords), text.Distinct(b.AmazonMarketplaces)
+		b.ProductKeywords = text.Distinct(b.ProductKeywords)
+		b.AmazonMarketplaces = text.Distinct(b.AmazonMarketplaces)
 		return nil
 	})
 }

@@ -61,7 +61,7 @@ func (s *Service) Export(ctx context.Context, q ExportQuery) (rest.Stream, error
 func (s *Service) writeLeaves(ctx context.Context, w io.Writer, size int64) error {
 	var lines []byte
 	for position := int64(0); position < size; {
-		current, err := gate.Renew(ctx)
+		current, err := gate.Reauthenticate(ctx)
 		if err != nil {
 			return err
 		}

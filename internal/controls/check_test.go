@@ -88,7 +88,8 @@ func TestACallerWithoutAccessLearnsNothingAboutAPause(t *testing.T) {
 		}
 		return answers
 	}
-	imaginary, forbidden := tries(outsider, uuid.NewString(), uuid.NewString()), tries(unentitled, workspace, tenant)
+	imaginary := tries(outsider, uuid.NewString(), uuid.NewString())
+	forbidden := tries(unentitled, workspace, tenant)
 
 	for _, scope := range []string{workspace, ""} {
 		s.Owner.Create(activations, pause(scope))

@@ -138,7 +138,8 @@ func TestOperatorsFindAndPauseAnyWorkspaceEvenOfASuspendedOrganization(t *testin
 	t.Parallel()
 	s := apptest.New(t)
 	owner := s.NewOrganization()
-	organization, workspace := owner.OrganizationID(), owner.Create("/workspaces", JSON{"name": "Süd"})
+	organization := owner.OrganizationID()
+	workspace := owner.Create("/workspaces", JSON{"name": "Süd"})
 	s.Suspend(owner)
 	assert.Len(t, s.Owner.All("/platform/workspaces?limit=2", "id"), 3)
 	s.Owner.Get("/platform/workspaces?q=sud").Has(JSON{

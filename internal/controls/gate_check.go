@@ -81,7 +81,10 @@ func blocked(d *ControlDecision, e *trail.Entry) *gate.Refusal {
 	if e.EventName != "" {
 		e.Note("action", e.EventName)
 	}
-	e.EventType, e.EventName, e.Success, e.FailureReason = trail.TransitionDenied, "control.blocked", false, &controlPaused.Name
+	e.EventType = trail.TransitionDenied
+	e.EventName = "control.blocked"
+	e.Success = false
+	e.FailureReason = &controlPaused.Name
 	e.Note("control_key", d.ControlKey)
 	e.Note("control", d)
 

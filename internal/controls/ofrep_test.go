@@ -20,7 +20,8 @@ func TestTheOpenFeatureSDKSeesAPauseAndAResume(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	owner := s.NewOrganization()
-	key, workspace := owner.NewKey("controls:read"), owner.Create("/workspaces", JSON{"name": "Europe"})
+	key := owner.NewKey("controls:read")
+	workspace := owner.Create("/workspaces", JSON{"name": "Europe"})
 	tenant := owner.Create("/tenants", JSON{"name": "Acme", "external_id": "acme", "workspace_id": workspace})
 	acme := openfeature.NewEvaluationContext("worker-1", JSON{"tenant_id": tenant, "region": JSON{"name": "eu"}})
 
@@ -57,7 +58,8 @@ func TestTheOpenFeatureSDKSeesAPauseAndAResume(t *testing.T) {
 func TestFlagsHaveScalarMetadataAndAnETagOverTheResult(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	client, workspace := s.Owner.NewKey("controls:read").At(flags), defaultWorkspace(s.Owner)
+	client := s.Owner.NewKey("controls:read").At(flags)
+	workspace := defaultWorkspace(s.Owner)
 	poller := client.With("If-None-Match", client.Post("", JSON{}).Want(http.StatusOK).Header.Get("ETag"))
 
 	s.Owner.Create(activations, pause(s.Owner.Create("/workspaces", JSON{"name": "Elsewhere"})))

@@ -14,7 +14,8 @@ func TestThePausedListHasEachWinningPauseThatTheCallerSees(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	owner := s.NewOrganization()
-	east, west := owner.Create("/workspaces", apptest.JSON{"name": "East"}), owner.Create("/workspaces", apptest.JSON{"name": "West"})
+	east := owner.Create("/workspaces", apptest.JSON{"name": "East"})
+	west := owner.Create("/workspaces", apptest.JSON{"name": "West"})
 	inEast := owner.NewKeyWith(apptest.JSON{"scopes": []string{"controls:read"}, "workspace_ids": []string{east}})
 	pause := func(scope string, workspace, expiry any) string {
 		return s.Owner.Create("/platform/control-activations", apptest.JSON{

@@ -55,7 +55,9 @@ func (s *Service) flagRoutes(api *route.API) {
 		Safe:        true, Credential: flagCredential, Consumes: map[string]any{"application/json": FlagRequest{}},
 	}
 	one := all
-	one.Path, one.ID, one.Summary = all.Path+"/{key}", "evaluate-flag", "Evaluate one control as a boolean flag"
+	one.Path = all.Path + "/{key}"
+	one.ID = "evaluate-flag"
+	one.Summary = "Evaluate one control as a boolean flag"
 	route.Handle(api, all, route.WithBody(s.evaluateFlags))
 	route.Handle(api, one, s.evaluateFlag)
 	route.Handle(api, route.Op{

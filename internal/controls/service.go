@@ -76,7 +76,9 @@ func nameEntry(e *trail.Entry, before, after *Activation) {
 	a := before
 	switch {
 	case before == nil:
-		a, e.EventName, e.Rationale = after, "control.pause", &after.ReasonText
+		a = after
+		e.EventName = "control.pause"
+		e.Rationale = &after.ReasonText
 	case after != nil:
 		e.EventName, e.Rationale = "control.update", &after.ReasonText
 	case before.expired(e.OccurredAt):
@@ -111,9 +113,15 @@ func (s *Service) Pause(ctx context.Context, in NewActivation) (*Activation, err
 			return nil, err
 		}
 		a, err := s.kind.Create(tx, func(a *Activation) error {
-			a.ControlKey, a.ScopeType, a.WorkspaceID = string(in.ControlKey), in.ScopeType, in.WorkspaceID
-			a.OrganizationID, a.CreatedBy, a.Owner = ids.OrNil(tx.Organization()), tx.Actor.ID, tx.Actor.ID
-			a.ReasonText, a.ExpiresAt, a.ResumeOnIncidentID = string(in.ReasonText), in.ExpiresAt, in.ResumeOnIncidentID
+			a.ControlKey = string(in.ControlKey)
+			a.ScopeType = in.ScopeType
+			a.WorkspaceID = in.WorkspaceID
+			a.OrganizationID = ids.OrNil(tx.Organization())
+			a.CreatedBy = tx.Actor.ID
+			a.Owner = tx.Actor.ID
+			a.ReasonText = string(in.ReasonText)
+			a.ExpiresAt = in.ExpiresAt
+			a.ResumeOnIncidentID = in.ResumeOnIncidentID
 			return nil
 		})
 		if err != nil {

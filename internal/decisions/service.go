@@ -42,7 +42,9 @@ func noteChoice(_ *gate.Tx, d *Decision, move gate.AllowedMove) error {
 	if text.Truncate(given, longestRationale) != given {
 		return fault.Invalid("input.rationale", "must have a length <= %d", longestRationale)
 	}
-	d.SelectedOption, d.DecidedAt, d.DecidedBy = &d.selection(move.Input).ID, new(d.StateChangedAt), d.StateChangedBy
+	d.SelectedOption = &d.selection(move.Input).ID
+	d.DecidedAt = new(d.StateChangedAt)
+	d.DecidedBy = d.StateChangedBy
 	d.Rationale = cmp.Or(unlessBlank(&given), unlessBlank(&move.Rationale), d.Rationale)
 	return nil
 }
@@ -62,9 +64,17 @@ func (s *Service) Create(ctx context.Context, in NewDecision) (*Decision, error)
 			if err != nil {
 				return err
 			}
-			d.WorkspaceID, d.ProjectID, d.CreatedBy = place.Workspace, place.Project, tx.Actor.ID
-			d.Title, d.Question, d.Context, d.Options, d.Rationale = in.Title, in.Question, in.Context, in.Options, in.Rationale
-			d.RelatedDecisionIDs, d.RelatedHypothesisIDs, d.RelatedEvidenceIDs = in.RelatedDecisionIDs, in.RelatedHypothesisIDs, in.RelatedEvidenceIDs
+			d.WorkspaceID = place.Workspace
+			d.ProjectID = place.Project
+			d.CreatedBy = tx.Actor.ID
+			d.Title = in.Title
+			d.Question = in.Question
+			d.Context = in.Context
+			d.Options = in.Options
+			d.Rationale = in.Rationale
+			d.RelatedDecisionIDs = in.RelatedDecisionIDs
+			d.RelatedHypothesisIDs = in.RelatedHypothesisIDs
+			d.RelatedEvidenceIDs = in.RelatedEvidenceIDs
 			d.Tags, d.ExtraData = in.Tags, in.ExtraData
 			return s.settle(tx, d, nil)
 		})
@@ -98,9 +108,12 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in DecisionUpdate) (
 
 // settle tidies what was sent, and checks it. linked are the decisions that it linked to before.
 func (s *Service) settle(tx *gate.Tx, d *Decision, linked []uuid.UUID) error {
-	d.Question, d.Context, d.Rationale = unlessBlank(d.Question), unlessBlank(d.Context), unlessBlank(d.Rationale)
+	d.Question = unlessBlank(d.Question)
+	d.Context = unlessBlank(d.Context)
+	d.Rationale = unlessBlank(d.Rationale)
 	d.Tags = text.Distinct(d.Tags)
-	d.RelatedHypothesisIDs, d.RelatedEvidenceIDs = text.Distinct(d.RelatedHypothesisIDs), text.Distinct(d.RelatedEvidenceIDs)
+	d.RelatedHypothesisIDs = text.Distinct(d.RelatedHypothesisIDs)
+	d.RelatedEvidenceIDs = text.Distinct(d.RelatedEvidenceIDs)
 
 	var mistakes fault.Fields
 	for i, option := range d.Options {

@@ -32,7 +32,10 @@ func traces(s *apptest.Server, c *apptest.Client, document string, more ...strin
 func TestARestrictedDocumentIsAbsentForEveryoneElseWithAllItsPast(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	author, reader, editor, other := s.Owner.NewMember("member"), s.Owner.NewMember("read_only"), s.Owner.NewKey("*"), s.Owner.NewMember("member")
+	author := s.Owner.NewMember("member")
+	reader := s.Owner.NewMember("read_only")
+	editor := s.Owner.NewKey("*")
+	other := s.Owner.NewMember("member")
 	everyoneElse := []*apptest.Client{other, s.Owner, s.Owner.NewMember("admin"), s.Owner.NewKey("*")}
 
 	document := newDocument(author, JSON{"title": secret, "tags": []string{"board"}})
@@ -85,7 +88,9 @@ func TestARestrictedDraftLeavesNoTraceOnceItIsDeleted(t *testing.T) {
 func TestOnlyEditorsChangeADocumentThatNamesAnyone(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	author, editor, other := s.Owner.NewMember("member"), s.Owner.NewMember("member"), s.Owner.NewMember("member")
+	author := s.Owner.NewMember("member")
+	editor := s.Owner.NewMember("member")
+	other := s.Owner.NewMember("member")
 	document := newDocument(author, JSON{})
 	upload(other, document, "open to all").Want(http.StatusOK)
 	for field, value := range (JSON{"readers": []string{}, "editors": []string{other.ID}, "owner_id": other.ID}) {
@@ -114,7 +119,9 @@ func TestOnlyEditorsChangeADocumentThatNamesAnyone(t *testing.T) {
 func TestApprovalsAndRefusalsHideARestrictedDocumentToo(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	author, reader, other := s.Owner.NewMember("member"), s.Owner.NewMember("member"), s.Owner.NewMember("admin")
+	author := s.Owner.NewMember("member")
+	reader := s.Owner.NewMember("member")
+	other := s.Owner.NewMember("admin")
 	document := newDocument(author, JSON{"title": secret})
 	policy := s.Owner.Enact(apptest.Needing(JSON{"minimum_approvals": 1}, "document.publish", "document.created"))
 	publishing := author.Move(document, "published").Held()

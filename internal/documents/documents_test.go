@@ -65,7 +65,9 @@ func TestEveryRevisionStaysAndEqualBytesAreStoredOnceInAnOrganization(t *testing
 	t.Parallel()
 	s := apptest.New(t)
 	owner, stranger := s.Owner, s.NewOrganization()
-	path, twin, theirs := newDocument(owner, JSON{}), newDocument(owner, JSON{}), newDocument(stranger, JSON{})
+	path := newDocument(owner, JSON{})
+	twin := newDocument(owner, JSON{})
+	theirs := newDocument(stranger, JSON{})
 	owner.Get(path + "/content").Want(http.StatusNotFound)
 
 	for _, content := range []string{"one", "two", "two", "one"} {

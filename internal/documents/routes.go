@@ -19,7 +19,9 @@ func (s *Service) Routes(api *route.API) {
 
 	upload := documents.One(http.MethodPut, "/content", "put", "Add a revision to %s")
 	upload.Description = "The body is the file, of any type and up to 25 MiB. Sending the latest revision again changes nothing."
-	upload.ID, upload.BodyLimit, upload.Consumes = upload.ID+"-content", largestContent, map[string]any{"*/*": ""}
+	upload.ID = upload.ID + "-content"
+	upload.BodyLimit = largestContent
+	upload.Consumes = map[string]any{"*/*": ""}
 	route.Handle(api, upload, s.Upload)
 
 	download := documents.One(http.MethodGet, "/content", "get", "Download a revision of %s")

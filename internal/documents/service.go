@@ -54,12 +54,18 @@ func (s *Service) Create(ctx context.Context, in NewDocument) (*Document, error)
 				return err
 			}
 			d.WorkspaceID, d.ProjectID = ids.OrNil(place.Workspace), ids.OrNil(place.Project)
-			d.Title, d.Tags, d.Metadata = in.Title, text.Distinct(in.Tags), in.Metadata
-			d.OwnerID, d.Readers, d.Editors = tx.Caller.ID, in.Readers, in.Editors
+			d.Title = in.Title
+			d.Tags = text.Distinct(in.Tags)
+			d.Metadata = in.Metadata
+			d.OwnerID = tx.Caller.ID
+			d.Readers = in.Readers
+			d.Editors = in.Editors
 			if in.OwnerID != nil {
 				d.OwnerID = *in.OwnerID
 			}
-			d.DecisionIDs, d.IncidentIDs, d.PolicyIDs = in.DecisionIDs, in.IncidentIDs, in.PolicyIDs
+			d.DecisionIDs = in.DecisionIDs
+			d.IncidentIDs = in.IncidentIDs
+			d.PolicyIDs = in.PolicyIDs
 			return s.checkNamed(tx, &Document{OwnerID: tx.Caller.ID}, d)
 		})
 	})

@@ -65,7 +65,8 @@ func (s *Service) Upload(ctx context.Context, in Upload, body rest.File) (*Docum
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Document, error) {
 		revised := false
 		d, err := s.kind.Update(tx, in.ID, func(d *Document) error {
-			if revised = !d.Content.sameAs(content); revised {
+			revised = !d.Content.sameAs(content)
+			if revised {
 				content.Revision = 1
 				if d.Content != nil {
 					content.Revision += d.Content.Revision

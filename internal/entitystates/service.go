@@ -65,13 +65,17 @@ func (s *Service) Register(ctx context.Context, key Key, in Registration) (rest.
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (put rest.Put[*EntityState], err error) {
 		tx.SQL.Lock("entity", tx.Organization().String(), string(key.Service), string(key.EntityType), string(key.EntityID))
 		put.Value, err = s.kind.Update(tx, key, func(e *EntityState) error { return s.checkRepeat(tx, e, in) })
-		if put.Created = fault.NotFound.Matches(err); put.Created {
+		put.Created = fault.NotFound.Matches(err)
+		if put.Created {
 			put.Value, err = s.kind.Create(tx, func(e *EntityState) error {
 				place, err := s.places.Resolve(tx, in.WorkspaceID, in.ProjectID, nil)
 				if err != nil {
 					return err
 				}
-				e.Key, e.WorkspaceID, e.ProjectID, e.ExtraData = key, place.Workspace, ids.OrNil(place.Project), in.ExtraData
+				e.Key = key
+				e.WorkspaceID = place.Workspace
+				e.ProjectID = ids.OrNil(place.Project)
+				e.ExtraData = in.ExtraData
 				return s.start(tx, e, in)
 			})
 		}
@@ -116,7 +120,9 @@ func (s *Service) start(tx *gate.Tx, e *EntityState, in Registration) error {
 	if in.StateMachineVersion != nil && *in.StateMachineVersion != version {
 		return fault.Invalid("state_machine_version", "must be the machine's latest, which is %d", version)
 	}
-	e.StateMachine, e.StateMachineID, e.StateMachineVersion = in.StateMachine, &id, &version
+	e.StateMachine = in.StateMachine
+	e.StateMachineID = &id
+	e.StateMachineVersion = &version
 	machine, err := s.machineOf(tx, e)
 	if err == nil && in.State != nil && string(*in.State) != machine.Initial() {
 		return fault.Invalid("state", "must be the machine's initial state, %q", machine.Initial())

@@ -76,7 +76,7 @@ func (st *stream) run(ctx context.Context) error {
 func (st *stream) catchUp(ctx context.Context) error {
 	for st.position < st.size-1 || time.Since(st.renewed) > renewInterval {
 		// The rights are read after the size, so nothing that was sealed after they changed goes out under the old ones.
-		current, err := gate.Renew(ctx)
+		current, err := gate.Reauthenticate(ctx)
 		if err != nil {
 			return err
 		}

@@ -137,7 +137,8 @@ func TestAStreamOutlastsTheServersTimeoutsAndEndsWhenItDrains(t *testing.T) {
 	s.Seal()
 	hasty := httptest.NewUnstartedServer(s.App.Handler())
 	// Both have passed by the time that the stream first looks for more.
-	hasty.Config.WriteTimeout, hasty.Config.ReadTimeout = time.Nanosecond, 50*time.Millisecond
+	hasty.Config.WriteTimeout = time.Nanosecond
+	hasty.Config.ReadTimeout = 50 * time.Millisecond
 	hasty.Config.ReadHeaderTimeout = time.Minute
 	hasty.Start()
 	t.Cleanup(hasty.Close)

@@ -195,7 +195,8 @@ func (s *Service) ask(tx *gate.Tx, h *holder, d demand) (*fault.Error, error) {
 		if err != nil {
 			return nil, err
 		}
-		methods, refusal = append(methods, string(access.WebAuthn)), refusal.With("webauthn_options", options)
+		methods = append(methods, string(access.WebAuthn))
+		refusal = refusal.With("webauthn_options", options)
 	}
 	if len(h.with(access.TOTP)) > 0 {
 		methods = append(methods, string(access.TOTP))

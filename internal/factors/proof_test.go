@@ -51,7 +51,9 @@ func during(t *testing.T, user *apptest.Client) context.Context {
 func TestAnotherDomainsProofIsForOneUserOnePurposeAndOneUse(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	service, user, other := s.App.Factors, s.Owner, s.Owner.NewMember("member")
+	service := s.App.Factors
+	user := s.Owner
+	other := s.Owner.NewMember("member")
 	ctx := during(t, user)
 	refuses := func(field string, err error) {
 		t.Helper()

@@ -36,7 +36,9 @@ func offerTOTP(h *holder, e *Enrolment) ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("draw a QR code: %w", err)
 	}
-	e.Secret, e.URI, e.QRCode = key.Secret(), key.URL(), "data:image/png;base64,"+base64.StdEncoding.EncodeToString(encoded.Bytes())
+	e.Secret = key.Secret()
+	e.URI = key.URL()
+	e.QRCode = "data:image/png;base64," + base64.StdEncoding.EncodeToString(encoded.Bytes())
 	return []byte(e.Secret), nil
 }
 

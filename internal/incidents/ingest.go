@@ -94,8 +94,14 @@ func (s *Service) cachedDestination(tx *gate.Tx) (destination, error) {
 
 func (s *Service) open(tx *gate.Tx, to destination, a *alert.Alert) (*Incident, error) {
 	return s.alerted.Create(tx, func(i *Incident) error {
-		i.ServiceID, i.WorkspaceID, i.AssigneeID = tx.Caller.Service, to.workspace, to.assignee
-		i.Title, i.Description, i.Severity, i.DedupKey, i.AlertCount = a.Title, text.OrNil(a.Description), a.Severity, &a.Key, 1
+		i.ServiceID = tx.Caller.Service
+		i.WorkspaceID = to.workspace
+		i.AssigneeID = to.assignee
+		i.Title = a.Title
+		i.Description = text.OrNil(a.Description)
+		i.Severity = a.Severity
+		i.DedupKey = &a.Key
+		i.AlertCount = 1
 		if a.Group != nil {
 			i.AlertNames = a.Group.Names
 			saveSender(tx.SQL, i.ID, newSender(a.Group, tx.Now()))

@@ -57,7 +57,8 @@ func TestPagerDutyEventsTriggerAcknowledgeAndResolve(t *testing.T) {
 func TestATriggerWithoutADedupKeyGetsOne(t *testing.T) {
 	t.Parallel()
 	m := newTeam(t)
-	first, second := m.key.Enqueue("trigger", "").Text("dedup_key"), m.key.Enqueue("trigger", "").Text("dedup_key")
+	first := m.key.Enqueue("trigger", "").Text("dedup_key")
+	second := m.key.Enqueue("trigger", "").Text("dedup_key")
 	m.key.Enqueue("resolve", first).Want(http.StatusAccepted)
 	m.Owner.Get("/incidents").Has(JSON{"items.#.dedup_key": []string{second, first}, "items.#.state": []string{"triggered", "resolved"}})
 }

@@ -21,7 +21,10 @@ func TestSearchFindsTheSameThroughRareWordsAsThroughCommonOnes(t *testing.T) {
 	open := func(title string) string {
 		return owner.Create("/incidents", apptest.JSON{"service_id": service, "title": title, "severity": "info"})
 	}
-	disk, both, renamed, eastern := open("Disk disks FULL "+long+"a "+long+"b"), open("Café disk slow"), open("Disk gone"), open("東京の障害")
+	disk := open("Disk disks FULL " + long + "a " + long + "b")
+	both := open("Café disk slow")
+	renamed := open("Disk gone")
+	eastern := open("東京の障害")
 	owner.Patch("/incidents/"+renamed, apptest.JSON{"title": "Tape gone", "description": "Slow"}).Want(http.StatusOK)
 
 	check := func() {

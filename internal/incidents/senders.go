@@ -130,7 +130,8 @@ func (s *Service) hear(tx *gate.Tx, i *Incident, g *alert.Group) (firing bool, e
 		return false, err
 	}
 	before := *i
-	if i.AlertNames = union(i.AlertNames, g.Names, alert.MostNames); len(i.AlertNames) > len(before.AlertNames) {
+	i.AlertNames = union(i.AlertNames, g.Names, alert.MostNames)
+	if len(i.AlertNames) > len(before.AlertNames) {
 		updateNames(tx.SQL, &before, i)
 	}
 	until := firingUntil(senders)
@@ -153,7 +154,8 @@ func (s *Service) resolveLapsed(ctx context.Context, job jobs.Job[lapse]) error 
 		if err != nil || !anyResolved(senders) {
 			return i, err
 		}
-		if again = firingUntil(senders); again.After(tx.Now()) {
+		again = firingUntil(senders)
+		if again.After(tx.Now()) {
 			return i, nil
 		}
 		again = time.Time{}

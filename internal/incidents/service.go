@@ -77,7 +77,11 @@ func (s *Service) Create(ctx context.Context, in NewIncident) (*Incident, error)
 			if err := s.checkAssignee(tx, routed, i); err != nil {
 				return err
 			}
-			i.ServiceID, i.Title, i.Description, i.Severity, i.DedupKey = in.ServiceID, in.Title, in.Description, in.Severity, in.DedupKey
+			i.ServiceID = in.ServiceID
+			i.Title = in.Title
+			i.Description = in.Description
+			i.Severity = in.Severity
+			i.DedupKey = in.DedupKey
 			i.trigger(tx)
 			return checkDedupKey(tx, in.ServiceID, in.DedupKey)
 		})

@@ -104,7 +104,9 @@ func (f SummaryFilter) periodStarts() ([]time.Time, error) {
 	case "week":
 		day, days = day-int(first.Weekday()+6)%7, 7
 	case "month":
-		day, months, days = 1, 1, 0
+		day = 1
+		months = 1
+		days = 0
 	}
 	var starts []time.Time
 	for n := range mostPeriods + 1 {

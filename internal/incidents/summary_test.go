@@ -38,7 +38,8 @@ func TestTheSummaryCountsAndTimesByServiceAndPeriod(t *testing.T) {
 		m.at(t, c.triggered)
 		path := "/incidents/" + key.NewIncident(c.service)
 		for n, hours := range []time.Duration{c.acknowledged, c.resolved} {
-			if m.at(t, c.triggered); hours > 0 {
+			m.at(t, c.triggered)
+			if hours > 0 {
 				m.Clock.Advance(hours * time.Hour)
 				key.Move(path, []string{"acknowledged", "resolved"}[n]).Want(http.StatusOK)
 			}

@@ -95,7 +95,8 @@ func (i *Incident) note(tx *gate.Tx, what EventType, metadata any) *IncidentEven
 func (i *Incident) noteEdit(tx *gate.Tx, before *Incident) {
 	changes := trail.Diff(before, i)
 	reassigned := changes.Has("assignee_id")
-	if delete(changes, "assignee_id"); len(changes) > 0 {
+	delete(changes, "assignee_id")
+	if len(changes) > 0 {
 		i.note(tx, EventUpdated, revised{changes})
 	}
 	if reassigned {
@@ -111,7 +112,9 @@ func (i *Incident) takeEvents(now time.Time) []*IncidentEvent {
 		if !now.After(i.LastEventAt) {
 			now = i.LastEventAt.Add(clock.Resolution)
 		}
-		e.ID, e.OccurredAt, i.LastEventAt = ids.At(now), now, now
+		e.ID = ids.At(now)
+		e.OccurredAt = now
+		i.LastEventAt = now
 	}
 	i.pending = nil
 	return events

@@ -33,8 +33,8 @@ func (s *Service) Accept(ctx context.Context, in Acceptance) (*Welcome, error) {
 		return nil, err
 	}
 
-	return gate.Write(gate.In(ctx, found.OrganizationID), s.gate, func(tx *gate.Tx) (*Welcome, error) {
-		if err := tx.Watch(ids.Of(found.CreatedBy)); err != nil {
+	return gate.Write(gate.InOrganization(ctx, found.OrganizationID), s.gate, func(tx *gate.Tx) (*Welcome, error) {
+		if err := tx.DependOnUser(ids.Of(found.CreatedBy)); err != nil {
 			return nil, err
 		}
 		organization, err := s.Organization(tx.SQL)

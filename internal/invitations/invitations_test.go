@@ -46,7 +46,8 @@ func TestATokenIsShownOnceAndWorksOnce(t *testing.T) {
 func TestAcceptingCanBeRetriedWithAnIdempotencyKey(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	token, guest := invite(s.Owner, "ana@example.com").Text("token"), s.Anonymous().With("Idempotency-Key", "join")
+	token := invite(s.Owner, "ana@example.com").Text("token")
+	guest := s.Anonymous().With("Idempotency-Key", "join")
 	assert.Equal(t, accept(guest, token).Want(http.StatusOK).Body, accept(guest, token).Want(http.StatusOK).Body)
 }
 
@@ -69,7 +70,8 @@ func TestAnInvitationEndsWhenItIsRevokedReplacedOrOld(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	key := s.Owner.NewKey("invitations:read")
-	revoked, replaced := invite(s.Owner, "revoked@example.com"), invite(s.Owner, "twice@example.com")
+	revoked := invite(s.Owner, "revoked@example.com")
+	replaced := invite(s.Owner, "twice@example.com")
 	old := invite(s.Owner, "twice@example.com")
 	s.Owner.Delete("/invitations/" + revoked.Text("id")).Want(http.StatusNoContent)
 	accept(s.Anonymous(), revoked.Text("token")).Invalid("token")
@@ -125,7 +127,10 @@ func TestAnInvitationEndsHoweverItsMakerLosesTheRightToMakeIt(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	owner := s.Owner
-	admin, revoked, narrowed, renamed := owner.NewMember("admin"), owner.NewKey("*"), owner.NewKey("*"), owner.NewKey("*")
+	admin := owner.NewMember("admin")
+	revoked := owner.NewKey("*")
+	narrowed := owner.NewKey("*")
+	renamed := owner.NewKey("*")
 	var ended []string
 	for _, maker := range []*apptest.Client{admin, revoked, narrowed} {
 		ended = append(ended, invite(maker, apptest.Unique("spare")+"@example.com").Text("token"))

@@ -116,8 +116,12 @@ func (s *Service) InviteOwner(tx *gate.Tx, email text.Email) (token string, expi
 func (s *Service) issue(tx *gate.Tx, in NewInvitation, replaced InvitationFilter) (*IssuedInvitation, error) {
 	token := secrets.NewToken("cci")
 	invitation, err := s.kind.Create(tx, func(i *Invitation) error {
-		i.Email, i.Role, i.WorkspaceIDs = in.Email, in.Role, in.WorkspaceIDs
-		i.Mailed, i.CreatedBy, i.ExpiresAt = s.Outbox.Enabled(), ids.OrNil(tx.Actor.ID), i.CreatedAt.Add(life)
+		i.Email = in.Email
+		i.Role = in.Role
+		i.WorkspaceIDs = in.WorkspaceIDs
+		i.Mailed = s.Outbox.Enabled()
+		i.CreatedBy = ids.OrNil(tx.Actor.ID)
+		i.ExpiresAt = i.CreatedAt.Add(life)
 		i.TokenHash = secrets.Hash(token)
 		if i.Mailed {
 			i.MailStatus = new(mail.Queued)

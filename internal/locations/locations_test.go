@@ -106,7 +106,8 @@ func TestDistancesMatchPublishedAndDerivedFigures(t *testing.T) {
 		"over a pole":                 {[2]float64{89, 0}, [2]float64{89, 180}, math.Pi / 90, 0.001},
 		"antipodes":                   {[2]float64{40.4, -3.7}, [2]float64{-40.4, 176.3}, math.Pi, 0.5},
 	} {
-		from, to := owner.NewLocation(c.from[0], c.from[1]), owner.NewLocation(c.to[0], c.to[1])
+		from := owner.NewLocation(c.from[0], c.from[1])
+		to := owner.NewLocation(c.to[0], c.to[1])
 		meters := owner.Get("/locations/" + from + "/distance?to=" + to).Want(http.StatusOK).Get("meters").Float()
 		assert.InDelta(t, c.radians*radius, meters, c.tolerance, name)
 	}
@@ -115,7 +116,8 @@ func TestDistancesMatchPublishedAndDerivedFigures(t *testing.T) {
 func TestADistanceNeedsTwoLocationsWithCoordinates(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	here, nowhere := owner.NewLocation(0, 0), owner.Create("/locations", JSON{"name": "Europe", "location_type": "logical"})
+	here := owner.NewLocation(0, 0)
+	nowhere := owner.Create("/locations", JSON{"name": "Europe", "location_type": "logical"})
 	owner.Get("/locations/" + here + "/distance?to=" + nowhere).Invalid("to")
 	owner.Get("/locations/" + nowhere + "/distance?to=" + here).Invalid("id")
 	owner.Get("/locations/" + here + "/distance").Invalid("to")

@@ -43,7 +43,8 @@ func (l *Location) values(tx *postgres.Tx) []any {
 		words               = []string{string(l.Name)}
 	)
 	if a := l.Address; a != nil {
-		country, words = &a.Country, append(words, string(a.Street1), text.Of(a.Street2), string(a.Locality), string(a.Region), string(a.PostalCode))
+		country = &a.Country
+		words = append(words, string(a.Street1), text.Of(a.Street2), string(a.Locality), string(a.Region), string(a.PostalCode))
 	}
 	if l.Coordinates != nil {
 		p := l.Coordinates.point()

@@ -31,8 +31,13 @@ func NewService(g *gate.Gate) *Service {
 func (s *Service) Create(ctx context.Context, in NewLocation) (*Location, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Location, error) {
 		return s.Kind.Create(tx, func(l *Location) error {
-			l.Name, l.LocationType, l.ParentID, l.Metadata = in.Name, in.LocationType, in.ParentID, in.Metadata
-			l.Address, l.Coordinates, l.Virtual = in.Address, in.Coordinates, in.Virtual
+			l.Name = in.Name
+			l.LocationType = in.LocationType
+			l.ParentID = in.ParentID
+			l.Metadata = in.Metadata
+			l.Address = in.Address
+			l.Coordinates = in.Coordinates
+			l.Virtual = in.Virtual
 			return s.check(tx, nil, l)
 		})
 	})

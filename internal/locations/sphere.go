@@ -59,6 +59,7 @@ func (c circle) box() box {
 		return b
 	}
 	reach := math.Asin(min(math.Sin(c.angle)/math.Cos(c.center.latitude*degree), 1)) / degree
-	b.west, b.east = math.Remainder(c.center.longitude-reach, 360), math.Remainder(c.center.longitude+reach, 360)
+	b.west = math.Remainder(c.center.longitude-reach, 360)
+	b.east = math.Remainder(c.center.longitude+reach, 360)
 	return b
 }

@@ -28,7 +28,8 @@ type commaList []string
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (l *commaList) UnmarshalText(data []byte) error {
 	const most = 100
-	if *l = strings.FieldsFunc(string(data), func(r rune) bool { return r == ',' || r == ' ' }); len(*l) > most {
+	*l = strings.FieldsFunc(string(data), func(r rune) bool { return r == ',' || r == ' ' })
+	if len(*l) > most {
 		return fmt.Errorf("must list at most %d", most)
 	}
 	return nil
@@ -76,7 +77,7 @@ func (s *Service) Eligibility(ctx context.Context, q EligibilityQuery) (Eligibil
 }
 
 func (s *Service) mayTellOf(caller *access.Caller, actorType access.ActorType) bool {
-	return actorType == access.ActorUser || !slices.ContainsFunc(s.gate.Kinds(), func(kind gate.Description) bool {
+	return actorType == access.ActorUser || !slices.ContainsFunc(s.gate.Kinds(), func(kind gate.KindInfo) bool {
 		return kind.Type == string(actorType) && !caller.Can(kind.ReadPermission)
 	})
 }

@@ -111,8 +111,12 @@ func TestAMemberWhoIsLimitedToWorkspacesSeesAndGrantsOnlyThose(t *testing.T) {
 func TestAKeyOutlivesItsMakerUnlessItIsRevokedWithThem(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	kept, removed, lowered := owner.NewMember("admin"), owner.NewMember("admin"), owner.NewMember("admin")
-	keptKey, removedKey, loweredKey := kept.NewKey("*"), removed.NewKey("*"), lowered.NewKey("*")
+	kept := owner.NewMember("admin")
+	removed := owner.NewMember("admin")
+	lowered := owner.NewMember("admin")
+	keptKey := kept.NewKey("*")
+	removedKey := removed.NewKey("*")
+	loweredKey := lowered.NewKey("*")
 
 	owner.Delete(path(kept)).Want(http.StatusNoContent)
 	owner.Patch(path(lowered), JSON{"role": "member", "revoke_keys": true}).Want(http.StatusOK)

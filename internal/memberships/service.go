@@ -101,7 +101,10 @@ func (s *Service) Admit(tx *gate.Tx, user uuid.UUID, role access.Role, workspace
 		return uuid.Nil, err
 	}
 	membership, err := s.kind.Create(tx, func(m *Membership) error {
-		m.UserID, m.Email, m.Role, m.WorkspaceIDs = user, email, role, workspaces
+		m.UserID = user
+		m.Email = email
+		m.Role = role
+		m.WorkspaceIDs = workspaces
 		return nil
 	})
 	if err != nil {

@@ -73,7 +73,9 @@ func (s *Service) AppointOwner(tx *gate.Tx, organization string, email text.Emai
 		return fault.Invalid("email", "must be the address of a member of the organization who can sign in, and is not an operator")
 	}
 	err = s.kind.UpdateCascading(tx, found, func(m *Membership) error {
-		m.Role, m.Permissions, m.WorkspaceIDs = access.Owner, nil, nil
+		m.Role = access.Owner
+		m.Permissions = nil
+		m.WorkspaceIDs = nil
 		return nil
 	})
 	if err != nil {

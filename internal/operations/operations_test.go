@@ -101,7 +101,8 @@ func TestARestoreAndItsRunAreMadeTogetherOrNotAtAll(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	workspace, tenants := newWorkspace(s.Owner, "Europe", 1)
-	key, body := s.Owner.NewKey("restore_runs:write"), JSON{"tenant_id": tenants[0], "source": "nightly", "context": JSON{"mode": "full"}}
+	key := s.Owner.NewKey("restore_runs:write")
+	body := JSON{"tenant_id": tenants[0], "source": "nightly", "context": JSON{"mode": "full"}}
 	key.Post("/restore-runs", JSON{"tenant_id": tenants[0], "source": " "}).Invalid("source")
 
 	made := key.With("Idempotency-Key", "one").Post("/restore-runs", body).Want(http.StatusCreated)
@@ -160,7 +161,8 @@ func TestABlockedStartLeavesOneAuditEntryAndNothingElse(t *testing.T) {
 func TestRunsThatExistGoOnDuringAPause(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	first, second := s.Owner.Create("/operation-runs", JSON{"type": restore}), s.Owner.Create("/operation-runs", JSON{"type": restore})
+	first := s.Owner.Create("/operation-runs", JSON{"type": restore})
+	second := s.Owner.Create("/operation-runs", JSON{"type": restore})
 	pause(s, restore, "")
 	s.Owner.Move("/operation-runs/"+first, "running").Want(http.StatusOK)
 	s.Owner.Patch("/operation-runs/"+first, JSON{"context": JSON{"done": 1}}).Want(http.StatusOK)
@@ -171,7 +173,9 @@ func TestRunsThatExistGoOnDuringAPause(t *testing.T) {
 func TestAStartForAllTenantsSkipsAndNamesWhatIsPausedOrSuspended(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	first, second, suspended := s.NewOrganization(), s.NewOrganization(), s.NewOrganization()
+	first := s.NewOrganization()
+	second := s.NewOrganization()
+	suspended := s.NewOrganization()
 	_, firstTenants := newWorkspace(first, "Open", 2)
 	paused, pausedTenants := newWorkspace(first, "Paused", 2)
 	elsewhere, secondTenants := newWorkspace(second, "Open", 1)
@@ -181,7 +185,8 @@ func TestAStartForAllTenantsSkipsAndNamesWhatIsPausedOrSuspended(t *testing.T) {
 	pause(s, restore, elsewhere)
 
 	s.Owner.Post("/platform/operation-runs", JSON{"type": backfill, "context": JSON{"a": strings.Repeat("a", 16<<10)}}).Invalid("context")
-	operator, body := s.Owner.With("Idempotency-Key", "all"), JSON{"type": backfill, "context": JSON{"batch": 7}}
+	operator := s.Owner.With("Idempotency-Key", "all")
+	body := JSON{"type": backfill, "context": JSON{"batch": 7}}
 	answer := operator.Post("/platform/operation-runs", body).Want(http.StatusCreated).Has(JSON{
 		"started":                  3,
 		"skipped.#.workspace_name": []string{"Paused", "Default", "Frozen"},

@@ -93,7 +93,9 @@ func (s *Service) rollOut(tx *gate.Tx, in NewRollout) (*Rollout, error) {
 	}
 	s.Enter(tx.SQL, postgres.Platform)
 	e := s.rolloutEntry()
-	e.EventType, e.EventName, e.Success = trail.EntityCreated, "operation_run.started_for_all", true
+	e.EventType = trail.EntityCreated
+	e.EventName = "operation_run.started_for_all"
+	e.Success = true
 	e.Note("operation_type", in.Type)
 	e.Note("started", rollout.Started)
 	e.Note("skipped", rollout.Skipped)

@@ -90,7 +90,9 @@ func (s *Service) Create(ctx context.Context, in NewOperationRun) (*OperationRun
 
 func (s *Service) queue(tx *gate.Tx, operationType text.Key, place access.Place, details jsonx.Object) (*OperationRun, error) {
 	return s.runs.Create(tx, func(r *OperationRun) error {
-		r.Type, r.WorkspaceID, r.TenantID = operationType, place.Workspace, ids.OrNil(place.Tenant)
+		r.Type = operationType
+		r.WorkspaceID = place.Workspace
+		r.TenantID = ids.OrNil(place.Tenant)
 		r.Context, r.CreatedBy = details, tx.Actor.ID
 		return nil
 	})
@@ -124,7 +126,11 @@ func (s *Service) CreateRestore(ctx context.Context, in NewRestoreRun) (*Restore
 			if err != nil {
 				return err
 			}
-			r.WorkspaceID, r.TenantID, r.Source, r.Context, r.CreatedBy = place.Workspace, place.Tenant, in.Source, in.Context, tx.Actor.ID
+			r.WorkspaceID = place.Workspace
+			r.TenantID = place.Tenant
+			r.Source = in.Source
+			r.Context = in.Context
+			r.CreatedBy = tx.Actor.ID
 			// The gate's checks then judge the restore, and their refusal undoes this too.
 			return tx.Cascade(func() error {
 				run, err := s.queue(tx, restoreType, place, in.Context)

@@ -125,7 +125,7 @@ func (s *Service) inviteOwner(tx *gate.Tx, email text.Email) (*OwnerInvitation, 
 // InviteOwner replaces the first owner's invitation, which may have expired. Once an
 // organization has an owner, operators have no way into it.
 func (s *Service) InviteOwner(ctx context.Context, id uuid.UUID, in NewOwnerInvitation) (*OwnerInvitation, error) {
-	return gate.Write(gate.In(ctx, id), s.gate, func(tx *gate.Tx) (invitation *OwnerInvitation, err error) {
+	return gate.Write(gate.InOrganization(ctx, id), s.gate, func(tx *gate.Tx) (invitation *OwnerInvitation, err error) {
 		if _, err := s.platform.Open(tx, id); err != nil {
 			return nil, err
 		}
@@ -148,7 +148,7 @@ func (s *Service) InviteOwner(ctx context.Context, id uuid.UUID, in NewOwnerInvi
 
 // AppointOwner makes a member an owner, once no owner can sign in.
 func (s *Service) AppointOwner(ctx context.Context, id uuid.UUID, in Appointment) (*Organization, error) {
-	return gate.Write(gate.In(ctx, id), s.gate, func(tx *gate.Tx) (*Organization, error) {
+	return gate.Write(gate.InOrganization(ctx, id), s.gate, func(tx *gate.Tx) (*Organization, error) {
 		organization, err := s.platform.Lock(tx, id)
 		if err != nil {
 			return nil, err
@@ -199,17 +199,17 @@ func (s *Service) update(ctx context.Context, kind *gate.Kind[uuid.UUID, Organiz
 
 // GetAny reads an organization, for an operator.
 func (s *Service) GetAny(ctx context.Context, id uuid.UUID) (*Organization, error) {
-	return s.platform.Get(gate.In(ctx, id), id)
+	return s.platform.Get(gate.InOrganization(ctx, id), id)
 }
 
 // UpdateAny renames an organization, for an operator.
 func (s *Service) UpdateAny(ctx context.Context, id uuid.UUID, in Renaming) (*Organization, error) {
-	return s.update(gate.In(ctx, id), s.platform, id, OrganizationUpdate{Name: in.Name})
+	return s.update(gate.InOrganization(ctx, id), s.platform, id, OrganizationUpdate{Name: in.Name})
 }
 
 // Transition suspends or reactivates an organization.
 func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transition) (*Organization, error) {
-	return s.platform.MoveAndCommit(gate.In(ctx, id), id, t)
+	return s.platform.MoveAndCommit(gate.InOrganization(ctx, id), id, t)
 }
 
 // HistoryOfAny reads an organization's history for an operator. It leaves out the fields that name what is

@@ -117,9 +117,14 @@ func (r *record) joinNames() {
 // cellsOf is the reverse of read. e and manager may be nil.
 func cellsOf(p *Person, e *EmploymentFields, manager *Person) []string {
 	cells := make([]string, exportedColumns)
-	cells[emailColumn], cells[fullNameColumn], cells[displayNameColumn] = string(p.Email), text.Of(p.FullName), text.Of(p.DisplayName)
-	cells[employmentStatusColumn], cells[avatarColumn], cells[toolsColumn] = string(p.EmploymentStatus), text.Of(p.AvatarURL), joinTools(p.AllowedTools)
-	cells[clickupColumn], cells[slackColumn] = text.Of(p.ClickupUserID), text.Of(p.SlackUserID)
+	cells[emailColumn] = string(p.Email)
+	cells[fullNameColumn] = text.Of(p.FullName)
+	cells[displayNameColumn] = text.Of(p.DisplayName)
+	cells[employmentStatusColumn] = string(p.EmploymentStatus)
+	cells[avatarColumn] = text.Of(p.AvatarURL)
+	cells[toolsColumn] = joinTools(p.AllowedTools)
+	cells[clickupColumn] = text.Of(p.ClickupUserID)
+	cells[slackColumn] = text.Of(p.SlackUserID)
 	if p.LocationID != nil {
 		cells[locationColumn] = p.LocationID.String()
 	}
@@ -178,7 +183,8 @@ func parseTools(cell string) (tools []text.Name, _ error) {
 	if json.Unmarshal([]byte(cell), &names) != nil || names == nil {
 		names = strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(toolSeparators, r) })
 	}
-	if names = slices.DeleteFunc(names, func(name string) bool { return strings.TrimSpace(name) == "" }); len(names) > mostTools {
+	names = slices.DeleteFunc(names, func(name string) bool { return strings.TrimSpace(name) == "" })
+	if len(names) > mostTools {
 		return nil, fmt.Errorf("must list at most %d tools", mostTools)
 	}
 	for _, name := range names {
@@ -195,7 +201,8 @@ func parseTools(cell string) (tools []text.Name, _ error) {
 func joinTools(tools []text.Name) string {
 	names := make([]string, len(tools))
 	for i, tool := range tools {
-		if names[i] = string(tool); strings.ContainsAny(names[i], toolSeparators+"[") {
+		names[i] = string(tool)
+		if strings.ContainsAny(names[i], toolSeparators+"[") {
 			return string(jsonx.MustMarshal(tools))
 		}
 	}

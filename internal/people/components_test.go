@@ -68,7 +68,8 @@ func TestSensitiveFieldsAreNowhereInTheClear(t *testing.T) {
 func TestWithoutTheRightSensitiveFieldsAreNeitherSeenNorLostNorGuessed(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	clerk, path := s.Owner.NewKey("people:read", "people:write"), "/people/"+s.Owner.NewPerson()+"/components/identity"
+	clerk := s.Owner.NewKey("people:read", "people:write")
+	path := "/people/" + s.Owner.NewPerson() + "/components/identity"
 	withheld := JSON{"data": JSON{"legal_name": "Ana Alves", "preferred_name": nil}, "withheld": []string{"date_of_birth", "government_id"}}
 	clerk.Put(path, identity).Want(http.StatusCreated).Has(withheld)
 	clerk.Get(path).Has(withheld)
@@ -161,7 +162,9 @@ func TestAMergeCarriesComponentsReportsAndUnits(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	owner := s.Owner
-	home, unit, report := owner.NewLocation(0, 0), owner.NewUnit(""), owner.NewPerson()
+	home := owner.NewLocation(0, 0)
+	unit := owner.NewUnit("")
+	report := owner.NewPerson()
 	ghost := owner.Create("/people", JSON{"email": "ana@example.com", "location_id": home})
 	for name, data := range map[string]JSON{
 		"identity": identity, "contact": {"addresses": []string{home}}, "external_ids": {"custom": JSON{"hr": "7"}}, "x-desk": {"floor": 2},

@@ -33,7 +33,7 @@ func (s *Service) writeEveryone(ctx context.Context, w io.Writer) error {
 		return err
 	}
 	for next := (page.Request{Limit: batchSize}); ; {
-		current, err := gate.Renew(ctx)
+		current, err := gate.Reauthenticate(ctx)
 		if err != nil {
 			return err
 		}

@@ -61,7 +61,8 @@ func (run *importRun) castOf(batch []*record) (c cast, err error) {
 		}
 	}
 	slices.Sort(emails)
-	if c.byEmail, err = lockByEmails(run.tx.SQL, slices.Compact(emails)); err == nil && managerIDs != nil {
+	c.byEmail, err = lockByEmails(run.tx.SQL, slices.Compact(emails))
+	if err == nil && managerIDs != nil {
 		c.byID, err = run.Named(run.tx, managerIDs)
 	}
 	return c, err
@@ -99,7 +100,9 @@ func (run *importRun) applyEmployments(batch []*record) error {
 			run.note(r, p, false, func() trail.Changes { return changes })
 		}
 		if manager := after.manager(); manager != uuid.Nil && manager != held.Data.manager() {
-			run.moved[p.ID], reports, theirManagers = r.row, append(reports, p.ID), append(theirManagers, manager)
+			run.moved[p.ID] = r.row
+			reports = append(reports, p.ID)
+			theirManagers = append(theirManagers, manager)
 		}
 	}
 	above, err := run.Units.Outranking(run.tx, reports, theirManagers)

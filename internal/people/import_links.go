@@ -54,7 +54,8 @@ func lookUp(tx *gate.Tx, catalog Catalog, noun, cell string) (found linked, err 
 		}
 		found.id = called[0]
 	}
-	if _, err = catalog.Locate(tx, "cell", found.id); fault.ValidationFailed.Matches(err) {
+	_, err = catalog.Locate(tx, "cell", found.id)
+	if fault.ValidationFailed.Matches(err) {
 		found.problem, err = fault.Public(err).Fields[0].Message, nil
 	}
 	return found, err

@@ -19,7 +19,9 @@ func (run *importRun) applyPeople(batch []*record) error {
 		before := known[*r.email]
 		if before == nil {
 			after, err = run.kind.Create(run.tx, func(p *Person) error {
-				p.Standing, p.Email, p.EmploymentStatus = Ghost, *r.email, Active
+				p.Standing = Ghost
+				p.Email = *r.email
+				p.EmploymentStatus = Active
 				return run.fillPerson(r, p)
 			})
 		} else {

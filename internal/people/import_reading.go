@@ -37,7 +37,8 @@ func (f *reading) lenient(column int) bool { return f.file.Source != "" || f.fil
 
 // cannotUse refuses a cell, or has its field keep its value.
 func (f *reading) cannotUse(r *record, column int, typed, problem string) {
-	if r.has[column] = false; f.lenient(column) {
+	r.has[column] = false
+	if f.lenient(column) {
 		f.adjust(r.row, f.file.Heading(column), typed, "", "Left out, because it "+problem+".")
 	} else {
 		f.refuse(r.row, column, "%s", problem)
@@ -84,7 +85,8 @@ func (f *reading) recordOf(row sheet.Row) *record {
 	// Another system's full name is often dressed up, as in "Lee, Ana" or "Ana Lee (On Leave)".
 	if f.file.Guessed(fullNameColumn) && r.fullName != nil {
 		bare, _, _ := strings.Cut(string(*r.fullName), " (")
-		if r.fullName = new(text.Name(bare)); r.firstName != nil && r.lastName != nil {
+		r.fullName = new(text.Name(bare))
+		if r.firstName != nil && r.lastName != nil {
 			r.fullName = nil
 		}
 	}

@@ -49,7 +49,8 @@ func (run *importRun) apply() error {
 func (run *importRun) inBatches(apply func([]*record) error) error {
 	batch := make([]*record, 0, batchSize)
 	for r := range run.records {
-		if batch = append(batch, r); len(batch) == batchSize {
+		batch = append(batch, r)
+		if len(batch) == batchSize {
 			run.tx.SQL.Replan()
 			if err := apply(batch); err != nil {
 				return err

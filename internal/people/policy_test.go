@@ -52,7 +52,8 @@ func TestEveryChangedRowOfAnImportPassesThePolicies(t *testing.T) {
 func TestTheEmploymentOfSomeoneNewInAFileCanBeApproved(t *testing.T) {
 	t.Parallel()
 	s := withSales(t)
-	approver, hold := s.Owner.NewMember("admin"), apptest.Needing(JSON{"minimum_approvals": 1}, "person.updated")
+	approver := s.Owner.NewMember("admin")
+	hold := apptest.Needing(JSON{"minimum_approvals": 1}, "person.updated")
 	hold["when"] = `action.properties.input.data.title == "Buyer"` // whose manager is new too
 	s.Owner.Enact(hold)
 	approver.Approve(s.Owner.Import("", staff).Held()).Want(http.StatusOK)
@@ -62,7 +63,8 @@ func TestTheEmploymentOfSomeoneNewInAFileCanBeApproved(t *testing.T) {
 func TestAnApprovalIsForTheComponentAsItWas(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	approver, hold := s.Owner.NewMember("admin"), apptest.Needing(JSON{"minimum_approvals": 1}, "person.updated")
+	approver := s.Owner.NewMember("admin")
+	hold := apptest.Needing(JSON{"minimum_approvals": 1}, "person.updated")
 	hold["when"] = `action.properties.input.data == "high"`
 	s.Owner.Enact(hold)
 	path := "/people/" + s.Owner.NewPerson() + "/components/x-grade"
@@ -76,7 +78,8 @@ func TestAnApprovalIsForTheComponentAsItWas(t *testing.T) {
 func TestAPolicyForAGhostHoldsForThemOnceTheyHaveJoined(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	ghost, policy := s.Owner.Create("/people", JSON{"email": "ana@example.com"}), apptest.Policy(apptest.Rule("deny", "true", "person.updated"))
+	ghost := s.Owner.Create("/people", JSON{"email": "ana@example.com"})
+	policy := apptest.Policy(apptest.Rule("deny", "true", "person.updated"))
 	policy["scope"] = JSON{"type": "entities", "entity_ids": []string{"other", ghost}}
 	id := s.Owner.EnactAt("/policies", policy)
 	user := accept(s, invite(s, "ana@example.com", "member"), "Ana").Want(http.StatusOK).Text("user_id")

@@ -38,12 +38,18 @@ func (s *Service) Routes(api *route.API) {
 	export.Produces = []string{mediaCSV}
 	route.Handle(api, export, route.WithNothing(s.Export))
 	load := people.Many("/import", "import", "Create and update %s from a CSV file, matched by address")
-	load.Method, load.Permission, load.BodyLimit, load.Consumes = http.MethodPost, Write, largestImport, map[string]any{mediaCSV: ""}
+	load.Method = http.MethodPost
+	load.Permission = Write
+	load.BodyLimit = largestImport
+	load.Consumes = map[string]any{mediaCSV: ""}
 	load.Description = "All rows are taken, or none. A blank cell clears its field, and an absent column keeps it."
 	route.Handle(api, load, s.Import)
 
 	outline := load
-	outline.Path, outline.ID, outline.Safe = load.Path+"/columns", "outline-people-import", true
-	outline.Summary, outline.Description = "Say what an import would take a file's columns for", "It changes nothing."
+	outline.Path = load.Path + "/columns"
+	outline.ID = "outline-people-import"
+	outline.Safe = true
+	outline.Summary = "Say what an import would take a file's columns for"
+	outline.Description = "It changes nothing."
 	route.Handle(api, outline, route.WithBody(s.Outline))
 }

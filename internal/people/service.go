@@ -116,9 +116,15 @@ func (s *Service) markAdmins(tx *gate.Tx, people ...*Person) error {
 func (s *Service) Create(tx *gate.Tx, in NewPerson) (*Person, error) {
 	s.Hold(tx) // whoever is joining with this address either finds the ghost, or is there first
 	return s.kind.Create(tx, func(p *Person) error {
-		p.Standing, p.Email, p.EmploymentStatus = Ghost, in.Email, cmp.Or(in.EmploymentStatus, Active)
-		p.DisplayName, p.FullName, p.AvatarURL = in.DisplayName, in.FullName, in.AvatarURL
-		p.ProposedAdmin, p.IsAdmin, p.AllowedTools = in.IsAdmin, in.IsAdmin, text.Distinct(in.AllowedTools)
+		p.Standing = Ghost
+		p.Email = in.Email
+		p.EmploymentStatus = cmp.Or(in.EmploymentStatus, Active)
+		p.DisplayName = in.DisplayName
+		p.FullName = in.FullName
+		p.AvatarURL = in.AvatarURL
+		p.ProposedAdmin = in.IsAdmin
+		p.IsAdmin = in.IsAdmin
+		p.AllowedTools = text.Distinct(in.AllowedTools)
 		p.ClickupUserID, p.SlackUserID = in.ClickupUserID, in.SlackUserID
 		p.LocationID = in.LocationID
 		return s.checkLocation(tx, in.LocationID)

@@ -56,7 +56,8 @@ func TestViewsShowWhatThereIsAndNameWhatIsMissing(t *testing.T) {
 	owner := apptest.New(t).Owner
 	office := owner.Create("/locations", JSON{"name": "Lisbon", "location_type": "physical"})
 	id := owner.Create("/people", JSON{"email": "ana@example.com", "full_name": "Ana Alves", "location_id": office})
-	person, manager := "/people/"+id, owner.Create("/people", JSON{"email": "ben@example.com", "full_name": "Lee, Ben"})
+	person := "/people/" + id
+	manager := owner.Create("/people", JSON{"email": "ben@example.com", "full_name": "Lee, Ben"})
 	owner.Get(person + "/views/ldap").Has(JSON{"dn": "uid=" + id + ",ou=people,dc=example,dc=com", "missing": []string{"identity", "contact"}})
 	owner.Get(person + "/views/employee").Has(JSON{"name": "Ana Alves", "employment": nil, "missing": []string{"identity", "employment"}})
 

@@ -31,11 +31,15 @@ func reason(pep *apptest.Client, question JSON) string {
 func TestTheDefaultIsNoAndARoleAGrantOrAnAllowRuleSaysYes(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	pep, member, key := owner.NewKey("policies:evaluate"), owner.NewMember("member"), owner.NewKey("projects:read")
+	pep := owner.NewKey("policies:evaluate")
+	member := owner.NewMember("member")
+	key := owner.NewKey("projects:read")
 	agent := owner.NewAgent("print")
-	theirs, other := owner.Create("/projects", JSON{"name": "A", "team_ids": []string{member.ID}}), owner.Create("/projects", JSON{"name": "B"})
+	theirs := owner.Create("/projects", JSON{"name": "A", "team_ids": []string{member.ID}})
+	other := owner.Create("/projects", JSON{"name": "B"})
 	owner.Enact(rule("allow", "subject.properties.team == 'docs'", "*"))
-	user, stranger := of("user", strings.ToUpper(member.ID)), JSON{"type": "user", "id": "ana", "properties": JSON{"team": "docs", "role": "owner"}}
+	user := of("user", strings.ToUpper(member.ID))
+	stranger := JSON{"type": "user", "id": "ana", "properties": JSON{"team": "docs", "role": "owner"}}
 
 	for _, c := range []struct {
 		subject  JSON
@@ -66,7 +70,9 @@ func TestTheDefaultIsNoAndARoleAGrantOrAnAllowRuleSaysYes(t *testing.T) {
 func TestADocumentHasItsSayInWhoChangesIt(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	editor, reader, admin := owner.NewMember("member"), owner.NewMember("member"), owner.NewMember("admin")
+	editor := owner.NewMember("member")
+	reader := owner.NewMember("member")
+	admin := owner.NewMember("admin")
 	document := of("document", owner.Create("/documents", JSON{"title": "Plan", "editors": []string{editor.ID}}))
 	for action, want := range map[string][]string{
 		"documents:read":   {"role", "role", "role"},
@@ -85,7 +91,10 @@ func TestAnInactiveSubjectARestrictingRuleOrAPauseOverridesAYesOnAnyServer(t *te
 	t.Parallel()
 	s := apptest.New(t)
 	owner := s.Owner
-	pep, member, key, agent := owner.NewKey("policies:evaluate").On(s.Replica()), owner.NewMember("member"), owner.NewKey(), owner.NewAgent()
+	pep := owner.NewKey("policies:evaluate").On(s.Replica())
+	member := owner.NewMember("member")
+	key := owner.NewKey()
+	agent := owner.NewAgent()
 	owner.Enact(rule("allow", "", "*"))
 	overrides := func(question JSON, change func() *apptest.Response, want string) {
 		t.Helper()
@@ -126,7 +135,8 @@ func TestWhatIsStoredWinsOverWhatIsSentButOnlyInOnesOwnOrganization(t *testing.T
 	t.Parallel()
 	s := apptest.New(t)
 	owner, stranger := s.Owner, s.NewOrganization()
-	member, project := owner.NewMember("member"), owner.Create("/projects", JSON{"name": "Stored"})
+	member := owner.NewMember("member")
+	project := owner.Create("/projects", JSON{"name": "Stored"})
 	question := asking(
 		JSON{"type": "user", "id": member.ID, "properties": JSON{"role": "owner", "shift": "night"}}, "export",
 		JSON{"type": "project", "id": project, "properties": JSON{"name": "Sent"}})
@@ -227,12 +237,14 @@ func TestAUnitsAllowRuleEndsForSomeoneWhoHasLeftAndForTheirKeys(t *testing.T) {
 func TestABatchsItemsShareItsDefaultsAndNothingElse(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	pep, project := owner.NewKey("*").At("/access/v1"), owner.Create("/projects", JSON{"name": "Apollo"})
+	pep := owner.NewKey("*").At("/access/v1")
+	project := owner.Create("/projects", JSON{"name": "Apollo"})
 	owner.Enact(rule("allow", "context.shift == 'day' && !has(context.workspace_id)", "read"))
 
 	// A stored resource adds its place to the context, for its own item alone.
 	batch := asking(of("user", "ana"), "read", file)
-	batch["context"], batch["evaluations"] = JSON{"shift": "day"}, []JSON{{}, {"resource": of("project", project)}, {}}
+	batch["context"] = JSON{"shift": "day"}
+	batch["evaluations"] = []JSON{{}, {"resource": of("project", project)}, {}}
 	pep.Post("/evaluations", batch).Want(http.StatusOK).Has(JSON{"evaluations.#.decision": []bool{true, false, true}})
 
 	batch["evaluations"] = make([]JSON, 100_000)

@@ -64,7 +64,7 @@ func (s *Service) unitsOf(tx *gate.Tx, subject, key uuid.UUID, resource party) (
 		unit = idIn(resource.id)
 	}
 	return s.caches.units.GetIn(tx, [3]uuid.UUID{subject, key, unit}, func(tx *gate.Tx) (units unitSet, err error) {
-		parties, err := s.Subjects.Behind(tx.SQL, subject, key, unit)
+		parties, err := s.Subjects.WithSponsors(tx.SQL, subject, key, unit)
 		if err != nil {
 			return units, err
 		}
@@ -77,7 +77,8 @@ func (s *Service) unitsOf(tx *gate.Tx, subject, key uuid.UUID, resource party) (
 			if err != nil {
 				return units, err
 			}
-			if units.all = append(units.all, above...); !left && id != unit {
+			units.all = append(units.all, above...)
+			if !left && id != unit {
 				units.current = append(units.current, above...)
 			}
 		}

@@ -49,7 +49,8 @@ func (c condition) evaluate(q *question) (value ref.Val, err error) {
 	if c.loops {
 		ctx, cancel := context.WithTimeout(context.Background(), loopTime)
 		defer cancel()
-		if value, details, err = c.program.ContextEval(ctx, q); ctx.Err() != nil {
+		value, details, err = c.program.ContextEval(ctx, q)
+		if ctx.Err() != nil {
 			q.spent += questionBudget
 			return nil, errTooCostly
 		}

@@ -194,7 +194,9 @@ func (e Evaluation) check() error {
 }
 
 func (e Evaluation) or(defaults Evaluation) Evaluation {
-	e.Subject, e.Action, e.Resource = cmp.Or(e.Subject, defaults.Subject), cmp.Or(e.Action, defaults.Action), cmp.Or(e.Resource, defaults.Resource)
+	e.Subject = cmp.Or(e.Subject, defaults.Subject)
+	e.Action = cmp.Or(e.Action, defaults.Action)
+	e.Resource = cmp.Or(e.Resource, defaults.Resource)
 	if e.Context.sent == nil {
 		e.Context = defaults.Context
 	}

@@ -100,7 +100,8 @@ func TestEachScopeHoldsOnlyWhereItSays(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	elsewhere := owner.Create("/workspaces", JSON{"name": "Elsewhere"})
-	inside, outside := owner.Create("/projects", JSON{"name": "In", "workspace_id": elsewhere}), owner.Create("/projects", JSON{"name": "Out"})
+	inside := owner.Create("/projects", JSON{"name": "In", "workspace_id": elsewhere})
+	outside := owner.Create("/projects", JSON{"name": "Out"})
 	try := func(path string) *apptest.Response {
 		return owner.Post(path+"/transitions", JSON{"to": "active", "dry_run": true})
 	}
@@ -146,7 +147,10 @@ func TestNoPolicyKeepsAccessFromBeingTakenAwayOrAnOwnerFromSuspendingOne(t *test
 	t.Parallel()
 	s := apptest.New(t)
 	owner := s.NewOrganization()
-	admin, leaver, key, agent := owner.NewMember("admin"), owner.NewMember("member"), owner.NewKey(), owner.NewAgent()
+	admin := owner.NewMember("admin")
+	leaver := owner.NewMember("member")
+	key := owner.NewKey()
+	agent := owner.NewAgent()
 	own := "/policies/" + owner.Enact(rule("deny", "", "*"))
 	global := s.Owner.EnactAt("/platform/policies", policy(rule("deny", "", "*")))
 
@@ -192,7 +196,8 @@ func TestThereIsNoSideDoorRoundARule(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t, apptest.AllowPrivateWebhooks)
 	owner := s.Owner
-	key, webhook := owner.NewKey(), "/webhooks/"+owner.Create("/webhooks", JSON{"url": s.URL})
+	key := owner.NewKey()
+	webhook := "/webhooks/" + owner.Create("/webhooks", JSON{"url": s.URL})
 	invitation := owner.Post("/invitations", JSON{"email": "new@example.com", "role": "member"}).Text("token")
 	second := owner.Post("/invitations", JSON{"email": "second@example.com", "role": "member"}).Text("token")
 	owner.Enact(rule("deny", "subject.properties.role != 'nobody'", "api_key.created", "webhook.*", "invitation.*"))

@@ -15,7 +15,7 @@ type inquiry struct {
 	question
 	stored *subject
 	// kind is the resource's, if its type and id could be ours, and record is the resource if the caller sees it.
-	kind   *gate.Description
+	kind   *gate.KindInfo
 	record gate.Record
 	// permission is what the action needs if it is one of ours. Any other action, but an agent's use of a tool, is outside.
 	permission access.Permission
@@ -40,7 +40,9 @@ func (s *Service) inquire(tx *gate.Tx, in Evaluation, rules []*compiledRule) (*i
 	var key uuid.UUID
 	if q.stored != nil {
 		key = q.stored.Key
-		q.subject.kind, q.subject.id, q.subject.properties.known = string(q.stored.Type), q.stored.ID.String(), q.stored.properties
+		q.subject.kind = string(q.stored.Type)
+		q.subject.id = q.stored.ID.String()
+		q.subject.properties.known = q.stored.properties
 	}
 	if err := s.findResource(tx, q); err != nil {
 		return nil, err
@@ -61,7 +63,7 @@ func idIn(s string) uuid.UUID {
 	return uuid.Nil
 }
 
-func (s *Service) kindOf(entityType string) *gate.Description {
+func (s *Service) kindOf(entityType string) *gate.KindInfo {
 	kinds := s.gate.Kinds()
 	for i := range kinds {
 		if kinds[i].Type == entityType && kinds[i].ReadPermission.Audience == access.Members {
@@ -78,8 +80,10 @@ func (s *Service) findResource(tx *gate.Tx, q *inquiry) (err error) {
 	}
 	id := idIn(q.resource.id)
 	q.kind = kind
-	if q.record, err = kind.Find(tx, id); q.record != nil {
-		q.resource.id, q.resource.properties.source = id.String(), recordObject(q.record).source
+	q.record, err = kind.Find(tx, id)
+	if q.record != nil {
+		q.resource.id = id.String()
+		q.resource.properties.source = recordObject(q.record).source
 		if place := q.record.Place(); place != (access.Place{}) {
 			q.context.source = placeObject(tx.Organization(), place).source
 		}
@@ -141,7 +145,9 @@ var reasonOf = map[Effect]Reason{Allow: byRule, Deny: policyDenied, RequireAppro
 func (r ruling) decision() Decision {
 	d := because(reasonOf[r.effect])
 	g := r.grounds[0]
-	d.Context.PolicyID, d.Context.PolicyName, d.Context.Rule = g.PolicyID, g.PolicyName, g.Rule
+	d.Context.PolicyID = g.PolicyID
+	d.Context.PolicyName = g.PolicyName
+	d.Context.Rule = g.Rule
 	if r.failure != nil {
 		d.Context.Failure = describe(r.failure)
 	}

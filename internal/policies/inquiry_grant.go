@@ -29,7 +29,7 @@ func (s *Service) permissionFor(action string) access.Permission {
 	return access.Permission{}
 }
 
-func edgeOf(kind *gate.Description, name string) (fsm.Edge[string], bool) {
+func edgeOf(kind *gate.KindInfo, name string) (fsm.Edge[string], bool) {
 	if kind.Machine == nil {
 		return fsm.Edge[string]{}, false
 	}
@@ -89,7 +89,9 @@ func (q *inquiry) resourceObjects() bool {
 	a := &gate.Action{Verb: gate.Updates, Entry: &trail.Entry{}, Resource: q.record}
 	_, event, _ := strings.Cut(q.action.id, ".")
 	if edge, ok := edgeOf(q.kind, event); ok {
-		a.Verb, a.Entry.TransitionName, a.Entry.ToState = gate.Moves, &edge.Name, &edge.To
+		a.Verb = gate.Moves
+		a.Entry.TransitionName = &edge.Name
+		a.Entry.ToState = &edge.To
 	} else if event == "deleted" {
 		a.Verb = gate.Deletes
 	}

@@ -59,7 +59,9 @@ func (s *Service) askApproval(tx *gate.Tx, p *Policy, move gate.AllowedMove) err
 		return err
 	}
 	e := s.Kind.Entry(p, trail.TransitionSuccess, "policy.approve")
-	e.FromState, e.ToState, e.Rationale = new(string(PendingApproval)), new(string(Active)), move.Entry.Rationale
+	e.FromState = new(string(PendingApproval))
+	e.ToState = new(string(Active))
+	e.Rationale = move.Entry.Rationale
 	e.EntityVersion, e.Changes = new(p.Version+1), trail.Diff(nil, p)
 	delete(e.Changes, "state")
 	id, err := s.Approvals.Ask(tx, approval.Request{

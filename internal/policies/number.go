@@ -50,7 +50,8 @@ var keepingDigits = json.WithUnmarshalers(json.UnmarshalFromFunc(func(dec *jsont
 		return err
 	}
 	rounded, err := strconv.ParseFloat(string(value), 64)
-	if *into = rounded; err != nil || math.Abs(rounded) < longNumber {
+	*into = rounded
+	if err != nil || math.Abs(rounded) < longNumber {
 		return err
 	}
 	if len(value) > longestSpelling {

@@ -46,7 +46,8 @@ func TestAnOrganizationSetsAFloorUnderAPolicysApprovals(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	owner := s.NewOrganization()
-	admin, organization := owner.NewMember("admin"), "/organizations/"+owner.OrganizationID()
+	admin := owner.NewMember("admin")
+	organization := "/organizations/" + owner.OrganizationID()
 	early := "/policies/" + admin.Create("/policies", policy())
 	admin.Move(early, "pending_approval").Want(http.StatusOK)
 
@@ -65,7 +66,8 @@ func TestAnOrganizationSetsAFloorUnderAPolicysApprovals(t *testing.T) {
 func TestAPolicyIsSupersededOnlyByAnotherThatIsActive(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	old, draft := owner.Enact(rule("deny", "", "project.created")), owner.Create("/policies", policy())
+	old := owner.Enact(rule("deny", "", "project.created"))
+	draft := owner.Create("/policies", policy())
 	supersede := func(by string) *apptest.Response {
 		return owner.Post("/policies/"+old+"/transitions", JSON{"to": "superseded", "input": JSON{"superseded_by": by}})
 	}

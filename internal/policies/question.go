@@ -63,7 +63,8 @@ func (o *object) get() (map[string]any, error) {
 func decode(data []byte, err error) (map[string]any, error) {
 	var value any // the decoder is quickest with this
 	if err == nil && len(data) > 0 {
-		if err = json.Unmarshal(data, &value); err == nil && hasLongNumber(value) {
+		err = json.Unmarshal(data, &value)
+		if err == nil && hasLongNumber(value) {
 			value = nil
 			err = json.Unmarshal(data, &value, keepingDigits)
 		}

@@ -25,7 +25,9 @@ func (s *Service) Routes(api *route.API) {
 		Summary: "Ask whether a subject may take an action on a resource", Consumes: map[string]any{"application/json": Evaluation{}},
 	}
 	many := one
-	many.Path, many.ID, many.Summary = evaluationsPath, "evaluate-accesses", "Ask many such questions at once"
+	many.Path = evaluationsPath
+	many.ID = "evaluate-accesses"
+	many.Summary = "Ask many such questions at once"
 	many.Costly = true
 	many.Consumes = map[string]any{"application/json": Evaluations{}}
 	route.Handle(api, one, s.evaluate)

@@ -78,7 +78,8 @@ func (p Pattern) matches(action string) bool {
 	}
 	action, found := strings.CutPrefix(action, part)
 	for found {
-		if part, rest, open = strings.Cut(rest, "*"); !open {
+		part, rest, open = strings.Cut(rest, "*")
+		if !open {
 			return strings.HasSuffix(action, part)
 		}
 		_, action, found = strings.Cut(action, part)

@@ -42,7 +42,9 @@ func (b *rulebook) add(rule *compiledRule) {
 		index, lengths := b.byBeginning, &b.beginnings
 		key, _, _ := strings.Cut(string(pattern), "*")
 		if key == "" {
-			index, lengths, key = b.byEnding, &b.endings, string(pattern[strings.LastIndexByte(string(pattern), '*')+1:])
+			index = b.byEnding
+			lengths = &b.endings
+			key = string(pattern[strings.LastIndexByte(string(pattern), '*')+1:])
 		}
 		index[key] = append(index[key], len(b.rules))
 		if !slices.Contains(*lengths, len(key)) {
@@ -110,7 +112,9 @@ func decide(rules []*compiledRule, q *question, outside bool) (r ruling) {
 			if r.effect == Allow {
 				r.grounds = nil
 			}
-			r.effect, r.grounds, r.requirements = RequireApproval, append(r.grounds, rule.ground), r.requirements.And(rule.requirements())
+			r.effect = RequireApproval
+			r.grounds = append(r.grounds, rule.ground)
+			r.requirements = r.requirements.And(rule.requirements())
 		}
 	}
 	return r

@@ -77,13 +77,20 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 func (s *Service) Create(ctx context.Context, in NewPolicy) (*Policy, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Policy, error) {
 		return s.Kind.ForCaller(ctx).Create(tx, func(p *Policy) error {
-			p.Name, p.Description, p.PolicyType, p.OwnerID = in.Name, in.Description, in.PolicyType, tx.Caller.ID
-			p.Scope, p.Rules, p.EngineType, p.Approval = in.Scope, in.Rules, CEL, in.Approval
+			p.Name = in.Name
+			p.Description = in.Description
+			p.PolicyType = in.PolicyType
+			p.OwnerID = tx.Caller.ID
+			p.Scope = in.Scope
+			p.Rules = in.Rules
+			p.EngineType = CEL
+			p.Approval = in.Approval
 			if in.OwnerID != nil {
 				p.OwnerID = *in.OwnerID
 			}
 			if p.Scope.Type == "" {
-				if p.Scope.Type = OfOrganization; tx.Caller.Operator {
+				p.Scope.Type = OfOrganization
+				if tx.Caller.Operator {
 					p.Scope.Type = Global
 				}
 			}

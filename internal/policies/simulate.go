@@ -116,7 +116,8 @@ func outcomeOf(rules []*compiledRule, q *inquiry) (o Outcome) {
 		}
 	}
 	if r := decide(settled, &q.question, q.outside); r.effect != "" {
-		if o.Effect, o.Rule = &r.effect, &r.grounds[0].Rule; r.effect == RequireApproval {
+		o.Effect, o.Rule = &r.effect, &r.grounds[0].Rule
+		if r.effect == RequireApproval {
 			o.Approval = &r.requirements
 		}
 	}

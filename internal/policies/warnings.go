@@ -21,7 +21,8 @@ func (s *Service) warn(tx *gate.Tx, policies []*Policy) error {
 		return err
 	}
 	for _, p := range policies {
-		if p.Warnings = nil; p.State == Archived || p.State == Superseded {
+		p.Warnings = nil
+		if p.State == Archived || p.State == Superseded {
 			continue
 		}
 		r := review{Service: s, names: names, global: p.Scope.Type == Global}

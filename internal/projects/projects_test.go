@@ -59,7 +59,9 @@ func TestAProjectMovesOnlyAlongItsMachine(t *testing.T) {
 func TestAProjectAndWhatHangsFromItAreSeenOnlyByItsPeople(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	maker, stranger, admin := s.Owner.NewMember("member"), s.Owner.NewMember("member"), s.Owner.NewMember("admin")
+	maker := s.Owner.NewMember("member")
+	stranger := s.Owner.NewMember("member")
+	admin := s.Owner.NewMember("admin")
 	project := maker.Create("/projects", JSON{"name": "Secret"})
 	other := admin.Create("/projects", JSON{"name": "Other"})
 	const entity = "/entity-states/lab/sample/1"
@@ -168,7 +170,8 @@ func TestPagingShowsEachRowOnceWhileOthersAreInserted(t *testing.T) {
 	for cursor := ""; ; {
 		page := s.Owner.Get("/projects?limit=7&cursor=" + cursor).Want(http.StatusOK)
 		seen = append(seen, page.Texts("items.#.id")...)
-		if cursor = page.Text("next_cursor"); cursor == "" {
+		cursor = page.Text("next_cursor")
+		if cursor == "" {
 			break
 		}
 		s.Owner.Create("/projects", JSON{"name": "Same", "slug": apptest.Unique("late")})

@@ -47,8 +47,13 @@ func (s *Service) Create(ctx context.Context, in NewProject) (*Project, error) {
 				return err
 			}
 			p.Slug = text.SlugOr(in.Slug, in.Name)
-			p.WorkspaceID, p.Name, p.Description = place.Workspace, in.Name, in.Description
-			p.Settings, p.ExtraData, p.RepoPath, p.RepoURL = in.Settings, in.ExtraData, in.RepoPath, in.RepoURL
+			p.WorkspaceID = place.Workspace
+			p.Name = in.Name
+			p.Description = in.Description
+			p.Settings = in.Settings
+			p.ExtraData = in.ExtraData
+			p.RepoPath = in.RepoPath
+			p.RepoURL = in.RepoURL
 			p.OwnerID, p.TeamIDs = tx.Caller.ID, in.TeamIDs
 			if in.OwnerID != nil {
 				p.OwnerID = *in.OwnerID

@@ -50,7 +50,9 @@ func (c *Catalog) Create(ctx context.Context, in NewService) (*Service, error) {
 				return err
 			}
 			s.Slug = text.SlugOr(in.Slug, in.Name)
-			s.WorkspaceID, s.Name, s.Routing = place.Workspace, in.Name, in.Routing
+			s.WorkspaceID = place.Workspace
+			s.Name = in.Name
+			s.Routing = in.Routing
 			return c.checkRouting(tx, in.Routing)
 		})
 	})

@@ -39,7 +39,8 @@ func TestOnlyAServiceThatNothingNamesIsDeleted(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	keyed, _ := owner.NewService()
-	used, unused := owner.Create("/services", JSON{"name": "Used"}), owner.Create("/services", JSON{"name": "Unused"})
+	used := owner.Create("/services", JSON{"name": "Used"})
+	unused := owner.Create("/services", JSON{"name": "Unused"})
 	owner.NewIncident(used)
 	for _, id := range []string{keyed, used} {
 		assert.Contains(t, owner.Delete("/services/"+id).Refused(http.StatusConflict, "in_use").Text("detail"), "Archive it")

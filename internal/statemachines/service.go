@@ -57,7 +57,8 @@ func (s *Service) Put(ctx context.Context, key text.Key, d Definition) (rest.Put
 		}
 		tx.SQL.Lock("state machine", tx.Organization().String(), string(key))
 		put.Value, err = s.kind.Update(tx, key, define)
-		if put.Created = fault.NotFound.Matches(err); put.Created {
+		put.Created = fault.NotFound.Matches(err)
+		if put.Created {
 			put.Value, err = s.kind.Create(tx, define)
 		}
 		return put, err

@@ -30,7 +30,9 @@ func (s *Service) Create(ctx context.Context, in NewTenant) (*Tenant, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Tenant, error) {
 		return s.Kind.Create(tx, func(t *Tenant) error {
 			place, err := s.places.Resolve(tx, in.WorkspaceID, nil, nil)
-			t.WorkspaceID, t.Name, t.ExternalID = place.Workspace, in.Name, in.ExternalID
+			t.WorkspaceID = place.Workspace
+			t.Name = in.Name
+			t.ExternalID = in.ExternalID
 			return err
 		})
 	})

@@ -30,7 +30,8 @@ func TestAPolicyHoldsInItsUnitAndBelowRightAfterEveryMove(t *testing.T) {
 	bound := func() (bound []bool) {
 		for _, member := range []*apptest.Client{ana, ben} {
 			answer := member.Post("/projects", JSON{"name": apptest.Unique("project")})
-			if bound = append(bound, answer.Status != http.StatusCreated); answer.Status != http.StatusCreated {
+			bound = append(bound, answer.Status != http.StatusCreated)
+			if answer.Status != http.StatusCreated {
 				answer.Refused(http.StatusForbidden, "policy_denied")
 			}
 		}

@@ -48,8 +48,12 @@ func NewService(g *gate.Gate, people People, locations refs.Locator) *Service {
 func (s *Service) Create(ctx context.Context, in NewUnit) (*Unit, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Unit, error) {
 		return s.kind.Create(tx, func(u *Unit) error {
-			u.Name, u.UnitType, u.ParentID = in.Name, in.UnitType, in.ParentID
-			u.Members, u.LocationIDs, u.PrimaryLocationID = in.Members, in.LocationIDs, in.PrimaryLocationID
+			u.Name = in.Name
+			u.UnitType = in.UnitType
+			u.ParentID = in.ParentID
+			u.Members = in.Members
+			u.LocationIDs = in.LocationIDs
+			u.PrimaryLocationID = in.PrimaryLocationID
 			if err := s.checkPlace(tx, &Unit{}, u); err != nil || len(u.Members) == 0 {
 				return err
 			}

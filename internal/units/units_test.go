@@ -83,7 +83,9 @@ func TestMembersAreAddedChangedAndRemovedOneAtATime(t *testing.T) {
 func TestAManagerDoesNotRankBelowAReport(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	unit, ana, ben := owner.NewUnit(""), owner.NewPerson(), owner.NewPerson()
+	unit := owner.NewUnit("")
+	ana := owner.NewPerson()
+	ben := owner.NewPerson()
 	set := func(anas, bens []JSON) *apptest.Response {
 		return owner.Patch("/units/"+unit, JSON{"members": []JSON{{"person_id": ana, "roles": anas}, {"person_id": ben, "roles": bens}}})
 	}
@@ -104,7 +106,9 @@ func TestAManagerDoesNotRankBelowAReport(t *testing.T) {
 func TestRanksInADissolvedUnitNoLongerCount(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	unit, ana, ben := owner.NewUnit(""), owner.NewPerson(), owner.NewPerson()
+	unit := owner.NewUnit("")
+	ana := owner.NewPerson()
+	ben := owner.NewPerson()
 	former := "/units/" + owner.Create("/units", JSON{"name": "Former", "unit_type": "team", "members": []JSON{
 		{"person_id": ana, "roles": role("intern", false)}, {"person_id": ben, "roles": role("senior", false)},
 	}})
@@ -117,7 +121,9 @@ func TestRanksInADissolvedUnitNoLongerCount(t *testing.T) {
 func TestThePrimaryLocationIsOneOfAUnits(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	id, here, there := owner.NewUnit(""), owner.NewLocation(0, 0), owner.NewLocation(1, 1)
+	id := owner.NewUnit("")
+	here := owner.NewLocation(0, 0)
+	there := owner.NewLocation(1, 1)
 	unit := "/units/" + id
 	owner.Patch(unit, JSON{"primary_location_id": here}).Invalid("primary_location_id")
 	owner.Patch(unit, JSON{"location_ids": []string{here, uuid.NewString()}}).Invalid("location_ids[1]")

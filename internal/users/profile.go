@@ -54,7 +54,7 @@ func (s *Service) UpdateProfile(ctx context.Context, in ProfileUpdate) (*Profile
 			return nil, err
 		}
 	}
-	_, err := gate.Write(gate.In(ctx, postgres.Platform), s.gate, func(tx *gate.Tx) (*User, error) {
+	_, err := gate.Write(gate.InOrganization(ctx, postgres.Platform), s.gate, func(tx *gate.Tx) (*User, error) {
 		return s.own.Update(tx, caller.ID, func(u *User) error {
 			in.Name.Apply(&u.Name)
 			in.AvatarURL.Apply(&u.AvatarURL)

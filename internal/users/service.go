@@ -160,7 +160,10 @@ func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*User, error) {
 // Register makes the account of someone whose invitation has been checked, who is the actor from here on.
 func (s *Service) Register(tx *gate.Tx, email text.Email, name *text.Name, passwordHash string, verified bool) (uuid.UUID, error) {
 	return s.create(tx, func(u *User) {
-		u.Email, u.Name, u.PasswordHash, u.EmailVerified = email, name, &passwordHash, verified
+		u.Email = email
+		u.Name = name
+		u.PasswordHash = &passwordHash
+		u.EmailVerified = verified
 		tx.Actor = u.actor()
 	})
 }
@@ -168,7 +171,10 @@ func (s *Service) Register(tx *gate.Tx, email text.Email, name *text.Name, passw
 // RegisterOperator makes the first account of an installation.
 func (s *Service) RegisterOperator(tx *gate.Tx, email text.Email, passwordHash string) (uuid.UUID, error) {
 	return s.create(tx, func(u *User) {
-		u.Email, u.PasswordHash, u.EmailVerified, u.IsSuperuser = email, &passwordHash, true, true
+		u.Email = email
+		u.PasswordHash = &passwordHash
+		u.EmailVerified = true
+		u.IsSuperuser = true
 	})
 }
 

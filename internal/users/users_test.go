@@ -212,7 +212,8 @@ func TestTheProfileDescribesTheResolvedOrganization(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	member := s.Owner.NewMember("member")
-	mine, hidden := member.Create("/projects", JSON{"name": "Mine"}), s.Owner.Create("/projects", JSON{"name": "Hidden"})
+	mine := member.Create("/projects", JSON{"name": "Mine"})
+	hidden := s.Owner.Create("/projects", JSON{"name": "Hidden"})
 
 	member.Patch("/me", JSON{"name": "Lost", "active_project_id": hidden}).Invalid("active_project_id")
 	member.Patch("/me", JSON{"email": "other@example.com"}).Invalid("email")

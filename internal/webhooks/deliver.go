@@ -99,7 +99,8 @@ func (s *Service) attempt(ctx context.Context, w *Webhook, d *Delivery, entry *t
 		s.largeSends.ReleaseN(organization, spare)
 		reserved -= spare
 	}
-	if outcome = m.send(ctx, s.client); outcome.StatusCode == nil {
+	outcome = m.send(ctx, s.client)
+	if outcome.StatusCode == nil {
 		return outcome, ctx.Err() // our own shutdown is no failure of the receiver's
 	}
 	return outcome, nil

@@ -77,17 +77,22 @@ func (d *Delivery) ping() bool { return d.Position == nil }
 // settle applies an attempt's outcome.
 func (d *Delivery) settle(a DeliveryAttempt, now time.Time) {
 	d.Attempts = append(d.Attempts[max(0, len(d.Attempts)+1-keptAttempts):], a)
-	d.Status, d.NextAttemptAt, d.ExpiresAt = Succeeded, nil, new(now.Add(deliveryLife))
+	d.Status = Succeeded
+	d.NextAttemptAt = nil
+	d.ExpiresAt = new(now.Add(deliveryLife))
 	if a.succeeded() {
 		return
 	}
-	if d.Failures++; a.gone() || d.ping() || d.Failures > len(backoff) {
+	d.Failures++
+	if a.gone() || d.ping() || d.Failures > len(backoff) {
 		d.Status = Failed
 		return
 	}
 	// The spread keeps all that failed in one outage from coming back at once.
 	wait := backoff[d.Failures-1]
-	d.Status, d.NextAttemptAt, d.ExpiresAt = Pending, new(now.Add(wait+rand.N(wait/10))), nil
+	d.Status = Pending
+	d.NextAttemptAt = new(now.Add(wait + rand.N(wait/10)))
+	d.ExpiresAt = nil
 }
 
 // DeliveryFilter narrows a webhook's deliveries.

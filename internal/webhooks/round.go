@@ -38,7 +38,8 @@ type round struct {
 func (s *Service) startRound(ctx context.Context, webhook uuid.UUID) (*round, error) {
 	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (r *round, err error) {
 		r = &round{service: s}
-		if r.due, err = findDue(tx.SQL, webhook, tx.Now(), largestRound); len(r.due) > 0 {
+		r.due, err = findDue(tx.SQL, webhook, tx.Now(), largestRound)
+		if len(r.due) > 0 {
 			r.entries, err = findSmallEntries(tx.SQL, r.due)
 		}
 		return r, err
@@ -121,7 +122,8 @@ func (r *round) sync(ctx context.Context) (_ *Webhook, err error) {
 	if err := r.store(ctx); err != nil {
 		return nil, err
 	}
-	if r.webhook, err = r.service.kind.Get(ctx, r.due[0].WebhookID); err == nil {
+	r.webhook, err = r.service.kind.Get(ctx, r.due[0].WebhookID)
+	if err == nil {
 		r.synced = now
 	}
 	return r.webhook, err
@@ -136,7 +138,8 @@ func (r *round) storeSuccesses(ctx context.Context) error {
 // store needs the round's lock. What a crash keeps from being stored is sent again, under the same id.
 func (r *round) store(ctx context.Context) error {
 	succeeded := r.succeeded
-	if r.succeeded = nil; len(succeeded) == 0 {
+	r.succeeded = nil
+	if len(succeeded) == 0 {
 		return nil
 	}
 	return r.service.gate.WriteUnaudited(context.WithoutCancel(ctx), gate.CallerOf(ctx).Organization, func(tx *postgres.Tx) error {

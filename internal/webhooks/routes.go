@@ -22,7 +22,9 @@ func (s *Service) Routes(api *route.API) {
 	// exporting describes an operation that makes events go somewhere, or shows which did.
 	exporting := func(method, suffix, id, summary string, status int) route.Op {
 		op := hooks.One(method, suffix, "", summary)
-		op.ID, op.Status, op.Description = id, status, "The caller must also hold `audit:export`."
+		op.ID = id
+		op.Status = status
+		op.Description = "The caller must also hold `audit:export`."
 		return op
 	}
 	create := exporting(http.MethodPost, "", "create-webhook", "Create %s", http.StatusCreated)

@@ -68,7 +68,10 @@ func (s *Service) Create(ctx context.Context, in NewWebhook) (*IssuedWebhook, er
 			if count >= mostWebhooks {
 				return tooManyWebhooks.New("An organization can have %d webhooks. Delete one first.", mostWebhooks)
 			}
-			w.URL, w.Description, w.EventNames, secret = in.URL, in.Description, in.EventNames, s.newSecret(w)
+			w.URL = in.URL
+			w.Description = in.Description
+			w.EventNames = in.EventNames
+			secret = s.newSecret(w)
 			w.NextPosition, err = ledger.Size(tx.SQL)
 			return err
 		})
@@ -94,7 +97,8 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in WebhookUpdate) (*
 			before := w.URL
 			in.Description.Apply(&w.Description)
 			in.EventNames.Apply(&w.EventNames)
-			if in.URL.Apply(&w.URL); w.URL == before {
+			in.URL.Apply(&w.URL)
+			if w.URL == before {
 				return nil
 			}
 			if w.RetryAfter != nil { // that was another receiver's wish
@@ -116,7 +120,9 @@ func (s *Service) Rotate(ctx context.Context, id uuid.UUID, in SecretRotation) (
 		var secret string
 		rotated, err := s.kind.Update(tx, id, func(w *Webhook) error {
 			now := tx.Now()
-			w.SecretRotatedAt, w.PreviousSecret, w.PreviousSecretExpiresAt = &now, nil, nil
+			w.SecretRotatedAt = &now
+			w.PreviousSecret = nil
+			w.PreviousSecretExpiresAt = nil
 			if grace > 0 {
 				w.PreviousSecret, w.PreviousSecretExpiresAt = w.Secret, new(now.Add(grace))
 			}

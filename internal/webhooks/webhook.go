@@ -76,7 +76,8 @@ func (p *Pattern) UnmarshalText(data []byte) error {
 	if name.UnmarshalText([]byte(stem)) != nil {
 		return errors.New(`must be an event's name such as "project.kill", a beginning such as "project.*", or "*"`)
 	}
-	if *p = Pattern(name); open {
+	*p = Pattern(name)
+	if open {
 		*p += ".*"
 	}
 	return nil

@@ -32,7 +32,7 @@ type attempt struct {
 	action   definition.Action
 	resolved definition.Resolved
 
-	turn *turn
+	turn *lockedRun
 }
 
 var (
@@ -84,7 +84,7 @@ func (a *attempt) refused(tx *gate.Tx, refusal *fault.Error) error {
 
 // claimTurn locks the run, and makes sure that this attempt is still what it needs. That is why no effect comes twice.
 func (a *attempt) claimTurn(tx *gate.Tx) (err error) {
-	if a.turn, err = a.takeTurn(tx, a.run); err != nil {
+	if a.turn, err = a.lockRun(tx, a.run); err != nil {
 		return err
 	}
 	e := a.turn.execution(a.position)
@@ -179,7 +179,8 @@ func (a *attempt) startChild(tx *gate.Tx) (err error) {
 		})
 	} else {
 		var undoing bool
-		if undoing, err = a.undoing(tx); err == nil {
+		undoing, err = a.undoing(tx)
+		if err == nil {
 			child, err = a.start(tx, NewWorkflowRun{a.action.Workflow, a.resolved.Move.Input, &run.WorkspaceID, run.ProjectID}, run, undoing)
 		}
 	}
@@ -209,9 +210,13 @@ func (a *attempt) openTask(tx *gate.Tx) error {
 		return err
 	}
 	task, err := a.tasks.For(WriteRuns).Create(tx, func(t *Task) error {
-		t.RunID, t.Workflow, t.StepID = run.ID, run.Workflow, run.Progress[a.step].ID
+		t.RunID = run.ID
+		t.Workflow = run.Workflow
+		t.StepID = run.Progress[a.step].ID
 		t.Title, t.Description = a.resolved.Title, text.OrNil(a.resolved.Description)
-		t.AssigneeID, t.RequestedBy, t.DueAt = assignee, run.StartedBy, cmp.Or(a.resolved.DueAt, later(t.CreatedAt, a.action.DueSeconds))
+		t.AssigneeID = assignee
+		t.RequestedBy = run.StartedBy
+		t.DueAt = cmp.Or(a.resolved.DueAt, later(t.CreatedAt, a.action.DueSeconds))
 		return nil
 	})
 	if err == nil {
@@ -234,7 +239,8 @@ func (a *attempt) assignee(tx *gate.Tx) (_ uuid.UUID, err error) {
 			return uuid.Nil, noAssignee.New("Nobody holds the task's role slot.")
 		}
 	}
-	if _, err = a.Callers.Locate(tx, "assignee", *id); fault.ValidationFailed.Matches(err) {
+	_, err = a.Callers.Locate(tx, "assignee", *id)
+	if fault.ValidationFailed.Matches(err) {
 		err = noAssignee.New("The task is for %s, who is no member, and no agent or key that can still act. For an agent's key, name the agent.", *id)
 	}
 	return *id, err

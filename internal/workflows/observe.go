@@ -11,7 +11,7 @@ import (
 )
 
 // observe looks at what a step waits for. An outcome counts before a timeout, so none is lost to a server that was down.
-func (t *turn) observe(p position) (err error) {
+func (t *lockedRun) observe(p position) (err error) {
 	e := t.execution(p)
 	if e.State != StepWaiting {
 		return nil
@@ -32,7 +32,7 @@ func (t *turn) observe(p position) (err error) {
 	return t.timeOut(p, e)
 }
 
-func (t *turn) observeTask(p position, e *Execution) error {
+func (t *lockedRun) observeTask(p position, e *Execution) error {
 	task, err := t.tasks.Lock(t.tx, *e.TaskID)
 	if err != nil {
 		return err
@@ -51,7 +51,7 @@ func (t *turn) observeTask(p position, e *Execution) error {
 	return nil
 }
 
-func (t *turn) observeChild(p position, e *Execution) error {
+func (t *lockedRun) observeChild(p position, e *Execution) error {
 	child, err := t.runs.Find(t.tx, *e.RunID)
 	switch {
 	case err != nil:
@@ -85,7 +85,7 @@ func (r *WorkflowRun) veto() string {
 	return ""
 }
 
-func (t *turn) observeApproval(p position, e *Execution) error {
+func (t *lockedRun) observeApproval(p position, e *Execution) error {
 	verdict, err := t.Approvals.Verdict(t.tx, *e.ApprovalID)
 	switch own := e.Type == definition.Approval; {
 	case err != nil || verdict.Pending:
@@ -103,7 +103,7 @@ func (t *turn) observeApproval(p position, e *Execution) error {
 }
 
 // timeOut fails an attempt. That of a child run fails only once the child has been undone, and loses its timer until then.
-func (t *turn) timeOut(p position, e *Execution) error {
+func (t *lockedRun) timeOut(p position, e *Execution) error {
 	released, err := t.release(e, codeTimeout)
 	if released {
 		t.fail(p, codeTimeout, t.tookTooLong(p))
@@ -114,12 +114,12 @@ func (t *turn) timeOut(p position, e *Execution) error {
 	return err
 }
 
-func (t *turn) tookTooLong(p position) string {
+func (t *lockedRun) tookTooLong(p position) string {
 	return fmt.Sprintf("It did not complete within %d seconds.", t.action(p).TimeoutSeconds)
 }
 
 // release lets go of what a step under way has opened. It reports false for a child run, which ends in its own time, with the given code.
-func (t *turn) release(e *Execution, code string) (released bool, err error) {
+func (t *lockedRun) release(e *Execution, code string) (released bool, err error) {
 	switch {
 	case e.State == StepRetrying:
 	case e.TaskID != nil:

@@ -71,7 +71,8 @@ func (p *planner) plan(key text.Key, given jsonx.Object, depth int) ([]StepProgr
 }
 
 func (p *planner) execution(place string, a definition.Action, input *definition.Input, depth int) (*Execution, error) {
-	if p.actions++; p.actions > mostActions {
+	p.actions++
+	if p.actions > mostActions {
 		return nil, fault.Invalid("workflow", "has more than %d steps and compensations, counting those of its children", mostActions)
 	}
 	resolved, err := a.Resolve(place, input)

@@ -51,7 +51,9 @@ func TestAStarterWhoLosesTheirRightsCanDoNothingMoreNotEvenUndo(t *testing.T) {
 	s := newShop(t)
 	workflow := s.define(s.light("a"), with(task("hold", "a"), JSON{"assignee": s.admin.ID}), s.light("b", "hold"))
 	scopes := []string{"workflow_runs:write", "entity_states:write"}
-	lowered, removed, disabled := s.Owner.NewMember("member"), s.Owner.NewMember("member"), s.Owner.NewMember("member")
+	lowered := s.Owner.NewMember("member")
+	removed := s.Owner.NewMember("member")
+	disabled := s.Owner.NewMember("member")
 	revoked, narrowed := s.Owner.NewKey(scopes...), s.Owner.NewKey(scopes...)
 	agent := s.Owner.NewAgent(scopes...)
 
@@ -161,7 +163,8 @@ func TestRunsThatMakeTheSameMoveHaveAnApprovalEach(t *testing.T) {
 
 	s.Owner.Enact(apptest.Needing(JSON{"minimum_approvals": 1}, "entity_state.transition"))
 	byHand := s.admin.Move(lamp+"a", "on").Held()
-	one, other := s.start(s.admin, workflow, JSON{"id": "a"}), s.start(s.admin, workflow, JSON{"id": "a"})
+	one := s.start(s.admin, workflow, JSON{"id": "a"})
+	other := s.start(s.admin, workflow, JSON{"id": "a"})
 	s.admin.Move(one, "compensating").Want(http.StatusOK)
 	s.advance(0)
 	s.admin.Get(other).Has(states("running", "waiting"))

@@ -120,7 +120,9 @@ func (r *WorkflowRun) Permit(caller *access.Caller, a *gate.Action) error {
 // A compensation, and whatever else a caller does to a run, helps to wind it up, which a closed project must not stop.
 func (r *WorkflowRun) Describe(a *gate.Action) {
 	if a.Verb == gate.Creates {
-		a.Input, a.Terms, a.Final = r.GivenInput, r.Pinned, r.undoing
+		a.Input = r.GivenInput
+		a.Terms = r.Pinned
+		a.Final = r.undoing
 	} else {
 		a.Final = true
 	}
@@ -148,7 +150,9 @@ func (r *WorkflowRun) show(details bool) {
 }
 
 func (e Execution) withheld() Execution {
-	e.Title, e.Target, e.To = nil, nil, nil
+	e.Title = nil
+	e.Target = nil
+	e.To = nil
 	if e.Error != nil {
 		e.Error = &StepError{Code: e.Error.Code}
 	}

@@ -141,7 +141,8 @@ func TestRetriesBackOffAndATimeoutEndsAnAttempt(t *testing.T) {
 func TestAWaitEndsAtItsTimeUnlessItsTimeoutComesFirst(t *testing.T) {
 	s := newShop(t)
 	workflow := s.define(JSON{"id": "wait", "type": "wait", "until": "${input.at}", "timeout_seconds": 7200})
-	soon, late := s.start(s.admin, workflow, JSON{"at": s.Clock.In(time.Hour)}), s.start(s.admin, workflow, JSON{"at": s.Clock.In(3 * time.Hour)})
+	soon := s.start(s.admin, workflow, JSON{"at": s.Clock.In(time.Hour)})
+	late := s.start(s.admin, workflow, JSON{"at": s.Clock.In(3 * time.Hour)})
 	s.admin.Get(s.start(s.admin, workflow, JSON{"at": "0001-01-01T00:00:00Z"})).Has(JSON{"state": "completed"})
 	s.advance(59 * time.Minute)
 	s.admin.Get(soon).Has(states("running", "waiting"))
@@ -185,7 +186,10 @@ func TestAChildGetsItsInputAndIsUndoneBeforeItsParent(t *testing.T) {
 
 func TestATaskGoesToItsSlotsHolderWhoAloneCanEndIt(t *testing.T) {
 	s := newShop(t)
-	starter, holder, deputy, agency := s.Owner.NewMember("member"), s.Owner.NewMember("member"), s.Owner.NewMember("member"), s.Owner.Agency()
+	starter := s.Owner.NewMember("member")
+	holder := s.Owner.NewMember("member")
+	deputy := s.Owner.NewMember("member")
+	agency := s.Owner.Agency()
 	client, role := agency.NewClient(), agency.RoleID("brand_manager")
 	workflow := s.define(with(task("review"), JSON{"slot": JSON{"client_id": "${input.client}", "role_id": role}}))
 	starter.Get(s.start(starter, workflow, JSON{"client": client})).Has(JSON{"failure.code": "no_assignee"})
@@ -216,7 +220,8 @@ func TestATaskGoesToItsSlotsHolderWhoAloneCanEndIt(t *testing.T) {
 
 func TestWhatCanNeverActIsGivenNoTaskAndNoDocument(t *testing.T) {
 	s := newShop(t)
-	agentsKey, revoked := s.Owner.NewKeyWith(JSON{"agent_id": s.Owner.NewAgent("tasks:write").ID}), s.Owner.NewKey("*")
+	agentsKey := s.Owner.NewKeyWith(JSON{"agent_id": s.Owner.NewAgent("tasks:write").ID})
+	revoked := s.Owner.NewKey("*")
 	s.Owner.Delete("/api-keys/" + revoked.ID).Want(http.StatusNoContent)
 	retired := s.Owner.NewAgent()
 	s.Owner.Move("/agents/"+retired.ID, "decommissioned").Want(http.StatusOK)

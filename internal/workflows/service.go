@@ -105,7 +105,8 @@ func (s *Service) Put(ctx context.Context, key text.Key, d definition.WorkflowDe
 		}
 		lockWorkflows(tx.SQL)
 		put.Value, err = s.workflows.Update(tx, key, define)
-		if put.Created = fault.NotFound.Matches(err); put.Created {
+		put.Created = fault.NotFound.Matches(err)
+		if put.Created {
 			put.Value, err = s.workflows.Create(tx, define)
 		}
 		return put, err

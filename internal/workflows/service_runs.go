@@ -34,18 +34,28 @@ func (s *Service) start(tx *gate.Tx, in NewWorkflowRun, parent *WorkflowRun, und
 		if err != nil {
 			return err
 		}
-		r.WorkspaceID, r.ProjectID, r.undoing = place.Workspace, ids.OrNil(place.Project), undoing
-		r.StartedBy, r.StarterType, r.StarterKey = tx.Caller.ID, tx.Caller.Type, ids.OrNil(tx.Caller.Key)
+		r.WorkspaceID = place.Workspace
+		r.ProjectID = ids.OrNil(place.Project)
+		r.undoing = undoing
+		r.StartedBy = tx.Caller.ID
+		r.StarterType = tx.Caller.Type
+		r.StarterKey = ids.OrNil(tx.Caller.Key)
 		r.CorrelationID = cmp.Or(trace.From(tx.SQL.Context()).CorrelationID, r.ID.String())
-		r.GivenInput, r.InputSHA256 = in.Input, fmt.Sprintf("%x", sha256.Sum256([]byte(cmp.Or(in.Input, "{}"))))
+		r.GivenInput = in.Input
+		r.InputSHA256 = fmt.Sprintf("%x", sha256.Sum256([]byte(cmp.Or(in.Input, "{}"))))
 
 		p := &planner{Service: s, tx: tx, pinned: map[text.Key]pin{}}
 		if parent != nil {
-			r.ParentID, r.Depth, p.targets, p.pinned = &parent.ID, parent.Depth+1, parent.Targets, parent.Pinned
+			r.ParentID = &parent.ID
+			r.Depth = parent.Depth + 1
+			p.targets = parent.Targets
+			p.pinned = parent.Pinned
 		}
 		r.Progress, err = p.plan(in.Workflow, in.Input, r.Depth)
 		r.Targets, r.Pinned = text.Distinct(p.targets), p.pinned
-		r.Workflow, r.WorkflowID, r.WorkflowVersion = in.Workflow, p.pinned[in.Workflow].ID, p.pinned[in.Workflow].Version
+		r.Workflow = in.Workflow
+		r.WorkflowID = p.pinned[in.Workflow].ID
+		r.WorkflowVersion = p.pinned[in.Workflow].Version
 		return err
 	})
 	if err == nil {
@@ -63,7 +73,10 @@ func (s *Service) reverse(tx *gate.Tx, parent, child uuid.UUID) (*WorkflowRun, e
 	run, err := s.runs.Create(tx, func(r *WorkflowRun) error {
 		done.Meta = r.Meta
 		*r = *done
-		r.State, r.Failure, r.ParentID, r.UndoesRunID = Compensating, &RunFailure{Code: cancelled}, &parent, &child
+		r.State = Compensating
+		r.Failure = &RunFailure{Code: cancelled}
+		r.ParentID = &parent
+		r.UndoesRunID = &child
 		return nil
 	})
 	if err == nil {

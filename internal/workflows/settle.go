@@ -20,7 +20,7 @@ func (s *Service) settle(ctx context.Context, id uuid.UUID) (run *WorkflowRun, n
 		if info.Suspended {
 			return nil, gate.ErrSuspended
 		}
-		t, err := s.takeTurn(tx, id)
+		t, err := s.lockRun(tx, id)
 		if err != nil {
 			return nil, err
 		}
@@ -35,7 +35,7 @@ func (s *Service) settle(ctx context.Context, id uuid.UUID) (run *WorkflowRun, n
 }
 
 // settle goes on until nothing more changes.
-func (t *turn) settle() error {
+func (t *lockedRun) settle() error {
 	for !t.run.State.ended() {
 		changed, state := t.changed, t.run.State
 		t.changed = false
@@ -50,14 +50,15 @@ func (t *turn) settle() error {
 		}
 		err := proceed()
 		settled := !t.changed && state == t.run.State
-		if t.changed = t.changed || changed; settled || err != nil {
+		t.changed = t.changed || changed
+		if settled || err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (t *turn) goForward() error {
+func (t *lockedRun) goForward() error {
 	steps, completed := t.run.Progress, map[text.Key]bool{}
 	for _, step := range steps {
 		if step.State == StepFailed {
@@ -81,13 +82,13 @@ func (t *turn) goForward() error {
 	return nil
 }
 
-func (t *turn) retryIsDue(e *Execution) bool {
+func (t *lockedRun) retryIsDue(e *Execution) bool {
 	return e.State == StepRetrying && !t.tx.Now().Before(*e.ResumeAt)
 }
 
 // goBack stops what is under way, and then undoes the steps that completed, latest first and one at a time.
 // It stops at one that cannot be undone, because those before it may be what keeps its effect safe.
-func (t *turn) goBack() error {
+func (t *lockedRun) goBack() error {
 	if stopped, err := t.stopSteps(); !stopped || err != nil {
 		return err
 	}
@@ -114,7 +115,7 @@ func (t *turn) goBack() error {
 }
 
 // stopSteps reports false while a child run is still undoing its own steps.
-func (t *turn) stopSteps() (stopped bool, err error) {
+func (t *lockedRun) stopSteps() (stopped bool, err error) {
 	stopped = true
 	for p, e := range t.run.executions() {
 		switch {
@@ -127,7 +128,8 @@ func (t *turn) stopSteps() (stopped bool, err error) {
 			if err != nil {
 				return false, err
 			}
-			if stopped = stopped && released; released {
+			stopped = stopped && released
+			if released {
 				t.cancel(p)
 			}
 		}
@@ -135,13 +137,15 @@ func (t *turn) stopSteps() (stopped bool, err error) {
 	return stopped, nil
 }
 
-func (t *turn) cancel(p position) {
+func (t *lockedRun) cancel(p position) {
 	e := t.execution(p)
-	e.State, e.FinishedAt, e.ResumeAt = StepCancelled, new(t.now()), nil
+	e.State = StepCancelled
+	e.FinishedAt = new(t.now())
+	e.ResumeAt = nil
 	t.note(p, cancelled)
 }
 
-func (t *turn) nextAttempt() (*attempt, error) {
+func (t *lockedRun) nextAttempt() (*attempt, error) {
 	for p, e := range t.run.executions() {
 		if e.State == StepRunning {
 			resolved, err := t.resolve(p)

@@ -17,7 +17,9 @@ func (s *Server) SignIn(email string) *Client {
 	tokens := s.Anonymous().Post("/auth/login", JSON{"email": email, "password": Password}).Want(http.StatusOK)
 	c := s.Bearer(tokens.Text("access_token"))
 	me := c.Get("/me").Want(http.StatusOK)
-	c.ID, c.Email, c.MembershipID = me.Text("id"), me.Text("email"), me.Text("memberships.0.id")
+	c.ID = me.Text("id")
+	c.Email = me.Text("email")
+	c.MembershipID = me.Text("memberships.0.id")
 	c.RefreshToken = tokens.Text("refresh_token")
 	return c
 }

@@ -54,7 +54,8 @@ func (c *Client) copy(change func(*Client)) *Client {
 // With sets a header, or drops it if value is empty.
 func (c *Client) With(name, value string) *Client {
 	return c.copy(func(c *Client) {
-		if c.header.Del(name); value != "" {
+		c.header.Del(name)
+		if value != "" {
 			c.header.Set(name, value)
 		}
 	})

@@ -80,7 +80,8 @@ func (a *Authenticator) stepAt(offset time.Duration) int64 {
 func (a *Authenticator) Code() string {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if a.step = max(a.step+1, a.stepAt(0)); a.step > a.stepAt(totpStep) {
+	a.step = max(a.step+1, a.stepAt(0))
+	if a.step > a.stepAt(totpStep) {
 		a.client.server.Clock.Advance(totpStep)
 	}
 	return a.codeOf(a.step)
@@ -137,7 +138,8 @@ func (k *SecurityKey) Register(options string) JSON {
 
 // Answer signs the challenge in request options, given as JSON text. The result goes into a body's webauthn.
 func (k *SecurityKey) Answer(options string) JSON {
-	data, client := k.authenticatorData(gjson.Get(options, "rpId").String(), 0), k.clientData("webauthn.get", options)
+	data := k.authenticatorData(gjson.Get(options, "rpId").String(), 0)
+	client := k.clientData("webauthn.get", options)
 	clientHash := sha256.Sum256(client)
 	return k.credential(JSON{
 		"clientDataJSON": base64URL(client), "authenticatorData": base64URL(data),

@@ -56,12 +56,14 @@ func (tap *Tap) relay(server net.Conn, database *pgconn.Config) {
 		defer server.Close()
 		_, _ = io.Copy(server, upstream)
 	}()
-	received, forward := pgproto3.NewBackend(server, io.Discard), pgproto3.NewFrontend(upstream, upstream)
+	received := pgproto3.NewBackend(server, io.Discard)
+	forward := pgproto3.NewFrontend(upstream, upstream)
 	for message, err := received.ReceiveStartupMessage(); err == nil; message, err = received.Receive() {
 		if _, runs := message.(*pgproto3.Execute); runs {
 			tap.statements.Add(1)
 		}
-		if forward.Send(message); forward.Flush() != nil {
+		forward.Send(message)
+		if forward.Flush() != nil {
 			return
 		}
 	}

@@ -40,7 +40,8 @@ func TestAMemberReadsTheDebriefRoutesAndNothingElse(t *testing.T) {
 				body = JSON{"name": "Rocket"}
 			}
 			answer := caller.Agency().Do(op.Method, targets.Replace(path), body)
-			if answers = append(answers, answer); strings.HasPrefix(path, "/debrief/") {
+			answers = append(answers, answer)
+			if strings.HasPrefix(path, "/debrief/") {
 				assert.Contains(t, answer.Want(http.StatusOK).Body, brand)
 			} else {
 				answer.Fails(http.StatusForbidden, "forbidden", "needs the permission")

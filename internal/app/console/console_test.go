@@ -28,7 +28,8 @@ func built() *console.Console {
 }
 
 func get(t *testing.T, c *console.Console, path string, header http.Header) *httptest.ResponseRecorder {
-	request, answer := httptest.NewRequestWithContext(t.Context(), http.MethodGet, path, nil), httptest.NewRecorder()
+	request := httptest.NewRequestWithContext(t.Context(), http.MethodGet, path, nil)
+	answer := httptest.NewRecorder()
 	request.Header = header
 	c.ServeHTTP(answer, request)
 	return answer

@@ -36,7 +36,9 @@ func Install(ctx context.Context, settings *config.Settings) (*app.FirstSignIn, 
 		return nil, err
 	}
 
-	s.handler, s.seal, s.advance = server.Handler(), server.Sealer.Seal, server.Workflows.AdvanceDue
+	s.handler = server.Handler()
+	s.seal = server.Sealer.Seal
+	s.advance = server.Workflows.AdvanceDue
 	s.owner = s.signIn(string(first.Email), string(cmp.Or(first.Password, settings.Password)))
 	for _, chapter := range []func(){
 		s.team, s.secondFactor, s.agency, s.directory, s.projects, s.services, s.pastIncidents,

@@ -25,7 +25,8 @@ func (s *story) governance() {
 		"tools": object{"pay": object{"description": "Add money to a campaign."}, "search": object{"description": "Look up campaigns."}},
 	})
 	s.maya.move("/agents/"+id, "active")
-	buyer, calls := s.maya.newKey(object{"name": "Ad buyer", "agent_id": id}), "/agents/"+id+"/tool-calls"
+	buyer := s.maya.newKey(object{"name": "Ad buyer", "agent_id": id})
+	calls := "/agents/" + id + "/tool-calls"
 	pay := func(amount int) object {
 		return object{"tool": "pay", "input": object{"campaign": "Spring sale", "amount": amount}}
 	}

@@ -20,7 +20,9 @@ func (s *story) team() {
 	owner.call(http.MethodPatch, "/organizations/"+owner.get("/me").Get("organization_id").String(), object{"name": "Larkspur (sample data)"})
 	owner.call(http.MethodPatch, "/me", object{"name": "Sample Admin"})
 	owner.call(http.MethodPatch, frontEnd+"team/"+owner.id, object{"displayName": "Sample Admin"})
-	s.maya, s.jonas, s.priya = s.join("Maya Okafor", "admin"), s.join("Jonas Lindqvist", "member"), s.join("Priya Raman", "member")
+	s.maya = s.join("Maya Okafor", "admin")
+	s.jonas = s.join("Jonas Lindqvist", "member")
+	s.priya = s.join("Priya Raman", "member")
 	s.join("Tomás Ferreira", "read_only")
 
 	s.ids["default"] = owner.get("/workspaces").Get("items.0.id").String()

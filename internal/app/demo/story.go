@@ -65,7 +65,9 @@ func (s *story) signIn(email, password string) *actor {
 }
 
 func (a *actor) take(tokens gjson.Result) {
-	a.token, a.refreshToken, a.refreshed = tokens.Get("access_token").String(), tokens.Get("refresh_token").String(), a.story.now()
+	a.token = tokens.Get("access_token").String()
+	a.refreshToken = tokens.Get("refresh_token").String()
+	a.refreshed = a.story.now()
 }
 
 func (a *actor) credential() string {

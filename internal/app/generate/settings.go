@@ -39,7 +39,9 @@ func settings() []byte {
 	var page bytes.Buffer
 	fmt.Fprintf(&page, "<!-- %s -->\n\n%s", notice, ticks.Replace(aboutSettings))
 	for _, field := range reflect.VisibleFields(reflect.TypeFor[config.Flags]()) {
-		variable, fallback, help := field.Tag.Get("env"), field.Tag.Get("default"), field.Tag.Get("help")
+		variable := field.Tag.Get("env")
+		fallback := field.Tag.Get("default")
+		help := field.Tag.Get("help")
 		if variable == "" {
 			continue
 		}

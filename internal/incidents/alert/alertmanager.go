@@ -97,7 +97,8 @@ func (g *AlertmanagerGroup) setAction(a *Alert) error {
 func (g *AlertmanagerGroup) describe(a *Alert) {
 	active := g.Alerts.active
 	severities := slices.DeleteFunc([]loose{g.Alerts.worst, g.CommonLabels.value.get("severity")}, loose.blank)
-	if a.Severity = Error; len(severities) > 0 {
+	a.Severity = Error
+	if len(severities) > 0 {
 		a.setSeverity("The severity label", slices.MinFunc(severities, moreSevere))
 	}
 	a.setTitle("The title", g.title())

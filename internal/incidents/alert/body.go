@@ -60,7 +60,8 @@ func repair(data []byte) []byte {
 		r, size := utf8.DecodeRune(data)
 		switch {
 		case inText && r == '\\':
-			if size = len(escapeSequence.Find(data)); size == 0 {
+			size = len(escapeSequence.Find(data))
+			if size == 0 {
 				escaped, size = append(escaped, '\\'), 1
 			}
 			escaped = append(escaped, data[:size]...)
@@ -107,7 +108,8 @@ func withoutKeys(s string) jsontext.Token {
 // keep copies a body to the original, in a form that any JSON reader takes.
 func (a *Alert) keep(data []byte) error {
 	kept := bytes.NewBuffer(make([]byte, 0, len(data)+1))
-	dec, enc := jsontext.NewDecoder(bytes.NewBuffer(data), repeatedNames), jsontext.NewEncoder(kept)
+	dec := jsontext.NewDecoder(bytes.NewBuffer(data), repeatedNames)
+	enc := jsontext.NewEncoder(kept)
 	for {
 		if err := a.keepNext(dec, enc); err != nil {
 			return err
@@ -137,7 +139,8 @@ func (a *Alert) keepNext(dec *jsontext.Decoder, enc *jsontext.Encoder) error {
 	if token.Kind() == '"' {
 		token = withoutKeys(token.String())
 	}
-	if err = enc.WriteToken(token); errors.Is(err, jsontext.ErrDuplicateName) {
+	err = enc.WriteToken(token)
+	if errors.Is(err, jsontext.ErrDuplicateName) {
 		a.mend("A name that repeats in its object is kept with a random ending.")
 		return enc.WriteToken(jsontext.String(token.String() + "@" + rand.Text()))
 	}

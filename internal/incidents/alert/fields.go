@@ -65,7 +65,8 @@ func (a *Alert) shorten(field, s string, longest int) string {
 func oneLine(s string) string {
 	var parts []string
 	for part := range strings.FieldsFuncSeq(withoutColours(s), unicode.IsControl) {
-		if part = strings.TrimSpace(part); part != "" {
+		part = strings.TrimSpace(part)
+		if part != "" {
 			parts = append(parts, part)
 		}
 	}
@@ -93,12 +94,14 @@ func (a *Alert) setStart(field string, sent loose) {
 	if !exact {
 		t, known = guessTime(s)
 	}
-	switch t = clock.Normalize(t); {
+	t = clock.Normalize(t)
+	switch {
 	case known && t.IsZero(): // how Go programs write no time
 	case !known || t.Unix() < 0 || t.Year() > 9999:
 		a.mend("%s could not be read as a time, and was left out.", field)
 	default:
-		if a.StartedAt = &t; !exact {
+		a.StartedAt = &t
+		if !exact {
 			a.mend("%s was taken as %s.", field, t.Format(time.RFC3339))
 		}
 	}

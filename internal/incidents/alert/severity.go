@@ -50,7 +50,8 @@ func moreSevere(a, b loose) int {
 }
 
 func (a *Alert) setSeverity(field string, name loose) {
-	if a.Severity = severityOf(name); string(a.Severity) != string(name) {
+	a.Severity = severityOf(name)
+	if string(a.Severity) != string(name) {
 		a.mend("%s was taken as %s.", field, a.Severity)
 	}
 }

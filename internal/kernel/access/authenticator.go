@@ -15,8 +15,8 @@ import (
 	"commandcentral/internal/platform/revision"
 )
 
-// Sources are the domains that know about credentials. Each answers
-// postgres.ErrNoRows for what is not there.
+// Sources are the functions, from several domains, that the authenticator looks credentials up with. Each returns
+// postgres.ErrNoRows if it finds nothing.
 type Sources struct {
 	// Session reports whether the user of a live sign-in is a platform operator.
 	Session      func(tx *postgres.Tx, user, session uuid.UUID) (operator bool, err error)
@@ -33,8 +33,8 @@ type Sources struct {
 	KeyUsed func(ctx context.Context, organization, key uuid.UUID)
 }
 
-// Authenticator turns a credential into a caller. It answers from memory, behind
-// a revision read, so a change of rights holds from the next request on any replica.
+// Authenticator turns a credential into a caller. It caches callers, and reads the current revisions before it uses
+// one, so a change of rights holds from the next request on any replica.
 type Authenticator struct {
 	Sources
 

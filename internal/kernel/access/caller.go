@@ -53,7 +53,7 @@ type Caller struct {
 	Operator bool
 }
 
-// System is the server itself, at work in an organization.
+// System returns the caller for the server's own work in an organization.
 func System(organization uuid.UUID) *Caller {
 	return &Caller{Actor: Actor{Type: ActorSystem}, Organization: organization}
 }
@@ -89,7 +89,7 @@ func (c *Caller) Can(p Permission) bool {
 	}
 }
 
-// In is the same actor at work in another organization, or in none, with no rights of a member.
+// In returns the same actor in another organization, or in none. It has no permissions there.
 func (c *Caller) In(organization uuid.UUID) *Caller {
 	return &Caller{Actor: c.Actor, Session: c.Session, Operator: c.Operator, Organization: organization}
 }

@@ -6,7 +6,7 @@ import (
 	"commandcentral/internal/platform/postgres"
 )
 
-// Member is part of Subjects. It puts a user together from the domains that know of one.
+// Member is the lookup of users for Subjects. It combines the membership, the account and the user's projects.
 func (s *Sources) Member(tx *postgres.Tx, user uuid.UUID) (*Subject, error) {
 	member, err := s.withProjects(tx, user)
 	if err != nil {

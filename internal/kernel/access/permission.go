@@ -11,7 +11,7 @@ import (
 	"commandcentral/internal/platform/jsonx"
 )
 
-// Role is a member's standing in an organization. Each holds all that the ones below it do.
+// Role is a member's level of access in an organization. Each role has all the permissions of the lower ones.
 type Role string
 
 // The roles.
@@ -42,7 +42,7 @@ const (
 	Members Audience = iota
 	// Anyone needs no credential.
 	Anyone
-	// Guests may be signed in, and need not be.
+	// Guests are callers with or without a credential.
 	Guests
 	// Credentials are all users and keys, in whatever organization.
 	Credentials
@@ -56,7 +56,7 @@ const (
 	BoundKeys
 )
 
-// Permission is the right to call some operations.
+// Permission is the right to call some operations. Its Role is the lowest that has it by default.
 type Permission struct {
 	Name        string `json:"name"`
 	Description string `json:"description"`
@@ -66,7 +66,7 @@ type Permission struct {
 	Audience Audience `json:"-"`
 }
 
-// What operations demand that are not for members. None can be granted by name.
+// These are the permissions of operations that are not for an organization's members. None of them can be granted.
 var (
 	Public        = Permission{Name: "public", Audience: Anyone}
 	Guest         = Permission{Name: "public_or_signed_in", Audience: Guests}
@@ -77,12 +77,12 @@ var (
 	BoundKey      = Permission{Name: "service_bound_key", Audience: BoundKeys}
 )
 
-// Reading is a domain's permission to read, which every role holds.
+// Reading makes a domain's permission to read, which every role has.
 func Reading(domain, what string) Permission {
 	return Permission{Name: domain + ":read", Description: "Read " + what + ".", Role: ReadOnly}
 }
 
-// Writing is a domain's permission to write.
+// Writing makes a domain's permission to write, which the role lowest and those above it have.
 func Writing(domain, what string, lowest Role) Permission {
 	return Permission{Name: domain + ":write", Description: "Create and change " + what + ".", Role: lowest}
 }
@@ -108,7 +108,7 @@ func (c Catalog) Add(permissions ...Permission) {
 // Names lists the permissions in order.
 func (c Catalog) Names() []string { return slices.Sorted(maps.Keys(c)) }
 
-// Held lists the permissions that rights amount to.
+// Held lists the names of the permissions that some rights include.
 func (c Catalog) Held(r Rights) []string {
 	return slices.DeleteFunc(c.Names(), func(name string) bool { return !r.Holds(c[name]) })
 }
@@ -131,10 +131,10 @@ func (c Catalog) CheckGrant(holder, granted Rights) error {
 			return fault.Forbidden.New("You cannot grant %s, because you lack it.", name)
 		}
 	}
-	if !holder.Workspaces.Covers(granted.Workspaces) {
+	if !holder.Workspaces.covers(granted.Workspaces) {
 		return fault.Forbidden.New("You are limited to some workspaces, so workspace_ids must name only those.")
 	}
-	if !holder.Projects.Covers(granted.Projects) {
+	if !holder.Projects.covers(granted.Projects) {
 		return fault.Forbidden.New("You see only some projects, so you cannot grant access to others.")
 	}
 	return nil

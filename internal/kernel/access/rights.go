@@ -12,7 +12,7 @@ import (
 type Rights struct {
 	// Role is empty for a key.
 	Role Role
-	// Overrides go over the role. A key's scopes are its overrides.
+	// Overrides grant or deny single permissions, whatever the role. A key's scopes are its overrides.
 	Overrides  map[string]bool
 	Workspaces Limit
 	Projects   Limit
@@ -38,7 +38,7 @@ func (r Rights) Holds(p Permission) bool {
 	return r.Role.AtLeast(p.Role)
 }
 
-// Limited reports whether some workspaces or projects may be out of sight.
+// Limited reports whether the rights are limited to some workspaces or projects.
 func (r Rights) Limited() bool { return r.Workspaces != nil || r.Projects != nil }
 
 // Sees reports whether a place is within the limits.
@@ -46,7 +46,7 @@ func (r Rights) Sees(place Place) bool {
 	return r.Workspaces.Allows(place.Workspace) && r.Projects.Allows(place.Project)
 }
 
-// Place is where in its organization a resource is. A zero id means in none.
+// Place is where a resource is within its organization, which decides who sees it. A zero id means that it is in none.
 type Place struct {
 	Workspace uuid.UUID `json:"workspace,omitzero"`
 	Project   uuid.UUID `json:"project,omitzero"`
@@ -64,8 +64,8 @@ func (l Limit) Allows(id uuid.UUID) bool {
 	return l == nil || id == uuid.Nil || slices.Contains(l, id)
 }
 
-// Covers reports whether l allows all that other does.
-func (l Limit) Covers(other Limit) bool {
+// covers reports whether l allows all that other does.
+func (l Limit) covers(other Limit) bool {
 	if other == nil {
 		return l == nil
 	}

@@ -18,7 +18,7 @@ type Subject struct {
 	Active bool
 	// Since is when it joined the organization.
 	Since time.Time
-	// Sponsor answers for it: a key's maker, or an agent's owner.
+	// Sponsor is who is responsible for it: the maker of a key, or the owner of an agent.
 	Sponsor uuid.UUID
 	// Actions are granted or denied to an agent by name: its tools, and actions outside the server.
 	Actions map[string]bool
@@ -26,7 +26,8 @@ type Subject struct {
 	Properties jsonx.Object
 }
 
-// Subjects finds one of each type in the transaction's organization, or answers postgres.ErrNoRows.
+// Subjects has a lookup for each type of actor. A lookup reads in the transaction's organization, and returns
+// postgres.ErrNoRows if the actor is not there.
 type Subjects map[ActorType]func(tx *postgres.Tx, id uuid.UUID) (*Subject, error)
 
 // Find returns nil for an actor who is not in the organization.
@@ -42,8 +43,8 @@ func (s Subjects) Find(tx *postgres.Tx, actor Actor) (*Subject, error) {
 	return subject, err
 }
 
-// Behind lists some ids, their sponsors, the sponsors of those, and so on.
-func (s Subjects) Behind(tx *postgres.Tx, ids ...uuid.UUID) ([]uuid.UUID, error) {
+// WithSponsors lists some ids, their sponsors, the sponsors of those, and so on.
+func (s Subjects) WithSponsors(tx *postgres.Tx, ids ...uuid.UUID) ([]uuid.UUID, error) {
 	var found []uuid.UUID
 	for _, id := range ids {
 		for id != uuid.Nil && !slices.Contains(found, id) {

@@ -76,7 +76,9 @@ func (a *Authenticator) user(ctx context.Context, user, sessionID uuid.UUID, nam
 	if err != nil {
 		return nil, nil, err
 	}
-	caller.Organization, caller.Suspended, caller.Rights = organization, member.Suspended, member.Rights
+	caller.Organization = organization
+	caller.Suspended = member.Suspended
+	caller.Rights = member.Rights
 	return &caller, revisions, nil
 }
 

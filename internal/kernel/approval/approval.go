@@ -42,7 +42,7 @@ func (r Requirements) Check(tx *gate.Tx, field string, members refs.Locator) err
 	return refs.CheckAdded(tx, members, field+".required_approvers", nil, r.RequiredApprovers)
 }
 
-// None reports whether they are met with nobody's say.
+// None reports whether the requirements ask for nothing.
 func (r Requirements) None() bool {
 	return int(r.MinimumApprovals)+len(r.RequiredApprovers)+len(r.RequiredRoles)+len(r.External) == 0
 }
@@ -82,7 +82,7 @@ type Request struct {
 	Warnings fault.Warnings
 }
 
-// Verdict is how an approval stands.
+// Verdict is the current outcome of an approval.
 type Verdict struct {
 	// Pending says that it may still be met, and Approved that it is, and can be used.
 	// If neither holds, State tells how it ended.
@@ -91,14 +91,13 @@ type Verdict struct {
 	Approvers         int
 }
 
-// Service is what a domain needs to have people approve something of its own. Every change
-// that these make follows from the caller's; see Tx.Cascade.
+// Service opens and uses approvals for another domain. It makes its changes inside gate.Tx.Cascade.
 type Service interface {
 	// Ask opens an approval whose requester is the transaction's caller.
 	Ask(tx *gate.Tx, p Request) (uuid.UUID, error)
-	// Verdict locks an approval, and tells how it stands.
+	// Verdict locks an approval and returns its current outcome.
 	Verdict(tx *gate.Tx, id uuid.UUID) (Verdict, error)
-	// Use spends one that is approved.
+	// Use marks an approved approval as used, so that it cannot be used again.
 	Use(tx *gate.Tx, id uuid.UUID) error
 	// Withdraw ends one that is no longer needed, unless it has ended.
 	Withdraw(tx *gate.Tx, id uuid.UUID) error

@@ -4,6 +4,7 @@ package component
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"reflect"
 	"slices"
@@ -142,7 +143,7 @@ func (c *Set[T]) delete(ctx context.Context, k key) (*Component, error) {
 func (c *Set[T]) Carry(tx *gate.Tx, from uuid.UUID, to *T) error {
 	all, err := componentsOf(tx.SQL, from)
 	if err != nil {
-		return err
+		return fmt.Errorf("read the components to carry over: %w", err)
 	}
 	for _, component := range all {
 		secrets, err := c.unseal(tx, component)

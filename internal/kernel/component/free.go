@@ -2,6 +2,7 @@ package component
 
 import (
 	"bytes"
+	"fmt"
 	"regexp"
 	"strings"
 
@@ -44,7 +45,7 @@ func (f freeComponent[T]) draft(tx *gate.Tx, owner *T, stored *Component, sent j
 	if stored != nil {
 		change.Old = stored.Data
 	} else if n, err := countComponents(tx.SQL, gate.IDOf(owner)); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("count the components: %w", err)
 	} else if n >= mostComponents {
 		return nil, fault.Invalid("type", "would be one more than the %d components that a resource can have", mostComponents)
 	}

@@ -27,5 +27,6 @@ func Mount[T any](c *route.Collection[uuid.UUID, T], components *Set[T]) {
 	route.Handle(c.API, put, components.put)
 	// Which schema applies depends on the path, so the type checks the body and the route only lists them.
 	body := c.API.Spec.Paths[put.Path].Put.RequestBody
-	body.Required, body.Content["application/json"].Schema = true, components.describe(c.API.Spec)
+	body.Required = true
+	body.Content["application/json"].Schema = components.describe(c.API.Spec)
 }

@@ -81,7 +81,7 @@ type Held[C any] struct {
 func (t *Type[T, C]) Of(tx *gate.Tx, owners ...uuid.UUID) (map[uuid.UUID]Held[C], error) {
 	found, err := componentsOfType(tx.SQL, t.Name, owners)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("read %s components: %w", t.Name, err)
 	}
 	held := make(map[uuid.UUID]Held[C], len(found))
 	for _, stored := range found {

@@ -7,19 +7,21 @@ import (
 	"commandcentral/internal/platform/postgres"
 )
 
-// Restricted is a resource that an access control list (ACL) can keep to some users, keys and
-// agents, whatever the others' roles. Its Place has its own id as the ACL, even while it is open to all: what
-// is filed under that place, such as its entries, then follows every later change of the ACL.
+// Restricted is a resource with an access control list (ACL), which can hide it from everyone but some users, keys and
+// agents, whatever the others' roles are.
+//
+// Its Place must have the resource's own id as the ACL, even while the list is nil. Its entries and approvals then
+// carry that id, so a later change of the list applies to them too. In SQL an ACL is called a circle.
 type Restricted interface {
 	Record
-	// ACL lists who alone sees the resource. Nil is everyone who sees its workspace and project.
+	// ACL lists who may see the resource. Nil means everyone who sees its workspace and project.
 	ACL() access.Limit
 }
 
-// Guarded is a resource that has its own say in who may edit, move or delete it.
+// Guarded is a resource that further limits who may update, move or delete it, for example to its owner.
 type Guarded interface {
 	Record
-	// Permit refuses a caller who holds the permission, and still may not take the action.
+	// Permit may refuse a caller who holds the permission.
 	Permit(*access.Caller, *Action) error
 }
 
@@ -41,15 +43,16 @@ func storeACL(tx *postgres.Tx, resource Record) {
 		tx.Organization(), acl, members)
 }
 
-// storeRefusedACL stores the ACL of what the transaction was not allowed to create, which the refusal's entry names.
+// storeRefusedACL stores the ACL of a resource whose creation was refused. The refusal's entry names the resource, and
+// must be hidden as the resource would have been.
 func (tx *Tx) storeRefusedACL(db *postgres.Tx) {
 	if tx.action != nil && tx.action.Verb == Creates {
 		storeACL(db, tx.action.Resource)
 	}
 }
 
-// LinkACL has the ACL of an earlier attempt at a create follow that of the resource which this one makes.
-// The attempt's entries and its approval name that resource under another id.
+// LinkACL is for a create that was first held for approval. That attempt's entry and approval have an ACL with another
+// id. LinkACL makes it follow the ACL of the resource that is now created.
 func (tx *Tx) LinkACL(a *Action, attempt *uuid.UUID) {
 	if a.Verb == Creates && attempt != nil {
 		tx.SQL.Queue(`
@@ -69,7 +72,7 @@ func (tx *Tx) restrictToACL(query *postgres.Select, column string) {
 		tx.Caller.ID, tx.Organization())
 }
 
-// seesWithACL is Sees that also asks the database about the place's ACL.
+// seesWithACL is sees that also checks the place's ACL, which takes a query.
 func (tx *Tx) seesWithACL(place access.Place) (bool, error) {
 	if sees := tx.sees(place); !sees || place.ACL == uuid.Nil {
 		return sees, nil

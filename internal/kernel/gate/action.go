@@ -13,7 +13,7 @@ import (
 	"commandcentral/internal/platform/jsonx"
 )
 
-// Verb is the kind of an action.
+// Verb says what an action does to its resource.
 type Verb int
 
 // The verbs.
@@ -30,12 +30,13 @@ func (v Verb) String() string { return [...]string{"read", "create", "edit", "mo
 // Action is a change that is about to be made.
 type Action struct {
 	Verb Verb
-	// Entry is the one that it will have. Its event name is the action's name.
+	// Entry is the audit entry that the action will get. Its event name is the action's name.
 	Entry *trail.Entry
-	// Resource is as it is now; for a create, as it will be.
+	// Resource is the target before the change. For a create, it is the new resource.
 	Resource Record
 	Place    access.Place
-	// Alias is the plain name, as membership.updated, of an action whose entry has a more exact one.
+	// Alias is the general name, such as membership.updated, if Kind.Audit gave the entry a more exact one. Rules
+	// match either.
 	Alias string
 
 	// Input, Final and Control describe a move: what was sent with it, whether it leads to
@@ -44,9 +45,9 @@ type Action struct {
 	Final   bool
 	Control string
 
-	// Terms are what else an approval of the action is bound to; see Describer.
+	// Terms is anything further that an approval of the action is bound to. A Describer sets it.
 	Terms any
-	// Repeat says that it has passed before, and so needs no second approval; see Kind.Recheck.
+	// Repeat says that the action has passed before, and so needs no second approval; see Kind.Recheck.
 	Repeat bool
 
 	// DryRun says that the action is only tried, and will be rolled back.
@@ -54,11 +55,11 @@ type Action struct {
 
 	// ordinal counts the actions that have passed before it in the transaction.
 	ordinal int
-	// part tells apart the states of what it changes, where the resource's version does not.
+	// part is the version of the Part that the action changes, since the resource's own version does not show that.
 	part []any
 }
 
-// Describer is a resource that has more to tell the checks about an action than its entry does.
+// Describer is a resource that adds to an Action before the checks see it.
 type Describer interface{ Describe(*Action) }
 
 // Check may refuse an action. It runs in the action's transaction, after the target is locked.
@@ -87,7 +88,7 @@ func (tx *Tx) runChecks(a *Action) error {
 	return nil
 }
 
-// begin names the action that a refusal from here on is about.
+// begin notes the action that is under way, so that a refusal's entry can describe it.
 func (tx *Tx) begin(a *Action) {
 	tx.action, a.DryRun = a, a.DryRun || tx.dryRunSummary != nil
 	if !tx.cascading && a.Place != (access.Place{}) && tx.sees(a.Place) && !slices.Contains(tx.used.Places, a.Place) {
@@ -95,7 +96,7 @@ func (tx *Tx) begin(a *Action) {
 	}
 }
 
-// finish records the action that began last.
+// finish records the entry of an action that has been carried out.
 func (tx *Tx) finish(a *Action) {
 	tx.action = nil
 	if a.DryRun {
@@ -105,8 +106,8 @@ func (tx *Tx) finish(a *Action) {
 	tx.Record(a.Entry)
 }
 
-// DryRun makes the whole transaction a dry run: its changes pass every check and are then undone.
-// If none is refused, e is all that is recorded.
+// DryRun makes the whole transaction a trial: its changes go through every check and are then rolled back. If none is
+// refused, e is the only entry that is recorded.
 func (tx *Tx) DryRun(e *trail.Entry) {
 	e.EventType = trail.TransitionAttempt
 	e.Note("dry_run", true)
@@ -127,16 +128,22 @@ func (r *Refusal) Error() string { return r.Fault.Error() }
 
 func (r *Refusal) Unwrap() error { return r.Fault }
 
-// entryAfterRollback returns the entry for a transaction that was undone, or nil if it needs none.
-// A nil error is a dry run that passed.
+// entryAfterRollback returns the entry for a transaction that was rolled back, or nil if it needs none. A nil error
+// means that a dry run passed.
 func (tx *Tx) entryAfterRollback(err error) *trail.Entry {
 	var e *trail.Entry
-	if err == nil && tx.dryRunSummary != nil {
+	switch {
+	case err != nil:
+		e = tx.refusalEntry(err)
+	case tx.dryRunSummary != nil:
 		e = tx.dryRunSummary
-	} else if err == nil {
+	default:
 		e = tx.dryRun.Entry
-		e.EventType, e.Changes, e.EntityVersion = trail.TransitionAttempt, nil, new(*e.EntityVersion-1)
-	} else if e = tx.refusalEntry(err); e == nil {
+		e.EventType = trail.TransitionAttempt
+		e.Changes = nil
+		e.EntityVersion = new(*e.EntityVersion - 1)
+	}
+	if e == nil {
 		return nil
 	}
 	tx.complete(e)
@@ -155,7 +162,8 @@ func (tx *Tx) refusalEntry(err error) *trail.Entry {
 		e = tx.denialEntry()
 	case moving && public.Code.Status < http.StatusInternalServerError:
 		e = tx.action.Entry
-		if e.EventType = trail.TransitionDenied; tx.action.DryRun || public.Code == ApprovalRequired {
+		e.EventType = trail.TransitionDenied
+		if tx.action.DryRun || public.Code == ApprovalRequired {
 			e.EventType = trail.TransitionAttempt
 		}
 	default:

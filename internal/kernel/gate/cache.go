@@ -10,12 +10,13 @@ import (
 	"commandcentral/internal/platform/revision"
 )
 
-// Cache keeps a bounded number of values that were read in an organization, each until that
-// organization's or the platform's revision changes. Values are shared: do not change them.
+// Cache keeps a bounded number of values that were read in an organization. A value is used only until the
+// organization's or the platform's revision changes, so every table that it is read from needs CALL revise_on in its
+// migration. Values are shared between requests: do not change them.
 //
-// A write that uses one runs again if the revision changes before its commit.
+// A write that has used a value runs again if the revision changes before its commit.
 type Cache[K comparable, V any] struct {
-	// scope is what a write that uses a value depends on.
+	// scope names the revision that a write depends on once it has used a value.
 	scope  func(organization uuid.UUID) uuid.UUID
 	gate   *Gate
 	values *revision.Cache[cacheKey[K], V]
@@ -32,14 +33,14 @@ func NewCache[K comparable, V any](g *Gate, size int) *Cache[K, V] {
 	return &Cache[K, V]{scope: whole, gate: g, values: revision.NewCache[cacheKey[K], V](size)}
 }
 
-// Within is for values that change only with a narrower scope, such as revision.RulesOf, or with the caller's
-// own revision. A write that uses them need not run again for other changes in the organization.
+// Within narrows the revision that writes depend on, for example to revision.RulesOf. They then need not run again
+// after unrelated changes in the organization.
 func (c *Cache[K, V]) Within(scope func(organization uuid.UUID) uuid.UUID) *Cache[K, V] {
 	c.scope = scope
 	return c
 }
 
-// Get returns the value for key, and reads it unless it is there for the request's revisions.
+// Get returns the value for key. It calls read unless the cache has a value for the request's revisions.
 func (c *Cache[K, V]) Get(ctx context.Context, key K, read func(*Tx) (V, error)) (V, error) {
 	r := RequestOf(ctx)
 	load := func() (V, error) { return Read(ctx, c.gate, read) }
@@ -50,7 +51,8 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, read func(*Tx) (V, error))
 	return c.values.Get(current, cacheKey[K]{r.Caller.Organization, key}, load)
 }
 
-// GetIn is Get inside a transaction, which must not wait for a second connection.
+// GetIn is Get inside a transaction. It reads with that transaction, since waiting for a second connection could
+// deadlock.
 func (c *Cache[K, V]) GetIn(tx *Tx, key K, read func(*Tx) (V, error)) (V, error) {
 	if scope := c.scope(tx.Caller.Organization); !slices.Contains(tx.reliedOn, scope) {
 		tx.reliedOn = append(tx.reliedOn, scope)
@@ -79,7 +81,8 @@ func (c *Cache[K, V]) GetIn(tx *Tx, key K, read func(*Tx) (V, error)) (V, error)
 	return value, err
 }
 
-// revision stands for both the organization's and the platform's. The server's own work has read neither.
+// revision combines the organization's revision and the platform's. It is unknown in background work, which has read
+// neither.
 func (r *Request) revision() (_ revision.Revision, known bool) {
 	own, known := r.Revisions[r.Caller.Organization]
 	return own.And(r.Revisions[postgres.Platform]), known && r.Caller.Organization != postgres.Platform

@@ -1,14 +1,15 @@
-// Package gate is the one path that every change takes. It checks visibility,
-// permission, preconditions, the state machine and the checks that other domains
-// add, in that order, and commits the change together with its audit entry.
+// Package gate is the one path that every change takes. It checks visibility, permission, If-Match, the state machine
+// and the checks that other domains add, in that order. It then commits the change together with its audit entry.
 //
-// Domains are given a Gate and never the database, so there is no way round it.
+// Domains are given a Gate and never the database, so they cannot bypass it. Most need only Read, Write and a Kind.
+// docs/architecture.md follows one change from the request to the commit.
 package gate
 
 import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/google/uuid"
 
@@ -22,23 +23,23 @@ import (
 	"commandcentral/internal/platform/secrets"
 )
 
-// Gate runs transactions for callers.
+// Gate runs transactions on behalf of callers.
 type Gate struct {
 	Clock       clock.Clock
 	Permissions access.Catalog
 	Keys        *secrets.Keyring
-	// Checks run in order for every create, edit, move and delete, after the state machine.
+	// Checks run in order for every create, update, move and delete, after the state machine.
 	Checks []Check
 
 	db    *postgres.DB
-	kinds []Description
+	kinds []KindInfo
 	// namespaces are the first parts of the server's own event names.
 	namespaces map[string]bool
 	declared   Vocabulary
 	declarers  []func(*Tx, *Vocabulary) error
 }
 
-// New makes a gate without kinds or checks.
+// New makes a gate that has no kinds and no checks yet.
 func New(db *postgres.DB, keys *secrets.Keyring, c clock.Clock) *Gate {
 	g := &Gate{Clock: c, Permissions: access.Catalog{}, db: db, Keys: keys, namespaces: map[string]bool{}}
 	g.Reserve("permission")
@@ -46,7 +47,8 @@ func New(db *postgres.DB, keys *secrets.Keyring, c clock.Clock) *Gate {
 	return g
 }
 
-// Reserve keeps other services from reporting events whose names start with namespace and a dot.
+// Reserve keeps outside services from reporting events whose names start with namespace and a dot. Define does this
+// for a kind's own type.
 func (g *Gate) Reserve(namespace string) { g.namespaces[namespace] = true }
 
 // Reserved reports whether a namespace is the server's own.
@@ -54,7 +56,8 @@ func (g *Gate) Reserved(namespace string) bool { return g.namespaces[namespace] 
 
 type transactor func(context.Context, uuid.UUID, func(*postgres.Tx) error) error
 
-// Read runs queries in the caller's organization. fn may run again, if the server had no room for its rows.
+// Read runs queries in the caller's organization. If the server had no memory to spare for the rows, it waits and
+// calls fn again.
 func Read[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, error) {
 	return read(ctx, g, g.db.Read, fn)
 }
@@ -74,18 +77,21 @@ func read[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx)
 	})
 }
 
-// Write runs a change in the caller's organization. fn may run again, after a deadlock or
-// because the caller's rights have changed meanwhile. Its result is what a repeat under the
-// same Idempotency-Key gets, so it must survive a round trip through JSON.
+// Write runs a change in the caller's organization, and commits it unless fn fails. It refuses to commit changed rows
+// that have no audit entry.
+//
+// fn is called again after a deadlock, or if the caller's rights have changed meanwhile, so it must have no effect
+// outside the transaction. Its result is stored for a repeat under the same Idempotency-Key, so it must survive a
+// round trip through JSON.
 func Write[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, error) {
 	return change(ctx, g, g.db.Write, fn)
 }
 
-// WriteBatched is Write for a hot path: requests that wait in the same lane share a commit. Each still
-// passes every check by itself. Requests with different keys must lock and write different rows;
-// see postgres.DB.WriteBatched.
+// WriteBatched is Write for the busiest paths. Requests that wait in the same lane share one commit, and each of them
+// still passes every check. Requests with different keys must lock and write different rows. postgres.DB.WriteBatched
+// says when a request has to leave its batch.
 func WriteBatched[T any](ctx context.Context, g *Gate, lane, key string, fn func(*Tx) (T, error)) (T, error) {
-	if RequestOf(ctx).TransitionHook != nil { // it writes rows of its own
+	if RequestOf(ctx).TransitionHook != nil { // A hook writes rows that the key does not cover.
 		return Write(ctx, g, fn)
 	}
 	return change(ctx, g, func(ctx context.Context, organization uuid.UUID, fn func(*postgres.Tx) error) error {
@@ -102,8 +108,8 @@ func change[T any](ctx context.Context, g *Gate, transact transactor, fn func(*T
 	})
 }
 
-// Revoke is Write for taking access away, which needs only the permission:
-// no suspension, pause or policy stands in its way, and it waits behind none of the organization's other work.
+// Revoke is Write for taking access away, which needs only the permission. No suspension, pause or policy can stop it,
+// and it goes ahead of the organization's other work.
 func Revoke[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, error) {
 	return run(fair.With(ctx, fair.First), g, g.db.Write, func(tx *Tx) (T, error) {
 		tx.skipsChecks = true
@@ -111,13 +117,13 @@ func Revoke[T any](ctx context.Context, g *Gate, fn func(*Tx) (T, error)) (T, er
 	})
 }
 
-// WriteUnaudited runs a change that is not worth an audit entry, such as a token's
-// rotation or a last use. It must raise no resource's version.
+// WriteUnaudited runs a change that needs no audit entry, such as noting when a key was last used. It checks nothing,
+// and must not change a resource's version.
 func (g *Gate) WriteUnaudited(ctx context.Context, organization uuid.UUID, fn func(*postgres.Tx) error) error {
 	return g.db.Write(ctx, organization, fn)
 }
 
-// Log commits an entry about something that changed no resource.
+// Log commits an audit entry about something that changed no resource, such as a failed sign-in.
 func (g *Gate) Log(ctx context.Context, e *trail.Entry) error {
 	return g.db.Write(ctx, CallerOf(ctx).Organization, func(db *postgres.Tx) error {
 		tx := g.newTx(db)
@@ -139,7 +145,7 @@ var (
 func write[T any](tx *Tx, fn func(*Tx) (T, error)) (T, error) {
 	var result T
 	if replayed, err := tx.replay(&result); replayed || err != nil {
-		tx.SQL.Confirm() // a refusal never commits, so this is sent only for a repeat
+		tx.SQL.Confirm()
 		return result, cmp.Or(err, tx.expectRevisions(tx.SQL))
 	}
 	result, err := fn(tx)
@@ -150,9 +156,9 @@ func write[T any](tx *Tx, fn func(*Tx) (T, error)) (T, error) {
 	case err != nil:
 		return result, err
 	case tx.dryRun != nil:
-		// The database's own checks must have their say before it is all undone.
+		// Send the writes before the rollback, so that the database's constraints are checked too.
 		if err := tx.SQL.Flush(); err != nil {
-			return result, err
+			return result, fmt.Errorf("try the writes of a dry run: %w", err)
 		}
 		return result, errDryRun
 	case tx.SQL.Wrote() && !tx.recorded:
@@ -179,7 +185,7 @@ func run[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) 
 	})
 }
 
-// runOnce commits fn's transaction, or else the audit entry that its refusal calls for.
+// runOnce commits fn's transaction. If fn was refused or was a dry run, it commits the audit entry about that instead.
 func runOnce[T any](ctx context.Context, g *Gate, transact transactor, fn func(*Tx) (T, error)) (T, error) {
 	var (
 		tx     *Tx
@@ -197,20 +203,20 @@ func runOnce[T any](ctx context.Context, g *Gate, transact transactor, fn func(*
 	if err == nil {
 		return result, nil
 	}
-	if tx == nil || errors.Is(err, postgres.ErrRevised) { // it never began, or is to begin again
+	if tx == nil || errors.Is(err, postgres.ErrRevised) { // The transaction never began, or will run again.
 		return *new(T), err
 	}
 	if errors.Is(err, errDryRun) {
 		err = nil
 	}
 	if entry := tx.entryAfterRollback(err); entry != nil {
-		// The caller is told of a refusal only once it is on record.
+		// A refusal is recorded before the caller is told of it.
 		logged := g.db.Write(context.WithoutCancel(ctx), tx.Organization(), func(db *postgres.Tx) error {
 			tx.storeRefusedACL(db)
 			return cmp.Or(g.newTx(db).recordAfterRollback(entry, err), tx.expectRevisions(db))
 		})
 		if logged != nil {
-			err = logged
+			err = fmt.Errorf("record a refusal or a dry run: %w", logged)
 		}
 	}
 	if err != nil {
@@ -220,17 +226,17 @@ func runOnce[T any](ctx context.Context, g *Gate, transact transactor, fn func(*
 }
 
 func (tx *Tx) recordAfterRollback(e *trail.Entry, refusal error) error {
-	tx.mainEntry = new(*e) // a copy, in case a deadlock has this run again
+	tx.mainEntry = new(*e) // Copied, because this runs again after a deadlock.
 	if r, ok := errors.AsType[*Refusal](refusal); ok && r.AfterRollback != nil {
 		if err := tx.Cascade(func() error { return r.AfterRollback(tx, tx.mainEntry) }); err != nil {
-			return err
+			return fmt.Errorf("store what a refusal leaves behind: %w", err)
 		}
 	}
 	tx.writeMainEntry()
 	return nil
 }
 
-// Require refuses, and audits, a caller who lacks p.
+// Require is Tx.Require for use outside a transaction. A refusal gets an audit entry.
 func (g *Gate) Require(ctx context.Context, p access.Permission) error {
 	if CallerOf(ctx).Can(p) {
 		return nil

@@ -244,6 +244,7 @@ func TestAMoveThatLeavesItsGroupIsNotBlockedByItsOwnKey(t *testing.T) {
 func TestMakingSomethingForSomeoneElseCanBeRetried(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	retrying, body := owner.NewMember("member").With("Idempotency-Key", "gift"), JSON{"name": "Gift", "owner_id": owner.ID}
+	retrying := owner.NewMember("member").With("Idempotency-Key", "gift")
+	body := JSON{"name": "Gift", "owner_id": owner.ID}
 	assert.Equal(t, retrying.Create("/projects", body), retrying.Create("/projects", body))
 }

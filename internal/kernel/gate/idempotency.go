@@ -17,23 +17,24 @@ import (
 
 const idempotencyLife = 24 * time.Hour
 
-// IdempotencyTable holds rows that are of no use after their expires_at.
+// IdempotencyTable holds the stored answers. Its rows can be deleted after their expires_at.
 const IdempotencyTable = "idempotency_records"
 
-// authority is what a request needed. A repeat of it must still have all that.
-type authority struct {
+// usedRights are the permissions and places that a request needed. A repeat gets the stored answer only if its caller
+// still has them.
+type usedRights struct {
 	Permissions []string       `json:"permissions"`
 	Places      []access.Place `json:"places"`
 }
 
 type idempotencyRecord struct {
 	Fingerprint []byte
-	Authority   authority
+	Authority   usedRights
 	Answer      []byte
 }
 
-// replay gives result the stored answer, if this request has succeeded before. Otherwise
-// it holds the key until the transaction ends, so that no twin runs beside it.
+// replay fills result with the stored answer, if this request has succeeded before. Otherwise it locks the
+// Idempotency-Key until the transaction ends, so that a duplicate cannot run at the same time.
 func (tx *Tx) replay(result any) (bool, error) {
 	key := tx.request.IdempotencyKey
 	if key == "" {
@@ -51,7 +52,7 @@ func (tx *Tx) replay(result any) (bool, error) {
 	case errors.Is(err, postgres.ErrNoRows):
 		return false, fault.IdempotencyInProgress.New("A request with this Idempotency-Key is under way. Try again shortly.").Retry(time.Second)
 	case err != nil:
-		return false, err
+		return false, fmt.Errorf("look up the Idempotency-Key: %w", err)
 	case !bytes.Equal(stored.Fingerprint, tx.fingerprint()):
 		return false, fault.IdempotencyKeyReused.New("This Idempotency-Key was used for another request or by another caller. Use a new one.")
 	}
@@ -68,11 +69,11 @@ func (tx *Tx) replay(result any) (bool, error) {
 	return true, nil
 }
 
-func (tx *Tx) stillHolds(needed authority) error {
+func (tx *Tx) stillHolds(needed usedRights) error {
 	for _, place := range needed.Places {
 		reached, err := tx.seesWithACL(place)
 		if err != nil {
-			return err
+			return fmt.Errorf("check that a repeat may see its answer: %w", err)
 		}
 		if !reached {
 			return fault.NotFound.New("There is no such resource.")
@@ -89,14 +90,15 @@ func (tx *Tx) stillHolds(needed authority) error {
 	return tx.request.checkRepeat(tx)
 }
 
-// CheckRepeats is for a write whose right is more than permissions and places. A repeat gets the stored answer only if check passes.
+// CheckRepeats adds a check that a repeated request must pass before it gets the stored answer. It is for a write that
+// depends on more than permissions and places.
 func CheckRepeats(ctx context.Context, check func(*Tx) error) context.Context {
 	r := *RequestOf(ctx)
 	r.checkRepeat = check
 	return WithRequest(ctx, &r)
 }
 
-// storeAnswer stores the answer with the change. All answers are encrypted, so none that holds a secret can be missed.
+// storeAnswer stores the answer in the change's transaction. Some answers hold a secret, so all of them are encrypted.
 func (tx *Tx) storeAnswer(result any) error {
 	if tx.request.IdempotencyKey == "" {
 		return nil

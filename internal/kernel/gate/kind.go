@@ -14,8 +14,11 @@ import (
 	"commandcentral/internal/platform/postgres"
 )
 
-// Kind is one type of resource, as the gate needs to know it. K is what names one,
-// usually its id. *T must be a Record.
+// Kind is one type of resource. It provides the reads and writes that all resources share. K is the type of the key
+// that names one, which is usually its id, and *T must be a Record.
+//
+// A method that takes a context runs a whole transaction. A method that takes a Tx is one part of the caller's. Only
+// Type, Store and the two permissions are required.
 type Kind[K, T any] struct {
 	// Type is the entity type of its audit entries, in the singular.
 	Type  string
@@ -25,47 +28,49 @@ type Kind[K, T any] struct {
 	// DeletePermission is WritePermission unless it is set.
 	DeletePermission access.Permission
 
-	// Machine is its lifecycle, if it has one and all share it. Otherwise MachineOf finds
-	// a resource's own, where nil allows any move.
-	Machine   *fsm.Machine
+	// Machine is the state machine of all the kind's resources, if they have states.
+	Machine *fsm.Machine
+	// MachineOf finds the machine of one resource, for a kind in which they differ. A nil machine allows any move.
 	MachineOf func(*Tx, *T) (*fsm.Machine, error)
-	// Meets reports whether a move has what its edge requires.
+	// Meets reports whether a move fulfils one of the requirements that its edge lists.
 	Meets func(resource *T, tx *Tx, input jsonx.Object, requirement string) (bool, error)
 	// Hints say, for a requirement, how to meet it. A refusal's detail ends with them.
 	Hints map[string]string
-	// OnMove does what else belongs to a move that is allowed. The resource is already in its new state.
+	// OnMove makes the further changes that belong to an allowed move. The resource is already in its new state.
 	OnMove func(*Tx, *T, AllowedMove) error
 	// Derive fills in the fields that are not stored.
 	Derive func(*Tx, *T)
-	// Warn fills in the warnings of some resources, which may need the database.
+	// Warn fills in the warnings of the resources that have been read. Unlike Derive, it may query.
 	Warn func(*Tx, []*T) error
-	// Audit adjusts the entry of a create, an edit or a delete, usually to give it a name of
-	// its own. before is nil for a create, and after for a delete.
+	// Audit adjusts the entry of a create, an update or a delete, usually to give it a more exact name. before is nil
+	// for a create, and after is nil for a delete.
 	Audit func(e *trail.Entry, before, after *T)
-	// EnterTrail moves an operator's transaction to the organization that holds a resource and its entries.
+	// EnterTrail is for a kind that operators read. It moves their transaction to the organization whose trail has the
+	// resource's history.
 	EnterTrail func(*Tx, K) error
 	gate       *Gate
 }
 
-// Store is a kind's SQL.
+// Store is a kind's SQL. Its writes only queue statements, which are sent with the next query or with the commit.
 type Store[K, T any] struct {
 	// Select is "SELECT … FROM …", with a column for each stored field.
 	Select string
 	// Match adds the condition that finds one resource. By default it is id = key.
 	Match func(*postgres.Select, K)
-	// LockInBulk, if it is set, locks a row for a caller without limits. It suits a kind whose moves share commits,
-	// and whose rows only their workspace and project can hide.
+	// LockInBulk, if it is set, locks a row with a postgres.Lookup, so that batched writes share one statement. It is
+	// used only for callers who see every workspace and project.
 	LockInBulk func(*postgres.Tx, K) (*T, error)
 	// Global says that the table has no organization_id to filter by.
 	Global     bool
 	Visibility Visibility
 
 	Insert, Update, Delete func(*postgres.Tx, *T)
-	Constraints            postgres.Constraints
+	// Constraints turns the violation of a named constraint into an error for the caller.
+	Constraints postgres.Constraints
 }
 
-// Description is what the gate knows of a kind, whatever its Go type.
-type Description struct {
+// KindInfo describes a kind to code that works on all kinds, whatever their Go types.
+type KindInfo struct {
 	Type                                              string
 	ReadPermission, WritePermission, DeletePermission access.Permission
 	Machine                                           *fsm.Machine
@@ -75,7 +80,7 @@ type Description struct {
 	Find func(*Tx, uuid.UUID) (Record, error)
 }
 
-// Define makes a kind known to the gate.
+// Define registers a kind with the gate, together with its permissions and the names of its events.
 func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 	if _, ok := any(new(T)).(Record); !ok {
 		panic(fmt.Sprintf("%T is not a gate.Record", new(T)))
@@ -89,7 +94,7 @@ func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 	}
 	g.Permissions.Add(k.ReadPermission, k.WritePermission, k.DeletePermission)
 	g.Reserve(k.Type)
-	g.kinds = append(g.kinds, Description{
+	g.kinds = append(g.kinds, KindInfo{
 		Type: k.Type, ReadPermission: k.ReadPermission, WritePermission: k.WritePermission, DeletePermission: k.DeletePermission,
 		Machine: k.Machine, OwnMachines: k.MachineOf != nil, Find: k.findRecord,
 	})
@@ -97,12 +102,14 @@ func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 }
 
 // Kinds describes every kind, in the order of their definition.
-func (g *Gate) Kinds() []Description { return g.kinds }
+func (g *Gate) Kinds() []KindInfo { return g.kinds }
 
-// For returns the same kind as it is to those who hold p, for a second set of routes.
+// For returns a copy of the kind in which p replaces all the permissions, for a second set of routes.
 func (k *Kind[K, T]) For(p access.Permission) *Kind[K, T] {
 	other := *k
-	other.ReadPermission, other.WritePermission, other.DeletePermission = p, p, p
+	other.ReadPermission = p
+	other.WritePermission = p
+	other.DeletePermission = p
 	return &other
 }
 
@@ -137,7 +144,7 @@ func (k *Kind[K, T]) derive(tx *Tx, resources ...*T) error {
 		if lifecycle, ok := any(resource).(stateful); ok {
 			machine, err := k.machine(tx, resource)
 			if err != nil {
-				return err
+				return fmt.Errorf("find the machine of the %s: %w", k.noun(), err)
 			}
 			lifecycle.setAllowedTransitions(machine)
 		}
@@ -153,7 +160,8 @@ func (k *Kind[K, T]) derive(tx *Tx, resources ...*T) error {
 
 func record[T any](resource *T) Record { return any(resource).(Record) }
 
-// ForCaller is for a kind that the platform has too, under routes of its own. It gives an operator the kind as those routes have it.
+// ForCaller returns the kind with the operators' permission if the caller is on the platform's routes. It is for a
+// kind that both organizations and the platform have, such as policies.
 func (k *Kind[K, T]) ForCaller(ctx context.Context) *Kind[K, T] {
 	if CallerOf(ctx).Operator {
 		return k.For(access.Operate)

@@ -9,18 +9,19 @@ import (
 // ToolAction starts the name of the custom action that uses an agent's tool.
 const ToolAction = "tool."
 
-// CustomAction is something done with a resource that leaves the resource as it is, such as an agent's use of a tool.
+// CustomAction is an action on a resource that does not change its fields, such as a comment on an incident or an
+// agent's use of a tool.
 type CustomAction struct {
 	EventType  trail.EventType
 	EventName  string
 	Permission access.Permission
 	Input      jsonx.Object
-	// Check may refuse the custom action once the caller is known to be allowed. It may be nil.
+	// Check may be nil. It is called once the caller is known to have the permission, and may refuse the action.
 	Check func() error
 }
 
-// Do takes a custom action on a locked resource through the gate, as an edit that raises no version.
-// write queues its rows, and may add to the entry.
+// Do takes a custom action on a locked resource through the gate. The resource's version stays as it is. write queues
+// the action's rows, and may add to its entry.
 func (k *Kind[K, T]) Do(tx *Tx, resource *T, custom CustomAction, write func(*trail.Entry)) error {
 	a := k.action(Updates, resource, custom.EventType, "")
 	if err := tx.checkCustom(a, custom); err != nil {
@@ -31,7 +32,8 @@ func (k *Kind[K, T]) Do(tx *Tx, resource *T, custom CustomAction, write func(*tr
 	return nil
 }
 
-// Recheck tells whether a custom action that has passed would pass now, given the approval that it had. It records only a refusal.
+// Recheck reports whether a custom action that passed earlier would still pass, without asking for a second approval.
+// Only a refusal is recorded.
 func (k *Kind[K, T]) Recheck(tx *Tx, resource *T, custom CustomAction) error {
 	a := k.action(Updates, resource, custom.EventType, "")
 	a.Repeat, tx.matched = true, true // If-Match was about the first time

@@ -2,6 +2,7 @@ package gate
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"commandcentral/internal/kernel/access"
@@ -12,7 +13,7 @@ import (
 	"commandcentral/internal/platform/text"
 )
 
-// Transition asks for a move.
+// Transition is a request to move a resource to another state. It is the body of POST …/transitions.
 type Transition struct {
 	To        text.Key     `json:"to"`
 	From      *text.Key    `json:"from,omitempty" doc:"Move only if the resource is in this state."`
@@ -21,28 +22,29 @@ type Transition struct {
 	DryRun    bool         `json:"dry_run,omitempty" doc:"Answer as the real call would, and change nothing."`
 }
 
-// AllowedMove is a transition that has been allowed.
+// AllowedMove is a Transition that has passed every check, as Kind.OnMove gets it.
 type AllowedMove struct {
 	Transition
 	// Previous is the state that the resource was in.
 	Previous string
-	Name     string
-	// Entry is the one that it will have.
+	// Name is the name of the edge.
+	Name string
+	// Entry is the audit entry that the move will get.
 	Entry *trail.Entry
 }
 
 // unnamedMove names a move that has no edge: a refused one, or that of a resource without a machine.
 const unnamedMove = "transition"
 
-// ReservedEdgeNames would give a move the event name of something else.
+// ReservedEdgeNames cannot name an edge, because the move would get the event name of another action.
 var ReservedEdgeNames = []string{"created", "updated", "deleted", "migrated"}
 
-// MoveAndCommit is the whole operation that moves a resource.
+// MoveAndCommit runs Move in a transaction of its own.
 func (k *Kind[K, T]) MoveAndCommit(ctx context.Context, key K, t Transition) (*T, error) {
 	return Write(ctx, k.gate, func(tx *Tx) (*T, error) { return k.Move(tx, key, t) })
 }
 
-// Move takes a resource along an edge of its machine.
+// Move locks a resource and takes it along an edge of its machine.
 func (k *Kind[K, T]) Move(tx *Tx, key K, t Transition) (*T, error) {
 	before, err := k.Lock(tx, key)
 	if err != nil {
@@ -51,11 +53,11 @@ func (k *Kind[K, T]) Move(tx *Tx, key K, t Transition) (*T, error) {
 	return k.MoveLocked(tx, before, t)
 }
 
-// MoveLocked is Move for a resource that the transaction has locked.
+// MoveLocked is Move for a resource that the transaction has already locked.
 func (k *Kind[K, T]) MoveLocked(tx *Tx, before *T, t Transition) (*T, error) {
 	machine, err := k.machine(tx, before)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("find the machine of the %s: %w", k.noun(), err)
 	}
 	from, to := *stateOf(before), string(t.To)
 	edge, exists := fsm.Edge[string]{Name: unnamedMove}, machine == nil
@@ -89,9 +91,13 @@ func (k *Kind[K, T]) MoveLocked(tx *Tx, before *T, t Transition) (*T, error) {
 
 func (k *Kind[K, T]) moveAction(resource *T, edge fsm.Edge[string], t Transition) *Action {
 	a := k.action(Moves, resource, trail.TransitionSuccess, edge.Name)
-	a.Input, a.Control, a.DryRun = t.Input, edge.Control, t.DryRun
+	a.Input = t.Input
+	a.Control = edge.Control
+	a.DryRun = t.DryRun
 	e := a.Entry
-	e.FromState, e.ToState, e.Rationale = stateOf(resource), new(string(t.To)), text.OrNil(t.Rationale)
+	e.FromState = stateOf(resource)
+	e.ToState = new(string(t.To))
+	e.Rationale = text.OrNil(t.Rationale)
 	if edge.To != "" {
 		e.TransitionName = &edge.Name
 	}
@@ -133,9 +139,11 @@ func inState(e *fault.Error, machine *fsm.Machine, state string) error {
 func (k *Kind[K, T]) checkRequirements(tx *Tx, resource *T, edge fsm.Edge[string], input jsonx.Object) error {
 	var missing []string
 	for _, requirement := range edge.Requires {
-		if met, err := k.Meets(resource, tx, input, requirement); err != nil {
-			return err
-		} else if !met {
+		met, err := k.Meets(resource, tx, input, requirement)
+		if err != nil {
+			return fmt.Errorf("check the requirement %q: %w", requirement, err)
+		}
+		if !met {
 			missing = append(missing, requirement)
 		}
 	}

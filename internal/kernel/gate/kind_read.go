@@ -3,6 +3,7 @@ package gate
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/google/uuid"
@@ -32,13 +33,13 @@ func (k *Kind[K, T]) SelectFrom(tx *Tx, head string) *postgres.Select {
 func (k *Kind[K, T]) All(tx *Tx, query *postgres.Select) ([]*T, error) {
 	resources, err := postgres.Rows[T](tx.SQL, query)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("read rows of %s: %w", k.Type, err)
 	}
 	return resources, k.derive(tx, resources...)
 }
 
-// Find returns a resource that the caller sees. One that is hidden answers exactly
-// as one that does not exist.
+// Find returns a resource that the caller sees, and checks no permission. A hidden resource gives the same error as
+// one that does not exist.
 func (k *Kind[K, T]) Find(tx *Tx, key K) (*T, error) { return k.find(tx, key, "") }
 
 // Lock is Find that keeps others from changing the resource until the transaction ends.
@@ -66,7 +67,7 @@ func (k *Kind[K, T]) found(tx *Tx, resource *T, err error) (*T, error) {
 		return nil, fault.NotFound.New("There is no such %s.", k.noun())
 	}
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("find the %s: %w", k.noun(), err)
 	}
 	return resource, k.derive(tx, resource)
 }
@@ -79,7 +80,8 @@ func (k *Kind[K, T]) findRecord(tx *Tx, id uuid.UUID) (Record, error) {
 	return record(found[0]), err
 }
 
-// Refer is Find for a resource that a field of the body names.
+// Refer is Find for a key that comes from a field of the request's body. If there is no such resource, the error names
+// the field.
 func (k *Kind[K, T]) Refer(tx *Tx, field string, key K) (*T, error) {
 	resource, err := k.Find(tx, key)
 	if fault.NotFound.Matches(err) {
@@ -88,7 +90,7 @@ func (k *Kind[K, T]) Refer(tx *Tx, field string, key K) (*T, error) {
 	return resource, err
 }
 
-// Locate is Refer for other domains, which need only the place.
+// Locate is Refer that returns only the resource's place. It lets other domains check a reference; see refs.Locator.
 func (k *Kind[K, T]) Locate(tx *Tx, field string, key K) (access.Place, error) {
 	resource, err := k.Refer(tx, field, key)
 	if err != nil {
@@ -121,7 +123,7 @@ func (k *Kind[K, T]) FindByName(tx *Tx, name string) (called []uuid.UUID, err er
 	return called, err
 }
 
-// Open is Find for a caller who must be allowed to read the resource.
+// Open is Find that also demands the permission to read.
 func (k *Kind[K, T]) Open(tx *Tx, key K) (*T, error) {
 	resource, err := k.Find(tx, key)
 	if err != nil {
@@ -147,7 +149,7 @@ func (k *Kind[K, T]) List(ctx context.Context, r page.Request, filter func(*Tx, 
 	})
 }
 
-// ListFrom is List for a query that the domain starts itself, and must restrict itself.
+// ListFrom is List for a query that the domain builds from the start. That query must use Tx.Restrict.
 func (k *Kind[K, T]) ListFrom(ctx context.Context, r page.Request, build func(*Tx) (*postgres.Select, error)) (page.Page[*T], error) {
 	return Read(ctx, k.gate, func(tx *Tx) (page.Page[*T], error) {
 		if err := tx.Require(k.ReadPermission); err != nil {
@@ -161,7 +163,7 @@ func (k *Kind[K, T]) ListFrom(ctx context.Context, r page.Request, build func(*T
 			return record(resource).meta().ID
 		})
 		if err != nil {
-			return found, err
+			return found, fmt.Errorf("read a page of %s: %w", k.Type, err)
 		}
 		return found, k.derive(tx, found.Items...)
 	})

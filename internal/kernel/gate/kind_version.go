@@ -2,6 +2,7 @@ package gate
 
 import (
 	"context"
+	"fmt"
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/trail"
@@ -9,7 +10,8 @@ import (
 	"commandcentral/internal/platform/ids"
 )
 
-// Version rebuilds a resource as it was, from its audit entries, for those who may read it as it is.
+// Version rebuilds an earlier version of a resource from its audit entries. The caller must be allowed to read the
+// current one.
 func (k *Kind[K, T]) Version(ctx context.Context, key K, version int64) (*T, error) {
 	return Read(ctx, k.gate, func(tx *Tx) (*T, error) {
 		current, err := k.openTrail(tx, key)
@@ -22,14 +24,14 @@ func (k *Kind[K, T]) Version(ctx context.Context, key K, version int64) (*T, err
 		}
 		past, err := trail.Replay(tx.SQL, k.Type, meta.ID, version)
 		if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("replay the history of the %s: %w", k.noun(), err)
 		}
 		if past.Version != version {
 			return nil, fault.NotFound.New("The audit trail lacks the entry that made version %d of the %s.", past.Version+1, k.noun())
 		}
 		resource, err := trail.Rebuild(past, current)
 		if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("rebuild version %d of the %s: %w", version, k.noun(), err)
 		}
 		*record(resource).meta() = Meta{ID: meta.ID, Version: version, CreatedAt: meta.CreatedAt, UpdatedAt: past.At}
 		if lifecycle, ok := any(resource).(stateful); ok {

@@ -13,8 +13,8 @@ import (
 	"commandcentral/internal/platform/rest"
 )
 
-// Create makes a resource. build fills it in, once the caller is known to be allowed;
-// its id, times and first state are set unless build sets them.
+// Create makes a resource. build fills in its fields, and is called only if the caller has the permission. The id, the
+// times and the machine's first state are set for it.
 func (k *Kind[K, T]) Create(tx *Tx, build func(*T) error) (*T, error) {
 	if err := tx.Require(k.WritePermission); err != nil {
 		return nil, err
@@ -45,7 +45,7 @@ func (k *Kind[K, T]) initialize(tx *Tx, resource *T, now time.Time) error {
 		if state == "" {
 			machine, err := k.machine(tx, resource)
 			if err != nil {
-				return err
+				return fmt.Errorf("find the machine of the %s: %w", k.noun(), err)
 			}
 			state = machine.Initial()
 		}
@@ -54,8 +54,8 @@ func (k *Kind[K, T]) initialize(tx *Tx, resource *T, now time.Time) error {
 	return k.derive(tx, resource)
 }
 
-// Update edits a resource. edit must replace lists and maps rather than change them in
-// place. An edit that changes nothing writes nothing.
+// Update locks a resource and changes its fields. edit gets a shallow copy, so it must replace lists and maps instead
+// of changing them in place. If it changes nothing, nothing is written.
 func (k *Kind[K, T]) Update(tx *Tx, key K, edit func(*T) error) (*T, error) {
 	resource, err := k.Lock(tx, key)
 	if err != nil {
@@ -64,7 +64,7 @@ func (k *Kind[K, T]) Update(tx *Tx, key K, edit func(*T) error) (*T, error) {
 	return k.UpdateLocked(tx, resource, edit)
 }
 
-// UpdateLocked is Update for a resource that the transaction has locked.
+// UpdateLocked is Update for a resource that the transaction has already locked.
 func (k *Kind[K, T]) UpdateLocked(tx *Tx, before *T, edit func(*T) error) (*T, error) {
 	a := k.action(Updates, before, trail.EntityUpdated, "updated")
 	if err := tx.authorize(a, k.WritePermission); err != nil {
@@ -74,7 +74,8 @@ func (k *Kind[K, T]) UpdateLocked(tx *Tx, before *T, edit func(*T) error) (*T, e
 	if err := edit(after); err != nil {
 		return nil, err
 	}
-	if a.Entry.Changes = trail.Diff(before, after); len(a.Entry.Changes) == 0 {
+	a.Entry.Changes = trail.Diff(before, after)
+	if len(a.Entry.Changes) == 0 {
 		tx.action = nil
 		return before, nil
 	}
@@ -91,7 +92,7 @@ func (k *Kind[K, T]) UpdateLocked(tx *Tx, before *T, edit func(*T) error) (*T, e
 	return after, nil
 }
 
-// UpdateCascading edits locked resources as a consequence of another change; see Tx.Cascade.
+// UpdateCascading updates locked resources as a consequence of another change; see Tx.Cascade.
 func (k *Kind[K, T]) UpdateCascading(tx *Tx, resources []*T, edit func(*T) error) error {
 	return tx.Cascade(func() error {
 		for _, resource := range resources {
@@ -103,7 +104,8 @@ func (k *Kind[K, T]) UpdateCascading(tx *Tx, resources []*T, edit func(*T) error
 	})
 }
 
-// Delete deletes a resource. prepare, which may be nil, can refuse that or take along what hangs from it.
+// Delete locks a resource and deletes it. prepare may be nil. It can refuse the deletion, or delete what belongs to
+// the resource.
 func (k *Kind[K, T]) Delete(tx *Tx, key K, prepare func(*T) error) (*T, error) {
 	resource, err := k.Lock(tx, key)
 	if err != nil {
@@ -126,7 +128,7 @@ func (k *Kind[K, T]) Delete(tx *Tx, key K, prepare func(*T) error) (*T, error) {
 	return resource, nil
 }
 
-// DeleteAndCommit is the whole operation for a kind that has no rules of its own about it.
+// DeleteAndCommit runs Delete in a transaction of its own, for a kind that has no rules about deleting.
 func (k *Kind[K, T]) DeleteAndCommit(ctx context.Context, key K) (*T, error) {
 	return Write(ctx, k.gate, func(tx *Tx) (*T, error) { return k.Delete(tx, key, nil) })
 }
@@ -151,7 +153,8 @@ func (tx *Tx) authorizeVersion(a *Action, version int64, lastChange time.Time, p
 	return tx.CheckIfMatch(version)
 }
 
-// CheckIfMatch applies If-Match to the version of the request's target, or to 0 if that is new. Only the first call counts.
+// CheckIfMatch compares the request's If-Match with the version of its target, which is 0 if that is new. Only the
+// first call in a transaction has an effect, and a Kind's methods make it themselves.
 func (tx *Tx) CheckIfMatch(version int64) error {
 	if tx.request.IfMatch == "" || tx.cascading || tx.matched {
 		return nil
@@ -177,7 +180,8 @@ func (k *Kind[K, T]) checkChange(tx *Tx, a *Action, before, after *T) error {
 	}
 	if k.Audit != nil {
 		plain := e.EventName
-		if k.Audit(e, before, after); e.EventName != plain {
+		k.Audit(e, before, after)
+		if e.EventName != plain {
 			a.Alias = plain
 		}
 	}

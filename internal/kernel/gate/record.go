@@ -11,7 +11,7 @@ import (
 	"commandcentral/internal/platform/rest"
 )
 
-// Record is a resource that passes through the gate. Embedding Meta gives all but Label.
+// Record is a resource that passes through the gate. A struct that embeds Meta needs only a Label method to be one.
 type Record interface {
 	// Label is what people call the resource, for audit entries.
 	Label() string
@@ -19,8 +19,8 @@ type Record interface {
 	meta() *Meta
 }
 
-// Meta is what every resource has. Its entries need not track it: they carry the
-// version and the time themselves.
+// Meta holds the fields that every resource has. They are left out of an entry's changes, because an entry has the
+// version and the time in fields of its own.
 type Meta struct {
 	ID        uuid.UUID `json:"id" audit:"-"`
 	Version   int64     `json:"version" audit:"-" doc:"Rises with every change, and is the ETag."`
@@ -31,12 +31,12 @@ type Meta struct {
 // ETag implements rest.Tagged.
 func (m *Meta) ETag() string { return rest.ETagOf(m.Version) }
 
-// Place is no workspace or project. A resource that has one says so itself.
+// Place says that the resource is in no workspace or project. A resource that is in one overrides this method.
 func (*Meta) Place() access.Place { return access.Place{} }
 
 func (m *Meta) meta() *Meta { return m } //nolint:unused // called through Record, which only other packages complete
 
-// Lifecycle is what every resource with a state machine has.
+// Lifecycle holds the fields that every resource with a state machine has.
 type Lifecycle[S ~string] struct {
 	State              S          `json:"state"`
 	AllowedTransitions []S        `json:"allowed_transitions" db:"-" audit:"-" doc:"The states that one move leads to."`
@@ -53,7 +53,9 @@ type stateful interface {
 func (l *Lifecycle[S]) state() string { return string(l.State) }
 
 func (l *Lifecycle[S]) setState(state string, at time.Time, by access.Actor) {
-	l.State, l.StateChangedAt, l.StateChangedBy = S(state), at, ids.OrNil(by.ID)
+	l.State = S(state)
+	l.StateChangedAt = at
+	l.StateChangedBy = ids.OrNil(by.ID)
 }
 
 func (l *Lifecycle[S]) setAllowedTransitions(m *fsm.Machine) {

@@ -14,13 +14,14 @@ type Request struct {
 	Caller *access.Caller
 	// Revisions were read after the request arrived, for the platform and the caller's organization.
 	Revisions revision.Set
-	// Permission is the one that the operation is registered with. Services check it at the
-	// right moment; the gate checks again at the end, so that one which forgets gives nothing away.
+	// Permission is the one that the route is registered with. A Kind checks it after finding the target. The gate
+	// checks it again at the end, in case a service has not.
 	Permission access.Permission
 	IfMatch    string
 
 	IdempotencyKey string
-	// Content gives a write in a form that is equal for repeats of it, leaving out the query parameters that are named.
+	// Content returns the request's path, query and body in a form that is the same for a repeat of it. It leaves out
+	// the query parameters that are named.
 	Content func(without ...string) []byte
 
 	// checkRepeat is set by CheckRepeats.
@@ -40,7 +41,7 @@ func WithRequest(ctx context.Context, r *Request) context.Context {
 	return context.WithValue(ctx, requestKey{}, r)
 }
 
-// RequestOf returns the request in ctx. Without one, the caller is nobody and holds nothing.
+// RequestOf returns the request in ctx. If there is none, it returns one from an anonymous caller with no rights.
 func RequestOf(ctx context.Context) *Request {
 	if r, ok := ctx.Value(requestKey{}).(*Request); ok {
 		return r
@@ -51,8 +52,8 @@ func RequestOf(ctx context.Context) *Request {
 // CallerOf returns who is calling.
 func CallerOf(ctx context.Context) *access.Caller { return RequestOf(ctx).Caller }
 
-// In continues a request in another organization, or in none, where its caller has no rights of a member.
-func In(ctx context.Context, organization uuid.UUID) context.Context {
+// InOrganization continues a request in another organization, or in none. The caller has no permissions there.
+func InOrganization(ctx context.Context, organization uuid.UUID) context.Context {
 	r := *RequestOf(ctx)
 	r.Caller = r.Caller.In(organization)
 	if authenticate := r.Authenticate; authenticate != nil {
@@ -67,8 +68,9 @@ func In(ctx context.Context, organization uuid.UUID) context.Context {
 	return WithRequest(ctx, &r)
 }
 
-// Renew continues a long request with the rights that its credential has now, if it is still valid.
-func Renew(ctx context.Context) (_ context.Context, err error) {
+// Reauthenticate continues a long request with the rights that its credential has now. It fails if that is no longer
+// valid.
+func Reauthenticate(ctx context.Context) (_ context.Context, err error) {
 	r := *RequestOf(ctx)
 	if r.Authenticate == nil {
 		return ctx, nil
@@ -77,7 +79,8 @@ func Renew(ctx context.Context) (_ context.Context, err error) {
 	return WithRequest(ctx, &r), err
 }
 
-// AsSystem starts work of the server's own in an organization.
+// AsSystem returns a context for background work in an organization. Its caller is the server, which has every
+// permission.
 func AsSystem(ctx context.Context, organization uuid.UUID) context.Context {
 	return WithRequest(ctx, &Request{Caller: access.System(organization)})
 }

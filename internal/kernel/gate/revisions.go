@@ -22,7 +22,8 @@ const retryFor = 10 * time.Second
 var errKeepsChanging = fault.Unavailable.New(
 	"The rights or rules that this depends on kept changing while it ran. Try again shortly.").Retry(time.Second)
 
-// withCurrentRights calls attempt until it does not fail for a changed revision, with the caller's new rights each time.
+// withCurrentRights calls attempt. If that fails because a revision has changed, it reads the caller's rights again
+// and repeats it.
 func withCurrentRights[T any](ctx context.Context, attempt func(context.Context) (T, error)) (T, error) {
 	var deadline time.Time
 	for {
@@ -33,7 +34,7 @@ func withCurrentRights[T any](ctx context.Context, attempt func(context.Context)
 		if deadline.IsZero() {
 			deadline = time.Now().Add(retryFor)
 		}
-		ctx, err = Renew(ctx)
+		ctx, err = Reauthenticate(ctx)
 		if err != nil {
 			return result, err
 		}
@@ -43,7 +44,7 @@ func withCurrentRights[T any](ctx context.Context, attempt func(context.Context)
 	}
 }
 
-// expectRevisions has the commit of db depend on all that tx has relied on.
+// expectRevisions makes the commit of db fail if any revision that tx relied on has changed.
 func (tx *Tx) expectRevisions(db *postgres.Tx) error {
 	db.Expect(tx.watched...)
 	if tx.request.Authenticate == nil { // the server's own work, or a caller without a credential
@@ -76,9 +77,9 @@ func (tx *Tx) expectRevisions(db *postgres.Tx) error {
 	return nil
 }
 
-// Watch is for a write whose right comes from something other than its caller, as an invitation's comes from its maker.
-// The write runs again if the organization's state or that user's account changes between now and the commit.
-func (tx *Tx) Watch(user uuid.UUID) error {
+// DependOnUser is for a write that is allowed by someone other than its caller, as accepting an invitation is by its
+// maker. The write runs again if that user's account or the organization's state changes before the commit.
+func (tx *Tx) DependOnUser(user uuid.UUID) error {
 	rules := revision.RulesOf(tx.Organization())
 	current, err := revision.ReadIn(tx.SQL, rules, user)
 	if err != nil {

@@ -2,10 +2,11 @@ package gate
 
 import "commandcentral/internal/kernel/trail"
 
-// TransitionHook is work that commits together with a request's move, or not at all, whichever domain
-// makes the move. Both methods run inside Tx.Cascade, and an error from either undoes everything.
+// TransitionHook is work that commits in the same transaction as a request's move, whichever domain makes the move. A
+// workflow uses one to record its step. Both methods run inside Tx.Cascade, and an error from either rolls everything
+// back.
 type TransitionHook interface {
-	// Before is called once the target is locked, before the move is judged. It may add to the move's entry.
+	// Before is called after the target is locked, and before the move is checked. It may add to the move's entry.
 	Before(*Tx, *trail.Entry) error
 	// After is called once the move is made.
 	After(*Tx) error

@@ -22,7 +22,7 @@ type Tx struct {
 	SQL *postgres.Tx
 
 	Caller *access.Caller
-	// Actor is whom entries name. It is the caller, unless signing in has just shown who that is.
+	// Actor is who the audit entries name. It is the caller, except during a sign-in and inside CascadeAsSystem.
 	Actor access.Actor
 
 	gate    *Gate
@@ -33,23 +33,25 @@ type Tx struct {
 	skipsChecks bool
 	matched     bool // If-Match has been applied
 
-	// action is the one under way, and dryRun the one that would have passed.
+	// action is the one under way. dryRun is the one that passed its checks, if the transaction is only a trial.
 	action, dryRun    *Action
 	passed            int
 	dryRunSummary     *trail.Entry
 	missingPermission string
-	used              authority
+	used              usedRights
 
-	// created holds the ids that the caller's own actions have made, which another attempt would not make again.
+	// created holds the ids of what the caller has created in this transaction. Another attempt would get other ids,
+	// so a fingerprint must leave them out.
 	created map[uuid.UUID]bool
 
 	cached map[[2]any]any
-	// reliedOn and watched say which revisions the commit depends on, beside those of the caller's rights.
+	// reliedOn and watched list the revisions that must still hold at the commit, besides those of the caller's
+	// rights.
 	reliedOn []uuid.UUID
 	watched  []postgres.Expectation
 	recorded bool
 	latest   time.Time
-	// mainEntry is the first entry. It waits for the commit, to list what followed from it.
+	// mainEntry is the first entry. It is written last, so that it can list the side effects.
 	mainEntry   *trail.Entry
 	sideEffects []sideEffect
 }
@@ -67,7 +69,7 @@ func (g *Gate) newTx(db *postgres.Tx) *Tx {
 // Organization returns the organization whose rows the transaction sees.
 func (tx *Tx) Organization() uuid.UUID { return tx.SQL.Organization() }
 
-// Now returns the time, or while an earlier version is rebuilt, the time of that.
+// Now returns the current time. While Kind.Version rebuilds an earlier version, it returns the time of that version.
 func (tx *Tx) Now() time.Time {
 	if tx.asOf != nil {
 		return *tx.asOf
@@ -75,8 +77,8 @@ func (tx *Tx) Now() time.Time {
 	return tx.gate.Clock.Now()
 }
 
-// stamp returns a time later than after and than any before it in this transaction.
-// A resource's entries thus sort in the order that they happened, even if replicas' clocks differ.
+// stamp returns a time that is later than after, and later than any that it has returned in this transaction. A
+// resource's entries therefore sort in the order in which they happened, even if the replicas' clocks differ.
 func (tx *Tx) stamp(after time.Time) time.Time {
 	now := tx.Now()
 	for _, earlier := range []time.Time{after, tx.latest} {
@@ -127,9 +129,10 @@ func (tx *Tx) CheckGrant(granted access.Rights) error {
 	return tx.gate.Permissions.CheckGrant(tx.Caller.Rights, granted)
 }
 
-// Cascade makes changes that follow from one which the caller is allowed, such as a new
-// organization's first workspace. They need no permission, see everything and skip the
-// checks. Each has its own entry, and is listed among the side effects of its cause.
+// Cascade makes changes that are consequences of one that the caller is allowed to make, such as the first workspace
+// of a new organization. Inside it no permission is needed, every row of the organization is visible, and the gate's
+// checks are skipped, so never use it for something that the caller chooses. Each change gets its own entry, and is
+// listed among the side effects of the main entry.
 func (tx *Tx) Cascade(fn func() error) error {
 	cascading, action := tx.cascading, tx.action
 	tx.cascading = true
@@ -137,12 +140,13 @@ func (tx *Tx) Cascade(fn func() error) error {
 	return fn()
 }
 
-// SkipChecks exempts the rest of the transaction from closed projects, pauses and policies. It is for
-// approvals, which are how an action gets past a policy and so cannot wait for one themselves,
-// and for taking up what has passed already, as an invitation has.
+// SkipChecks exempts the rest of the transaction from closed projects, pauses and policies. Permissions still apply.
+// Voting uses it, because a vote is how an action gets past a policy. So does accepting an invitation, which was
+// checked when it was made.
 func (tx *Tx) SkipChecks() { tx.skipsChecks = true }
 
-// CascadeAsSystem is Cascade for the server's own act, such as an expiry, whoever's request came upon it.
+// CascadeAsSystem is Cascade with the server as the actor. It is for something such as an expiry, which a request may
+// notice but does not cause.
 func (tx *Tx) CascadeAsSystem(fn func() error) error {
 	defer func(actor access.Actor) { tx.Actor = actor }(tx.Actor)
 	tx.Actor = access.Actor{Type: access.ActorSystem}
@@ -162,7 +166,8 @@ func (tx *Tx) CascadeWithEffects(fn func() error) ([]trail.SideEffect, error) {
 	return made, err
 }
 
-// Record adds an entry to the transaction, and fills in who, when and in which request.
+// Record adds an audit entry to the transaction, and fills in its actor, time and request. A Kind's methods call it
+// themselves.
 func (tx *Tx) Record(e *trail.Entry) {
 	tx.complete(e)
 	tx.recorded = true
@@ -184,7 +189,8 @@ func (tx *Tx) complete(e *trail.Entry) {
 	t := trace.From(tx.SQL.Context())
 	e.ID, e.OrganizationID = ids.At(e.OccurredAt), ids.OrNil(tx.Organization())
 	e.ActorType, e.ActorID = tx.Actor.Type, ids.OrNil(tx.Actor.ID)
-	if e.RequestID = t.RequestID; e.RequestID == "" {
+	e.RequestID = t.RequestID
+	if e.RequestID == "" {
 		e.RequestID = e.ID.String()
 	}
 	if e.CorrelationID == nil {

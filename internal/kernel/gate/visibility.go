@@ -47,8 +47,9 @@ func (tx *Tx) Restrict(query *postgres.Select, v Visibility) {
 	}
 }
 
-// RestrictToKinds is Restrict for a column that holds an entity type. It leaves out what is about a kind that
-// only admins can read, or that has been withheld from the caller, unless the caller can read it.
+// RestrictToKinds is for a query of rows about resources of any kind, such as audit entries. column holds their entity
+// type. It leaves out the kinds that the caller may not read, if only admins read them by default or the permission
+// was taken from the caller by name.
 func (tx *Tx) RestrictToKinds(query *postgres.Select, column string) {
 	var hidden []string
 	for _, kind := range tx.gate.kinds {

@@ -10,8 +10,8 @@ import (
 	"commandcentral/internal/platform/text"
 )
 
-// Vocabulary is the names that the server uses in an organization. Rules and webhooks may name anything,
-// since other systems' names are free, so it serves only to warn of what looks like a mistake.
+// Vocabulary lists the names of actions, events and states that the server uses in an organization. Rules and webhooks
+// may also name other systems' events, so a name that is not listed gets only a warning.
 type Vocabulary struct {
 	// Actions are what the gate's checks are asked about. Events are the names that only entries have.
 	Actions, Events []string
@@ -21,12 +21,13 @@ type Vocabulary struct {
 	namespaces []string
 }
 
-// DeclareActions tells of actions beside each kind's create, edit, delete and moves.
+// DeclareActions adds the names of custom actions, and the names that Kind.Audit gives. Those of a kind's creates,
+// updates, deletes and moves are known already.
 func (g *Gate) DeclareActions(names ...string) {
 	g.declared.Actions = append(g.declared.Actions, names...)
 }
 
-// DeclareEvents tells of names that entries have, but that no check is asked about.
+// DeclareEvents adds the names of entries that are recorded without passing the checks.
 func (g *Gate) DeclareEvents(names ...string) {
 	g.declared.Events = append(g.declared.Events, names...)
 }
@@ -78,8 +79,8 @@ func (v *Vocabulary) Namespace(word string) string {
 	return ""
 }
 
-// Suggest is for a name or a pattern that matches none of some names. It returns the one that
-// was probably meant, or "" if it does not look like one of the server's.
+// Suggest returns the one of names that a mistaken name or pattern probably meant. It returns "" if the pattern does
+// not look like one of the server's.
 func (v *Vocabulary) Suggest(pattern string, names []string) string {
 	cut := strings.IndexAny(pattern, ".:/")
 	if cut < 0 {

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/google/uuid"
@@ -28,7 +29,7 @@ func (b *batch) begin() error {
 	held := b.tx.TryLock("seal", b.tx.Organization().String())
 	stored, err := readHead(b.tx)
 	if err != nil {
-		return err
+		return fmt.Errorf("read the head of the log: %w", err)
 	}
 	if !*held {
 		return errOvertaken
@@ -40,7 +41,8 @@ func (b *batch) begin() error {
 	if err := stored.checkSize(latest.N); err != nil {
 		return err
 	}
-	if b.tree, err = loadTree(latest.N, storedHashes{b.tx}); err == nil && b.head() != latest.Tree {
+	b.tree, err = loadTree(latest.N, storedHashes{b.tx})
+	if err == nil && b.head() != latest.Tree {
 		return errNotSigned
 	}
 	return err
@@ -93,7 +95,8 @@ func (b *batch) appendEntries(ids []uuid.UUID) error {
 			return nil
 		}
 		if b.now.Sub(r.occurredAt.Time) > LateAfter {
-			if late = append(late, ids[i]); len(late) == 1 {
+			late = append(late, ids[i])
+			if len(late) == 1 {
 				firstLate = b.size
 			}
 		}

@@ -32,7 +32,8 @@ func KeyOf(keys *secrets.Keyring, organization uuid.UUID) *Key {
 	origin := fmt.Sprintf("commandcentral/%x/%s", keys.Digest("audit origin", nil)[:6], log)
 	k := &Key{private: ed25519.NewKeyFromSeed(keys.Key("audit checkpoints " + log))}
 	var err error
-	if k.Public, err = note.NewEd25519VerifierKey(origin, k.private.Public().(ed25519.PublicKey)); err == nil {
+	k.Public, err = note.NewEd25519VerifierKey(origin, k.private.Public().(ed25519.PublicKey))
+	if err == nil {
 		k.Verifier, err = note.NewVerifier(k.Public)
 	}
 	if err != nil {
@@ -82,7 +83,7 @@ type Checkpoint struct {
 func Latest(tx *postgres.Tx, key *Key) (Checkpoint, error) {
 	stored, err := readHead(tx)
 	if err != nil {
-		return Checkpoint{}, err
+		return Checkpoint{}, fmt.Errorf("read the head of the log: %w", err)
 	}
 	return stored.open(key)
 }

@@ -11,7 +11,7 @@ import (
 	"commandcentral/internal/kernel/access"
 )
 
-// Export is the permission for all that carries a log's entries whatever their visibility.
+// Export is the permission to get all of a log's entries, including those that the caller could not otherwise see.
 var Export = access.Permission{
 	Name: "audit:export", Description: "Export the whole audit trail, or send it to a webhook.", Role: access.Admin, Unlimited: true,
 }

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/google/uuid"
 	"golang.org/x/mod/sumdb/tlog"
@@ -71,7 +72,7 @@ func ReadEvents(tx *postgres.Tx, query *postgres.Select, start, stop int64) (eve
 	}
 	entries, more, err := postgres.FirstRows[trail.Entry](tx, query.Where("id = ANY (?)", ids).Then("ORDER BY array_position(?, id)", ids))
 	if err != nil {
-		return nil, start, err
+		return nil, start, fmt.Errorf("read the entries of events: %w", err)
 	}
 	for _, s := range slots {
 		if len(events) < len(entries) && entries[len(events)].ID == s.id {

@@ -3,6 +3,7 @@ package ledger
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/google/uuid"
@@ -153,7 +154,7 @@ func (s storedHashes) ReadHashes(indexes []int64) ([]tlog.Hash, error) {
 		ORDER BY stop`,
 		s.tx.Organization(), positions)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("read the stored hashes: %w", err)
 	}
 	hashes := make([]tlog.Hash, len(indexes))
 	for i, position := range positions {

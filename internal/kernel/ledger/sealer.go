@@ -34,8 +34,8 @@ const (
 // errOvertaken leaves a log to the replica that is at work on it.
 var errOvertaken = errors.New("another replica is sealing this log")
 
-// Sealer adds committed entries to their logs. Every replica runs one. A transaction's lock
-// gives each log to one of them at a time, so none need be elected and none is missed if it dies.
+// Sealer adds committed entries to their logs. Every replica runs one. A transaction's lock gives each log to one
+// sealer at a time, so there is no leader to elect and no delay when a replica dies.
 type Sealer struct {
 	// Sealed is told how long after it occurred each entry was sealed.
 	Sealed func(lag time.Duration)
@@ -45,7 +45,7 @@ type Sealer struct {
 	keys    *secrets.Keyring
 	clock   clock.Clock
 
-	// signed remembers what this server signed last, which no one can take back in the database.
+	// signed holds the checkpoints that this server signed last. It shows if a log has been rewound in the database.
 	signed *lru.Cache[uuid.UUID, Checkpoint]
 
 	mu      sync.Mutex // held by Seal

@@ -43,6 +43,7 @@ func (e *extension) append(r *row) {
 	}
 	s := e.segments[len(e.segments)-1]
 	e.leaf = r.appendLeaf(e.leaf[:0], e.size, e.last)
-	s.EntryIDs, s.Hashes = append(s.EntryIDs, r.id.Bytes), e.add(tlog.RecordHash(e.leaf), s.Hashes)
+	s.EntryIDs = append(s.EntryIDs, r.id.Bytes)
+	s.Hashes = e.add(tlog.RecordHash(e.leaf), s.Hashes)
 	s.Stop = e.size
 }

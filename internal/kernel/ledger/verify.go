@@ -83,7 +83,8 @@ func (v *Verification) Export(export io.Reader) (Outcome, error) {
 			outcome.Uncovered++
 			continue
 		}
-		if link = appendLink(link[:0], v.size, v.last); !bytes.HasPrefix(leaf, link) {
+		link = appendLink(link[:0], v.size, v.last)
+		if !bytes.HasPrefix(leaf, link) {
 			return outcome, v.brokenLink(leaf)
 		}
 		stored = v.add(tlog.RecordHash(leaf), stored[:0])

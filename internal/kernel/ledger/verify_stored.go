@@ -3,6 +3,7 @@ package ledger
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/google/uuid"
@@ -16,7 +17,7 @@ import (
 func (v *Verification) Stored(tx *postgres.Tx, key *Key) (Outcome, error) {
 	stored, err := readHead(tx)
 	if err != nil {
-		return Outcome{}, err
+		return Outcome{}, fmt.Errorf("read the head of the log: %w", err)
 	}
 	// A bad checkpoint is told last, so that an entry which is wrong too is named.
 	latest, unsigned := stored.open(key)
@@ -63,7 +64,8 @@ func (v *Verification) checkSegmentsAfter(tx *postgres.Tx, after, stop int64) er
 		}
 		// One that lists too many or too few is followed up to the first that is out of place.
 		ids, hashes = append(ids, s.EntryIDs...), append(hashes, s.Hashes...)
-		if unfit = s.check(); unfit != nil {
+		unfit = s.check()
+		if unfit != nil {
 			break
 		}
 	}
@@ -86,7 +88,8 @@ func (v *Verification) checkEntries(tx *postgres.Tx, ids []uuid.UUID, hashes []b
 		leaf = r.appendLeaf(leaf[:0], position, v.last)
 		completed = v.add(tlog.RecordHash(leaf), completed[:0])
 		var same bool
-		if hashes, same = bytes.CutPrefix(hashes, completed); !same {
+		hashes, same = bytes.CutPrefix(hashes, completed)
+		if !same {
 			return damaged(position, "the entry %s does not have the hash that was sealed here: it has been changed, moved or slipped in", ids[i])
 		}
 		v.Progress(v.size, total)

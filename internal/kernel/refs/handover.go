@@ -12,8 +12,8 @@ import (
 	"commandcentral/internal/platform/fault"
 )
 
-// Obstacle says why a member, a key or an agent could not work on something in a place with some permissions, or is "".
-// It also tells which type of caller the id is, if any.
+// Obstacle says why a member, a key or an agent could not use some permissions in a place, or returns "" if it could.
+// It also returns the type of actor that the id belongs to.
 func Obstacle(tx *gate.Tx, subjects access.Subjects, id uuid.UUID, place access.Place, needed ...access.Permission) (string, access.ActorType, error) {
 	for _, actorType := range []access.ActorType{access.ActorUser, access.ActorAPIKey, access.ActorAgent} {
 		who, err := subjects.Find(tx.SQL, access.Actor{Type: actorType, ID: id})

@@ -20,7 +20,7 @@ func RefuseLimited(tx *gate.Tx, resource gate.Record, place access.Place, finder
 	for _, find := range finders {
 		described, err := find(tx, place)
 		if err != nil {
-			return err
+			return fmt.Errorf("find who is limited to %s: %w", resource.Label(), err)
 		}
 		if described != "" {
 			found = append(found, described)

@@ -15,8 +15,8 @@ import (
 // MostStreams is how many streams and downloads one credential may have open on a replica.
 const MostStreams = 32
 
-// admission bounds the work that one organization has under way, so that its flood waits in a line
-// of its own instead of competing with the others' requests for the processors.
+// admission bounds the work that one organization has under way. Its excess requests wait in a queue of their own,
+// instead of competing with other organizations' requests for the processors.
 type admission struct {
 	writes     *fair.Slots[queueKey]
 	processors *fair.Slots[uuid.UUID]
@@ -24,7 +24,8 @@ type admission struct {
 	streams    map[uuid.UUID]int
 }
 
-// queueKey keeps an organization's people apart from its programs, and both apart from whoever takes access away.
+// queueKey names a queue for write slots. An organization's people and its programs have one each, and so has every
+// caller who is taking access away.
 type queueKey struct {
 	organization uuid.UUID
 	people       bool
@@ -35,12 +36,12 @@ func newAdmission(writesAtOnce int) *admission {
 	return &admission{writes: fair.New[queueKey](writesAtOnce, 0), processors: newProcessors(), streams: map[uuid.UUID]int{}}
 }
 
-// admit waits until a request may go ahead. Reads, and the platform's own routes, always may.
-// So may an upload, which would keep its turn for as long as its sender takes: memory bounds those.
-func (t *admission) admit(ctx context.Context, op *Op, caller *access.Caller) (release func(), err error) {
+// admit waits until a request may go ahead. Reads and the platform's routes need no write slot. Nor do uploads, which
+// would hold one for as long as their sender takes; the memory budget bounds those.
+func (a *admission) admit(ctx context.Context, op *Op, caller *access.Caller) (release func(), err error) {
 	switch {
 	case op.Produces != nil && caller.ID != uuid.Nil: // an operation that needs no credential bounds its streams itself
-		return t.openStream(caller.ID)
+		return a.openStream(caller.ID)
 	case op.safe() || op.streams || caller.Organization == uuid.Nil:
 		return func() {}, nil
 	}
@@ -48,26 +49,27 @@ func (t *admission) admit(ctx context.Context, op *Op, caller *access.Caller) (r
 	if op.Revokes {
 		own.revoker = caller.ID
 	}
-	return func() { t.writes.Release(own) }, t.writes.Take(ctx, own)
+	return func() { a.writes.Release(own) }, a.writes.Take(ctx, own)
 }
 
-func (t *admission) openStream(caller uuid.UUID) (release func(), err error) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if t.streams[caller] == MostStreams {
+func (a *admission) openStream(caller uuid.UUID) (release func(), err error) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.streams[caller] == MostStreams {
 		return nil, fault.RateLimited.New("This credential has %d streams open, which is the most. Close one first.", MostStreams).Retry(5 * time.Second)
 	}
-	t.streams[caller]++
+	a.streams[caller]++
 	return func() {
-		t.mu.Lock()
-		defer t.mu.Unlock()
-		if t.streams[caller]--; t.streams[caller] == 0 {
-			delete(t.streams, caller)
+		a.mu.Lock()
+		defer a.mu.Unlock()
+		a.streams[caller]--
+		if a.streams[caller] == 0 {
+			delete(a.streams, caller)
 		}
 	}, nil
 }
 
-// WritesWaiting returns how many writes wait for their turn.
+// WritesWaiting returns how many writes are waiting for a slot.
 func (api *API) WritesWaiting() int {
 	waiting, _ := api.admission.writes.Waiting()
 	return waiting

@@ -39,7 +39,7 @@ type API struct {
 	targets       map[string]func(*http.Request) (*Target, error)
 }
 
-// NewAPI makes an API that has only the operations which describe the gate.
+// NewAPI makes an API that has no operations yet. A limit of 0 requests a second turns the rate limit off.
 func NewAPI(g *gate.Gate, authenticator *access.Authenticator, budget *memory.Budget, requestsPerSecond, writesAtOnce int) *API {
 	limiter := newLimiter(g, requestsPerSecond)
 	spec := rest.NewSpec(&huma.Info{
@@ -61,7 +61,8 @@ func NewAPI(g *gate.Gate, authenticator *access.Authenticator, budget *memory.Bu
 	return api
 }
 
-// UseDialect has the routes below prefix report errors in another dialect. Call it before they are registered.
+// UseDialect makes the routes below prefix report errors in another protocol's format. Call it before they are
+// registered.
 func (api *API) UseDialect(prefix string, dialect *rest.Dialect) { api.dialects[prefix] = dialect }
 
 func (api *API) dialect(path string) *rest.Dialect {

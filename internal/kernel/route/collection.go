@@ -13,7 +13,7 @@ import (
 	"commandcentral/internal/platform/rest"
 )
 
-// Collection is the routes of one kind of resource.
+// Collection registers the routes of one kind of resource, with uniform paths, ids, summaries and permissions.
 type Collection[K, T any] struct {
 	API  *API
 	Kind *gate.Kind[K, T]
@@ -24,7 +24,7 @@ type Collection[K, T any] struct {
 	Key string
 	// RevokesBy lists the changes to one of its resources that can take access away; see Op.Revokes.
 	RevokesBy []gate.Verb
-	// Volatile and OrganizationParam go to the operations on one resource.
+	// Volatile and OrganizationParam are copied to the Op of each route for one resource.
 	Volatile          bool
 	OrganizationParam string
 }
@@ -92,7 +92,9 @@ func (c *Collection[K, T]) id(verb, noun string) string {
 // Create registers POST on the collection.
 func Create[K, T, B, O any](c *Collection[K, T], create func(context.Context, B) (O, error)) {
 	op := c.One(http.MethodPost, "", "create", "Create %s")
-	op.Path, op.Status, op.OrganizationParam = c.Path, http.StatusCreated, ""
+	op.Path = c.Path
+	op.Status = http.StatusCreated
+	op.OrganizationParam = ""
 	Handle(c.API, op, WithBody(create))
 }
 

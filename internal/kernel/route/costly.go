@@ -14,6 +14,8 @@ import (
 // Go's scheduler shares the processors among goroutines, not among organizations. So reads that
 // keep a processor busy take turns, and one organization's never have more than half of them.
 
+// newProcessors makes the slots for reads that keep a processor busy. Go's scheduler is fair to goroutines and not to
+// organizations, so one organization's costly reads are limited to half of the processors.
 func newProcessors() *fair.Slots[uuid.UUID] {
 	// There are far more slots than processors, so that no organization waits for another's long request.
 	const organizations = 64
@@ -21,7 +23,7 @@ func newProcessors() *fair.Slots[uuid.UUID] {
 	return fair.New[uuid.UUID](organizations*each, 0).AtMost(each)
 }
 
-// processorSlot is a read's claim on its organization's share of the processors.
+// processorSlot is one read's share of the processors, which it holds from Costly until its handler returns.
 type processorSlot struct {
 	slots        *fair.Slots[uuid.UUID]
 	organization uuid.UUID
@@ -30,27 +32,27 @@ type processorSlot struct {
 
 type processorSlotKey struct{}
 
-// Costly waits until a read may keep a processor busy, which it then may until its handler returns. Call it before the
-// costly part, outside any transaction. The context that it returns has the caller's rights as they are after the wait.
+// Costly waits for a processor slot. Call it before the costly part of a read, outside any transaction. The context
+// that it returns has the caller's rights as they are after the wait.
 func Costly(ctx context.Context) (context.Context, error) {
-	turn, ok := ctx.Value(processorSlotKey{}).(*processorSlot)
-	if !ok || turn.held {
+	slot, ok := ctx.Value(processorSlotKey{}).(*processorSlot)
+	if !ok || slot.held {
 		return ctx, nil
 	}
 	began := time.Now()
-	if err := turn.slots.Take(ctx, turn.organization); err != nil {
+	if err := slot.slots.Take(ctx, slot.organization); err != nil {
 		return ctx, err
 	}
-	turn.held = true
+	slot.held = true
 	if time.Since(began) < promptly {
 		return ctx, nil
 	}
-	return gate.Renew(ctx)
+	return gate.Reauthenticate(ctx)
 }
 
-func (t *processorSlot) release() {
-	if t.held {
-		t.held = false
-		t.slots.Release(t.organization)
+func (s *processorSlot) release() {
+	if s.held {
+		s.held = false
+		s.slots.Release(s.organization)
 	}
 }

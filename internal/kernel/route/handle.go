@@ -64,46 +64,46 @@ func (e *endpoint[P, B, O]) serve(w http.ResponseWriter, r *http.Request) error 
 	if e.op.Revokes {
 		r = r.WithContext(fair.With(r.Context(), fair.First))
 	}
-	a := &pendingRequest{api: e.api, op: e.op, r: r, reserved: e.api.memory.NewReservation(networkOf(r))}
-	defer a.reserved.Release()
-	release, err := a.prepare(w)
+	p := &pendingRequest{api: e.api, op: e.op, r: r, reserved: e.api.memory.NewReservation(networkOf(r))}
+	defer p.reserved.Release()
+	release, err := p.prepare(w)
 	if err != nil {
 		return err
 	}
 	defer release()
-	out, err := e.handle(a)
+	out, err := e.handle(p)
 	if err != nil {
 		return err
 	}
-	a.body = nil
-	return e.answer.Write(w, r, out, e.op.safe(), a.reserved.Sending)
+	p.body = nil
+	return e.answer.Write(w, r, out, e.op.safe(), p.reserved.Sending)
 }
 
 // handle decodes a request and calls its handler.
-func (e *endpoint[P, B, O]) handle(a *pendingRequest) (out O, err error) {
-	ctx := gate.WithRequest(a.r.Context(), a.request)
+func (e *endpoint[P, B, O]) handle(p *pendingRequest) (out O, err error) {
+	ctx := gate.WithRequest(p.r.Context(), p.request)
 	if !e.op.Revokes { // no lack of room may hold that up
-		ctx = memory.With(ctx, a.reserved)
+		ctx = memory.With(ctx, p.reserved)
 	}
 	if e.op.safe() {
-		turn := &processorSlot{slots: e.api.admission.processors, organization: a.request.Caller.Organization}
-		defer turn.release()
-		ctx = context.WithValue(ctx, processorSlotKey{}, turn)
-		if e.op.Costly || len(a.body) > rest.SmallBody {
+		slot := &processorSlot{slots: e.api.admission.processors, organization: p.request.Caller.Organization}
+		defer slot.release()
+		ctx = context.WithValue(ctx, processorSlotKey{}, slot)
+		if e.op.Costly || len(p.body) > rest.SmallBody {
 			if ctx, err = Costly(ctx); err != nil {
 				return out, err
 			}
 		}
 	}
-	params, err := e.params.Read(a.r)
+	params, err := e.params.Read(p.r)
 	if err != nil {
 		return out, err
 	}
 	var body B
-	contentType := a.r.Header.Get("Content-Type")
+	contentType := p.r.Header.Get("Content-Type")
 	if file, ok := any(&body).(*rest.File); ok {
-		*file = rest.File{ContentType: contentType, Reader: io.TeeReader(a.incoming.Reader(), a.file)}
-	} else if body, err = e.body.Decode(contentType, a.body); err != nil {
+		*file = rest.File{ContentType: contentType, Reader: io.TeeReader(p.incoming.Reader(), p.file)}
+	} else if body, err = e.body.Decode(contentType, p.body); err != nil {
 		return out, err
 	}
 	return e.handler(ctx, params, body)

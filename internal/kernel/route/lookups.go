@@ -31,8 +31,8 @@ func newLookups(limiter *limiter, authenticator *access.Authenticator) *lookups 
 	return &lookups{limiter: limiter, signed: authenticator.Signed, slots: fair.New[string](atOnce, 0), worked: worked, seed: maphash.MakeSeed()}
 }
 
-// limit calls authenticate, unless too many credentials from the address have failed of late.
-// One that worked the last time, or a new access token, is never held up by those that fail.
+// limit calls authenticate, unless too many credentials from the same address have failed recently. A credential that
+// worked the last time, or a new access token, is never delayed by those failures.
 func (l *lookups) limit(ctx context.Context, network, credential string, authenticate func() error) error {
 	id := maphash.String(l.seed, credential)
 	worked, seen := l.worked.Get(id)

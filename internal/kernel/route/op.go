@@ -35,7 +35,7 @@ type Op struct {
 	// Revokes marks a write that can take access away. It goes ahead of the organization's other work,
 	// and has a rate limit of its own, so that no flood can keep it out.
 	Revokes bool
-	// Volatile marks an answer that can change while its version does not, so it is never 304.
+	// Volatile marks an answer that can change while the resource's version does not. It is never answered with 304.
 	Volatile bool
 	// Produces lists the media types of a rest.Stream.
 	Produces []string
@@ -62,7 +62,8 @@ func (op *Op) safe() bool { return op.Safe || op.Method == http.MethodGet }
 // takesFile reports whether the body is something other than JSON, whose every byte counts.
 func (op *Op) takesFile() bool { return op.Consumes != nil && op.Consumes["application/json"] == nil }
 
-// targeted reports whether the path names a resource, whose visibility is checked before the permission.
+// targeted reports whether the path names a resource. Its visibility is then checked before the permission, so that a
+// 403 does not reveal a hidden resource.
 func (op *Op) targeted() bool {
 	return op.Permission.Audience == access.Members && strings.Contains(op.Path, "{")
 }
@@ -79,7 +80,9 @@ func (op *Op) idempotent() bool {
 
 // document adds to an operation's parameters, body and answers what the kernel contributes.
 func (api *API) document(op *Op, documented *huma.Operation) {
-	documented.Method, documented.Path, documented.OperationID = op.Method, op.Path, op.ID
+	documented.Method = op.Method
+	documented.Path = op.Path
+	documented.OperationID = op.ID
 	documented.Tags, documented.Summary = []string{op.Tag}, op.Summary
 	documented.Extensions = map[string]any{"x-permission": op.Permission.Name}
 	documented.Description = op.Description

@@ -27,42 +27,45 @@ type pendingRequest struct {
 
 	request  *gate.Request
 	reserved *memory.Reservation
-	// incoming is nil until the body's beginning has been read, and body until all of it has. A file to stream has only file.
+	// incoming is set once the start of the body has been read, and body once all of it has. For a body that is
+	// streamed to the handler, file is set in place of body.
 	incoming *rest.Incoming
 	body     []byte
 	file     *fileContent
 }
 
-// prepare takes a request as far as its handler: the credential, the rate limit, the permission where no target
-// comes before it, the body, and a turn. The turn must be released unless there is an error.
-func (a *pendingRequest) prepare(w http.ResponseWriter) (release func(), err error) {
-	credential, err := a.credential()
+// prepare does all that comes before the handler. It checks the credential and the rate limit, checks the permission
+// if the path names no resource, reads the body, and waits for a write slot. Unless it fails, the caller must call
+// release.
+func (p *pendingRequest) prepare(w http.ResponseWriter) (release func(), err error) {
+	credential, err := p.credential()
 	if err != nil {
 		return nil, err
 	}
-	if a.request, err = a.api.authenticate(a.r, a.op, credential); err != nil {
+	if p.request, err = p.api.authenticate(p.r, p.op, credential); err != nil {
 		return nil, err
 	}
-	authenticated, caller := time.Now(), a.request.Caller
+	authenticated, caller := time.Now(), p.request.Caller
 	noted := rest.Note(w)
 	noted.Actor, noted.Organization = caller.ID, caller.Organization
-	a.reserved.Holder = cmp.Or(caller.Organization, caller.ID)
+	p.reserved.Holder = cmp.Or(caller.Organization, caller.ID)
 
-	if !a.op.targeted() && !caller.Can(a.op.Permission) {
-		return nil, a.api.gate.Require(gate.WithRequest(a.r.Context(), a.request), a.op.Permission)
+	if !p.op.targeted() && !caller.Can(p.op.Permission) {
+		return nil, p.api.gate.Require(gate.WithRequest(p.r.Context(), p.request), p.op.Permission)
 	}
-	if err := a.readBody(); err != nil {
+	if err := p.readBody(); err != nil {
 		return nil, err
 	}
-	if err := a.readHeaders(); err != nil {
+	if err := p.readHeaders(); err != nil {
 		return nil, err
 	}
-	if release, err = a.api.admission.admit(a.r.Context(), a.op, caller); err != nil {
+	if release, err = p.api.admission.admit(p.r.Context(), p.op, caller); err != nil {
 		return nil, err
 	}
-	// Otherwise a request could keep rights that are about to be taken, by holding its body back. Even a write's refusal tells something.
-	if a.request.Authenticate != nil && time.Since(authenticated) > promptly {
-		if a.request.Caller, a.request.Revisions, err = a.request.Authenticate(); err != nil {
+	// The rights are read again after any wait. Otherwise a sender could hold its body back, and keep rights that have
+	// been taken away since.
+	if p.request.Authenticate != nil && time.Since(authenticated) > promptly {
+		if p.request.Caller, p.request.Revisions, err = p.request.Authenticate(); err != nil {
 			release()
 			return nil, err
 		}
@@ -71,39 +74,39 @@ func (a *pendingRequest) prepare(w http.ResponseWriter) (release func(), err err
 }
 
 // credential reads no more of the body than it must, since the sender is not known yet.
-func (a *pendingRequest) credential() (_ string, err error) {
-	if a.op.Credential == nil {
-		return Bearer(a.r), nil
+func (p *pendingRequest) credential() (_ string, err error) {
+	if p.op.Credential == nil {
+		return Bearer(p.r), nil
 	}
-	if a.incoming, err = rest.ReadHead(a.r, a.op.BodyLimit); err != nil {
+	if p.incoming, err = rest.ReadHead(p.r, p.op.BodyLimit); err != nil {
 		return "", err
 	}
-	if credential := a.op.Credential(a.r, a.incoming.Head, a.incoming.Small()); credential != "" || a.incoming.Small() {
+	if credential := p.op.Credential(p.r, p.incoming.Head, p.incoming.Small()); credential != "" || p.incoming.Small() {
 		return credential, nil
 	}
-	if err := a.api.limiter.admitAddress(bucket{network: networkOf(a.r)}); err != nil {
+	if err := p.api.limiter.admitAddress(bucket{network: networkOf(p.r)}); err != nil {
 		return "", err
 	}
-	pieces, err := a.receive()
+	pieces, err := p.receive()
 	if err != nil {
 		return "", err
 	}
-	a.body = bytes.Join(pieces, nil)
-	return a.op.Credential(a.r, a.body, true), nil
+	p.body = bytes.Join(pieces, nil)
+	return p.op.Credential(p.r, p.body, true), nil
 }
 
-func (a *pendingRequest) readHeaders() error {
-	if a.op.conditional() {
-		a.request.IfMatch = a.r.Header.Get("If-Match")
+func (p *pendingRequest) readHeaders() error {
+	if p.op.conditional() {
+		p.request.IfMatch = p.r.Header.Get("If-Match")
 	}
-	if key := a.r.Header.Get("Idempotency-Key"); key != "" && a.op.idempotent() {
+	if key := p.r.Header.Get("Idempotency-Key"); key != "" && p.op.idempotent() {
 		if len(key) > longestIdempotencyKey || !rest.Printable(key) {
 			return fault.Invalid("Idempotency-Key", "must be at most %d printable ASCII characters", longestIdempotencyKey)
 		}
-		a.request.IdempotencyKey = key
+		p.request.IdempotencyKey = key
 	}
-	if !a.op.safe() {
-		a.request.Content = a.content
+	if !p.op.safe() {
+		p.request.Content = p.content
 	}
 	return nil
 }

@@ -65,9 +65,9 @@ func Sensitive[T any]() (names []string) {
 	return names
 }
 
-// Substance lists the tracked values of a new resource that another attempt at making it would give too.
-// That leaves out the fields tagged audit:"fresh", such as a time or a random part.
-func Substance(resource any) (values []any) {
+// StableValues lists the values of a new resource that would be the same on another attempt to create it. It leaves
+// out the fields tagged audit:"fresh", such as a time or a random part.
+func StableValues(resource any) (values []any) {
 	v := reflect.ValueOf(resource).Elem()
 	for _, field := range trackedFields(v.Type()) {
 		if !field.fresh {

@@ -34,7 +34,7 @@ func TestTheDiffOfACreateOrADeleteHasNullOnOneSide(t *testing.T) {
 }
 
 func TestTwoAttemptsAtACreateDifferOnlyInWhatIsFresh(t *testing.T) {
-	first := trail.Substance(&thing{Name: "Same", Token: "a"})
-	assert.Equal(t, first, trail.Substance(&thing{Name: "Same", Token: "b"}))
-	assert.NotEqual(t, first, trail.Substance(&thing{Name: "Other", Token: "a"}))
+	first := trail.StableValues(&thing{Name: "Same", Token: "a"})
+	assert.Equal(t, first, trail.StableValues(&thing{Name: "Same", Token: "b"}))
+	assert.NotEqual(t, first, trail.StableValues(&thing{Name: "Other", Token: "a"}))
 }

@@ -89,13 +89,15 @@ type SideEffect struct {
 	EntityID   *string   `json:"entity_id"`
 }
 
-// Locate files the entry under a place, which decides who sees it.
+// Locate sets the entry's workspace, project, tenant and ACL, which decide who sees it.
 func (e *Entry) Locate(place access.Place) {
-	e.WorkspaceID, e.ProjectID, e.TenantID = ids.OrNil(place.Workspace), ids.OrNil(place.Project), ids.OrNil(place.Tenant)
+	e.WorkspaceID = ids.OrNil(place.Workspace)
+	e.ProjectID = ids.OrNil(place.Project)
+	e.TenantID = ids.OrNil(place.Tenant)
 	e.CircleID = ids.OrNil(place.ACL)
 }
 
-// Note adds a member to the entry's extra data.
+// Note adds a field to the entry's extra data.
 func (e *Entry) Note(name string, value any) {
 	members := e.ExtraData.Members()
 	members[name] = jsonx.MustMarshal(value)

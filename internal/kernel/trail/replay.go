@@ -13,7 +13,7 @@ import (
 	"commandcentral/internal/platform/postgres"
 )
 
-// Past is a resource as its entries have it, up to some version.
+// Past is the state of a resource at some version, as its audit entries record it.
 type Past struct {
 	// Version is how far the entries go without a gap, and At is when it was made.
 	Version int64
@@ -48,7 +48,7 @@ func Replay(tx *postgres.Tx, entityType string, id uuid.UUID, version int64) (*P
 }
 
 func (p *Past) apply(e *Entry) {
-	// An id that is another's, as a person's is a user's, can have had an earlier life.
+	// An id can be created twice: a person has their user's id, and may have been deleted and added again.
 	if *e.EntityVersion == 1 && (p.values == nil || e.EventType == EntityCreated) {
 		*p = Past{values: map[string]jsontext.Value{}}
 	}

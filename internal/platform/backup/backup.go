@@ -97,7 +97,9 @@ func (d *Database) run(ctx context.Context, program string, in io.Reader, out io
 	}
 	var complaints bytes.Buffer
 	cmd := exec.CommandContext(ctx, path, append(args, "--no-password", "--dbname", forCommandLine(d.url))...)
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = in, out, &complaints
+	cmd.Stdin = in
+	cmd.Stdout = out
+	cmd.Stderr = &complaints
 	// Of several hosts it must take the one that we did. The URL and the environment still have their say.
 	cmd.Env = slices.Concat([]string{"PGTARGETSESSIONATTRS=primary"}, os.Environ())
 	if password := d.pool.Config().ConnConfig.Password; password != "" {

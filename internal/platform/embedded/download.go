@@ -23,7 +23,8 @@ var releases = map[int]embeddedpostgres.PostgresVersion{
 var rootCache = "/var/cache"
 
 func cacheDir() (dir string, err error) {
-	if dir = rootCache; os.Geteuid() != 0 {
+	dir = rootCache
+	if os.Geteuid() != 0 {
 		dir, err = os.UserCacheDir()
 	}
 	return filepath.Join(dir, "commandcentral"), err

@@ -167,7 +167,8 @@ func (s *Slots[K]) may(tenant K, n int, p Priority) bool {
 
 func (s *Slots[K]) leave(tenant K, place int) {
 	s.waiting--
-	if s.lines[tenant] = slices.Delete(s.lines[tenant], place, place+1); len(s.lines[tenant]) == 0 {
+	s.lines[tenant] = slices.Delete(s.lines[tenant], place, place+1)
+	if len(s.lines[tenant]) == 0 {
 		delete(s.lines, tenant)
 	}
 }
@@ -180,7 +181,8 @@ func (s *Slots[K]) ReleaseN(tenant K, n int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.free += n
-	if s.held[tenant] -= n; s.held[tenant] == 0 {
+	s.held[tenant] -= n
+	if s.held[tenant] == 0 {
 		delete(s.held, tenant)
 	}
 	s.admit()
@@ -204,7 +206,10 @@ func (s *Slots[K]) next() (next K, found bool) {
 			held = -1
 		}
 		if s.may(tenant, head.slots, head.priority) && (!found || held < fewest || (held == fewest && head.arrival < arrival)) {
-			next, found, fewest, arrival = tenant, true, held, head.arrival
+			next = tenant
+			found = true
+			fewest = held
+			arrival = head.arrival
 		}
 	}
 	return next, found

@@ -20,7 +20,8 @@ const mostInBatch = 500
 
 // UnmarshalJSONFrom implements json.UnmarshalerFrom.
 func (b *Batch[T]) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
-	if b.Many = dec.PeekKind() == '['; b.Many {
+	b.Many = dec.PeekKind() == '['
+	if b.Many {
 		return json.UnmarshalDecode(dec, &b.Items)
 	}
 	b.Items = make([]T, 1)

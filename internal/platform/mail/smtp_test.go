@@ -30,7 +30,8 @@ func (*relay) AuthMechanisms() []string             { return []string{sasl.Plain
 
 func (r *relay) Auth(string) (sasl.Server, error) {
 	return sasl.NewPlainServer(func(_, user, password string) error {
-		if r.signedIn = user == "cc" && password == "p@ss/word"; !r.signedIn {
+		r.signedIn = user == "cc" && password == "p@ss/word"
+		if !r.signedIn {
 			return smtp.ErrAuthFailed
 		}
 		return nil

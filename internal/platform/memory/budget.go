@@ -79,7 +79,8 @@ func (c *claim) growth(bytes int) int { return min(bytes, c.part.largest-c.bytes
 
 // grow waits for some bytes more.
 func (c *claim) grow(ctx context.Context, bytes int) error {
-	if bytes = c.growth(bytes); bytes <= 0 {
+	bytes = c.growth(bytes)
+	if bytes <= 0 {
 		return nil
 	}
 	if err := c.part.slots.TakeN(ctx, c.holder, bytes); err != nil {
@@ -91,7 +92,8 @@ func (c *claim) grow(ctx context.Context, bytes int) error {
 
 // tryGrow is grow without the wait.
 func (c *claim) tryGrow(bytes int) bool {
-	if bytes = c.growth(bytes); bytes <= 0 {
+	bytes = c.growth(bytes)
+	if bytes <= 0 {
 		return true
 	}
 	if !c.part.slots.TryTakeN(c.holder, bytes) {

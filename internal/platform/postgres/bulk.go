@@ -89,7 +89,8 @@ func (all *bulks) add(rows bulkRows) {
 		return
 	}
 	waiting := &(*all)[i]
-	waiting.values, waiting.readers = append(waiting.values, rows.values...), append(waiting.readers, rows.readers...)
+	waiting.values = append(waiting.values, rows.values...)
+	waiting.readers = append(waiting.readers, rows.readers...)
 }
 
 // QueueRow is Queue for one row of a BulkInsert or a BulkUpdate. It is written after the other

@@ -65,7 +65,8 @@ func (s *Select) merged(order string) (sql string, args []any) {
 	for i := range c.values {
 		parts = append(parts, s.choosing(c.column+" = $"+strconv.Itoa(len(s.args)+i+1))+order)
 	}
-	if sql = parts[0]; len(parts) > 1 {
+	sql = parts[0]
+	if len(parts) > 1 {
 		sql = "(" + strings.Join(parts, ") UNION ALL (") + ")" + order
 	}
 	return sql, slices.Concat(s.args, c.values)

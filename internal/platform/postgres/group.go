@@ -12,9 +12,9 @@ import (
 // errAlone makes a member's function return, so that it can run again in a transaction of its own.
 var errAlone = errors.New("this change needs a transaction of its own")
 
-// group is one transaction that several changes share. They go in step: the queries that
-// they wait for travel together, and all their writes travel with the one commit. So a
-// member that is refused has written nothing, and simply leaves.
+// group is one transaction that several changes, its members, share. The queries that they are waiting for travel in
+// one round trip, and all their writes travel with the one commit. So a member that is refused has written nothing,
+// and simply leaves.
 type group struct {
 	trips chan roundTrip
 	ended chan struct{}
@@ -29,7 +29,7 @@ type claim struct {
 	exclusive bool
 }
 
-// roundTrip is what a member wants next. One without a batch has left.
+// roundTrip is what a member wants to send next. One without a batch says that the member has left.
 type roundTrip struct {
 	member *member
 	locks  []lock
@@ -46,7 +46,7 @@ type member struct {
 	replies  chan error
 
 	group *group
-	// locks are those that it has claimed since its last step.
+	// locks are those that it has claimed since its last round trip.
 	locks []lock
 	// alone says that the member must run again by itself, and done that the group expects no more of it.
 	alone, done bool
@@ -72,10 +72,10 @@ func (db *DB) runGroup(organization uuid.UUID, members []*member) {
 	for active := len(members); active > 0; {
 		var querying []roundTrip
 		for range active {
-			if s := <-g.trips; s.commit {
-				committing = append(committing, s)
-			} else if s.batch != nil {
-				querying = append(querying, s)
+			if trip := <-g.trips; trip.commit {
+				committing = append(committing, trip)
+			} else if trip.batch != nil {
+				querying = append(querying, trip)
 			}
 		}
 		err = tx.serve(querying, err, tx.Flush)
@@ -84,10 +84,10 @@ func (db *DB) runGroup(organization uuid.UUID, members []*member) {
 	_ = tx.serve(committing, err, tx.commit) // its members have been told
 }
 
-// serve sends the batches of steps unless the group has failed, and tells their members how that went.
-func (tx *Tx) serve(steps []roundTrip, failed error, send func() error) error {
-	if failed == nil && len(steps) > 0 {
-		tx.queueRoundTrips(steps)
+// serve sends the batches of trips unless the group has failed, and tells their members how that went.
+func (tx *Tx) serve(trips []roundTrip, failed error, send func() error) error {
+	if failed == nil && len(trips) > 0 {
+		tx.queueRoundTrips(trips)
 		failed = send()
 		// With the connection alive, nothing was committed and it is safe to try again. Without it, nobody knows.
 		if failed != nil && tx.conn != nil && !tx.conn.Conn().IsClosed() {
@@ -98,22 +98,22 @@ func (tx *Tx) serve(steps []roundTrip, failed error, send func() error) error {
 			}
 		}
 	}
-	for _, s := range steps {
-		s.member.replies <- failed
+	for _, trip := range trips {
+		trip.member.replies <- failed
 	}
 	return failed
 }
 
-func (tx *Tx) queueRoundTrips(steps []roundTrip) {
+func (tx *Tx) queueRoundTrips(trips []roundTrip) {
 	var locks []lock
-	for _, s := range steps {
-		locks = append(locks, s.locks...)
+	for _, trip := range trips {
+		locks = append(locks, trip.locks...)
 	}
 	tx.lockAll(locks)
-	for _, s := range steps {
-		tx.batch.QueuedQueries = append(tx.batch.QueuedQueries, s.batch.QueuedQueries...)
-		tx.Expect(s.expected...)
-		for _, rows := range s.bulks {
+	for _, trip := range trips {
+		tx.batch.QueuedQueries = append(tx.batch.QueuedQueries, trip.batch.QueuedQueries...)
+		tx.Expect(trip.expected...)
+		for _, rows := range trip.bulks {
 			tx.bulks.add(rows)
 		}
 	}
@@ -121,9 +121,11 @@ func (tx *Tx) queueRoundTrips(steps []roundTrip) {
 
 // takeRoundTrip hands over all that a member's transaction has waiting.
 func (tx *Tx) takeRoundTrip() roundTrip {
-	s := roundTrip{member: tx.member, locks: tx.member.locks, batch: tx.batch, bulks: tx.bulks}
-	tx.member.locks, tx.batch, tx.bulks = nil, &pgx.Batch{}, nil
-	return s
+	trip := roundTrip{member: tx.member, locks: tx.member.locks, batch: tx.batch, bulks: tx.bulks}
+	tx.member.locks = nil
+	tx.batch = &pgx.Batch{}
+	tx.bulks = nil
+	return trip
 }
 
 func (m *member) run(tx *Tx, fn func(*Tx) error) error {
@@ -141,8 +143,8 @@ func (m *member) run(tx *Tx, fn func(*Tx) error) error {
 	return m.submit(last)
 }
 
-func (m *member) submit(s roundTrip) error {
-	m.group.trips <- s
+func (m *member) submit(trip roundTrip) error {
+	m.group.trips <- trip
 	err := <-m.replies
 	m.alone = errors.Is(err, errAlone)
 	return err

@@ -126,7 +126,8 @@ func (ls *lanes) next(name laneName, l *lane, finished []*member) (members []*me
 		return true
 	})
 	if len(members) == 0 {
-		if l.drivers--; l.drivers == 0 {
+		l.drivers--
+		if l.drivers == 0 {
 			delete(ls.byName, name)
 		}
 	}

@@ -33,7 +33,8 @@ func NewMigrator(ctx context.Context, url string, files fs.FS) (*Migrator, error
 		return nil, err
 	}
 	m := &Migrator{pool: pool, files: files}
-	if err = m.checkServer(ctx); err == nil {
+	err = m.checkServer(ctx)
+	if err == nil {
 		m.queue, err = rivermigrate.New(riverpgxv5.New(pool.Pool), &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
 	}
 	if err != nil {

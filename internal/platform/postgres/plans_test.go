@@ -13,7 +13,9 @@ import (
 
 func TestAPlanMadeForAnEmptyOrganizationSuitsAFullOne(t *testing.T) {
 	t.Parallel()
-	test, full, empty := pgtest.New(t), uuid.New(), uuid.New()
+	test := pgtest.New(t)
+	full := uuid.New()
+	empty := uuid.New()
 	test.Exec(t, `
 		CREATE TABLE doors (organization_id uuid, id int, state text, PRIMARY KEY (organization_id, id));
 		CALL isolate('doors');

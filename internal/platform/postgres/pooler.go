@@ -47,7 +47,8 @@ func suitPooler(ctx context.Context, config *pgx.ConnConfig) (pooled bool, err e
 		return false, err
 	}
 	defer b.Close(ctx)
-	if pooled, err = shareBackends(ctx, a, b); !pooled || err != nil {
+	pooled, err = shareBackends(ctx, a, b)
+	if !pooled || err != nil {
 		return false, err
 	}
 

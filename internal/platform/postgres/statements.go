@@ -110,7 +110,8 @@ func collectSome[T any](tx *Tx, sql string, args []any, most int) (collected []*
 			}
 			size += sizeOf(rows)
 			if err := memory.CoverRows(tx.Context(), size); err != nil {
-				if more = len(collected) > 0; more {
+				more = len(collected) > 0
+				if more {
 					return nil
 				}
 				return err

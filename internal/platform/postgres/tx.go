@@ -187,7 +187,8 @@ func (tx *Tx) applyScope() {
 }
 
 func (tx *Tx) queueScope() {
-	sql, args := `SELECT set_config('cc.organization', $1, true)`, []any{tx.wanted.organization.String()}
+	sql := `SELECT set_config('cc.organization', $1, true)`
+	args := []any{tx.wanted.organization.String()}
 	if tx.wanted.crossing != "" || tx.applied.crossing != "" {
 		sql += `, set_config('cc.crossing', $2, true), set_config('cc.crossing_key', $3, true)`
 		args = append(args, string(tx.wanted.crossing), tx.wanted.key)

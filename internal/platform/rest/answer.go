@@ -133,7 +133,8 @@ func (a Answer[O]) Write(w http.ResponseWriter, r *http.Request, out O, safe boo
 	}
 	if p, ok := value.(put); ok {
 		var created bool
-		if value, created = p.unwrap(); created {
+		value, created = p.unwrap()
+		if created {
 			status = http.StatusCreated
 		}
 	}

@@ -113,7 +113,8 @@ func (o *Observer) record(e *Exchange, r *http.Request, took time.Duration) {
 	level := slog.LevelInfo
 	var public *fault.Error
 	if e.Err != nil {
-		if public = fault.Public(e.Err); public.Code.Status >= http.StatusInternalServerError && r.Context().Err() == nil {
+		public = fault.Public(e.Err)
+		if public.Code.Status >= http.StatusInternalServerError && r.Context().Err() == nil {
 			level = slog.LevelError
 		}
 	} else if r.URL.Path == "/healthz" || r.URL.Path == "/readyz" {

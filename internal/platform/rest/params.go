@@ -103,7 +103,8 @@ func (p *Params[P]) Read(r *http.Request) (P, error) {
 				field = target.FieldByIndex(param.index)
 			}
 			var value any
-			if value, err = convert(raw, field); err == nil {
+			value, err = convert(raw, field)
+			if err == nil {
 				p.spec.validate(param.Schema, param.Name, value, &mistakes)
 			}
 		}

@@ -32,7 +32,8 @@ func (s *Spec) parse(schema *huma.Schema, body []byte) (any, error) {
 	p := parser{spec: s, dec: jsontext.NewDecoder(bytes.NewBuffer(body))}
 	value, err := p.value(schema)
 	if err == nil {
-		if _, err = p.dec.ReadToken(); errors.Is(err, io.EOF) {
+		_, err = p.dec.ReadToken()
+		if errors.Is(err, io.EOF) {
 			return value, nil
 		}
 		return nil, fault.MalformedRequest.New("The body goes on after its JSON value. Send one value.")

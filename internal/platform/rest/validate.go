@@ -76,7 +76,8 @@ func (s *Spec) optionalObject(schema *huma.Schema, path string, detail *huma.Err
 			schema = s.registry.SchemaFromRef(schema.Ref)
 		}
 		values, _ := schema.AdditionalProperties.(*huma.Schema)
-		if schema = cmp.Or(schema.Items, schema.Properties[step], values); schema == nil {
+		schema = cmp.Or(schema.Items, schema.Properties[step], values)
+		if schema == nil {
 			return nil
 		}
 	}
@@ -105,7 +106,8 @@ func ParseTime(s string) (time.Time, error) {
 	if err != nil {
 		return t, errors.New(badTime)
 	}
-	if t = clock.Normalize(t); t.Year() < 1 || t.Year() > 9999 {
+	t = clock.Normalize(t)
+	if t.Year() < 1 || t.Year() > 9999 {
 		return t, errors.New("must be in the years 1 to 9999")
 	}
 	return t, nil

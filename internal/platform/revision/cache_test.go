@@ -33,7 +33,8 @@ func TestACachedValueServesOnlyItsOwnRevision(t *testing.T) {
 }
 
 func TestAFailedLoadIsNotKeptAndNoOlderValueStandsInForIt(t *testing.T) {
-	cache, failure := revision.NewCache[string, string](10), errors.New("the database is away")
+	cache := revision.NewCache[string, string](10)
+	failure := errors.New("the database is away")
 	_, err := cache.Get(newRevision(), "key", func() (string, error) { return "old", nil })
 	require.NoError(t, err)
 

@@ -33,7 +33,8 @@ func (l Layout) match(heading string) match {
 	if name, given := l.Mapping[shown(heading)]; given {
 		return match{l.index(name), mapped}
 	}
-	exact, bare := Fold(heading), Fold(remark.ReplaceAllString(strings.TrimSpace(heading), ""))
+	exact := Fold(heading)
+	bare := Fold(remark.ReplaceAllString(strings.TrimSpace(heading), ""))
 	if exact == "" {
 		return match{unknown, named}
 	}
@@ -137,7 +138,8 @@ func (s *Sheet) matchColumns() error {
 		default:
 			s.guessed[m.column] = m.rank >= guessed
 		}
-		if s.columns = append(s.columns, m.column); mistakes.Full() {
+		s.columns = append(s.columns, m.column)
+		if mistakes.Full() {
 			break
 		}
 	}

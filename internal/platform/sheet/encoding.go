@@ -102,7 +102,8 @@ func unifyLines(data []byte) []byte {
 		}
 		unified = append(unified, '\n')
 		var doubled bool
-		if data, doubled = bytes.CutPrefix(rest, []byte("\r\n")); !doubled {
+		data, doubled = bytes.CutPrefix(rest, []byte("\r\n"))
+		if !doubled {
 			data = bytes.TrimPrefix(rest, []byte("\n"))
 		}
 	}

@@ -43,7 +43,8 @@ func (s *Sheet) checkTitle() error {
 	keyOf := func(cells []string) int {
 		return slices.IndexFunc(cells, func(cell string) bool { return s.layout.match(cell).column == 0 })
 	}
-	r, keys := newReader(s.body[:s.header.end], s.header.delimiter, true), []int{keyOf(s.header.cells)}
+	r := newReader(s.body[:s.header.end], s.header.delimiter, true)
+	keys := []int{keyOf(s.header.cells)}
 	for cells, err := r.Read(); err == nil && s.layout.IsKey != nil; cells, err = r.Read() {
 		if slices.ContainsFunc(keys, func(i int) bool { return i >= 0 && i < len(cells) && s.layout.IsKey(strings.TrimSpace(cells[i])) }) {
 			mistakes.AddCell(fault.Cell{Row: r.row}, "holds data, and is above the headings in row %d. Keep one table, with its headings on top", s.header.row)

@@ -25,7 +25,10 @@ var errLongRow = errors.New("the row is too long")
 func newReader(data []byte, delimiter rune, lenient bool) *reader {
 	source := &io.LimitedReader{R: bytes.NewReader(data)}
 	r := csv.NewReader(source)
-	r.Comma, r.FieldsPerRecord, r.LazyQuotes, r.ReuseRecord = delimiter, -1, lenient, true
+	r.Comma = delimiter
+	r.FieldsPerRecord = -1
+	r.LazyQuotes = lenient
+	r.ReuseRecord = true
 	r.TrimLeadingSpace = delimiter != '\t'
 	return &reader{Reader: r, source: source}
 }

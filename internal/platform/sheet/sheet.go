@@ -93,7 +93,8 @@ func open(contentType string, data []byte, layout Layout) (*Sheet, error) {
 	}
 	s := &Sheet{Encoding: charset, layout: layout, body: data}
 	// Whoever asks to skip unknown columns expects those to stay out, so none is guessed unless the required one must be.
-	if s.layout.exact = layout.SkipUnknown; s.layout.exact {
+	s.layout.exact = layout.SkipUnknown
+	if s.layout.exact {
 		s.header = s.layout.findHeader(data)
 	}
 	if s.header.known == 0 {
@@ -183,7 +184,8 @@ func (s *Sheet) Rows(mistakes *fault.Fields) iter.Seq[Row] {
 func (s *Sheet) arrange(number int, cells []string, mistakes *fault.Fields) (row Row, filled bool) {
 	row = Row{Number: number, Cells: make([]string, len(s.layout.Columns))}
 	for i, cell := range cells {
-		switch cell = strings.TrimSpace(cell); {
+		cell = strings.TrimSpace(cell)
+		switch {
 		case cell == "":
 		case i >= len(s.columns) || s.columns[i] == unheaded:
 			mistakes.AddCell(fault.Cell{Row: number, Column: i + 1, Heading: letters(i)},

@@ -27,7 +27,8 @@ func (b *Buffer) Write(line []byte) (int, error) {
 	if len(b.pending) == 0 {
 		time.AfterFunc(flushDelay, b.Flush)
 	}
-	if b.pending = append(b.pending, line...); len(b.pending) >= full {
+	b.pending = append(b.pending, line...)
+	if len(b.pending) >= full {
 		b.flush()
 	}
 	return len(line), nil

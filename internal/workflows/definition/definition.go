@@ -99,7 +99,8 @@ func (s *Step) Do() Action {
 // Undo returns what compensates for the step, with its defaults. The step must have a compensation.
 func (s *Step) Undo() Action {
 	a := s.Compensate.Action
-	a.Type, a.Title = cmp.Or(a.Type, s.Type), cmp.Or(a.Title, Template(s.Compensate.ID), Template("Undo "+s.ID))
+	a.Type = cmp.Or(a.Type, s.Type)
+	a.Title = cmp.Or(a.Title, Template(s.Compensate.ID), Template("Undo "+s.ID))
 	if a.Type == Transition && s.Type == Transition {
 		a.Target = cmp.Or(a.Target, s.Target)
 	}

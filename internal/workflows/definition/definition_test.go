@@ -97,7 +97,8 @@ func TestReferencesAreFilledInOnceAndStayInTheirPlace(t *testing.T) {
 
 func TestAnInputThatDoesNotFitIsNamedByItsField(t *testing.T) {
 	t.Parallel()
-	long, deep := strings.Repeat("x", 40_000), strings.Repeat("[", 60)+strings.Repeat("]", 60)
+	long := strings.Repeat("x", 40_000)
+	deep := strings.Repeat("[", 60) + strings.Repeat("]", 60)
 	for _, c := range [][3]string{
 		{`"type": "task", "title": "${input.a.b}"`, `{"a": 1}`, "input.a.b is required by the workflow's steps[0].title"},
 		{`"type": "task", "title": "${input.a}"`, `{"a": null}`, "input.a must be a text, a number or a boolean"},

@@ -177,7 +177,8 @@ func (r *resolver) fill(field string, parts []part, longest int) (string, error)
 				piece = url.PathEscape(piece)
 			}
 		}
-		if length += utf8.RuneCountInString(piece); length > longest {
+		length += utf8.RuneCountInString(piece)
+		if length > longest {
 			return "", fmt.Errorf("must have a length <= %d", longest)
 		}
 		filled.WriteString(piece)

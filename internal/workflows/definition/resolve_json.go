@@ -16,7 +16,8 @@ func (r *resolver) object(o jsonx.Object) (filled jsonx.Object, err error) {
 	var out bytes.Buffer
 	dec, enc := jsontext.NewDecoder(strings.NewReader(string(o))), jsontext.NewEncoder(&out)
 	for first := true; err == nil && (first || dec.StackDepth() > 0); first = false {
-		if err = r.copyToken(dec, enc); err == nil && enc.OutputOffset() > LargestInput {
+		err = r.copyToken(dec, enc)
+		if err == nil && enc.OutputOffset() > LargestInput {
 			err = fmt.Errorf("must be at most %d KiB", LargestInput>>10)
 		}
 	}

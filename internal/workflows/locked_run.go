@@ -32,8 +32,8 @@ func (r *WorkflowRun) executions() iter.Seq2[position, *Execution] {
 	}
 }
 
-// turn is one transaction's work on a locked run. Its methods are called inside Tx.Cascade.
-type turn struct {
+// lockedRun is a run that one transaction is working on. Its methods are called inside Tx.Cascade.
+type lockedRun struct {
 	*Service
 	tx      *gate.Tx
 	run     *WorkflowRun
@@ -41,8 +41,8 @@ type turn struct {
 	changed bool
 }
 
-func (s *Service) takeTurn(tx *gate.Tx, id uuid.UUID) (t *turn, err error) {
-	t = &turn{Service: s, tx: tx}
+func (s *Service) lockRun(tx *gate.Tx, id uuid.UUID) (t *lockedRun, err error) {
+	t = &lockedRun{Service: s, tx: tx}
 	if t.run, err = s.runs.Lock(tx, id); err != nil {
 		return nil, err
 	}
@@ -50,13 +50,13 @@ func (s *Service) takeTurn(tx *gate.Tx, id uuid.UUID) (t *turn, err error) {
 	return t, err
 }
 
-func (t *turn) save() {
+func (t *lockedRun) save() {
 	if t.changed {
 		saveProgress(t.tx.SQL, t.run)
 	}
 }
 
-func (t *turn) execution(p position) *Execution {
+func (t *lockedRun) execution(p position) *Execution {
 	if p.undo {
 		return t.run.Progress[p.step].Compensation
 	}
@@ -64,9 +64,9 @@ func (t *turn) execution(p position) *Execution {
 }
 
 // reverses reports whether a compensation is the undoing of the step's own child run.
-func (t *turn) reverses(p position) bool { return p.undo && t.steps[p.step].Compensate == nil }
+func (t *lockedRun) reverses(p position) bool { return p.undo && t.steps[p.step].Compensate == nil }
 
-func (t *turn) action(p position) definition.Action {
+func (t *lockedRun) action(p position) definition.Action {
 	if t.reverses(p) {
 		return definition.Action{Type: definition.Workflow}
 	}
@@ -76,12 +76,12 @@ func (t *turn) action(p position) definition.Action {
 	return t.steps[p.step].Do()
 }
 
-func (t *turn) resolve(p position) (definition.Resolved, error) {
+func (t *lockedRun) resolve(p position) (definition.Resolved, error) {
 	return t.action(p).Resolve(fmt.Sprintf("steps[%d]", p.step), definition.NewInput(t.run.GivenInput))
 }
 
 // note records what happened to a step. The entry has nothing that was made of the input.
-func (t *turn) note(p position, event string) {
+func (t *lockedRun) note(p position, event string) {
 	what, e := "step", t.execution(p)
 	if p.undo {
 		what = "compensation"
@@ -98,7 +98,7 @@ func (t *turn) note(p position, event string) {
 }
 
 // now is later than the end of every step so far, whatever other servers' clocks say: steps are undone in that order.
-func (t *turn) now() time.Time {
+func (t *lockedRun) now() time.Time {
 	now := t.tx.Now()
 	for _, e := range t.run.executions() {
 		if e.FinishedAt != nil && !now.After(*e.FinishedAt) {
@@ -109,8 +109,10 @@ func (t *turn) now() time.Time {
 }
 
 // begin starts a step's next attempt.
-func (t *turn) begin(p position) error {
-	e, a, now := t.execution(p), t.action(p), t.now()
+func (t *lockedRun) begin(p position) error {
+	e := t.execution(p)
+	a := t.action(p)
+	now := t.now()
 	*e = Execution{Type: e.Type, Title: e.Title, Target: e.Target, To: e.To, State: StepRunning, Attempts: e.Attempts + 1, StartedAt: &now, Error: e.Error}
 	e.TimeoutAt = later(now, a.TimeoutSeconds)
 	t.note(p, "started")
@@ -118,7 +120,8 @@ func (t *turn) begin(p position) error {
 		return nil
 	}
 	resolved, err := t.resolve(p)
-	if e.State, e.ResumeAt = StepWaiting, resolved.Until; e.ResumeAt == nil {
+	e.State, e.ResumeAt = StepWaiting, resolved.Until
+	if e.ResumeAt == nil {
 		e.ResumeAt = later(now, a.Seconds)
 	}
 	return err
@@ -132,24 +135,27 @@ func later(from time.Time, seconds int) *time.Time {
 	return new(from.Add(time.Duration(seconds) * time.Second))
 }
 
-func (t *turn) wait(p position) {
+func (t *lockedRun) wait(p position) {
 	t.execution(p).State = StepWaiting
 	t.note(p, "waiting")
 }
 
-func (t *turn) waitForApproval(p position, approval uuid.UUID) {
+func (t *lockedRun) waitForApproval(p position, approval uuid.UUID) {
 	t.execution(p).ApprovalID = &approval
 	awaitApproval(t.tx.SQL, t.run.ID, approval)
 	t.wait(p)
 }
 
 // complete ends a step whose effect came about at a given time.
-func (t *turn) complete(p position, at time.Time) {
+func (t *lockedRun) complete(p position, at time.Time) {
 	e := t.execution(p)
 	if at.Before(*e.StartedAt) {
 		at = *e.StartedAt
 	}
-	e.State, e.FinishedAt, e.ResumeAt, e.Error = StepCompleted, &at, nil, nil
+	e.State = StepCompleted
+	e.FinishedAt = &at
+	e.ResumeAt = nil
+	e.Error = nil
 	if p.undo {
 		t.run.Progress[p.step].State = StepCompensated
 	}
@@ -172,9 +178,13 @@ const (
 var finalCodes = []string{codeRejected, "approval_cancelled", codeChildCancelled, codeCompensationFailed}
 
 // fail ends an attempt, and with the last one the step.
-func (t *turn) fail(p position, code, detail string) {
-	e, a, now := t.execution(p), t.action(p), t.now()
-	e.Error, e.TimeoutAt, e.ResumeAt = &StepError{code, text.OrNil(detail)}, nil, nil
+func (t *lockedRun) fail(p position, code, detail string) {
+	e := t.execution(p)
+	a := t.action(p)
+	now := t.now()
+	e.Error = &StepError{code, text.OrNil(detail)}
+	e.TimeoutAt = nil
+	e.ResumeAt = nil
 	if e.Attempts > a.Retries || slices.Contains(finalCodes, code) {
 		e.State, e.FinishedAt = StepFailed, &now
 	} else {
