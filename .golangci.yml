@@ -31,7 +31,7 @@ linters:
     gocognit:
       min-complexity: 25
     lll:
-      line-length: 160
+      line-length: 120
     nolintlint:
       require-explanation: true
       require-specific: true
@@ -47,7 +47,7 @@ linters:
         - name: receiver-naming
         - name: unused-parameter
         - name: var-naming
-    # Imports point one way: app → domains → route → gate → ledger → trail → access → platform.
+    # Imports point one way: app → domains → component → route, approval, refs → gate → ledger → trail → access → platform.
     depguard:
       rules:
         platform:
@@ -84,4 +84,4 @@ linters:
     rules:
       # Struct tags cannot be wrapped.
       - linters: [lll]
-        source: '`(json|query|env):'
+        source: '`(json|query|env|header|placeholder|cmd):'

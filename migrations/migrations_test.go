@@ -28,11 +28,13 @@ func migrator(t *testing.T, url string) *postgres.Migrator {
 func objects(t *testing.T, db pgtest.Database) []string {
 	return pgtest.Values[string](t, db, `
 		SELECT description FROM (
-			SELECT concat_ws(' ', table_name, column_name, data_type, is_nullable) FROM information_schema.columns WHERE table_schema = 'public'
+			SELECT concat_ws(' ', table_name, column_name, data_type, is_nullable) FROM information_schema.columns
+			WHERE table_schema = 'public'
 			UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = 'public'
 			UNION ALL SELECT concat_ws(' ', tablename, policyname, qual) FROM pg_policies
 			UNION ALL SELECT pg_get_triggerdef(oid) FROM pg_trigger WHERE NOT tgisinternal
-			UNION ALL SELECT conrelid::regclass || pg_get_constraintdef(oid) FROM pg_constraint WHERE connamespace = 'public'::regnamespace
+			UNION ALL SELECT conrelid::regclass || pg_get_constraintdef(oid) FROM pg_constraint
+			WHERE connamespace = 'public'::regnamespace
 			UNION ALL SELECT relname FROM pg_class WHERE relnamespace = 'public'::regnamespace
 			UNION ALL SELECT proname FROM pg_proc WHERE pronamespace = 'public'::regnamespace
 		) o (description)
@@ -127,7 +129,9 @@ func TestADirtyVersionOfTheFirstReleaseIsRecoveredFrom(t *testing.T) {
 	t.Parallel()
 	whole := objects(t, pgtest.New(t))
 	// Each is a version that the schema really has, and the one that a killed process left marked.
-	for _, c := range [][2]int{{0, 1}, {1, 1}, {1, -1}, {18, 19}, {19, 19}, {20, 19}, {28, 28}, {29, 28}, {30, 31}, {31, 31}} {
+	for _, c := range [][2]int{
+		{0, 1}, {1, 1}, {1, -1}, {18, 19}, {19, 19}, {20, 19}, {28, 28}, {29, 28}, {30, 31}, {31, 31},
+	} {
 		db := pgtest.New(t)
 		m := migrator(t, db.URL())
 		schema, err := m.Status(t.Context())

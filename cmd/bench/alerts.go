@@ -10,7 +10,8 @@ import (
 	"github.com/google/uuid"
 )
 
-// measureAlerts opens incidents through /v2/enqueue, each with a dedup key of its own, for a service that routes them to someone.
+// measureAlerts opens incidents through /v2/enqueue, each with a dedup key of its own, for a service that routes them
+// to someone.
 func measureAlerts(ctx context.Context, r *rig) error {
 	if err := r.switchEverythingOn(ctx); err != nil {
 		return err
@@ -19,7 +20,9 @@ func measureAlerts(ctx context.Context, r *rig) error {
 	if err != nil {
 		return err
 	}
-	triggers := load{clients: writeClients, status: http.StatusAccepted, request: func(int) []byte { return trigger(key, uuid.NewString()) }}
+	triggers := load{clients: writeClients, status: http.StatusAccepted, request: func(int) []byte {
+		return trigger(key, uuid.NewString())
+	}}
 	answered, err := r.compare(ctx, writeFloor, triggers, 0.40)
 	if err != nil {
 		return err
@@ -33,8 +36,10 @@ func measureAlerts(ctx context.Context, r *rig) error {
 }
 
 func trigger(key, dedupKey string) []byte {
-	return wire(http.MethodPost, "/v2/enqueue", "", `{"routing_key":"`+key+`","event_action":"trigger","dedup_key":"`+dedupKey+
-		`","payload":{"summary":"The disk of db-1 is full","source":"db-1","severity":"critical","custom_details":{"free":0}}}`)
+	return wire(http.MethodPost, "/v2/enqueue", "",
+		`{"routing_key":"`+key+`","event_action":"trigger","dedup_key":"`+dedupKey+
+			`","payload":{"summary":"The disk of db-1 is full","source":"db-1","severity":"critical",`+
+			`"custom_details":{"free":0}}}`)
 }
 
 // routedService makes a service whose routing slot has a holder, and returns a key that is bound to it.
@@ -51,8 +56,12 @@ func (r *rig) routedService(ctx context.Context) (key string, err error) {
 	client := field(http.MethodPost, agency+"/clients", object{"name": "Bench"}, "client.id")
 	role := field(http.MethodGet, agency+"/roles", nil, "roles.0.id")
 	person := field(http.MethodGet, "/api/v1/me", nil, "id")
-	field(http.MethodPost, agency+"/assignments/upsert", object{"clientId": client, "roleId": role, "teamMemberId": person}, "")
-	service := field(http.MethodPost, "/api/v1/services", object{"name": "Bench", "routing": object{"client_id": client, "role_id": role}}, "id")
+	field(http.MethodPost, agency+"/assignments/upsert", object{
+		"clientId": client, "roleId": role, "teamMemberId": person,
+	}, "")
+	service := field(http.MethodPost, "/api/v1/services", object{
+		"name": "Bench", "routing": object{"client_id": client, "role_id": role},
+	}, "id")
 	key = field(http.MethodPost, "/api/v1/api-keys", object{"name": "Alerts", "service_id": service}, "secret")
 	return key, err
 }
@@ -66,7 +75,9 @@ func measureRepeats(ctx context.Context, r *rig) error {
 	}
 	paths := map[string]string{}
 	for dedupKey, count := range map[string]int{"old": repeats, "new": onePage} {
-		event := object{"routing_key": key, "event_action": "trigger", "dedup_key": dedupKey, "payload": object{"summary": "Disk full"}}
+		event := object{
+			"routing_key": key, "event_action": "trigger", "dedup_key": dedupKey, "payload": object{"summary": "Disk full"},
+		}
 		err := inParallel(ctx, count, func(ctx context.Context, _ int) error {
 			_, err := r.call(ctx, http.MethodPost, "/v2/enqueue", event)
 			return err
@@ -96,7 +107,9 @@ func measureRepeats(ctx context.Context, r *rig) error {
 		took := map[string][]time.Duration{}
 		for len(took["new"]) < samples {
 			for dedupKey := range paths {
-				turn, err := load{1, func(int) []byte { return step.request(dedupKey) }, step.status}.run(ctx, r.process.address, 10*time.Millisecond)
+				turn, err := load{1, func(int) []byte {
+					return step.request(dedupKey)
+				}, step.status}.run(ctx, r.process.address, 10*time.Millisecond)
 				if err != nil {
 					return err
 				}

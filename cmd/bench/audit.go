@@ -44,7 +44,8 @@ func measureAudit(ctx context.Context, r *rig) error {
 		}
 	}
 	return errors.Join(
-		r.measureVerify(ctx, "verify the database", "--checkpoint", files["checkpoint"], "--database-url="+r.databaseURL, "--secret-key="+secretKey),
+		r.measureVerify(ctx, "verify the database", "--checkpoint", files["checkpoint"], "--database-url="+r.databaseURL,
+			"--secret-key="+secretKey),
 		r.measureVerify(ctx, "verify the export", "--checkpoint", files["checkpoint"], "--key", files["verifier-key"],
 			"--export", files["export?format=jsonl"]))
 }
@@ -52,14 +53,17 @@ func measureAudit(ctx context.Context, r *rig) error {
 // fillTrail writes entries like those of transitions, with ids that sort by time as the server's do.
 var fillTrail = fmt.Sprintf(`
 	WITH made AS (
-		INSERT INTO audit_entries (organization_id, id, occurred_at, entity_version, actor_id, workspace_id, success, event_type, event_name,
-		                           entity_type, entity_id, entity_name, actor_type, from_state, to_state, transition_name, request_id,
+		INSERT INTO audit_entries (organization_id, id, occurred_at, entity_version, actor_id, workspace_id, success,
+		       event_type, event_name,
+		                           entity_type, entity_id, entity_name, actor_type, from_state, to_state, transition_name,
+		                           request_id,
 		                           changes, side_effects, extra_data)
 		SELECT w.organization_id, id.value, now(), n, w.id, w.id, true, 'transition_success', 'entity_state.shut',
 		       'entity_state', w.id, 'house/door/' || n, 'api_key', 'open', 'shut', 'shut', id.value,
 		       '{"last_transition_from":{"old":"shut","new":"open"},"state":{"old":"open","new":"shut"}}', '[]', '{}'
 		FROM workspaces w, generate_series(1, %d) n,
-		     LATERAL (SELECT (lpad(to_hex((extract(epoch FROM now()) * 1000)::bigint), 12, '0') || '70008' || lpad(to_hex(n), 15, '0'))::uuid) id (value)
+		     LATERAL (SELECT (lpad(to_hex((extract(epoch FROM now()) * 1000)::bigint), 12,
+		     '0') || '70008' || lpad(to_hex(n), 15, '0'))::uuid) id (value)
 		RETURNING organization_id, id)
 	INSERT INTO audit_unsealed SELECT * FROM made`, longTrail)
 
@@ -120,7 +124,8 @@ func (r *rig) measureVerify(ctx context.Context, what string, args ...string) er
 	return nil
 }
 
-var lagSample = regexp.MustCompile(`commandcentral_audit_seal_lag_seconds_(?:bucket\{le="([\d.]+)"\}|(sum|count)) (\S+)`)
+var lagSample = regexp.MustCompile(
+	`commandcentral_audit_seal_lag_seconds_(?:bucket\{le="([\d.]+)"\}|(sum|count)) (\S+)`)
 
 // reportSealLag prints how long the entries so far took from their time to their sealing, from the server's histogram.
 func (r *rig) reportSealLag(ctx context.Context) error {
@@ -149,7 +154,9 @@ func (r *rig) reportSealLag(ctx context.Context) error {
 		}
 		return "∞"
 	}
-	fmt.Printf("  seal lag of %.0f entries: mean %.2f s, 99%% within %s s, all within %s s, target 1 s: %s\n", samples["count"],
-		samples["sum"]/samples["count"], within(0.99), within(1), verdict(samples["count"] > 0 && samples["1"] == samples["count"]))
+	fmt.Printf("  seal lag of %.0f entries: mean %.2f s, 99%% within %s s, all within %s s, target 1 s: %s\n",
+		samples["count"],
+		samples["sum"]/samples["count"], within(0.99), within(1),
+		verdict(samples["count"] > 0 && samples["1"] == samples["count"]))
 	return nil
 }

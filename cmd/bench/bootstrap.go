@@ -66,7 +66,8 @@ func (r *rig) fillAgency(ctx context.Context, scale int) error {
 	const operator = 1 // is a person already
 	err := inParallel(ctx, scale*agencyPeople-operator, func(ctx context.Context, i int) error {
 		_, err := r.call(ctx, http.MethodPost, commandCenter+"/team", object{
-			"email": fmt.Sprintf("person-%d@example.com", i), "displayName": fmt.Sprint("Person ", i), "allowedTools": []string{"debrief"},
+			"email": fmt.Sprintf("person-%d@example.com", i), "displayName": fmt.Sprint("Person ", i),
+			"allowedTools": []string{"debrief"},
 		})
 		return err
 	})
@@ -89,7 +90,8 @@ func (r *rig) fillAgency(ctx context.Context, scale int) error {
 const fillSlots = `
 	SET session_replication_role = replica;
 	WITH slots AS (
-	    SELECT s.*, r.id AS role_id, row_number() OVER (PARTITION BY client_id ORDER BY brand_id NULLS FIRST, r.id) AS rank,
+	    SELECT s.*, r.id AS role_id, row_number() OVER (PARTITION BY client_id
+	    ORDER BY brand_id NULLS FIRST, r.id) AS rank,
 	           row_number() OVER () AS turn
 	    FROM (SELECT organization_id, id AS client_id, NULL AS brand_id FROM clients
 	          UNION ALL SELECT organization_id, client_id, id FROM brands) s, roles r
@@ -105,7 +107,8 @@ func (r *rig) addClient(ctx context.Context, n int) error {
 	made, err := r.call(ctx, http.MethodPost, commandCenter+"/clients", object{"name": fmt.Sprint("Client ", n)})
 	for i := 0; i < brandsPerClient && err == nil; i++ {
 		_, err = r.call(ctx, http.MethodPost, commandCenter+"/clients/"+made.Get("client.id").String()+"/brands", object{
-			"name": fmt.Sprint("Brand ", n, "-", i), "productKeywords": []string{"skates", "anvils"}, "amazonMarketplaces": []string{"US", "UK"},
+			"name": fmt.Sprint("Brand ", n, "-", i), "productKeywords": []string{"skates", "anvils"},
+			"amazonMarketplaces": []string{"US", "UK"},
 		})
 	}
 	return err
@@ -117,7 +120,8 @@ func (r *rig) checkAgency(ctx context.Context, scale int) error {
 		return err
 	}
 	const describe = "%d clients, %d people, %d assignments"
-	has := fmt.Sprintf(describe, all.Get("clients.#").Int(), all.Get("teamMembers.#").Int(), all.Get("assignments.#").Int())
+	has := fmt.Sprintf(describe, all.Get("clients.#").Int(), all.Get("teamMembers.#").Int(),
+		all.Get("assignments.#").Int())
 	if want := fmt.Sprintf(describe, scale*agencyClients, scale*agencyPeople, scale*agencyAssignments); has != want {
 		return fmt.Errorf("bootstrap has %s, and should have %s", has, want)
 	}

@@ -72,6 +72,7 @@ func (r *rig) lookForStaleAnswers(ctx context.Context, path, workspace string) e
 			return err
 		}
 	}
-	fmt.Printf("  stale  none of %d checks, sent right after %d pauses and resumes under that load\n", changes*writeClients, changes)
+	fmt.Printf("  stale  none of %d checks, sent right after %d pauses and resumes under that load\n",
+		changes*writeClients, changes)
 	return nil
 }

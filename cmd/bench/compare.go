@@ -56,7 +56,8 @@ func (r *rig) compare(ctx context.Context, f floor, l load, target float64) (ans
 
 func (r *rig) reportMemory(ctx context.Context) error {
 	megabytes, err := r.process.megabytes(ctx)
-	fmt.Printf("  memory %.0f MB at its peak, target under %d: %s\n", megabytes, memoryUnderLoad, verdict(megabytes < memoryUnderLoad))
+	fmt.Printf("  memory %.0f MB at its peak, target under %d: %s\n", megabytes, memoryUnderLoad,
+		verdict(megabytes < memoryUnderLoad))
 	return err
 }
 

@@ -7,7 +7,8 @@ import (
 	"net/http/httptest"
 )
 
-// switchEverythingOn gives the organization 20 policies and, unless that is turned off, a webhook on incidents. Sealing is always on.
+// switchEverythingOn gives the organization 20 policies and, unless that is turned off, a webhook on incidents.
+// Sealing is always on.
 func (r *rig) switchEverythingOn(ctx context.Context) error {
 	if err := r.activatePolicies(ctx); err != nil || !r.webhook {
 		return err
@@ -17,6 +18,8 @@ func (r *rig) switchEverythingOn(ctx context.Context) error {
 		r.delivered.Add(1)
 	}))
 	context.AfterFunc(ctx, receiver.Close)
-	_, err := r.call(ctx, http.MethodPost, "/api/v1/webhooks", object{"url": receiver.URL, "event_names": []string{"incident.*"}})
+	_, err := r.call(ctx, http.MethodPost, "/api/v1/webhooks", object{
+		"url": receiver.URL, "event_names": []string{"incident.*"},
+	})
 	return err
 }

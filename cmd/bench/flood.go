@@ -30,13 +30,15 @@ func measureFlood(ctx context.Context, r *rig) error {
 				return err
 			}
 			p99[i] = others.percentile(99)
-			fmt.Printf("  round %d  %3d connections make %5.0f moves/s; all %d of the other organization's requests succeed, p50 %-7s p99 %s\n",
+			fmt.Printf("  round %d  %3d connections make %5.0f moves/s; all %d of the other organization's requests succeed, "+
+				"p50 %-7s p99 %s\n",
 				round+1, clients, own.perSecond, len(others.latencies), others.percentile(50), p99[i])
 		}
 		ratios[round] = float64(p99[1]) / float64(p99[0])
 	}
 	ratio := median(ratios)
-	fmt.Printf("  its p99 is %.2f times as long in the flood, target at most %d: %s\n", ratio, target, verdict(ratio <= target))
+	fmt.Printf("  its p99 is %.2f times as long in the flood, target at most %d: %s\n", ratio, target,
+		verdict(ratio <= target))
 	return r.reportMemory(ctx)
 }
 

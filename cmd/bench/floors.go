@@ -69,7 +69,8 @@ func measureWriteFloor(ctx context.Context, r *rig) (float64, error) {
 		return 0, err
 	}
 	out, err := exec.CommandContext(ctx, filepath.Join(binaries, "pgbench"), "-n", "-M", "prepared", "-f", script,
-		"-c", strconv.Itoa(writeClients), "-j", "2", "-T", strconv.Itoa(max(1, int(r.duration.Seconds()))), r.databaseURL).CombinedOutput()
+		"-c", strconv.Itoa(writeClients), "-j", "2", "-T", strconv.Itoa(max(1, int(r.duration.Seconds()))),
+		r.databaseURL).CombinedOutput()
 	match := pgbenchRate.FindSubmatch(out)
 	if err != nil || match == nil {
 		return 0, fmt.Errorf("pgbench, which comes with PostgreSQL's server or contrib package: %w\n%s", err, out)

@@ -29,14 +29,17 @@ func measureImport(ctx context.Context, small *rig) error {
 		cost := scaled.Seconds() / base.Seconds()
 		megabytes, err := large.process.megabytes(ctx)
 		fmt.Printf("  ratio  %.1f, target at most %.0f: %s\n", cost, largeImportCost, verdict(cost <= largeImportCost))
-		fmt.Printf("  memory %.0f MB at its peak, target under %d: %s\n", megabytes, importMemory, verdict(megabytes < importMemory))
+		fmt.Printf("  memory %.0f MB at its peak, target under %d: %s\n", megabytes, importMemory,
+			verdict(megabytes < importMemory))
 		return err
 	})
 }
 
 func (r *rig) timeImport(ctx context.Context, people int) (time.Duration, error) {
 	for i := range importUnits {
-		if _, err := r.call(ctx, http.MethodPost, "/api/v1/units", object{"name": fmt.Sprint("Unit ", i), "unit_type": "team"}); err != nil {
+		if _, err := r.call(ctx, http.MethodPost, "/api/v1/units", object{
+			"name": fmt.Sprint("Unit ", i), "unit_type": "team",
+		}); err != nil {
 			return 0, err
 		}
 	}
@@ -54,7 +57,8 @@ func (r *rig) timeImport(ctx context.Context, people int) (time.Duration, error)
 	if err == nil && (employed != people || answer.Get("created").Int() != int64(people)) {
 		err = fmt.Errorf("of %d people, %s were created and %d employed", people, answer.Get("created"), employed)
 	}
-	fmt.Printf("  %6d people, %4.1f MB: %5.1f s, %.0f a second\n", people, float64(len(file))/1e6, took.Seconds(), float64(people)/took.Seconds())
+	fmt.Printf("  %6d people, %4.1f MB: %5.1f s, %.0f a second\n", people, float64(len(file))/1e6, took.Seconds(),
+		float64(people)/took.Seconds())
 	return took, err
 }
 
@@ -66,7 +70,8 @@ func staffFile(people int) []byte {
 		if i > 0 {
 			manager = fmt.Sprintf("person-%d@example.com", (i-1)/teamSize)
 		}
-		file = fmt.Appendf(file, "person-%d@example.com,\"Müller, Zoë %[1]d\",Unit %d,E%06[1]d,Account manager,Sales,%[3]s,2021-03-25\n", i, i%importUnits, manager)
+		file = fmt.Appendf(file, "person-%d@example.com,\"Müller, Zoë %[1]d\",Unit %d,E%06[1]d,Account "+
+			"manager,Sales,%[3]s,2021-03-25\n", i, i%importUnits, manager)
 	}
 	return file
 }

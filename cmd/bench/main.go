@@ -56,7 +56,8 @@ func main() {
 	flag.DurationVar(&o.duration, "duration", 10*time.Second, "the length of one measurement")
 	flag.IntVar(&o.rounds, "rounds", 3, "how often to measure; the median is reported")
 	flag.StringVar(&o.profile, "profile", "", "write the server's CPU profile of the last round to this `file`")
-	flag.StringVar(&o.plans, "plans", "", "add the plans of statements that take over 3 ms, as the request role ran them, to this `file`")
+	flag.StringVar(&o.plans, "plans", "",
+		"add the plans of statements that take over 3 ms, as the request role ran them, to this `file`")
 	flag.IntVar(&o.rows, "rows", 1_000_000, "the larger size of the scale scenario")
 	flag.BoolVar(&o.webhook, "webhook", true, "have a webhook on incidents while the hot paths are measured")
 	only := flag.String("only", "", "run only the scenarios whose name matches this `pattern`; or scale, or soak")
@@ -82,7 +83,8 @@ func measure(ctx context.Context, o options, only string) error {
 	if err != nil {
 		return fmt.Errorf("-only: %w", err)
 	}
-	fmt.Printf("%d cores, %s/%s, %s; %d rounds of %s\n", runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version(), o.rounds, o.duration)
+	fmt.Printf("%d cores, %s/%s, %s; %d rounds of %s\n", runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version(),
+		o.rounds, o.duration)
 	wanted := slices.DeleteFunc(slices.Clone(scenarios), func(s scenario) bool { return !chosen.MatchString(s.name) })
 	if i := slices.IndexFunc(longScenarios, func(s scenario) bool { return s.name == only }); i >= 0 {
 		wanted = longScenarios[i : i+1]

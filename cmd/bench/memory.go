@@ -43,7 +43,8 @@ func measureMemory(ctx context.Context, r *rig) error {
 		return err
 	}
 	megabytes, err := r.process.megabytes(ctx)
-	fmt.Printf("  memory %.0f MB at its peak, target under %d: %s\n", megabytes, memoryLimit, verdict(megabytes < memoryLimit))
+	fmt.Printf("  memory %.0f MB at its peak, target under %d: %s\n", megabytes, memoryLimit,
+		verdict(megabytes < memoryLimit))
 	return err
 }
 
@@ -67,12 +68,15 @@ func (r *rig) heavyLoads(ctx context.Context) ([]heavyLoad, error) {
 	}
 	wide := `{"groupKey":"wide","status":"firing","alerts":[{"status":"firing","labels":{` + string(labels) + `}}]}`
 	return []heavyLoad{
-		{"200 unfinished alerts", 200, wire(http.MethodPost, "/v2/enqueue", "", `{"x":"`+strings.Repeat("x", 4<<20-8)+`"}`), true},
-		{"32 sign-ins of tiny values", 32, wire(http.MethodPost, "/api/v1/auth/login", "", "["+strings.Repeat("{},", 349_000)+"{}]"), false},
+		{"200 unfinished alerts", 200, wire(http.MethodPost, "/v2/enqueue", "",
+			`{"x":"`+strings.Repeat("x", 4<<20-8)+`"}`), true},
+		{"32 sign-ins of tiny values", 32, wire(http.MethodPost, "/api/v1/auth/login", "",
+			"["+strings.Repeat("{},", 349_000)+"{}]"), false},
 		{"8 pages of entities", 8, wire(http.MethodGet, "/api/v1/entity-states?limit=200", r.key, ""), false},
 		{"8 pages of entries", 8, wire(http.MethodGet, "/api/v1/audit?limit=200&entity_type=entity_state", r.key, ""), false},
 		{"8 pages of events", 8, wire(http.MethodGet, "/api/v1/events?limit=200", r.key, ""), false},
-		{"32 uploads", 32, wire(http.MethodPut, "/api/v1/documents/"+document+"/content", r.key, strings.Repeat("x", 25<<20)), false},
+		{"32 uploads", 32, wire(http.MethodPut, "/api/v1/documents/"+document+"/content", r.key,
+			strings.Repeat("x", 25<<20)), false},
 		{"16 wide alerts", 16, wire(http.MethodPost, "/api/v1/ingest/alertmanager", sender, wide), false},
 		{"16 imports", 16, wire(http.MethodPost, "/api/v1/people/import", r.key, string(people)), false},
 	}, s.err

@@ -47,12 +47,15 @@ func measureBatches(ctx context.Context, r *rig) error {
 		if err != nil {
 			return err
 		}
-		fmt.Printf("  round %d  %d connections get %.0f batches/s; the other organization's p50 is %s and p99 %s, alone %s and %s\n",
-			round+1, clients, own.perSecond, beside.percentile(50), beside.percentile(99), alone.percentile(50), alone.percentile(99))
+		fmt.Printf(
+			"  round %d  %d connections get %.0f batches/s; the other organization's p50 is %s and p99 %s, alone %s and %s\n",
+			round+1, clients, own.perSecond, beside.percentile(50), beside.percentile(99), alone.percentile(50),
+			alone.percentile(99))
 		ratios[round] = float64(beside.percentile(50)) / float64(alone.percentile(50))
 	}
 	ratio := median(ratios)
-	fmt.Printf("  its p50 is %.2f times as long beside the batches, target at most %d: %s\n", ratio, target, verdict(ratio <= target))
+	fmt.Printf("  its p50 is %.2f times as long beside the batches, target at most %d: %s\n", ratio, target,
+		verdict(ratio <= target))
 	return nil
 }
 

@@ -10,7 +10,8 @@ import (
 
 const (
 	evaluationPath = "/access/v1/evaluation"
-	question       = `{"subject":{"type":"user","id":"ana","properties":{"department":"finance"}},"action":{"name":"invoice.pay"},` +
+	question       = `{"subject":{"type":"user","id":"ana","properties":{"department":"finance"}},` +
+		`"action":{"name":"invoice.pay"},` +
 		`"resource":{"type":"invoice","id":"4711","properties":{"amount":120,"department":"finance"}}}`
 )
 
@@ -20,16 +21,20 @@ func rule(effect, action, when string) object {
 
 // activate makes a policy of one rule, and takes it through its lifecycle.
 func (r *rig) activate(ctx context.Context, rule object) error {
-	policy, err := r.call(ctx, http.MethodPost, "/api/v1/policies", object{"name": rule["name"], "policy_type": "custom", "rules": []object{rule}})
+	policy, err := r.call(ctx, http.MethodPost, "/api/v1/policies", object{
+		"name": rule["name"], "policy_type": "custom", "rules": []object{rule},
+	})
 	for _, state := range []string{"pending_approval", "active"} {
 		if err == nil {
-			_, err = r.call(ctx, http.MethodPost, "/api/v1/policies/"+policy.Get("id").String()+"/transitions", object{"to": state})
+			_, err = r.call(ctx, http.MethodPost, "/api/v1/policies/"+policy.Get("id").String()+"/transitions",
+				object{"to": state})
 		}
 	}
 	return err
 }
 
-// activatePolicies gives the organization 20. Four are evaluated for the question, and two for each move and alert. None stops them.
+// activatePolicies gives the organization 20. Four are evaluated for the question, and two for each move and alert.
+// None stops them.
 func (r *rig) activatePolicies(ctx context.Context) error {
 	rules := []object{
 		rule("deny", "*", "subject.type == 'agent'"),
@@ -57,7 +62,8 @@ func otherRule(i int) object {
 
 // evaluations asks one question over and over, once it has seen a rule say yes to it.
 func (r *rig) evaluations(ctx context.Context) (load, error) {
-	answer, err := fetch(ctx, http.MethodPost, "http://"+r.process.address+evaluationPath, r.key, gjson.Parse(question).Value())
+	answer, err := fetch(ctx, http.MethodPost, "http://"+r.process.address+evaluationPath, r.key,
+		gjson.Parse(question).Value())
 	if err == nil && gjson.GetBytes(answer, "context.reason").String() != "allow_rule" {
 		err = fmt.Errorf("the question was answered %s", answer)
 	}
@@ -80,7 +86,9 @@ func measureEvaluations(ctx context.Context, r *rig) error {
 // measureManyPolicies compares a server that has 1,000 more policies, all about other actions, with one that has not.
 func measureManyPolicies(ctx context.Context, few *rig) error {
 	return withRig(ctx, few.options, func(ctx context.Context, many *rig) error {
-		if err := inParallel(ctx, 1000, func(ctx context.Context, i int) error { return many.activate(ctx, otherRule(100+i)) }); err != nil {
+		if err := inParallel(ctx, 1000, func(ctx context.Context, i int) error {
+			return many.activate(ctx, otherRule(100+i))
+		}); err != nil {
 			return err
 		}
 		var evaluations, moves [2]load

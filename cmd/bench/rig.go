@@ -53,7 +53,8 @@ func withRig(ctx context.Context, o options, fn func(context.Context, *rig) erro
 	defer cancel()
 	settings := []string{"fsync=on", "synchronous_commit=on"}
 	if o.plans != "" {
-		settings = append(settings, "session_preload_libraries=auto_explain", "auto_explain.log_min_duration=3", "auto_explain.log_analyze=on",
+		settings = append(settings, "session_preload_libraries=auto_explain", "auto_explain.log_min_duration=3",
+			"auto_explain.log_analyze=on",
 			"auto_explain.log_timing=off")
 		defer func() { err = errors.Join(err, r.keepPlans()) }()
 	}

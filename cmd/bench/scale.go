@@ -25,23 +25,29 @@ var probes = []struct {
 	limit float64
 	paths string
 }{
-	{flat, `/audit /audit?cursor=$deep /audit?event_type=transition_denied /audit?event_type=transition_success /audit?event_name=decision.archive
-		/audit?event_name=entity_state.fail /audit?entity_type=decision /audit?entity_type=webhook /audit?entity_id=$project /audit?actor_type=agent
-		/audit?actor_type=api_key /audit?actor_id=$tenant /audit?success=false /audit?workspace_id=$workspace /audit?tenant_id=$tenant
-		/audit?project_id=$project /audit?request_id=r-7 /audit?correlation_id=long-ago /audit?until=$year_ago /audit?since=$year_ago
-		/audit?entity_type=entity_state&success=false /events?after=$middle`},
-	{flat, `/entity-states /entity-states?cursor=$deep /entity-states?state=stuck /entity-states?state=failed /entity-states?state=none
-		/entity-states?service=legacy /entity-states?entity_type=archive /entity-states?entity_id=e-7 /entity-states?state_machine=dormant
-		/entity-states?state_machine=dormant&state_machine_version=2 /entity-states?workspace_id=$workspace /entity-states?project_id=$project
-		/entity-states?project_id=$busy_project /entity-states?service=ci&entity_type=task&state=stuck /entity-states/house/door/0
-		/entity-states/house/door/0/history /entity-states/summary?project_id=$project /entity-states/summary?service=legacy`},
-	{flat, `/incidents /incidents?cursor=$deep /incidents?state=acknowledged /incidents?state=resolved /incidents?open=true /incidents?open=false
-		/incidents?severity=info /incidents?service_id=$service /incidents?service_id=$busy_service /incidents?workspace_id=$workspace
-		/incidents?assignee_id=$owner /incidents?assigned=true /incidents?assigned=false /incidents?dedup_key=k-77 /incidents?until=$year_ago
+	{flat, `/audit /audit?cursor=$deep /audit?event_type=transition_denied /audit?event_type=transition_success
+		/audit?event_name=decision.archive /audit?event_name=entity_state.fail /audit?entity_type=decision
+		/audit?entity_type=webhook /audit?entity_id=$project /audit?actor_type=agent /audit?actor_type=api_key
+		/audit?actor_id=$tenant /audit?success=false /audit?workspace_id=$workspace /audit?tenant_id=$tenant
+		/audit?project_id=$project /audit?request_id=r-7 /audit?correlation_id=long-ago /audit?until=$year_ago
+		/audit?since=$year_ago /audit?entity_type=entity_state&success=false /events?after=$middle`},
+	{flat, `/entity-states /entity-states?cursor=$deep /entity-states?state=stuck /entity-states?state=failed
+		/entity-states?state=none /entity-states?service=legacy /entity-states?entity_type=archive
+		/entity-states?entity_id=e-7 /entity-states?state_machine=dormant
+		/entity-states?state_machine=dormant&state_machine_version=2 /entity-states?workspace_id=$workspace
+		/entity-states?project_id=$project /entity-states?project_id=$busy_project
+		/entity-states?service=ci&entity_type=task&state=stuck /entity-states/house/door/0
+		/entity-states/house/door/0/history /entity-states/summary?project_id=$project
+		/entity-states/summary?service=legacy`},
+	{flat, `/incidents /incidents?cursor=$deep /incidents?state=acknowledged /incidents?state=resolved
+		/incidents?open=true /incidents?open=false /incidents?severity=info /incidents?service_id=$service
+		/incidents?service_id=$busy_service /incidents?workspace_id=$workspace /incidents?assignee_id=$owner
+		/incidents?assigned=true /incidents?assigned=false /incidents?dedup_key=k-77 /incidents?until=$year_ago
 		/incidents?open=true&severity=info /projects /services`},
-	{searching, `/incidents?q=zeppelin /incidents?q=nothing /incidents?q=disk /incidents?q=host123 /incidents?q=host12 /incidents?q=high+zep
-		/incidents?q=disk&open=true /projects?q=busy`},
-	{linear, `/entity-states/summary /entity-states/summary?project_id=$busy_project /incidents/summary /incidents/summary?since=$year_ago&period=month`},
+	{searching, `/incidents?q=zeppelin /incidents?q=nothing /incidents?q=disk /incidents?q=host123 /incidents?q=host12
+		/incidents?q=high+zep /incidents?q=disk&open=true /projects?q=busy`},
+	{linear, `/entity-states/summary /entity-states/summary?project_id=$busy_project /incidents/summary
+		/incidents/summary?since=$year_ago&period=month`},
 	{flat, `POST`},
 }
 
@@ -95,7 +101,9 @@ func compareAges(ctx context.Context, both [2]*aged) error {
 		}
 	}
 	// What the smallest organization asks for is among ten times as many rows of others.
-	for _, path := range []string{"/audit?limit=5", "/entity-states?limit=5", "/incidents?limit=5", "/incidents?q=nothing"} {
+	for _, path := range []string{
+		"/audit?limit=5", "/entity-states?limit=5", "/incidents?limit=5", "/incidents?q=nothing",
+	} {
 		met, err := probe(ctx, both, viewer{"small", func(a *aged) string { return a.small }}, path, flat)
 		if err != nil {
 			return err

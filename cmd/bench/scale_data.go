@@ -26,7 +26,8 @@ type aged struct {
 	member, small string
 }
 
-// age fills an installation with so many audit entries, entities and incidents, of which the organization of rank n gets a share of 1/n^1.3.
+// age fills an installation with so many audit entries, entities and incidents, of which the organization of rank n
+// gets a share of 1/n^1.3.
 func (r *rig) age(ctx context.Context, rows int) (*aged, error) {
 	a := &aged{rig: r, names: map[string]string{}}
 	started := time.Now()
@@ -46,7 +47,8 @@ func (r *rig) age(ctx context.Context, rows int) (*aged, error) {
 		counts[rank] = int(math.Round(float64(rows) * math.Pow(float64(rank+1), -1.3) / total))
 	}
 	err = r.withDatabase(ctx, func(conn *pgx.Conn) error {
-		_, err := conn.Exec(ctx, `CREATE TEMP TABLE shares AS SELECT * FROM unnest($1::uuid[], $2::int[]) AS s (organization_id, total)`, ids, counts)
+		_, err := conn.Exec(ctx, `CREATE TEMP TABLE shares AS SELECT * FROM unnest($1::uuid[],
+			$2::int[]) AS s (organization_id, total)`, ids, counts)
 		for _, step := range strings.Split(scaleSQL, "\n-- step: ")[1:] {
 			name, sql, _ := strings.Cut(step, "\n")
 			if err == nil {
@@ -79,10 +81,16 @@ func (a *aged) found(ctx context.Context) ([]string, error) {
 	a.names["owner"] = me.Get("id").String()
 
 	invitation := s.call(http.MethodPost, "/invitations", object{"email": "member@example.com", "role": "member"})
-	member := s.call(http.MethodPost, "/invitations/accept", object{"token": invitation.Get("token").String(), "password": password}).Get("user_id").String()
+	member := s.call(http.MethodPost, "/invitations/accept", object{
+		"token": invitation.Get("token").String(), "password": password,
+	}).Get("user_id").String()
 	a.names["workspace"] = s.post("/workspaces", object{"name": "Dormant"})
-	a.names["tenant"] = s.post("/tenants", object{"name": "Dormant", "external_id": "dormant", "workspace_id": a.names["workspace"]})
-	a.names["project"] = s.post("/projects", object{"name": "Dormant", "team_ids": []string{member}, "workspace_id": a.names["workspace"]})
+	a.names["tenant"] = s.post("/tenants", object{
+		"name": "Dormant", "external_id": "dormant", "workspace_id": a.names["workspace"],
+	})
+	a.names["project"] = s.post("/projects", object{
+		"name": "Dormant", "team_ids": []string{member}, "workspace_id": a.names["workspace"],
+	})
 	a.names["busy_project"] = s.post("/projects", object{"name": "Busy", "team_ids": []string{member}})
 	a.names["service"] = s.post("/services", object{"name": "Dormant", "workspace_id": a.names["workspace"]})
 	a.names["busy_service"] = s.post("/services", object{"name": "Busy"})
@@ -107,7 +115,9 @@ func (a *aged) found(ctx context.Context) ([]string, error) {
 // signIn comes after the filling, which can outlast an access token.
 func (a *aged) signIn(ctx context.Context) error {
 	s := a.script(ctx)
-	a.member = s.call(http.MethodPost, "/auth/login", object{"email": "member@example.com", "password": password}).Get("access_token").String()
-	a.token = s.call(http.MethodPost, "/auth/login", object{"email": adminEmail, "password": password}).Get("access_token").String()
+	a.member = s.call(http.MethodPost, "/auth/login", object{"email": "member@example.com", "password": password}).Get(
+		"access_token").String()
+	a.token = s.call(http.MethodPost, "/auth/login", object{"email": adminEmail, "password": password}).
+		Get("access_token").String()
 	return s.err
 }

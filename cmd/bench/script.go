@@ -24,7 +24,8 @@ func (s *script) call(method, path string, body any) gjson.Result {
 		return gjson.Result{}
 	}
 	var answer []byte
-	answer, s.err = fetchIn(s.ctx, s.organization, method, "http://"+s.rig.process.address+"/api/v1"+path, s.rig.token, body)
+	answer, s.err = fetchIn(s.ctx, s.organization, method, "http://"+s.rig.process.address+"/api/v1"+path, s.rig.token,
+		body)
 	return gjson.ParseBytes(answer)
 }
 

@@ -31,7 +31,9 @@ func measureSoak(ctx context.Context, r *rig) error {
 	evaluations.clients = writeClients
 	loads := []load{
 		r.doorMoves(), evaluations,
-		{clients: writeClients, status: http.StatusAccepted, request: func(int) []byte { return trigger(key, uuid.NewString()) }},
+		{clients: writeClients, status: http.StatusAccepted, request: func(int) []byte {
+			return trigger(key, uuid.NewString())
+		}},
 		{clients: writeClients, status: http.StatusOK, request: func(int) []byte { return check }},
 	}
 	held := make([]float64, minutes)
@@ -51,9 +53,11 @@ func measureSoak(ctx context.Context, r *rig) error {
 		if held[minute], err = r.process.megabytesNow(ctx); err != nil {
 			return err
 		}
-		fmt.Printf("  minute %2d  %3.0f MB   moves, evaluations, alerts and checks a second: %.0f\n", minute+1, held[minute], rates)
+		fmt.Printf("  minute %2d  %3.0f MB   moves, evaluations, alerts and checks a second: %.0f\n", minute+1, held[minute],
+			rates)
 	}
 	growth := median(held[minutes-3:]) / median(held[1:4])
-	fmt.Printf("  the last three minutes hold %.2f times what minutes 2 to 4 did, target at most %.2f: %s\n", growth, flat, verdict(growth <= flat))
+	fmt.Printf("  the last three minutes hold %.2f times what minutes 2 to 4 did, target at most %.2f: %s\n", growth, flat,
+		verdict(growth <= flat))
 	return r.reportMemory(ctx)
 }

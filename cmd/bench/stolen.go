@@ -21,6 +21,7 @@ func stolenSeconds() float64 {
 	const ticksPerSecond = 100
 	var other, stolen float64
 	stat, _ := os.ReadFile("/proc/stat")
-	_, _ = fmt.Sscanf(string(stat), "cpu %f %f %f %f %f %f %f %f", &other, &other, &other, &other, &other, &other, &other, &stolen)
+	_, _ = fmt.Sscanf(string(stat), "cpu %f %f %f %f %f %f %f %f", &other, &other, &other, &other, &other, &other, &other,
+		&stolen)
 	return stolen / ticksPerSecond
 }

@@ -17,7 +17,8 @@ import (
 )
 
 type auditCommand struct {
-	Verify verifyCommand `cmd:"" help:"Verify the audit logs in the database, or an export of one. The server may be running."`
+	Verify verifyCommand `cmd:"" help:"Verify the audit logs in the database,
+	or an export of one. The server may be running."`
 }
 
 type verifyCommand struct {
@@ -42,7 +43,9 @@ func (c *verifyCommand) Run(ctx context.Context) error {
 	case c.Key != "":
 		err = errors.New("--key goes with --export; against the database, the keys come from CC_SECRET_KEY")
 	default:
-		err = withSecret(ctx, c.Database, c.SecretKey, func(server *app.App) error { return c.verifyDatabase(ctx, server, r, saved) })
+		err = withSecret(ctx, c.Database, c.SecretKey, func(server *app.App) error {
+			return c.verifyDatabase(ctx, server, r, saved)
+		})
 	}
 	if err != nil {
 		return err
@@ -85,7 +88,8 @@ func (s savedCheckpoint) addTo(v *ledger.Verification, key note.Verifier) error 
 
 func (c *verifyCommand) verifyExport(ctx context.Context, r *verifyReport, saved []savedCheckpoint) error {
 	if len(saved) == 0 || c.Key == "" {
-		return errors.New("--export needs --checkpoint and --key, from /api/v1/audit/checkpoint and /api/v1/audit/verifier-key")
+		return errors.New(
+			"--export needs --checkpoint and --key, from /api/v1/audit/checkpoint and /api/v1/audit/verifier-key")
 	}
 	key, err := c.verifierKey()
 	if err != nil {
@@ -135,14 +139,18 @@ func (r interruptible) Read(p []byte) (int, error) {
 	return r.Reader.Read(p)
 }
 
-func (c *verifyCommand) verifyDatabase(ctx context.Context, server *app.App, r *verifyReport, saved []savedCheckpoint) error {
+func (c *verifyCommand) verifyDatabase(
+	ctx context.Context, server *app.App, r *verifyReport, saved []savedCheckpoint,
+) error {
 	logs, err := server.AuditLogs(ctx, c.Organization)
 	if err != nil {
 		return err
 	}
 	for _, checkpoint := range saved {
 		if !slices.ContainsFunc(logs, func(log app.AuditLog) bool { return checkpoint.isOf(log.Key) }) {
-			return fmt.Errorf("--checkpoint %s is of no log that is to be verified: it is another's, or its log has been deleted", checkpoint.path)
+			return fmt.Errorf(
+				"--checkpoint %s is of no log that is to be verified: it is another's, or its log has been deleted",
+				checkpoint.path)
 		}
 	}
 	for _, log := range logs {

@@ -28,7 +28,8 @@ func (r *verifyReport) begin(name string) *ledger.Verification {
 		},
 		Noticed: func(n ledger.Notice) {
 			r.notices++
-			fmt.Printf("%s: notice at position %d, %s at %s: %q\n", name, n.Position, n.EventName, n.OccurredAt.Format(time.RFC3339), n.Rationale)
+			fmt.Printf("%s: notice at position %d, %s at %s: %q\n", name, n.Position, n.EventName,
+				n.OccurredAt.Format(time.RFC3339), n.Rationale)
 		},
 	}
 }

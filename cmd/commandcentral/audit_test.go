@@ -38,23 +38,30 @@ func TestAuditVerifyChecksTheDatabaseOrAnExport(t *testing.T) {
 	out := online.Succeeds("audit", "verify", "--checkpoint", earlier)
 	assert.Contains(t, out, "(platform): ok")
 	assert.Contains(t, out, "default: it has "+grown)
-	assert.Contains(t, offline.Succeeds("audit", "verify", "--export", export, "--key", key, "--checkpoint", earlier, "--checkpoint", latest), grown)
+	assert.Contains(t, offline.Succeeds("audit", "verify", "--export", export, "--key", key, "--checkpoint", earlier,
+		"--checkpoint", latest), grown)
 	// Files that have been through another system's editor, and a key that is pasted.
 	windows := func(route string) string { return "\ufeff" + strings.ReplaceAll(s.Owner.Get(route).Body, "\n", "\r\n") }
 	offline.Given(windows("/audit/export")).Succeeds(
-		"audit", "verify", "--export=-", "--key", s.Owner.Get("/audit/verifier-key").Body, "--checkpoint", write("crlf", windows("/audit/checkpoint")))
-	assert.Contains(t, offline.Succeeds("audit", "verify", "--export", export, "--key", key, "--checkpoint", earlier), "not verified: 2")
+		"audit", "verify", "--export=-", "--key", s.Owner.Get("/audit/verifier-key").Body, "--checkpoint",
+		write("crlf", windows("/audit/checkpoint")))
+	assert.Contains(t, offline.Succeeds("audit", "verify", "--export", export, "--key", key, "--checkpoint", earlier),
+		"not verified: 2")
 
 	platform := save("platform", "/platform/audit/checkpoint")
 	for want, got := range map[string]string{
-		"needs --checkpoint and --key":  offline.Fails("audit", "verify", "--export", export),
-		"is not signed by the key":      offline.Fails("audit", "verify", "--export", export, "--key", key, "--checkpoint", platform),
-		"is not a checkpoint":           offline.Fails("audit", "verify", "--export", export, "--key", key, "--checkpoint", key),
-		"does not hold a verifier key":  offline.Fails("audit", "verify", "--export", export, "--key", latest, "--checkpoint", latest),
+		"needs --checkpoint and --key": offline.Fails("audit", "verify", "--export", export),
+		"is not signed by the key": offline.Fails("audit", "verify", "--export", export, "--key", key, "--checkpoint",
+			platform),
+		"is not a checkpoint": offline.Fails("audit", "verify", "--export", export, "--key", key, "--checkpoint",
+			key),
+		"does not hold a verifier key": offline.Fails("audit", "verify", "--export", export, "--key", latest, "--checkpoint",
+			latest),
 		"CC_SECRET_KEY (--secret-key) ": offline.Fails("audit", "verify"),
 		"is not the secret":             online.With("CC_SECRET_KEY="+apptest.SecretKey+"!").Fails("audit", "verify"),
 		"no organization":               online.Fails("audit", "verify", "--organization", "nobody"),
-		"is of no log":                  online.Fails("audit", "verify", "--organization", "default", "--checkpoint", platform),
+		"is of no log": online.Fails("audit", "verify", "--organization", "default", "--checkpoint",
+			platform),
 	} {
 		assert.Contains(t, got, want)
 	}
@@ -67,6 +74,7 @@ func TestAuditVerifyChecksTheDatabaseOrAnExport(t *testing.T) {
 
 	s.DB.Exec(t, `SET session_replication_role = replica; UPDATE audit_entries SET success = false WHERE id = '`+id+`'`)
 	assert.Contains(t, online.Fails("audit", "verify"), "default: FAILED: position "+position+": the entry "+id)
-	assert.Contains(t, offline.Fails("audit", "verify", "--export", save("edited", "/audit/export"), "--key", key, "--checkpoint", latest),
+	assert.Contains(t, offline.Fails("audit", "verify", "--export", save("edited", "/audit/export"), "--key", key,
+		"--checkpoint", latest),
 		"FAILED: position "+position+":")
 }

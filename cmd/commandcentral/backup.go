@@ -12,7 +12,9 @@ import (
 	"commandcentral/internal/platform/config"
 )
 
-func withBackup(ctx context.Context, open opener, d config.Database, fn func(url string, db *backup.Database) error) error {
+func withBackup(
+	ctx context.Context, open opener, d config.Database, fn func(url string, db *backup.Database) error,
+) error {
 	return open(ctx, d, func(url string) error {
 		db, err := backup.Open(ctx, url)
 		if err != nil {
@@ -80,7 +82,8 @@ func (c *restoreCommand) Run(ctx context.Context) (err error) {
 		if err := db.Analyze(ctx); err != nil {
 			return fmt.Errorf("the data is restored, but still needs ANALYZE: %w", err)
 		}
-		fmt.Println(`Restored. With the installation's secret in CC_SECRET_KEY, run "commandcentral audit verify", and then serve.`)
+		fmt.Println(
+			`Restored. With the installation's secret in CC_SECRET_KEY, run "commandcentral audit verify", and then serve.`)
 		return nil
 	})
 }

@@ -21,15 +21,18 @@ func commandLog() *slog.Logger { return telemetry.NewLogger(os.Stderr, "text", s
 // opener gives fn the URL of the database.
 type opener func(ctx context.Context, d config.Database, fn func(url string) error) error
 
-// withDatabase is withAnyDatabase for a command that has no use for an empty one, so that a mistyped directory is not made into one.
+// withDatabase is withAnyDatabase for a command that has no use for an empty one, so that a mistyped directory is not
+// made into one.
 func withDatabase(ctx context.Context, d config.Database, fn func(url string) error) error {
 	if d.Embedded() && embedded.Absent(d.DataDir) {
-		return dataDirError(d, errors.New("there is no database in it: name the server's data directory, or set CC_DATABASE_URL"))
+		return dataDirError(d, errors.New(
+			"there is no database in it: name the server's data directory, or set CC_DATABASE_URL"))
 	}
 	return withAnyDatabase(ctx, d, fn)
 }
 
-// withAnyDatabase starts the private database for the time being, and creates it if need be, unless a server is running it.
+// withAnyDatabase starts the private database for the time being, and creates it if need be, unless a server is
+// running it.
 func withAnyDatabase(ctx context.Context, d config.Database, fn func(url string) error) error {
 	if err := d.Check(); err != nil {
 		return err

@@ -31,7 +31,8 @@ func TestConsumersGetEveryEntryOnceThoughAServerIsKilled(t *testing.T) {
 	// Some writers are slow to commit, and so is the sealer: the kill is likely to find it half way.
 	survivor.DB.Exec(t, `
 		CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(0.3); RETURN NULL; END';
-		CREATE TRIGGER dawdle AFTER INSERT ON audit_entries FOR EACH ROW WHEN (NEW.event_name = 'work.slow') EXECUTE FUNCTION dawdle();
+		CREATE TRIGGER dawdle AFTER INSERT ON audit_entries FOR EACH ROW WHEN (NEW.event_name = 'work.slow')
+		EXECUTE FUNCTION dawdle();
 		CREATE TRIGGER dawdle AFTER UPDATE ON audit_logs FOR EACH ROW EXECUTE FUNCTION dawdle()`)
 	stream := key.On(&doomed).Follow("/events/stream")
 	first := stream.Next()
@@ -50,7 +51,8 @@ func TestConsumersGetEveryEntryOnceThoughAServerIsKilled(t *testing.T) {
 				body := fmt.Sprintf(`{"event_name": %q, "entity_id": "%d", "rationale": "%d"}`, name, writer, i)
 				// A writer that is cut off does not know whether it committed, so it repeats under the same key.
 				idempotency := fmt.Sprint(writer, "-", i)
-				for url := doomed.URL; !tryReport(t, url, key.Token, idempotency, body) && t.Context().Err() == nil; url = survivor.URL {
+				for url := doomed.URL; !tryReport(t, url, key.Token, idempotency, body) &&
+					t.Context().Err() == nil; url = survivor.URL {
 					time.Sleep(10 * time.Millisecond)
 				}
 				answered.Add(1)
@@ -78,7 +80,8 @@ func TestConsumersGetEveryEntryOnceThoughAServerIsKilled(t *testing.T) {
 	require.EqualValues(t, writers*each, answered.Load())
 	writing.Wait()
 
-	committed := pgtest.Values[string](t, survivor.DB, `SELECT id::text FROM audit_entries WHERE organization_id = $1`, organization)
+	committed := pgtest.Values[string](t, survivor.DB, `SELECT id::text FROM audit_entries WHERE organization_id = $1`,
+		organization)
 	for len(paged) < len(committed) && time.Now().Before(deadline) {
 		page(key)
 	}
@@ -108,7 +111,8 @@ func TestConsumersGetEveryEntryOnceThoughAServerIsKilled(t *testing.T) {
 
 func tryReport(t *testing.T, url, token, idempotencyKey, body string) bool {
 	answer, err := (&rig.Server{URL: url}).Send(t.Context(), rig.Request{
-		Method: http.MethodPost, Path: "/api/v1/audit", Token: token, Body: body, Header: map[string]string{"Idempotency-Key": idempotencyKey},
+		Method: http.MethodPost, Path: "/api/v1/audit", Token: token, Body: body,
+		Header: map[string]string{"Idempotency-Key": idempotencyKey},
 	})
 	return err == nil && answer.Status == http.StatusCreated
 }

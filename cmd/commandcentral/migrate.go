@@ -23,7 +23,9 @@ type migrateCommand struct {
 }
 
 // apply runs change, if there is one, and gives show the schema as it then is.
-func (c *migrateCommand) apply(ctx context.Context, open opener, change func(*postgres.Migrator) error, show func(postgres.Schema)) error {
+func (c *migrateCommand) apply(
+	ctx context.Context, open opener, change func(*postgres.Migrator) error, show func(postgres.Schema),
+) error {
 	return open(ctx, c.Database, func(url string) error {
 		return withMigrator(ctx, url, func(migrator *postgres.Migrator) error {
 			if change != nil {
@@ -79,7 +81,9 @@ type migrateForce struct {
 }
 
 func (c *migrateForce) Run(ctx context.Context, parent *migrateCommand) error {
-	return parent.apply(ctx, withDatabase, func(m *postgres.Migrator) error { return m.Force(ctx, c.Version) }, printVersion)
+	return parent.apply(ctx, withDatabase, func(m *postgres.Migrator) error {
+		return m.Force(ctx, c.Version)
+	}, printVersion)
 }
 
 type migrateDown struct {

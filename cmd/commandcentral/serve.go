@@ -71,11 +71,14 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 		fmt.Print(describeSignIn(first)) // an account that was made before the failure must not be lost with it
 		return err
 	}
-	fmt.Printf("CommandCentral is at %s\nThe API's reference is at %[1]s/docs\n%s\n", listeners.url(), describeSignIn(first))
+	fmt.Printf("CommandCentral is at %s\nThe API's reference is at %[1]s/docs\n%s\n", listeners.url(),
+		describeSignIn(first))
 	return serve(ctx, server, listeners, log)
 }
 
-func (c *serveCommand) install(ctx context.Context, server *app.App, settings *config.Settings, log *slog.Logger) (*app.FirstSignIn, error) {
+func (c *serveCommand) install(
+	ctx context.Context, server *app.App, settings *config.Settings, log *slog.Logger,
+) (*app.FirstSignIn, error) {
 	if !c.Demo {
 		return server.Install(ctx)
 	}
@@ -91,7 +94,9 @@ func (c *serveCommand) install(ctx context.Context, server *app.App, settings *c
 type databaseDied struct{ error }
 
 // startPrivateDatabase completes the settings with its URL and, if they have none, its secret.
-func startPrivateDatabase(ctx context.Context, s *config.Settings, log *slog.Logger, stop context.CancelCauseFunc) (*embedded.Server, error) {
+func startPrivateDatabase(
+	ctx context.Context, s *config.Settings, log *slog.Logger, stop context.CancelCauseFunc,
+) (*embedded.Server, error) {
 	const spareConnections = 30
 	private, err := embedded.Start(ctx, s.DataDir, log, fmt.Sprintf("max_connections=%d", s.DatabasePool+spareConnections))
 	if err != nil {
@@ -128,7 +133,8 @@ func describeSignIn(first *app.FirstSignIn) string {
 	case first.Password == "":
 		return fmt.Sprintf("\nFirst sign-in: %s, with the password in CC_ADMIN_PASSWORD\n", first.Email)
 	}
-	return fmt.Sprintf("\nFirst sign-in, shown only this once:\n  email:    %s\n  password: %s\n", first.Email, first.Password)
+	return fmt.Sprintf("\nFirst sign-in, shown only this once:\n  email:    %s\n  password: %s\n", first.Email,
+		first.Password)
 }
 
 // serve runs until ctx ends. Requests then finish, and after them the background work.

@@ -65,8 +65,12 @@ func TestThePrivateDatabaseKeepsItsDataHoweverTheServerEnds(t *testing.T) {
 func TestRequestsUnderWayFinishAtShutdown(t *testing.T) {
 	t.Parallel()
 	db := pgtest.New(t)
-	s := newShell(t, "CC_DATABASE_URL="+db.URL(), secretKey, "CC_ADMIN_PASSWORD="+rig.Password, "CC_METRICS_LISTEN=127.0.0.1:0").Serve()
-	slow := rig.Request{Method: http.MethodPost, Path: "/api/v1/tenants", Token: s.Admin().Token, Body: `{"name": "Slow", "external_id": "1"}`}
+	s := newShell(t, "CC_DATABASE_URL="+db.URL(), secretKey, "CC_ADMIN_PASSWORD="+rig.Password,
+		"CC_METRICS_LISTEN=127.0.0.1:0").Serve()
+	slow := rig.Request{
+		Method: http.MethodPost, Path: "/api/v1/tenants", Token: s.Admin().Token,
+		Body: `{"name": "Slow", "external_id": "1"}`,
+	}
 	assert.Contains(t, s.Metrics(), "commandcentral_")
 
 	holder := db.Connect(t)

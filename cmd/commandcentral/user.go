@@ -31,7 +31,8 @@ func (c *resetPasswordCommand) Run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		fmt.Printf("The password of %s has been reset. Their sign-ins have ended, and any second factors are gone.\n", user.Email)
+		fmt.Printf("The password of %s has been reset. Their sign-ins have ended, and any second factors are gone.\n",
+			user.Email)
 		if !c.PasswordStdin {
 			fmt.Printf("  password: %s\n", password)
 		}

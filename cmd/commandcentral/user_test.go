@@ -40,9 +40,12 @@ func TestAnOrdinaryUserServesAndResetsAPasswordWithNoSettings(t *testing.T) {
 	admin := s.SignIn(rig.AdminEmail, s.FirstPassword())
 
 	for range 10 { // which locks the account
-		rig.Client{T: t, Server: s}.Try(http.MethodPost, "/auth/login", `{"email": "admin@example.com", "password": "forgotten"}`)
+		rig.Client{
+			T: t, Server: s,
+		}.Try(http.MethodPost, "/auth/login", `{"email": "admin@example.com", "password": "forgotten"}`)
 	}
-	_, password, _ := strings.Cut(strings.TrimSpace(sh.Succeeds("user", "reset-password", "ADMIN@example.com")), "password: ")
+	_, password, _ := strings.Cut(strings.TrimSpace(sh.Succeeds("user", "reset-password", "ADMIN@example.com")),
+		"password: ")
 	assert.Equal(t, http.StatusUnauthorized, admin.Try(http.MethodGet, "/me", "").Status)
 	s.SignIn(rig.AdminEmail, password)
 	s.Stop()

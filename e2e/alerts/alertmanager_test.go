@@ -46,7 +46,9 @@ func TestAlertmanagerOpensAndResolvesIncidents(t *testing.T) {
 			alertmanager.send(alert("CPU", "a", fires), alert("CPU", "b", fires), alert("CPU", "c", fires))
 			path := "/incidents/" + await(t, s, "/incidents", "items.#", "1").Text("items.0.id")
 			s.Owner.Get(path).Has(JSON{"state": "triggered", "title": "CPU high", "severity": "critical"})
-			s.Owner.Get(path + "/events?alerts=true").Has(JSON{"items.0.metadata.integration": integration, "items.0.actor_id": key.ID})
+			s.Owner.Get(path + "/events?alerts=true").Has(JSON{
+				"items.0.metadata.integration": integration, "items.0.actor_id": key.ID,
+			})
 
 			alertmanager.send(alert("CPU", "a", ended))
 			oneResolved := map[string][2]string{
@@ -164,7 +166,8 @@ func startAlertmanager(t *testing.T, s *apptest.Server, key, name string) *alert
 	}
 
 	cmd := exec.CommandContext(t.Context(), program, "--config.file="+configFile, "--storage.path="+dir,
-		"--web.listen-address=127.0.0.1:0", "--web.external-url=http://127.0.0.1/"+name, "--web.route-prefix=/", "--cluster.listen-address=")
+		"--web.listen-address=127.0.0.1:0", "--web.external-url=http://127.0.0.1/"+name, "--web.route-prefix=/",
+		"--cluster.listen-address=")
 	cmd.Stderr, cmd.Env = log, []string{} // no proxy
 	require.NoError(t, cmd.Start())
 	t.Cleanup(func() {

@@ -21,18 +21,22 @@ func TestThePagerDutyClientTriggersAcknowledgesAndResolves(t *testing.T) {
 	client := pagerduty.NewClient("", pagerduty.WithV2EventsAPIEndpoint(s.URL), pagerduty.WithAPIEndpoint(s.URL))
 
 	triggered, err := client.ManageEventWithContext(t.Context(), &pagerduty.V2Event{
-		RoutingKey: key.Token, Action: "trigger", Links: []any{JSON{"href": "https://example.com/runbook", "text": "Runbook"}},
+		RoutingKey: key.Token, Action: "trigger",
+		Links:   []any{JSON{"href": "https://example.com/runbook", "text": "Runbook"}},
 		Payload: &pagerduty.V2Payload{Summary: "Disk full", Source: "db-1", Severity: "critical", Details: JSON{"free": 0}},
 	})
 	require.NoError(t, err)
 	assert.Equal(t, "success", triggered.Status)
-	path := "/incidents/" + s.Owner.Get("/incidents").Has(JSON{"items.#.dedup_key": []string{triggered.DedupKey}}).Text("items.0.id")
+	path := "/incidents/" + s.Owner.Get("/incidents").Has(JSON{"items.#.dedup_key": []string{triggered.DedupKey}}).Text(
+		"items.0.id")
 	s.Owner.Get(path + "/events?alerts=true").Has(JSON{
 		"items.0.metadata.original.payload.custom_details": JSON{"free": 0}, "items.0.metadata.links.0.text": "Runbook",
 	})
 
 	for _, step := range [][2]string{{"acknowledge", "acknowledged"}, {"resolve", "resolved"}} {
-		answer, err := client.ManageEventWithContext(t.Context(), &pagerduty.V2Event{RoutingKey: key.Token, Action: step[0], DedupKey: triggered.DedupKey})
+		answer, err := client.ManageEventWithContext(t.Context(), &pagerduty.V2Event{
+			RoutingKey: key.Token, Action: step[0], DedupKey: triggered.DedupKey,
+		})
 		require.NoError(t, err)
 		assert.Equal(t, triggered, answer)
 		s.Owner.Get(path).Has(JSON{"state": step[1]})

@@ -22,7 +22,8 @@ import (
 func contents(t *testing.T, url string) []string {
 	return rig.Values[string](t, url, `
 		SELECT tablename || ' ' || query_to_xml(
-			format('SELECT count(*), md5(string_agg(t::text, '''' ORDER BY t::text COLLATE "C")) FROM %I t', tablename), false, true, '')::text
+			format('SELECT count(*), md5(string_agg(t::text, '''' ORDER BY t::text COLLATE "C"))
+			FROM %I t', tablename), false, true, '')::text
 		FROM pg_tables
 		WHERE schemaname = 'public' AND tablename NOT LIKE 'river%'
 		ORDER BY 1`)
@@ -33,8 +34,10 @@ func safeguards(t *testing.T, url, owner string) []string {
 	return rig.Values[string](t, url, `
 		SELECT concat_ws(' ', relname, relrowsecurity, relforcerowsecurity, pg_get_userbyid(relowner) = $1,
 		                 ARRAY(SELECT polname FROM pg_policy WHERE polrelid = c.oid ORDER BY 1),
-		                 ARRAY(SELECT tgname FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal AND tgenabled = 'O' ORDER BY 1),
-		                 ARRAY(SELECT privilege_type FROM aclexplode(relacl) WHERE grantee = ($1 || '_request')::regrole ORDER BY 1))
+		                 ARRAY(SELECT tgname FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal
+		                 AND tgenabled = 'O' ORDER BY 1),
+		                 ARRAY(SELECT privilege_type FROM aclexplode(relacl) WHERE grantee = ($1 || '_request')::regrole
+		                 ORDER BY 1))
 		FROM pg_class c
 		WHERE relnamespace = 'public'::regnamespace AND relkind = 'r'
 		ORDER BY 1`, owner)
@@ -60,7 +63,9 @@ func TestAnInstallationMovesToAnOutsideDatabaseAndBack(t *testing.T) {
 	superuser := cluster.URL(embedded.Superuser)
 	assert.Equal(t, contents(t, startPrivate(t, dataDir)), contents(t, superuser))
 	assert.Equal(t, protected, safeguards(t, superuser, "restored"))
-	assert.Zero(t, cluster.Count(`pg_class WHERE relnamespace = 'public'::regnamespace AND relkind = 'r' AND reltuples < 0`), "tables without statistics")
+	assert.Zero(t, cluster.Count(
+		`pg_class WHERE relnamespace = 'public'::regnamespace AND relkind = 'r' AND reltuples < 0`),
+		"tables without statistics")
 	assert.Contains(t, outside.With("CC_SECRET_KEY="+rig.Secret).Fails("serve"), "is not the secret")
 
 	// Sign-ins and keys still work, and all that could be read still can.
@@ -70,11 +75,15 @@ func TestAnInstallationMovesToAnOutsideDatabaseAndBack(t *testing.T) {
 	for path := range before {
 		assert.Contains(t, after, path)
 	}
-	for _, path := range []string{"/projects", "/decisions", "/entity-states", "/incidents", "/documents", "/audit/verifier-key"} {
+	for _, path := range []string{
+		"/projects", "/decisions", "/entity-states", "/incidents", "/documents", "/audit/verifier-key",
+	} {
 		assert.NotEmpty(t, before[path], path)
 		assert.Equal(t, before[path], after[path], path)
 	}
-	project := rig.Client{T: t, Server: admin.Server, Token: key}.Post("/projects", `{"name": "Made after the move"}`).Text("id")
+	project := rig.Client{
+		T: t, Server: admin.Server, Token: key,
+	}.Post("/projects", `{"name": "Made after the move"}`).Text("id")
 	rig.Await(t, "sealing goes on", func() bool { return cluster.Count("audit_unsealed") == 0 })
 
 	// This time the server runs, and the user is the manual's.

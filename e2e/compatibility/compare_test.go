@@ -22,7 +22,8 @@ func decode(answer string) (value any) {
 	return value
 }
 
-// holdsAllOf lets an answer gain fields, and a list items, but lose or change nothing. Descriptions in the catalog of permissions may be reworded.
+// holdsAllOf lets an answer gain fields, and a list items, but lose or change nothing. Descriptions in the catalog of
+// permissions may be reworded.
 func holdsAllOf(now, then any) error {
 	switch then := then.(type) {
 	case map[string]any:
@@ -63,9 +64,11 @@ func holdsAllOf(now, then any) error {
 
 func TestOnlyAdditionsPassTheComparison(t *testing.T) {
 	then := decode(`{"items": [{"id": 1, "note": null}, {"id": 2}]}`)
-	assert.NoError(t, holdsAllOf(decode(`{"more": 1, "items": [{"id": 1, "note": null, "new": 1}, {"id": 3}, {"id": 2}]}`), then))
+	assert.NoError(t, holdsAllOf(decode(`{"more": 1, "items": [{"id": 1, "note": null, "new": 1}, {"id": 3}, {"id": 2}]}`),
+		then))
 	for _, now := range []string{
-		`{"items": [{"id": 1}, {"id": 2}]}`, `{"items": [{"id": 1, "note": ""}, {"id": 2}]}`, `{"items": [{"id": 2}, {"id": 1, "note": null}]}`,
+		`{"items": [{"id": 1}, {"id": 2}]}`, `{"items": [{"id": 1, "note": ""}, {"id": 2}]}`,
+		`{"items": [{"id": 2}, {"id": 1, "note": null}]}`,
 		`{"items": [{"id": 1, "note": null}]}`, `{"items": null}`, `gone`,
 	} {
 		assert.Error(t, holdsAllOf(decode(now), then), now)

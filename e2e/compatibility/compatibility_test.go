@@ -74,8 +74,10 @@ func TestEveryKeptInstallationMigratesReadsWholeAndVerifies(t *testing.T) {
 func open(t *testing.T, dir string, k kept) (shell rig.Shell, get func(path string) string) {
 	shell, cluster := rig.Restore(t, filepath.Join(dir, "demo.dump"), rig.Secret)
 	flags := config.Flags{
-		Database: config.Database{DatabaseURL: cluster.URL("restored")}, SecretKey: rig.Secret, PublicURL: "https://cc.example.com",
-		Listen: "127.0.0.1:0", AdminEmail: rig.AdminEmail, DatabasePool: 4, RequestMemory: 128, LogLevel: "error", LogFormat: "json",
+		Database: config.Database{DatabaseURL: cluster.URL("restored")}, SecretKey: rig.Secret,
+		PublicURL: "https://cc.example.com",
+		Listen:    "127.0.0.1:0", AdminEmail: rig.AdminEmail, DatabasePool: 4, RequestMemory: 128, LogLevel: "error",
+		LogFormat: "json",
 	}
 	settings, err := flags.Check()
 	require.NoError(t, err)

@@ -38,7 +38,10 @@ type trial struct {
 func newTrial(t *testing.T, pooled bool) *trial {
 	s := newSite(t, pooled)
 	admin := s.replicas[0].server.Load().Admin()
-	tr := &trial{site: s, load: &load{site: s, acknowledged: map[string]string{}}, token: admin.Token, receiver: newReceiver(admin, "project.created")}
+	tr := &trial{
+		site: s, load: &load{site: s, acknowledged: map[string]string{}}, token: admin.Token,
+		receiver: newReceiver(admin, "project.created"),
+	}
 	for i, work := range newWorkloads(admin) {
 		tr.load.clients = append(tr.load.clients, &client{load: tr.load, work: work, turn: i})
 	}
@@ -66,10 +69,12 @@ func (tr *trial) survive(name string, fault func(*trial)) {
 	tr.checkResources()
 	tr.checkTrail()
 	require.False(tr.t, tr.t.Failed(), "after %s", name)
-	tr.t.Logf("  survived: %d writes, %d retries, %.1f s", tr.load.writes()-writes, tr.load.retries.Load()-retries, time.Since(began).Seconds())
+	tr.t.Logf("  survived: %d writes, %d retries, %.1f s", tr.load.writes()-writes, tr.load.retries.Load()-retries,
+		time.Since(began).Seconds())
 }
 
-// checkOutage is for while the database is away: the servers live, say that they cannot serve, and answer nothing from memory.
+// checkOutage is for while the database is away: the servers live, say that they cannot serve, and answer nothing from
+// memory.
 func (tr *trial) checkOutage() {
 	var probes sync.WaitGroup
 	for _, r := range tr.replicas {
@@ -92,11 +97,15 @@ func (tr *trial) checkRecovery() {
 	probe := newReceiver(admin, "workspace.created")
 	rig.Await(tr.t, "both servers have finished jobs", func() bool {
 		tr.addWorkspace(tr.replicas[0])
-		workers := tr.primary.Count(`(SELECT DISTINCT attempted_by FROM river_job WHERE created_at > $1 AND state = 'completed' AND attempt = 1) w`, began)
+		workers := tr.primary.Count(
+			`(SELECT DISTINCT attempted_by FROM river_job WHERE created_at > $1 AND state = 'completed' AND attempt = 1) w`,
+			began)
 		return workers == len(tr.replicas) && len(probe.subjects()) > 0
 	})
 	admin.Do(http.MethodDelete, probe.path, "")
-	rig.Await(tr.t, "every run has ended", func() bool { return tr.primary.Count("workflow_runs WHERE state IN ('running', 'compensating')") == 0 })
+	rig.Await(tr.t, "every run has ended", func() bool {
+		return tr.primary.Count("workflow_runs WHERE state IN ('running', 'compensating')") == 0
+	})
 	rig.Await(tr.t, "every entry is sealed", func() bool { return tr.primary.Count("audit_unsealed") == 0 })
 }
 
@@ -111,8 +120,10 @@ func (tr *trial) checkResources() {
 	for i, c := range tr.load.clients {
 		c.work.check(tr.admin(tr.replicas[i%len(tr.replicas)]), int(c.rounds.Load()))
 	}
-	assert.Zero(tr.t, tr.primary.Count(`incidents i WHERE ARRAY['incident.resolved', 'incident.triggered', 'integration.ingested', 'integration.ingested']
-		<> ARRAY(SELECT type COLLATE "default" FROM incident_events e WHERE (e.organization_id, e.incident_id) = (i.organization_id, i.id) ORDER BY 1)`),
+	assert.Zero(tr.t, tr.primary.Count(
+		`incidents i WHERE ARRAY['incident.resolved', 'incident.triggered', 'integration.ingested', 'integration.ingested']
+		<> ARRAY(SELECT type COLLATE "default" FROM incident_events e
+		WHERE (e.organization_id, e.incident_id) = (i.organization_id, i.id) ORDER BY 1)`),
 		"incidents whose timeline is not whole")
 	assert.Equal(tr.t, tr.load.writes(), tr.primary.Count("idempotency_records"), "stored answers")
 }
@@ -123,7 +134,8 @@ func (tr *trial) checkTrail() {
 	entries := map[string]int{}
 	for line := range strings.Lines(admin.Get("/audit/export").Body) {
 		entry := gjson.Parse(line)
-		if id := entry.Get("request_id").String(); entry.Get("success").Bool() && entry.Get("event_name").String() == tr.load.acknowledged[id] {
+		if id := entry.Get("request_id").String(); entry.Get("success").Bool() &&
+			entry.Get("event_name").String() == tr.load.acknowledged[id] {
 			entries[id]++
 		}
 	}
@@ -138,7 +150,8 @@ func (tr *trial) checkTrail() {
 	checkpoint := filepath.Join(tr.t.TempDir(), "checkpoint")
 	require.NoError(tr.t, os.WriteFile(checkpoint, []byte(admin.Get("/audit/checkpoint").Body), 0o600))
 	tr.saved = append(tr.saved, "--checkpoint", checkpoint)
-	assert.Contains(tr.t, tr.replicas[0].shell.Succeeds(append([]string{"audit", "verify", "--strict"}, tr.saved...)...), "default: ok")
+	assert.Contains(tr.t, tr.replicas[0].shell.Succeeds(append([]string{"audit", "verify", "--strict"}, tr.saved...)...),
+		"default: ok")
 }
 
 // checkDeliveries comes last, because a webhook whose turn was cut short waits for that turn's lease to end.

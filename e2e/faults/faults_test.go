@@ -9,7 +9,8 @@ import (
 	"commandcentral/e2e/rig"
 )
 
-// withAndWithoutPooler runs a test on a site whose servers connect directly, and on one where they go through PgBouncer.
+// withAndWithoutPooler runs a test on a site whose servers connect directly, and on one where they go through
+// PgBouncer.
 func withAndWithoutPooler(t *testing.T, test func(*trial)) {
 	t.Parallel()
 	for name, pooled := range map[string]bool{"direct": false, "through a transaction pooler": true} {
@@ -92,14 +93,17 @@ func failOver(tr *trial) {
 	// waiting counts the commits that wait for the standby: first attempts store an answer, and repeats only read one.
 	waiting := func(first bool) int {
 		return tr.primary.Count(`pg_stat_activity a WHERE wait_event = 'SyncRep' AND $1 = (
-			SELECT bool_or(mode = 'RowExclusiveLock') FROM pg_locks l WHERE l.pid = a.pid AND relation = 'idempotency_records'::regclass)`, first)
+			SELECT bool_or(mode = 'RowExclusiveLock') FROM pg_locks l WHERE l.pid = a.pid
+			AND relation = 'idempotency_records'::regclass)`, first)
 	}
 	rig.Await(tr.t, "a write waits for the standby", func() bool { return waiting(true) > 0 })
 	tr.load.awaitSilence()
 	acknowledged := tr.load.writes()
 	// This ends the waits as a server's own timeout would, only sooner.
 	tr.primary.Exec(`SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = 'app'`)
-	rig.Await(tr.t, "a repeat waits too, or is answered", func() bool { return waiting(false) > 0 || tr.load.writes() > acknowledged })
+	rig.Await(tr.t, "a repeat waits too, or is answered", func() bool {
+		return waiting(false) > 0 || tr.load.writes() > acknowledged
+	})
 
 	tr.primary.Crash()
 	tr.replication.cut()

@@ -115,7 +115,8 @@ func (c *client) send(ctx context.Context, r rig.Request) (rig.Answer, error) {
 		if !server.Running() {
 			continue
 		}
-		if answer, err := server.Send(ctx, r); err == nil && answer.Status != http.StatusServiceUnavailable && !underWay(answer) {
+		if answer, err := server.Send(ctx, r); err == nil && answer.Status != http.StatusServiceUnavailable &&
+			!underWay(answer) {
 			return answer, nil
 		}
 		c.load.retries.Add(1)
@@ -125,7 +126,8 @@ func (c *client) send(ctx context.Context, r rig.Request) (rig.Answer, error) {
 
 // underWay knows the 409 for an earlier attempt that has not ended, which /v2/enqueue gives without a code.
 func underWay(answer rig.Answer) bool {
-	return answer.Status == http.StatusConflict && slices.Contains([]string{"idempotency_in_progress", ""}, answer.Text("code"))
+	return answer.Status == http.StatusConflict &&
+		slices.Contains([]string{"idempotency_in_progress", ""}, answer.Text("code"))
 }
 
 // write is send for a request that must succeed, and leave one entry with the event's name.

@@ -44,7 +44,8 @@ func newSite(t *testing.T, pooled bool) *site {
 		r := &replica{toPrimary: newProxy(t, primary), toStandby: newProxy(t, standby)}
 		// The first is the manual's URL. The second names the standby first, and does not say which kind of host it wants.
 		url := []string{
-			fmt.Sprintf("postgres://app@%s,%s/app?sslmode=disable&target_session_attrs=primary", r.toPrimary.address, r.toStandby.address),
+			fmt.Sprintf("postgres://app@%s,%s/app?sslmode=disable&target_session_attrs=primary", r.toPrimary.address,
+				r.toStandby.address),
 			fmt.Sprintf("postgres://app@%s,%s/app?sslmode=disable", r.toStandby.address, r.toPrimary.address),
 		}[i]
 		r.shell = rig.NewShell(t, "CC_DATABASE_URL="+url, "CC_SECRET_KEY="+rig.Secret,

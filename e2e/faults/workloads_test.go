@@ -23,7 +23,8 @@ type workload interface {
 
 func newWorkloads(admin rig.Client) []workload {
 	admin.Do(http.MethodPut, "/state-machines/ring", `{"initial": "s0", "states": ["s0", "s1", "s2"], "transitions": [
-		{"name": "step", "from": ["s0"], "to": "s1"}, {"name": "skip", "from": ["s1"], "to": "s2"}, {"name": "jump", "from": ["s2"], "to": "s0"}]}`)
+		{"name": "step", "from": ["s0"], "to": "s1"}, {"name": "skip", "from": ["s1"], "to": "s2"}, {"name": "jump",
+		 "from": ["s2"], "to": "s0"}]}`)
 	return []workload{
 		newMoves(admin, "a"), newMoves(admin, "b"), newMoves(admin, "c"),
 		newAlerts(admin, "a"), newAlerts(admin, "b"),
@@ -57,7 +58,9 @@ type alerts struct{ service, key string }
 
 func newAlerts(admin rig.Client, name string) alerts {
 	service := admin.Post("/services", `{"name": "`+name+`"}`).Text("id")
-	return alerts{service, admin.Post("/api-keys", `{"name": "alerts `+name+`", "service_id": "`+service+`"}`).Text("secret")}
+	return alerts{
+		service, admin.Post("/api-keys", `{"name": "alerts `+name+`", "service_id": "`+service+`"}`).Text("secret"),
+	}
 }
 
 func (a alerts) round(ctx context.Context, c *client, n int) error {
@@ -110,7 +113,9 @@ type agent struct{ path, key, tool string }
 func newAgent(admin rig.Client, tool string) agent {
 	id := admin.Post("/agents", `{"name": "`+tool+`", "agent_type": "ai", "tools": {"`+tool+`": {}}}`).Text("id")
 	admin.Post("/agents/"+id+"/transitions", `{"to": "active"}`)
-	return agent{"/agents/" + id, admin.Post("/api-keys", `{"name": "`+tool+`", "agent_id": "`+id+`"}`).Text("secret"), tool}
+	return agent{
+		"/agents/" + id, admin.Post("/api-keys", `{"name": "`+tool+`", "agent_id": "`+id+`"}`).Text("secret"), tool,
+	}
 }
 
 func (a agent) call(n int) rig.Request {
@@ -136,9 +141,12 @@ type approvals struct {
 
 func newApprovals(admin rig.Client) approvals {
 	invitation := admin.Post("/invitations", `{"email": "approver@example.com", "role": "admin"}`).Text("token")
-	rig.Client{T: admin.T, Server: admin.Server}.Post("/invitations/accept", `{"token": "`+invitation+`", "password": "`+rig.Password+`"}`)
+	rig.Client{
+		T: admin.T, Server: admin.Server,
+	}.Post("/invitations/accept", `{"token": "`+invitation+`", "password": "`+rig.Password+`"}`)
 	policy := "/policies/" + admin.Post("/policies", `{"name": "Payments", "policy_type": "custom", "rules": [
-		{"name": "hold", "effect": "require_approval", "actions": ["tool.pay"], "approval": {"minimum_approvals": 1}}]}`).Text("id")
+		{"name": "hold", "effect": "require_approval", "actions": ["tool.pay"],
+		 "approval": {"minimum_approvals": 1}}]}`).Text("id")
 	admin.Post(policy+"/transitions", `{"to": "pending_approval"}`)
 	admin.Post(policy+"/transitions", `{"to": "active"}`)
 	return approvals{newAgent(admin, "pay"), admin.Server.SignIn("approver@example.com", rig.Password).Token}

@@ -27,7 +27,8 @@ const (
 	release = "commandcentral-" + version + "-" + host
 )
 
-// clone gets the checkout from a git URL. It commits the files as they are now to a repository of its own, so that work in progress is tested.
+// clone gets the checkout from a git URL. It commits the files as they are now to a repository of its own, so that
+// work in progress is tested.
 func clone(t *testing.T) string {
 	origin, cloned := t.TempDir(), t.TempDir()
 	rig.Tool(t, "git", origin).Succeeds("init", "--bare", "--quiet")
@@ -103,14 +104,18 @@ func useAsANewcomer(t *testing.T, shell rig.Shell) {
 	assert.Contains(t, shell.Succeeds("version"), version)
 	server := shell.Serve()
 	shell.RunMainJob(server)
-	page, err := server.Send(t.Context(), rig.Request{Method: http.MethodGet, Path: "/", Header: map[string]string{"Accept": "text/html"}})
+	page, err := server.Send(t.Context(), rig.Request{
+		Method: http.MethodGet, Path: "/", Header: map[string]string{"Accept": "text/html"},
+	})
 	require.NoError(t, err)
 	assert.Contains(t, page.Body, `src="/assets/`, "the console is missing")
 	server.Stop()
 
 	// Root would hand the user's data over to the account "postgres".
 	if _, err := user.Lookup("postgres"); err == nil && shell.User != nil {
-		root := rig.Shell{T: t, Program: shell.Program}.With("CC_DATA_DIR=" + filepath.Join(home, ".local/share/commandcentral"))
+		root := rig.Shell{
+			T: t, Program: shell.Program,
+		}.With("CC_DATA_DIR=" + filepath.Join(home, ".local/share/commandcentral"))
 		assert.Contains(t, root.Fails("migrate", "status"), "run the command as that user")
 	}
 	assert.Contains(t, shell.Succeeds("audit", "verify"), "default: ok")

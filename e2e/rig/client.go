@@ -90,7 +90,9 @@ func (s *Server) Metrics() string {
 // Try sends a request that may be refused.
 func (c Client) Try(method, path, body string) Answer {
 	c.T.Helper()
-	answer, err := c.Server.Send(c.T.Context(), Request{Method: method, Path: "/api/v1" + path, Token: c.Token, Body: body})
+	answer, err := c.Server.Send(c.T.Context(), Request{
+		Method: method, Path: "/api/v1" + path, Token: c.Token, Body: body,
+	})
 	require.NoError(c.T, err)
 	return answer
 }

@@ -50,12 +50,15 @@ func newCluster(t testing.TB, settings []string) *Cluster {
 func (c *Cluster) NewStandby(address string) *Cluster {
 	c.t.Helper()
 	standby := newCluster(c.t, []string{
-		fmt.Sprintf("primary_conninfo=postgres://%s@%s?sslmode=disable", embedded.Superuser, address), "wal_retrieve_retry_interval=200ms",
+		fmt.Sprintf("primary_conninfo=postgres://%s@%s?sslmode=disable", embedded.Superuser, address),
+		"wal_retrieve_retry_interval=200ms",
 	})
 	standby.Database = c.Database
 	copier, err := embedded.Client(c.t.Context(), "pg_basebackup", 0)
 	require.NoError(c.t, err)
-	Shell{T: c.t, Program: copier}.Succeeds("--dbname", c.URL(embedded.Superuser), "--pgdata", standby.data(), "--checkpoint=fast", "--no-sync")
+	Shell{
+		T: c.t, Program: copier,
+	}.Succeeds("--dbname", c.URL(embedded.Superuser), "--pgdata", standby.data(), "--checkpoint=fast", "--no-sync")
 	require.NoError(c.t, os.WriteFile(filepath.Join(standby.data(), "standby.signal"), nil, 0o600))
 	standby.Start()
 	return standby
@@ -90,7 +93,8 @@ func DatabasePID(t testing.TB, dataDir string) int {
 	return pid
 }
 
-// Provision makes a database and its owner as the manual says, both with this name. As on a managed service, the owner is no superuser.
+// Provision makes a database and its owner as the manual says, both with this name. As on a managed service, the owner
+// is no superuser.
 func (c *Cluster) Provision(name string) {
 	c.t.Helper()
 	c.Exec(`CREATE ROLE ` + name + ` LOGIN CREATEROLE`)

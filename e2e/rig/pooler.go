@@ -54,7 +54,8 @@ server_login_retry = 1
 idle_transaction_timeout = 35
 `, host, port, address.Port, dir, mode)
 	// Versions that can keep track of prepared statements would otherwise do so, and older ones do not know the setting.
-	if version, _ := exec.CommandContext(t.Context(), program, "--version").Output(); !regexp.MustCompile(`PgBouncer 1\.(1\d|20)\.`).Match(version) {
+	if version, _ := exec.CommandContext(t.Context(), program, "--version").Output(); !regexp.MustCompile(
+		`PgBouncer 1\.(1\d|20)\.`).Match(version) {
 		settings += "max_prepared_statements = 0\n"
 	}
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "pgbouncer.ini"), []byte(settings), 0o644))

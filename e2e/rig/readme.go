@@ -11,7 +11,8 @@ import (
 	"github.com/tidwall/gjson"
 )
 
-// RunMainJob runs the script of the README in the shell's directory, against a server that has printed its first sign-in.
+// RunMainJob runs the script of the README in the shell's directory, against a server that has printed its first
+// sign-in.
 func (s Shell) RunMainJob(server *Server) {
 	t := s.T
 	t.Helper()
@@ -34,7 +35,8 @@ func (s Shell) RunMainJob(server *Server) {
 	assert.Equal(t, "deployment", gjson.Get(answers[0], "key").String())
 	assert.Equal(t, "pending", gjson.Get(answers[1], "state").String())
 	assert.Equal(t, "building", gjson.Get(answers[2], "state").String())
-	assert.JSONEq(t, `["invalid_transition", ["staging", "failed"]]`, gjson.Get(answers[3], "[code,allowed_transitions]").Raw)
+	assert.JSONEq(t, `["invalid_transition", ["staging", "failed"]]`,
+		gjson.Get(answers[3], "[code,allowed_transitions]").Raw)
 	// The README shows the end of the output.
 	for _, line := range answers[4:] {
 		assert.Contains(t, string(readme), line)

@@ -7,8 +7,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// Restore does as docs/backup.md says: it restores a dump into an empty cluster, which migrates it, and verifies its logs.
-// The shell that it returns has that database and the secret.
+// Restore does as docs/backup.md says: it restores a dump into an empty cluster, which migrates it, and verifies its
+// logs. The shell that it returns has that database and the secret.
 func Restore(t testing.TB, dump, secret string) (Shell, *Cluster) {
 	t.Helper()
 	dump, err := filepath.Abs(dump)

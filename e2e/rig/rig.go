@@ -1,5 +1,5 @@
-// Package rig runs the commands as an operator would, with a PostgreSQL beside them, and calls the server as a client would.
-// It has no build tag, because the tests of cmd/commandcentral use it too.
+// Package rig runs the commands as an operator would, with a PostgreSQL beside them, and calls the server as a client
+// would. It has no build tag, because the tests of cmd/commandcentral use it too.
 package rig
 
 import (

@@ -33,7 +33,9 @@ func NewShell(t testing.TB, env ...string) Shell {
 	binary, err := filepath.Abs(Root + "/bin/commandcentral")
 	require.NoError(t, err)
 	require.FileExists(t, binary, "run make build first")
-	return Shell{T: t, Program: binary, Dir: t.TempDir()}.With("CC_ADMIN_PASSWORD="+Password, "CC_RATE_LIMIT=0").With(env...)
+	return Shell{
+		T: t, Program: binary, Dir: t.TempDir(),
+	}.With("CC_ADMIN_PASSWORD="+Password, "CC_RATE_LIMIT=0").With(env...)
 }
 
 // Tool runs another program in a directory. It has the developer's environment, but not their

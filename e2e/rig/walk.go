@@ -39,7 +39,8 @@ type walk struct {
 	answers map[string]string
 }
 
-// read gets one path of a route. Not every item has all that a route offers, so only a list and its items must be there.
+// read gets one path of a route. Not every item has all that a route offers, so only a list and its items must be
+// there.
 func (w walk) read(route, path string) int {
 	answer := w.Try(http.MethodGet, path, "")
 	assert.Less(w.T, answer.Status, http.StatusInternalServerError, "%s: %s", path, answer.Body)

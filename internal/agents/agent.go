@@ -19,7 +19,10 @@ import (
 var (
 	Read  = access.Reading("agents", "agents, without their credentials")
 	Write = access.Writing("agents", "agents", access.Admin)
-	Call  = access.Permission{Name: "agents:call", Description: "Ask for the use of an agent's tools. An agent may for its own.", Role: access.Admin}
+	Call  = access.Permission{
+		Name: "agents:call", Description: "Ask for the use of an agent's tools. An agent may for its own.",
+		Role: access.Admin,
+	}
 )
 
 // Type says what is behind an agent.

@@ -23,7 +23,8 @@ func TestAnAgentCanDoOnlyWhatItIsGivenAndDeniedWins(t *testing.T) {
 	agent.Get("/projects").Refused(http.StatusForbidden, "forbidden")
 
 	owner.Patch(path, JSON{"permissions": JSON{
-		"roles": []string{"member"}, "granted": []string{"workspaces:write", "decisions:write"}, "denied": []string{"decisions:write", "tool.pay"},
+		"roles": []string{"member"}, "granted": []string{"workspaces:write", "decisions:write"},
+		"denied": []string{"decisions:write", "tool.pay"},
 	}}).Want(http.StatusOK)
 	project := agent.Create("/projects", JSON{"name": "By an agent"})
 	owner.LastEntry("entity_id=" + project).Has(JSON{"actor_type": "agent", "actor_id": agent.ID})
@@ -43,10 +44,12 @@ func TestNobodyGainsRightsThroughAnAgent(t *testing.T) {
 	owner := s.Owner
 	strong := owner.NewAgent("agents:write", "api_keys:write", "invitations:write")
 	modest := owner.NewKey("agents:write", "agents:call", "api_keys:write")
-	modest.Post("/agents", JSON{"name": "A", "agent_type": "ai", "permissions": JSON{"roles": []string{"member"}}}).Refused(http.StatusForbidden, "forbidden")
+	modest.Post("/agents", JSON{"name": "A", "agent_type": "ai", "permissions": JSON{"roles": []string{"member"}}}).
+		Refused(http.StatusForbidden, "forbidden")
 	modest.Post("/api-keys", JSON{"name": "K", "agent_id": strong.ID}).Refused(http.StatusForbidden, "forbidden")
 	strong.Post("/api-keys", JSON{"name": "Escape"}).Refused(http.StatusForbidden, "forbidden")
-	assert.Contains(t, strong.Post("/invitations", JSON{"email": "me@example.com", "role": "read_only"}).Text("detail"), "An agent cannot invite")
+	assert.Contains(t, strong.Post("/invitations", JSON{"email": "me@example.com", "role": "read_only"}).Text("detail"),
+		"An agent cannot invite")
 	strong.Patch("/agents/"+strong.ID, JSON{"tools": JSON{"shell": JSON{}}}).Refused(http.StatusForbidden, "forbidden")
 	s.NewOrganization().Post("/api-keys", JSON{"name": "K", "agent_id": strong.ID}).Invalid("agent_id")
 
@@ -83,7 +86,9 @@ func TestToolCallsAreAuditedAndCountedWithoutANewVersion(t *testing.T) {
 	agent, other := owner.NewAgent(), owner.NewAgent()
 	path := "/agents/" + agent.ID
 	var counts []int64
-	for _, answer := range apptest.Together(8, func(int) *apptest.Response { return agent.CallTool("search", JSON{"q": "tea"}) }) {
+	for _, answer := range apptest.Together(8, func(int) *apptest.Response {
+		return agent.CallTool("search", JSON{"q": "tea"})
+	}) {
 		counts = append(counts, answer.Want(http.StatusOK).Get("calls").Int())
 	}
 	assert.ElementsMatch(t, []int64{1, 2, 3, 4, 5, 6, 7, 8}, counts)
@@ -91,7 +96,9 @@ func TestToolCallsAreAuditedAndCountedWithoutANewVersion(t *testing.T) {
 	other.Post(path+"/tool-calls", JSON{"tool": "search"}).Refused(http.StatusForbidden, "forbidden")
 
 	owner.Get(path).Has(JSON{"version": 2, "tool_usage.search.calls": 8, "tool_usage|@keys": []string{"search"}})
-	owner.LastEntry("event_name=tool.search").Has(JSON{"event_type": "permission_check", "actor_id": agent.ID, "extra_data.input.q": "tea"})
+	owner.LastEntry("event_name=tool.search").Has(JSON{
+		"event_type": "permission_check", "actor_id": agent.ID, "extra_data.input.q": "tea",
+	})
 	owner.Post("/audit", JSON{"event_name": "tool.search"}).Invalid("event_name")
 }
 
@@ -102,15 +109,22 @@ func TestCapabilitiesAreVersionedAndCredentialsAreNeverShown(t *testing.T) {
 	created := s.Owner.With("Idempotency-Key", "k").Post("/agents", JSON{
 		"name": "A", "agent_type": "external", "capabilities": []string{"plan"},
 		"authentication": JSON{"methods": []string{"oauth2"}, "credentials": JSON{"crm": secret, "mail": secret}},
-	}).Has(JSON{"state": "initializing", "capabilities_version": 1, "authentication.credential_names": []string{"crm", "mail"}})
+	}).Has(JSON{
+		"state": "initializing", "capabilities_version": 1, "authentication.credential_names": []string{"crm", "mail"},
+	})
 	path := "/agents/" + created.Text("id")
 	s.Owner.Patch(path, JSON{"name": "B", "authentication": JSON{"credentials": JSON{"mail": nil, "bank": secret}}}).
-		Has(JSON{"capabilities_version": 1, "authentication.credential_names": []string{"bank", "crm"}, "authentication.methods": []string{"oauth2"}})
+		Has(JSON{
+			"capabilities_version": 1, "authentication.credential_names": []string{"bank", "crm"},
+			"authentication.methods": []string{"oauth2"},
+		})
 	s.Owner.Patch(path, JSON{"capabilities": []string{"plan", "act"}}).Has(JSON{"capabilities_version": 2})
 	s.Owner.Get(path + "/versions/2").Has(JSON{"capabilities": []string{"plan"}})
 
 	assert.NotContains(t, created.Body+s.Owner.Get(path+"/history").Body+s.Logs(), secret)
-	assert.Equal(t, 1, s.DB.Count(t, `agents a WHERE strpos(a::text, $1) = 0 AND position(convert_to($1, 'UTF8') IN sealed_credentials) = 0`, secret))
+	assert.Equal(t, 1,
+		s.DB.Count(t, `agents a WHERE strpos(a::text, $1) = 0 AND position(convert_to($1, 'UTF8') IN sealed_credentials) = 0`,
+			secret))
 	s.Owner.Move(path, "decommissioned").Has(JSON{"authentication.credential_names": []string{}})
 	assert.Equal(t, 1, s.DB.Count(t, `agents WHERE sealed_credentials IS NULL`))
 	s.Owner.Patch(path, JSON{"name": "C"}).Refused(http.StatusConflict, "not_editable")
@@ -120,7 +134,9 @@ func TestAnOAuthClientGetsAndUsesAnAgentsToken(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	owner, agent := s.Owner.NewKey("*"), s.Owner.NewAgent("projects:read")
-	config := clientcredentials.Config{ClientID: agent.ID, ClientSecret: agent.Token, TokenURL: s.URL + "/api/v1/oauth/token"}
+	config := clientcredentials.Config{
+		ClientID: agent.ID, ClientSecret: agent.Token, TokenURL: s.URL + "/api/v1/oauth/token",
+	}
 	var bearer *apptest.Client
 	for _, config.AuthStyle = range []oauth2.AuthStyle{oauth2.AuthStyleInHeader, oauth2.AuthStyleInParams} {
 		request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, s.URL+"/api/v1/projects", nil)
@@ -138,7 +154,9 @@ func TestAnOAuthClientGetsAndUsesAnAgentsToken(t *testing.T) {
 	bearer.Post("/agents/"+agent.ID+"/tool-calls", JSON{"tool": "pay"}).Want(http.StatusOK)
 	bearer.Get("/me").Want(http.StatusForbidden)
 
-	for secret, code := range map[string]string{"cck-wrong": "invalid_client", bearer.Token: "invalid_client", owner.Token: "unauthorized_client"} {
+	for secret, code := range map[string]string{
+		"cck-wrong": "invalid_client", bearer.Token: "invalid_client", owner.Token: "unauthorized_client",
+	} {
 		wrong := config
 		wrong.ClientSecret = secret
 		_, err := wrong.Token(t.Context())
@@ -149,7 +167,9 @@ func TestAnOAuthClientGetsAndUsesAnAgentsToken(t *testing.T) {
 	failed := s.Anonymous().With("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(agent.ID+":wrong"))).
 		Post("/oauth/token", "grant_type=client_credentials").Want(http.StatusUnauthorized)
 	assert.Equal(t, `Basic realm="CommandCentral"`, failed.Header.Get("WWW-Authenticate"))
-	s.Anonymous().Post("/oauth/token", "grant_type=password&client_secret="+agent.Token).Has(JSON{"error": "unsupported_grant_type"})
+	s.Anonymous().Post("/oauth/token", "grant_type=password&client_secret="+agent.Token).Has(JSON{
+		"error": "unsupported_grant_type",
+	})
 
 	owner.Move("/agents/"+agent.ID, "suspended").Want(http.StatusOK)
 	bearer.Get("/projects").Want(http.StatusUnauthorized)

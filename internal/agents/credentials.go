@@ -70,7 +70,8 @@ func (s *Service) updateAuthentication(tx *gate.Tx, a *Agent, in AuthenticationU
 		}
 	}
 	if len(stored) > mostCredentials {
-		return fault.Invalid("authentication.credentials", "would make more than the %d that an agent can have", mostCredentials)
+		return fault.Invalid("authentication.credentials", "would make more than the %d that an agent can have",
+			mostCredentials)
 	}
 	a.SealedCredentials = s.keys.Seal(jsonx.MustMarshal(stored), binding)
 	a.Authentication.CredentialNames = slices.Sorted(maps.Keys(stored))

@@ -15,7 +15,8 @@ import (
 	"commandcentral/internal/platform/text"
 )
 
-// Grants are what an agent may do. A name with a colon is a permission, and any other is a tool's action or an outside one.
+// Grants are what an agent may do. A name with a colon is a permission, and any other is a tool's action or an outside
+// one.
 type Grants struct {
 	Granted []text.Key    `json:"granted" required:"false" maxItems:"200"`
 	Denied  []text.Key    `json:"denied" required:"false" maxItems:"200" doc:"These win over what is granted, and over the roles."`
@@ -26,7 +27,9 @@ type Grants struct {
 func (g Grants) rights(catalog access.Catalog) access.Rights {
 	held := map[string]bool{}
 	for name, p := range catalog {
-		given := slices.Contains(g.Granted, text.Key(name)) || slices.ContainsFunc(g.Roles, func(r access.Role) bool { return r.AtLeast(p.Role) })
+		given := slices.Contains(g.Granted, text.Key(name)) || slices.ContainsFunc(g.Roles, func(r access.Role) bool {
+			return r.AtLeast(p.Role)
+		})
 		if given && !slices.Contains(g.Denied, text.Key(name)) {
 			held[name] = true
 		}
@@ -60,7 +63,8 @@ func (s *Service) checkName(field, name string) error {
 	if strings.Contains(name, ":") && !strings.HasPrefix(name, gate.ToolAction) {
 		return s.gate.Permissions.Known(field, name)
 	}
-	if namespace, _, dotted := strings.Cut(name, "."); dotted && s.gate.Reserved(namespace) && !strings.HasPrefix(name, gate.ToolAction) {
+	if namespace, _, dotted := strings.Cut(name, "."); dotted && s.gate.Reserved(namespace) &&
+		!strings.HasPrefix(name, gate.ToolAction) {
 		return fault.Invalid(field, "names an event of the server's own; name a permission, or write a policy for it")
 	}
 	return nil
@@ -109,7 +113,8 @@ func (s *Service) Subject(tx *postgres.Tx, id uuid.UUID) (*access.Subject, error
 	}
 	return &access.Subject{
 		Caller: access.Caller{
-			Actor: access.Actor{Type: access.ActorAgent, ID: a.ID}, Rights: a.Permissions.rights(s.gate.Permissions), Organization: tx.Organization(),
+			Actor: access.Actor{Type: access.ActorAgent, ID: a.ID}, Rights: a.Permissions.rights(s.gate.Permissions),
+			Organization: tx.Organization(),
 		},
 		Active: a.State == Active, Since: a.CreatedAt, Sponsor: a.OwnerID, Actions: actions,
 		Properties: jsonx.ObjectOf(map[string]any{

@@ -47,7 +47,9 @@ var oauth = &rest.Dialect{
 		case e.Code == unauthorizedClient, e.Code == unsupportedGrantType:
 			return status, OAuthError{e.Code.Name, e.Detail}
 		case status == http.StatusUnauthorized:
-			return status, OAuthError{"invalid_client", "The client secret must be a working API key that is bound to an active agent."}
+			return status, OAuthError{
+				"invalid_client", "The client secret must be a working API key that is bound to an active agent.",
+			}
 		case status == http.StatusTooManyRequests, status >= http.StatusInternalServerError:
 			return status, OAuthError{"temporarily_unavailable", e.Detail}
 		default:
@@ -84,7 +86,10 @@ func (s *Service) issueToken(ctx context.Context, body rest.Raw) (AgentToken, er
 	if err != nil {
 		return AgentToken{}, err
 	}
-	e := &trail.Entry{EventType: trail.AuthLogin, EventName: "agent.token_issued", Success: true, EntityType: &s.Kind.Type, EntityID: new(agent.ID.String())}
+	e := &trail.Entry{
+		EventType: trail.AuthLogin, EventName: "agent.token_issued", Success: true, EntityType: &s.Kind.Type,
+		EntityID: new(agent.ID.String()),
+	}
 	e.Note("api_key_id", agent.Key)
 	return AgentToken{
 		AccessToken: token, TokenType: "Bearer", ExpiresIn: int(access.AccessTokenLife.Seconds()),

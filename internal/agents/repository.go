@@ -16,7 +16,8 @@ var store = gate.Store[uuid.UUID, Agent]{
 		       name, description, agent_type, owner_id, capabilities, capabilities_version,
 		       authentication, sealed_credentials, permissions, tools,
 		       (SELECT json_object_agg(tool, json_build_object(
-		                   'calls', calls, 'last_used_at', to_char(last_used_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')))
+		                   'calls', calls, 'last_used_at', to_char(last_used_at AT TIME ZONE 'UTC',
+		                   'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')))
 		        FROM agent_tool_usage u
 		        WHERE u.organization_id = agents.organization_id AND u.agent_id = agents.id) AS tool_usage
 		FROM agents`,
@@ -65,7 +66,8 @@ func findByID(tx *postgres.Tx, id uuid.UUID) (*Agent, error) {
 	return postgres.One[Agent](tx, store.Select+` WHERE organization_id = $1 AND id = $2`, tx.Organization(), id)
 }
 
-// awaitCalls makes the agent's calls take turns before any reads the counts, which a row lock alone would show as they were before its wait.
+// awaitCalls makes the agent's calls take turns before any reads the counts, which a row lock alone would show as they
+// were before its wait.
 func awaitCalls(tx *postgres.Tx, agent uuid.UUID) {
 	tx.Lock("tool calls", tx.Organization().String(), agent.String())
 }

@@ -31,15 +31,16 @@ func NewService(g *gate.Gate, members refs.Locator, keys *secrets.Keyring, token
 	g.Reserve("tool")
 	g.DeclareEvents("agent.token_issued")
 	g.DeclareFrom(declareTools)
-	return &Service{gate: g, members: members, keys: keys, tokens: tokens, Kind: gate.Define(g, gate.Kind[uuid.UUID, Agent]{
-		Type: "agent", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
-		OnMove: func(_ *gate.Tx, a *Agent, _ gate.AllowedMove) error {
-			if a.State == Decommissioned {
-				a.SealedCredentials, a.Authentication.CredentialNames = nil, nil
-			}
-			return nil
-		},
-	})}
+	return &Service{gate: g, members: members, keys: keys, tokens: tokens, Kind: gate.Define(g,
+		gate.Kind[uuid.UUID, Agent]{
+			Type: "agent", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
+			OnMove: func(_ *gate.Tx, a *Agent, _ gate.AllowedMove) error {
+				if a.State == Decommissioned {
+					a.SealedCredentials, a.Authentication.CredentialNames = nil, nil
+				}
+				return nil
+			},
+		})}
 }
 
 // Create registers an agent, which does nothing until it is activated.

@@ -17,7 +17,9 @@ import (
 // The permissions.
 var (
 	Read  = access.Reading("api_keys", "API keys, without their secrets").From(access.Admin)
-	Write = access.Permission{Name: "api_keys:write", Description: "Create, change, rotate and revoke API keys.", Role: access.Admin}
+	Write = access.Permission{
+		Name: "api_keys:write", Description: "Create, change, rotate and revoke API keys.", Role: access.Admin,
+	}
 )
 
 // APIKey is a key, without its secret.

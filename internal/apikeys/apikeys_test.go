@@ -22,14 +22,17 @@ func TestASecretIsShownOnceAndStoredNowhere(t *testing.T) {
 	issued := retrying.Post("/api-keys", body).Want(http.StatusCreated)
 	secret, path := issued.Text("secret"), "/api-keys/"+issued.Text("id")
 	assert.Regexp(t, `^cck[A-Za-z0-9]{29}$`, secret)
-	retrying.Post("/api-keys", body).Want(http.StatusCreated).Has(JSON{"secret": secret, "prefix": secret[:8], "last_used_at": nil})
+	retrying.Post("/api-keys", body).Want(http.StatusCreated).Has(JSON{
+		"secret": secret, "prefix": secret[:8], "last_used_at": nil,
+	})
 
 	s.Bearer(secret).Get("/projects").Want(http.StatusOK)
 	stored := s.Owner.Get(path).Has(JSON{"version": 1})
 	assert.NotEmpty(t, stored.Text("last_used_at"))
 	assert.NotContains(t, stored.Body+s.Logs(), secret)
 	for _, table := range []string{"api_keys", "audit_entries", "idempotency_records"} {
-		assert.Zero(t, s.DB.Count(t, table+` r WHERE strpos(r::text, $1) > 0 OR strpos(r::text, encode($1::bytea, 'hex')) > 0`, secret), table)
+		assert.Zero(t, s.DB.Count(t, table+
+			` r WHERE strpos(r::text, $1) > 0 OR strpos(r::text, encode($1::bytea, 'hex')) > 0`, secret), table)
 	}
 }
 
@@ -69,7 +72,8 @@ func TestAKeyIsNeverWiderThanItsMaker(t *testing.T) {
 
 	wide, narrow := owner.NewKey("*"), admin.NewKey("api_keys:write")
 	admin.Post("/api-keys/"+wide.ID+"/rotate", nil).Want(http.StatusForbidden)
-	narrow.Patch("/api-keys/"+narrow.ID, JSON{"scopes": []string{"api_keys:write", "audit:read"}}).Want(http.StatusForbidden)
+	narrow.Patch("/api-keys/"+narrow.ID, JSON{"scopes": []string{"api_keys:write", "audit:read"}}).
+		Want(http.StatusForbidden)
 	narrow.Delete("/api-keys/" + wide.ID).Want(http.StatusNoContent)
 
 	project := owner.Create("/projects", JSON{"name": "One"})
@@ -100,8 +104,11 @@ func TestAKeyExpiresByTheClock(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	s.Owner.Post("/api-keys", JSON{"name": "x", "expires_at": s.Clock.In(-time.Second)}).Invalid("expires_at")
-	assert.Contains(t, s.Owner.Post("/api-keys", JSON{"name": "x", "expires_at": "2999-01-01T00:00:00"}).Invalid("expires_at").Text("detail"), "offset")
-	s.Owner.Post("/api-keys", JSON{"name": "x", "expires_at": "2999-01-01T02:00:00.123456789+02:00"}).Has(JSON{"expires_at": "2999-01-01T00:00:00.123456Z"})
+	assert.Contains(t, s.Owner.Post("/api-keys", JSON{"name": "x", "expires_at": "2999-01-01T00:00:00"}).Invalid(
+		"expires_at").Text("detail"), "offset")
+	s.Owner.Post("/api-keys", JSON{"name": "x", "expires_at": "2999-01-01T02:00:00.123456789+02:00"}).Has(JSON{
+		"expires_at": "2999-01-01T00:00:00.123456Z",
+	})
 
 	key := s.Owner.NewKeyWith(JSON{"scopes": []string{"*"}, "expires_at": s.Clock.In(time.Minute)})
 	key.Patch("/api-keys/"+key.ID, JSON{"expires_at": nil}).Want(http.StatusForbidden)

@@ -50,7 +50,8 @@ func (b Binding) forbids(k *APIKey, scope string) bool {
 // checkGrant refuses to let the caller hand out a key that can do more than it.
 func (s *Service) checkGrant(tx *gate.Tx, k *APIKey) error {
 	if ends := tx.Caller.EndsAt; ends != nil && (k.ExpiresAt == nil || k.ExpiresAt.After(*ends)) {
-		return fault.Forbidden.New("Your key ends at %s, so it cannot hand out one that lasts longer.", ends.Format(time.RFC3339))
+		return fault.Forbidden.New("Your key ends at %s, so it cannot hand out one that lasts longer.",
+			ends.Format(time.RFC3339))
 	}
 	if tx.Caller.Type == access.ActorAgent {
 		return fault.Forbidden.New("An agent cannot hand out keys: they would escape its policies and its suspension.")

@@ -55,7 +55,8 @@ func (s *Service) caller(tx *postgres.Tx, k *APIKey) (*access.Caller, error) {
 	return caller, nil
 }
 
-var errAgentInactive = fault.Unauthenticated.New("The key's agent is not active. Ask an admin of the organization to activate it.")
+var errAgentInactive = fault.Unauthenticated.New(
+	"The key's agent is not active. Ask an admin of the organization to activate it.")
 
 // Subject is part of access.Subjects. The key of an agent is that agent, within the key's limits.
 func (s *Service) Subject(tx *postgres.Tx, id uuid.UUID) (*access.Subject, error) {
@@ -69,7 +70,9 @@ func (s *Service) Subject(tx *postgres.Tx, id uuid.UUID) (*access.Subject, error
 	}
 	subject := &access.Subject{
 		Caller: *caller, Active: err == nil, Since: k.CreatedAt, Sponsor: ids.Of(k.CreatedBy),
-		Properties: jsonx.ObjectOf(map[string]any{"name": k.Name, "role": nil, "created_by": k.CreatedBy, "service_id": k.ServiceID}),
+		Properties: jsonx.ObjectOf(map[string]any{
+			"name": k.Name, "role": nil, "created_by": k.CreatedBy, "service_id": k.ServiceID,
+		}),
 	}
 	if k.AgentID != nil {
 		agent, err := s.Agents.Subject(tx, *k.AgentID)

@@ -17,7 +17,8 @@ func (s *Service) Routes(api *route.API) {
 	route.Create(keys, s.Create)
 	route.List(keys, s.List)
 	route.Update(keys, s.Update)
-	route.Handle(api, keys.One(http.MethodDelete, "", "revoke", "Revoke %s"), route.WithoutAnswer(route.WithParams(s.Revoke)))
+	route.Handle(api, keys.One(http.MethodDelete, "", "revoke", "Revoke %s"),
+		route.WithoutAnswer(route.WithParams(s.Revoke)))
 	rotate := keys.One(http.MethodPost, "/rotate", "rotate", "Replace %s with a new one")
 	rotate.Status = http.StatusCreated
 	route.Handle(api, rotate, s.Rotate)

@@ -247,7 +247,8 @@ func (s *Service) NoteUse(ctx context.Context, organization, key uuid.UUID) {
 	})
 }
 
-// Locate implements refs.Locator for fields that name who is to act. A key that has ended never will, and an agent's calls under the agent's id.
+// Locate implements refs.Locator for fields that name who is to act. A key that has ended never will, and an agent's
+// calls under the agent's id.
 func (s *Service) Locate(tx *gate.Tx, field string, id uuid.UUID) (access.Place, error) {
 	k, err := s.kind.Refer(tx, field, id)
 	if err != nil {

@@ -115,7 +115,8 @@ func (a *App) wire() {
 	// More writes go ahead than there are connections, since those that share a commit share one.
 	const leastWritesAtOnce = 40
 	a.Memory = memory.NewBudget(a.settings.RequestMemory << 20)
-	a.API = route.NewAPI(a.Gate, a.authenticator, a.Memory, a.settings.RateLimit, max(leastWritesAtOnce, 2*int(a.settings.DatabasePool)))
+	a.API = route.NewAPI(a.Gate, a.authenticator, a.Memory, a.settings.RateLimit,
+		max(leastWritesAtOnce, 2*int(a.settings.DatabasePool)))
 	a.queue = jobs.NewQueue(telemetry.AtLeast(slog.LevelWarn, a.log))
 
 	a.egress = egress.NewClient(a.settings.WebhookAllowPrivate)

@@ -21,10 +21,14 @@ func init() {
 		},
 		"refresh-browser": func(w *world) call {
 			cookie, _, _ := strings.Cut(login(w, w.Anonymous()).Want(http.StatusOK).Header.Get("Set-Cookie"), ";")
-			return call{send: func(c *apptest.Client) *apptest.Response { return inBrowser(c.With("Cookie", cookie), "refresh", nil) }}
+			return call{send: func(c *apptest.Client) *apptest.Response {
+				return inBrowser(c.With("Cookie", cookie), "refresh", nil)
+			}}
 		},
 		"logout-browser": func(w *world) call {
-			return call{as: w.SignIn(w.owner.Email), send: func(c *apptest.Client) *apptest.Response { return inBrowser(c, "logout", nil) }}
+			return call{as: w.SignIn(w.owner.Email), send: func(c *apptest.Client) *apptest.Response {
+				return inBrowser(c, "logout", nil)
+			}}
 		},
 	})
 }

@@ -12,7 +12,9 @@ func (w *world) decision() string { return w.owner.Create("/decisions", w.newDec
 
 // newPause is for a workspace of its own, so that it stops no other case.
 func (w *world) newPause() JSON {
-	return JSON{"control_key": "restore.execute", "scope_type": "workspace", "workspace_id": w.workspace(), "reason_text": "A test"}
+	return JSON{
+		"control_key": "restore.execute", "scope_type": "workspace", "workspace_id": w.workspace(), "reason_text": "A test",
+	}
 }
 
 func (w *world) pause() string { return w.Owner.Create("/platform/control-activations", w.newPause()) }

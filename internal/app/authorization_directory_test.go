@@ -36,10 +36,14 @@ func init() {
 	register(componentCases("agent", "/agents", (*world).agent))
 	register(componentCases("policy", "/policies", (*world).policy))
 	register(cases{
-		"create-person":            func(*world) call { return call{body: JSON{"email": apptest.Unique("person") + "@example.com"}} },
-		"list-people":              listing((*world).person),
-		"export-people":            listing((*world).person),
-		"import-people":            func(*world) call { return call{body: "email\n" + apptest.Unique("person") + "@example.com\n"} },
+		"create-person": func(*world) call {
+			return call{body: JSON{"email": apptest.Unique("person") + "@example.com"}}
+		},
+		"list-people":   listing((*world).person),
+		"export-people": listing((*world).person),
+		"import-people": func(*world) call {
+			return call{body: "email\n" + apptest.Unique("person") + "@example.com\n"}
+		},
 		"outline-people-import":    func(*world) call { return call{body: "email\n"} },
 		"get-person":               on((*world).person, nil),
 		"get-person-history":       on((*world).person, nil),
@@ -47,7 +51,9 @@ func init() {
 		"get-person-employee-view": on((*world).person, nil),
 		"update-person":            on((*world).person, JSON{"full_name": "Renamed"}),
 		"delete-person": on(func(w *world) string {
-			return w.owner.Create("/people", JSON{"email": apptest.Unique("person") + "@example.com", "employment_status": "inactive"})
+			return w.owner.Create("/people", JSON{
+				"email": apptest.Unique("person") + "@example.com", "employment_status": "inactive",
+			})
 		}, nil),
 
 		"create-unit":      func(*world) call { return call{body: JSON{"name": "Sales", "unit_type": "team"}} },
@@ -65,12 +71,14 @@ func init() {
 			return call{args: []string{unit, person}}
 		},
 
-		"create-location":       func(*world) call { return call{body: JSON{"name": "Europe", "location_type": "logical"}} },
-		"list-locations":        listing((*world).location),
-		"get-location":          on((*world).location, nil),
-		"get-location-history":  on((*world).location, nil),
-		"update-location":       on((*world).location, rename),
-		"delete-location":       on((*world).location, nil),
-		"get-location-distance": func(w *world) call { return call{args: []string{w.location()}, query: "?to=" + w.location()} },
+		"create-location":      func(*world) call { return call{body: JSON{"name": "Europe", "location_type": "logical"}} },
+		"list-locations":       listing((*world).location),
+		"get-location":         on((*world).location, nil),
+		"get-location-history": on((*world).location, nil),
+		"update-location":      on((*world).location, rename),
+		"delete-location":      on((*world).location, nil),
+		"get-location-distance": func(w *world) call {
+			return call{args: []string{w.location()}, query: "?to=" + w.location()}
+		},
 	})
 }

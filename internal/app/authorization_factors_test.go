@@ -18,12 +18,16 @@ func onFactor(body any) func(*world) call {
 func provingFactor(w *world) call {
 	member := w.owner.NewMember("member")
 	app := member.EnrolTOTP()
-	return call{as: member, args: []string{app.ID}, body: JSON{"password": apptest.Password, "recovery_code": app.RecoveryCodes[0]}}
+	return call{
+		as: member, args: []string{app.ID}, body: JSON{"password": apptest.Password, "recovery_code": app.RecoveryCodes[0]},
+	}
 }
 
 func init() {
 	register(cases{
-		"create-factor-enrolment": func(*world) call { return call{body: JSON{"method": "totp", "password": apptest.Password}} },
+		"create-factor-enrolment": func(*world) call {
+			return call{body: JSON{"method": "totp", "password": apptest.Password}}
+		},
 		"create-factor": func(w *world) call {
 			member := w.owner.NewMember("member")
 			enrolment := member.BeginEnrolment("totp").Want(http.StatusCreated)

@@ -23,7 +23,9 @@ func (w *world) workspace() string {
 func (w *world) tenant() string { return w.owner.Create("/tenants", newTenant()) }
 
 func (w *world) ownerless() string {
-	return w.Owner.Create("/platform/organizations", JSON{"name": apptest.Unique("new"), "owner_email": "later@example.com"})
+	return w.Owner.Create("/platform/organizations", JSON{
+		"name": apptest.Unique("new"), "owner_email": "later@example.com",
+	})
 }
 
 func newInvitation() JSON {
@@ -55,7 +57,10 @@ func init() {
 		"get-me-history": plain,
 		"update-me":      func(*world) call { return call{body: rename} },
 		"change-password": func(w *world) call {
-			return call{as: w.owner.NewMember("member"), body: JSON{"current_password": apptest.Password, "new_password": apptest.Password + "!"}}
+			return call{
+				as:   w.owner.NewMember("member"),
+				body: JSON{"current_password": apptest.Password, "new_password": apptest.Password + "!"},
+			}
 		},
 
 		"list-platform-users":       plain,

@@ -41,7 +41,9 @@ func init() {
 		"list-roles":  plain,
 		"update-role": on((*world).role, rename),
 
-		"create-team-member":  func(*world) call { return call{body: JSON{"email": apptest.Unique("ghost") + "@example.com"}} },
+		"create-team-member": func(*world) call {
+			return call{body: JSON{"email": apptest.Unique("ghost") + "@example.com"}}
+		},
 		"list-team-members":   listing((*world).ghost),
 		"get-bench":           listing((*world).ghost),
 		"update-team-member":  on((*world).ghost, JSON{"displayName": "Renamed"}),

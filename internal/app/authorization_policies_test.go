@@ -8,7 +8,10 @@ import (
 
 var (
 	scanned  = JSON{"name": "scan", "evidence": JSON{"clean": true}}
-	question = JSON{"subject": JSON{"type": "user", "id": "ana"}, "action": JSON{"name": "read"}, "resource": JSON{"type": "file", "id": "1"}}
+	question = JSON{
+		"subject": JSON{"type": "user", "id": "ana"}, "action": JSON{"name": "read"},
+		"resource": JSON{"type": "file", "id": "1"},
+	}
 )
 
 func (w *world) policy() string       { return w.owner.Create("/policies", apptest.Policy()) }
@@ -17,7 +20,8 @@ func (w *world) globalPolicy() string { return w.Owner.Create("/platform/policie
 func submitted(by *apptest.Client, collection string, external ...string) string {
 	policy := apptest.Policy()
 	policy["approval"] = JSON{"minimum_approvals": 3, "external": external}
-	return by.Move(collection+"/"+by.Create(collection, policy), "pending_approval").Want(http.StatusOK).Text("approval_id")
+	return by.Move(collection+"/"+by.Create(collection, policy), "pending_approval").Want(http.StatusOK).Text(
+		"approval_id")
 }
 
 func (w *world) approval() string {
@@ -54,7 +58,9 @@ func approvalCases(prefix, path string, create func(*world) string, newVoter fun
 		"get-" + prefix + "approval":         on(create, nil),
 		"get-" + prefix + "approval-history": on(create, nil),
 		"transition-" + prefix + "approval":  on(create, JSON{"to": "cancelled"}),
-		"vote-on-" + prefix + "approval":     voting(func(*apptest.Client, string) any { return JSON{"decision": "approve"} }),
+		"vote-on-" + prefix + "approval": voting(func(*apptest.Client, string) any {
+			return JSON{"decision": "approve"}
+		}),
 		"challenge-" + prefix + "approval": voting(func(voter *apptest.Client, _ string) any {
 			voter.EnrolKey()
 			return nil
@@ -69,7 +75,9 @@ func approvalCases(prefix, path string, create func(*world) string, newVoter fun
 func init() {
 	register(policyCases("", (*world).policy))
 	register(policyCases("platform-", (*world).globalPolicy))
-	register(approvalCases("", "/approvals/", (*world).approval, func(w *world) *apptest.Client { return w.owner.NewMember("member") }))
+	register(approvalCases("", "/approvals/", (*world).approval, func(w *world) *apptest.Client {
+		return w.owner.NewMember("member")
+	}))
 	register(approvalCases("platform-", "/platform/approvals/", (*world).platformApproval, func(w *world) *apptest.Client {
 		operator := w.owner.NewMember("member")
 		w.Owner.Patch("/platform/users/"+operator.ID, JSON{"is_superuser": true}).Want(http.StatusOK)
@@ -85,7 +93,9 @@ func init() {
 		"get-authzen-configuration": plain,
 
 		"create-agent": func(*world) call {
-			return call{body: JSON{"name": "Agent", "agent_type": "ai", "authentication": JSON{"credentials": JSON{"crm": "a secret"}}}}
+			return call{
+				body: JSON{"name": "Agent", "agent_type": "ai", "authentication": JSON{"credentials": JSON{"crm": "a secret"}}},
+			}
 		},
 		"list-agents":       listing((*world).agent),
 		"get-agent":         on((*world).agent, nil),

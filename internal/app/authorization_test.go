@@ -93,7 +93,9 @@ func TestEveryOperationHasAnAuthorizationCase(t *testing.T) {
 
 	// Nothing gets on the router but through route.Handle, except pages that hold no one's data.
 	open := regexp.MustCompile(`^/(\*|healthz|readyz|openapi\.(json|yaml)|docs(/.*)?)?$`)
-	require.NoError(t, chi.Walk(server.API.Router, func(method, path string, _ http.Handler, _ ...func(http.Handler) http.Handler) error {
+	require.NoError(t, chi.Walk(server.API.Router, func(
+		method, path string, _ http.Handler, _ ...func(http.Handler) http.Handler,
+	) error {
 		if method != http.MethodGet || !open.MatchString(path) {
 			routed = append(routed, method+" "+path)
 		}
@@ -191,10 +193,12 @@ func (w *world) tryAsOutsider(op route.Op, c call) {
 		withoutRequestID.ReplaceAllString(answer.Want(http.StatusNotFound).Body, ""))
 }
 
-// showsNothingOfOurs looks in an answer for the id of anything in the world's organization, but for those that were sent.
+// showsNothingOfOurs looks in an answer for the id of anything in the world's organization, but for those that were
+// sent.
 func (w *world) showsNothingOfOurs(answer *apptest.Response, sent string) {
 	for _, id := range pgtest.Values[string](w.t, w.DB, `
-		SELECT DISTINCT unnest(ARRAY[id::text, entity_id]) FROM audit_entries WHERE organization_id = $1 AND entity_id IS NOT NULL`,
+		SELECT DISTINCT unnest(ARRAY[id::text, entity_id]) FROM audit_entries WHERE organization_id = $1
+		AND entity_id IS NOT NULL`,
 		w.organization) {
 		if !strings.Contains(sent, id) {
 			assert.NotContains(w.t, answer.Body, id)

@@ -25,7 +25,8 @@ func (w *world) workflow() string {
 // workflowRun is the owner's, and waits for a task of the assignee's.
 func (w *world) workflowRun(assignee *apptest.Client) (run, task string) {
 	key := apptest.Unique("workflow")
-	w.owner.Put("/workflows/"+key, JSON{"steps": []JSON{{"id": "review", "type": "task", "assignee": assignee.ID}}}).Want(http.StatusCreated)
+	w.owner.Put("/workflows/"+key, JSON{"steps": []JSON{{"id": "review", "type": "task", "assignee": assignee.ID}}}).
+		Want(http.StatusCreated)
 	run = w.owner.Create("/workflow-runs", JSON{"workflow": key})
 	require.NoError(w.t, w.App.AdvanceWorkflows(w.t.Context()))
 	return run, w.owner.Get("/workflow-runs/" + run).Text("steps.0.task_id")
@@ -76,6 +77,8 @@ func init() {
 		"get-task":         on((*world).task, nil),
 		"get-task-history": on((*world).task, nil),
 		"transition-task":  on((*world).task, JSON{"to": "completed"}),
-		"update-task":      func(w *world) call { return call{args: []string{w.task()}, body: JSON{"assignee_id": w.reader.ID}} },
+		"update-task": func(w *world) call {
+			return call{args: []string{w.task()}, body: JSON{"assignee_id": w.reader.ID}}
+		},
 	})
 }

@@ -21,8 +21,12 @@ func TestMovesAndAlertsThatArriveTogetherShareCommits(t *testing.T) {
 		s.Owner.Put(entity(i), JSON{"state": "shut"}).Want(http.StatusCreated)
 	}
 	for event, send := range map[string]func(round, i int) *apptest.Response{
-		"entity_state.transition": func(round, i int) *apptest.Response { return s.Owner.Move(entity(i), fmt.Sprint("state-", round)) },
-		"incident.created":        func(round, i int) *apptest.Response { return sender.Enqueue("trigger", fmt.Sprint(round, "-", i)) },
+		"entity_state.transition": func(round, i int) *apptest.Response {
+			return s.Owner.Move(entity(i), fmt.Sprint("state-", round))
+		},
+		"incident.created": func(round, i int) *apptest.Response {
+			return sender.Enqueue("trigger", fmt.Sprint(round, "-", i))
+		},
 		"incident.alerted": func(_, i int) *apptest.Response {
 			return sender.Post("/ingest/alertmanager", JSON{"groupKey": fmt.Sprint("group-", i), "status": "firing"})
 		},
@@ -31,7 +35,8 @@ func TestMovesAndAlertsThatArriveTogetherShareCommits(t *testing.T) {
 		shared := 0
 		for round := 0; round < mostRounds && shared == 0; round++ {
 			apptest.Together(together, func(i int) *apptest.Response { return send(round, i) })
-			shared = s.DB.Count(t, `(SELECT FROM audit_entries WHERE event_name = $1 GROUP BY xmin::text HAVING count(*) > 1) shared`, event)
+			shared = s.DB.Count(t, `(SELECT FROM audit_entries WHERE event_name = $1
+				GROUP BY xmin::text HAVING count(*) > 1) shared`, event)
 		}
 		assert.Positive(t, shared, event)
 	}
@@ -42,9 +47,12 @@ func TestAWriteThatLeavesABatchedCommitIsCounted(t *testing.T) {
 	s := apptest.New(t)
 	const entity = "/entity-states/house/door/1"
 	s.Owner.Put(entity, JSON{"state": "shut"}).Want(http.StatusCreated)
-	held(t, s, `SELECT FROM entity_states FOR UPDATE`, func() *apptest.Response { return s.Owner.Move(entity, "open") })().Want(http.StatusOK)
+	held(t, s, `SELECT FROM entity_states FOR UPDATE`, func() *apptest.Response {
+		return s.Owner.Move(entity, "open")
+	})().Want(http.StatusOK)
 
 	metrics := httptest.NewRecorder()
-	s.App.Metrics.Handler().ServeHTTP(metrics, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/metrics", nil))
+	s.App.Metrics.Handler().ServeHTTP(metrics,
+		httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/metrics", nil))
 	assert.Contains(t, metrics.Body.String(), "commandcentral_batched_writes_ejected_total 1\n")
 }

@@ -23,12 +23,19 @@ import (
 // None of these is an address, so no webhook is ever pointed outside.
 var (
 	oddTexts = []string{
-		"", " ", "a", "0", "-1", "true", "null", "\x00", "\xff", "é\u0301東🚀", "a\r\nb", "'; --", "%", "%zz", "../..", "${input.x}", "=1+1", "*",
-		"00000000-0000-0000-0000-000000000000", "FFFFFFFF-FFFF-FFFF-FFFF-FFFFFFFFFFFF", "0001-01-01T00:00:00Z", "9999-12-31T23:59:59-23:59",
+		"", " ", "a", "0", "-1", "true", "null", "\x00", "\xff", "é\u0301東🚀", "a\r\nb", "'; --", "%", "%zz", "../..",
+		"${input.x}", "=1+1", "*",
+		"00000000-0000-0000-0000-000000000000", "FFFFFFFF-FFFF-FFFF-FFFF-FFFFFFFFFFFF", "0001-01-01T00:00:00Z",
+		"9999-12-31T23:59:59-23:59",
 		"2030-02-30", "9223372036854775807", "1e999", "NaN", strings.Repeat("ß", 199), strings.Repeat("x y", 3000),
 	}
-	oddNumbers = []json.Number{"0", "1", "-1", "0.5", "2147483648", "9223372036854775807", "-9223372036854775808", "1e308", "1e999"}
-	oddShapes  = []any{nil, true, JSON{}, []any{}, []any{nil}, []any{JSON{}}, JSON{"": nil}, JSON{"a": JSON{"b": []any{json.Number("1e999")}}}}
+	oddNumbers = []json.Number{
+		"0", "1", "-1", "0.5", "2147483648", "9223372036854775807", "-9223372036854775808", "1e308", "1e999",
+	}
+	oddShapes = []any{
+		nil, true, JSON{}, []any{}, []any{nil}, []any{JSON{}}, JSON{"": nil},
+		JSON{"a": JSON{"b": []any{json.Number("1e999")}}},
+	}
 )
 
 // vandal makes requests from valid ones, and from the OpenAPI document.
@@ -147,7 +154,8 @@ func TestNoRequestValidOrDamagedGetsA500OrAnAnswerOutsideItsSchema(t *testing.T)
 		calls[op.ID] = allCases[op.ID](w)
 	}
 	v := vandal{rand.New(rand.NewPCG(1, 2)), s.App.API.Spec.Components.Schemas, []string{
-		owner.ID, w.reader.ID, w.outsider.ID, w.project(), w.workspace(), w.tenant(), w.service(), "00000000-0000-0000-0000-000000000000",
+		owner.ID, w.reader.ID, w.outsider.ID, w.project(), w.workspace(), w.tenant(), w.service(),
+		"00000000-0000-0000-0000-000000000000",
 	}}
 	statuses := map[int]int{}
 	for _, op := range s.App.API.Operations {

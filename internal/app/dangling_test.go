@@ -53,23 +53,34 @@ func TestGivingSomethingToSomeoneWhoCannotUseItIsWarnedOf(t *testing.T) {
 	able := s.Owner.NewMember("member")
 	reader := s.Owner.NewMember("read_only")
 	elsewhere := s.Owner.NewMember("member")
-	s.Owner.Patch("/memberships/"+elsewhere.MembershipID, JSON{"workspace_ids": []string{s.Owner.Create("/workspaces", JSON{"name": "Asia"})}})
+	s.Owner.Patch("/memberships/"+elsewhere.MembershipID, JSON{
+		"workspace_ids": []string{s.Owner.Create("/workspaces", JSON{"name": "Asia"})},
+	})
 	ghost := s.Owner.Create("/people", JSON{"email": "ghost@example.com"})
 	service, _ := s.Owner.NewService()
 	incident := "/incidents/" + s.Owner.NewIncident(service)
 
-	for id, want := range map[string]string{reader.ID: "incidents:write", elsewhere.ID: "cannot see its workspace", ghost: "not a member"} {
+	for id, want := range map[string]string{
+		reader.ID: "incidents:write", elsewhere.ID: "cannot see its workspace", ghost: "not a member",
+	} {
 		assert.Contains(t, s.Owner.Patch(incident, JSON{"assignee_id": id}).Want(http.StatusOK).Text("warnings.0"), want)
 	}
 	assert.Empty(t, s.Owner.Patch(incident, JSON{"assignee_id": able.ID}).Want(http.StatusOK).Text("warnings"))
-	s.Owner.Post("/incidents", JSON{"service_id": service, "title": "Down", "severity": "error", "assignee_id": reader.ID}).Has(JSON{"warnings.#": 1})
+	s.Owner.Post("/incidents", JSON{
+		"service_id": service, "title": "Down", "severity": "error", "assignee_id": reader.ID,
+	}).Has(JSON{"warnings.#": 1})
 
-	fitting := s.Owner.Post("/documents", JSON{"title": "Plan", "readers": []string{reader.ID}, "editors": []string{able.ID}})
+	fitting := s.Owner.Post("/documents", JSON{
+		"title": "Plan", "readers": []string{reader.ID}, "editors": []string{able.ID},
+	})
 	assert.Empty(t, fitting.Want(http.StatusCreated).Text("warnings"))
 	project := s.Owner.Create("/projects", JSON{"name": "Shop"})
-	document := s.Owner.Post("/documents", JSON{"title": "Plan", "project_id": project, "readers": []string{elsewhere.ID}}).Want(http.StatusCreated)
+	document := s.Owner.Post("/documents", JSON{
+		"title": "Plan", "project_id": project, "readers": []string{elsewhere.ID},
+	}).Want(http.StatusCreated)
 	assert.Contains(t, document.Text("warnings.0"), "readers: ")
-	assert.Contains(t, s.Owner.Patch("/documents/"+document.Text("id"), JSON{"owner_id": reader.ID}).Text("warnings.0"), "owner_id: ")
+	assert.Contains(t, s.Owner.Patch("/documents/"+document.Text("id"), JSON{"owner_id": reader.ID}).Text("warnings.0"),
+		"owner_id: ")
 
 	key := s.Owner.NewKey("projects:read")
 	query := "/eligibility?permissions=incidents:write&workspace_id=" + s.Owner.Get(incident).Text("workspace_id") +
@@ -89,10 +100,14 @@ func TestWhatIsInUseNamesWhatRefersToIt(t *testing.T) {
 	member := s.Owner.NewMember("member")
 	s.Owner.Patch("/memberships/"+member.MembershipID, limit).Want(http.StatusOK)
 	key := s.Owner.NewKeyWith(JSON{"scopes": []string{"projects:read"}, "workspace_ids": []string{workspace}})
-	invitation := s.Owner.Create("/invitations", JSON{"email": "new@example.com", "role": "member", "workspace_ids": []string{workspace}})
+	invitation := s.Owner.Create("/invitations", JSON{
+		"email": "new@example.com", "role": "member", "workspace_ids": []string{workspace},
+	})
 
 	detail := s.Owner.Delete("/workspaces/"+workspace).Refused(http.StatusConflict, "in_use").Text("detail")
-	for _, name := range []string{"Asia", member.Email, s.Owner.Get("/api-keys/" + key.ID).Text("name"), "new@example.com"} {
+	for _, name := range []string{
+		"Asia", member.Email, s.Owner.Get("/api-keys/" + key.ID).Text("name"), "new@example.com",
+	} {
 		assert.Contains(t, detail, name)
 	}
 	s.Owner.Patch("/memberships/"+member.MembershipID, JSON{"workspace_ids": nil}).Want(http.StatusOK)
@@ -100,9 +115,11 @@ func TestWhatIsInUseNamesWhatRefersToIt(t *testing.T) {
 	s.Owner.Delete("/invitations/" + invitation).Want(http.StatusNoContent)
 
 	project := s.Owner.Create("/projects", JSON{"name": "Shop", "workspace_id": workspace})
-	assert.Contains(t, s.Owner.Delete("/workspaces/"+workspace).Refused(http.StatusConflict, "in_use").Text("detail"), "project")
+	assert.Contains(t, s.Owner.Delete("/workspaces/"+workspace).Refused(http.StatusConflict, "in_use").Text("detail"),
+		"project")
 	key = s.Owner.NewKeyWith(JSON{"scopes": []string{"projects:read"}, "project_ids": []string{project}})
-	assert.Contains(t, s.Owner.Delete("/projects/"+project).Refused(http.StatusConflict, "in_use").Text("detail"), s.Owner.Get("/api-keys/"+key.ID).Text("name"))
+	assert.Contains(t, s.Owner.Delete("/projects/"+project).Refused(http.StatusConflict, "in_use").Text("detail"),
+		s.Owner.Get("/api-keys/"+key.ID).Text("name"))
 	s.Owner.Delete("/api-keys/" + key.ID).Want(http.StatusNoContent)
 	s.Owner.Delete("/projects/" + project).Want(http.StatusNoContent)
 	s.Owner.Delete("/workspaces/" + workspace).Want(http.StatusNoContent)

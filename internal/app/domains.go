@@ -98,13 +98,16 @@ func (a *App) wireIdentity() {
 	a.Tenants = tenants.NewService(g, a.places)
 	a.APIKeys = apikeys.NewService(g, a.places, a.requests.Enter)
 	a.Memberships = memberships.NewService(g, memberships.Deps{
-		Enter: a.requests.Enter, Subjects: a.subjects, Accounts: a.Users, Keys: a.APIKeys, Workspaces: a.Workspaces.Kind, Places: a.places, Outbox: outbox,
+		Enter: a.requests.Enter, Subjects: a.subjects, Accounts: a.Users, Keys: a.APIKeys, Workspaces: a.Workspaces.Kind,
+		Places: a.places, Outbox: outbox,
 	})
 	a.Invitations = invitations.NewService(g, invitations.Deps{
 		Accounts: a.Users, Memberships: a.Memberships, Workspaces: a.Workspaces.Kind,
 		Organization: organizations.Info, Outbox: outbox,
 	})
-	a.Organizations = organizations.NewService(g, organizations.Deps{Enter: a.requests.Enter, Accounts: a.Users, Memberships: a.Memberships, Invitations: a.Invitations})
+	a.Organizations = organizations.NewService(g, organizations.Deps{
+		Enter: a.requests.Enter, Accounts: a.Users, Memberships: a.Memberships, Invitations: a.Invitations,
+	})
 	a.Projects = projects.NewService(g, a.places, a.Memberships)
 
 	a.Memberships.Invitations, a.APIKeys.Invitations = a.Invitations, a.Invitations
@@ -113,11 +116,13 @@ func (a *App) wireIdentity() {
 	a.Users.Memberships, a.Users.Projects = a.Memberships, a.Projects
 	a.Organizations.Created.Subscribe(a.Workspaces.Seed)
 	*a.places = refs.Places{
-		Workspaces: a.Workspaces.Kind, Projects: a.Projects.Kind, Tenants: a.Tenants.Kind, DefaultWorkspace: a.Workspaces.Default,
+		Workspaces: a.Workspaces.Kind, Projects: a.Projects.Kind, Tenants: a.Tenants.Kind,
+		DefaultWorkspace: a.Workspaces.Default,
 	}
 	a.authenticator.Sources = access.Sources{
-		ActiveUser: users.IsActive, Session: users.FindSession, Affiliations: a.Memberships.Affiliations, Membership: memberships.Subject,
-		Projects: projects.OfMember, Organization: organizations.Info,
+		ActiveUser: users.IsActive, Session: users.FindSession, Affiliations: a.Memberships.Affiliations,
+		Membership: memberships.Subject,
+		Projects:   projects.OfMember, Organization: organizations.Info,
 		Key: a.APIKeys.Caller, KeyByID: a.APIKeys.CallerByID, KeyUsed: a.APIKeys.NoteUse,
 	}
 	a.mount(a.Users, a.Organizations, a.Memberships, a.Invitations, a.APIKeys, a.Workspaces, a.Tenants, a.Projects)

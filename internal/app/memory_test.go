@@ -25,7 +25,8 @@ func unfinished(t *testing.T, s *apptest.Server, head string) {
 	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(s.URL, "http://"))
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = conn.Close() })
-	_, err = fmt.Fprintf(conn, "%s\r\nHost: test\r\nContent-Length: %d\r\n\r\n{\"filler\": \"%s", head, 4<<20, strings.Repeat("x", 20<<10))
+	_, err = fmt.Fprintf(conn, "%s\r\nHost: test\r\nContent-Length: %d\r\n\r\n{\"filler\": \"%s", head, 4<<20,
+		strings.Repeat("x", 20<<10))
 	require.NoError(t, err)
 }
 
@@ -42,10 +43,12 @@ func TestUnfinishedBodiesWithoutACredentialKeepNoAlertOut(t *testing.T) {
 
 	key.Enqueue("trigger", "small").Want(http.StatusAccepted)
 	s.Anonymous().At("").Post("/v2/enqueue", fmt.Sprintf(
-		`{"routing_key": %q, "event_action": "trigger", "payload": {"summary": "Large", "custom_details": %q}}`, key.Token, strings.Repeat("x", 3<<20),
+		`{"routing_key": %q, "event_action": "trigger", "payload": {"summary": "Large", "custom_details": %q}}`, key.Token,
+		strings.Repeat("x", 3<<20),
 	)).Want(http.StatusAccepted)
 	s.Anonymous().At("").Post("/v2/enqueue", fmt.Sprintf(
-		`{"event_action": "trigger", "payload": {"summary": "Key last", "custom_details": %q}, "routing_key": %q}`, strings.Repeat("x", 20<<10), key.Token,
+		`{"event_action": "trigger", "payload": {"summary": "Key last", "custom_details": %q}, "routing_key": %q}`,
+		strings.Repeat("x", 20<<10), key.Token,
 	)).Want(http.StatusAccepted)
 	s.SignIn(apptest.AdminEmail)
 }
@@ -55,7 +58,8 @@ func TestARoutingKeyIsFoundAtTheEndOfALargeEvent(t *testing.T) {
 	s := apptest.New(t)
 	_, key := s.Owner.NewService()
 	s.Anonymous().At("").Post("/v2/enqueue", fmt.Sprintf(
-		`{"event_action": "trigger", "payload": {"summary": "Large", "custom_details": %q}, "routing_key": %q}`, strings.Repeat("x", 3<<20), key.Token,
+		`{"event_action": "trigger", "payload": {"summary": "Large", "custom_details": %q}, "routing_key": %q}`,
+		strings.Repeat("x", 3<<20), key.Token,
 	)).Want(http.StatusAccepted)
 }
 
@@ -121,7 +125,9 @@ func TestABodyOfTinyValuesIsRefusedForWhatItIs(t *testing.T) {
 	many := "[" + strings.Repeat("{},", 300_000) + "{}]"
 	s.Anonymous().Post("/auth/login", many).Invalid("body")
 	s.Anonymous().Post("/auth/login", `{"email": "a@example.com", "password": `+many+`}`).Invalid("password")
-	s.Owner.Post("/projects", `{"name": "A", "team_ids": `+many+`}`).Refused(http.StatusUnprocessableEntity, "validation_failed").
+	s.Owner.Post("/projects", `{"name": "A", "team_ids": `+many+`}`).
+		Refused(http.StatusUnprocessableEntity, "validation_failed").
 		Has(JSON{"errors.0.field": "team_ids"})
-	s.Owner.Post("/projects", `{"name": "A", "extra_data": {"many": `+many+`}}`).Want(http.StatusCreated).Has(JSON{"extra_data.many.#": 300_001})
+	s.Owner.Post("/projects", `{"name": "A", "extra_data": {"many": `+many+`}}`).Want(http.StatusCreated).
+		Has(JSON{"extra_data.many.#": 300_001})
 }

@@ -18,7 +18,8 @@ import (
 	"commandcentral/internal/platform/secrets"
 )
 
-// It is not parallel, because the line must fill, and be overtaken, within the 10 seconds that a request may wait in it.
+// It is not parallel, because the line must fill, and be overtaken, within the 10 seconds that a request may wait in
+// it.
 func TestBeyondCapacityOneOrganizationIsRefusedAndAllElseGoesThrough(t *testing.T) {
 	s := apptest.New(t)
 	loud, quiet := s.NewOrganization(), s.NewOrganization()
@@ -42,7 +43,9 @@ func TestBeyondCapacityOneOrganizationIsRefusedAndAllElseGoesThrough(t *testing.
 	assert.Equal(t, "1", refused.Header.Get("Retry-After"))
 
 	quiet.Create("/workspaces", JSON{"name": "Undisturbed"})
-	s.Owner.Create("/platform/control-activations", JSON{"control_key": "restore.execute", "scope_type": "global", "reason_text": "Flood"})
+	s.Owner.Create("/platform/control-activations", JSON{
+		"control_key": "restore.execute", "scope_type": "global", "reason_text": "Flood",
+	})
 	// Taking access away goes first even for a key, and even for the one that floods.
 	key.Delete("/invitations/" + invitation).Want(http.StatusNoContent)
 	guard.Move("/agents/"+agent.ID, "suspended").Want(http.StatusOK)
@@ -140,6 +143,7 @@ func TestAFullDiskShowsInAMetric(t *testing.T) {
 	s.Owner.Get("/projects").Want(http.StatusOK)
 
 	metrics := httptest.NewRecorder()
-	s.App.Metrics.Handler().ServeHTTP(metrics, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/metrics", nil))
+	s.App.Metrics.Handler().ServeHTTP(metrics,
+		httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/metrics", nil))
 	assert.Contains(t, metrics.Body.String(), `commandcentral_database_writes_refused_total{cause="disk_full"} 1`+"\n")
 }

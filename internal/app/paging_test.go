@@ -16,13 +16,15 @@ func TestAMemberOfFewProjectsPagesThroughExactlyWhatTheySee(t *testing.T) {
 	member := owner.NewMember("member")
 	team := []string{member.ID}
 	projects := []any{
-		nil, owner.Create("/projects", JSON{"name": "A", "team_ids": team}), owner.Create("/projects", JSON{"name": "B", "team_ids": team}),
+		nil, owner.Create("/projects", JSON{"name": "A", "team_ids": team}),
+		owner.Create("/projects", JSON{"name": "B", "team_ids": team}),
 		owner.Create("/projects", JSON{"name": "Hidden"}),
 	}
 	var seen []string
 	for i := range 23 {
 		which := i * 7 % 11 % len(projects)
-		id := owner.Put("/entity-states/a/b/"+apptest.Unique("c"), JSON{"state": "s", "project_id": projects[which]}).Want(http.StatusCreated).Text("id")
+		id := owner.Put("/entity-states/a/b/"+apptest.Unique("c"), JSON{"state": "s", "project_id": projects[which]}).
+			Want(http.StatusCreated).Text("id")
 		if which < 3 {
 			seen = append(seen, id)
 		}

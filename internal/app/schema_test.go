@@ -126,7 +126,9 @@ func TestAuditEntriesCannotBeAlteredByAnyone(t *testing.T) {
 		conn := s.DB.Connect(t)
 		_, err := conn.Exec(t.Context(), `SET ROLE `+role+`; SET cc.organization = '`+s.Owner.OrganizationID()+`'`)
 		require.NoError(t, err)
-		for _, sql := range []string{`UPDATE audit_entries SET success = false`, `DELETE FROM audit_entries`, `TRUNCATE audit_entries`} {
+		for _, sql := range []string{
+			`UPDATE audit_entries SET success = false`, `DELETE FROM audit_entries`, `TRUNCATE audit_entries`,
+		} {
 			_, err := conn.Exec(t.Context(), sql)
 			assert.ErrorContains(t, err, "SQLSTATE 42501", "%s as %s", sql, role)
 		}

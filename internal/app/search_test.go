@@ -53,7 +53,8 @@ func TestSearchFindsTheWordsInsideAWordAlsoInRowsThatWereStoredBefore(t *testing
 		s.DB.Exec(t, `UPDATE documents SET search = $2 WHERE title = $1`, title, words)
 		s.DB.Exec(t, `UPDATE incidents SET search = $2 WHERE title = $1`, title, words)
 	}
-	s.DB.Exec(t, `DELETE FROM incident_words w USING incidents i WHERE i.id = w.incident_id AND strpos(i.search, ' ' || w.word) = 0`)
+	s.DB.Exec(t, `DELETE FROM incident_words w USING incidents i WHERE i.id = w.incident_id
+		AND strpos(i.search, ' ' || w.word) = 0`)
 	s.Owner.Get("/incidents?q=looping").Has(JSON{"items.#": 0})
 	s.DB.Exec(t, `ALTER TABLE incidents DROP alert_names`)
 	migration, err := fs.ReadFile(migrations.Files, "0035_search_inner_words.up.sql")
@@ -75,6 +76,7 @@ func TestTheVocabularyHasEveryEventOfTheSampleData(t *testing.T) {
 	names := pgtest.Values[string](t, db, `SELECT DISTINCT event_name FROM audit_entries`)
 	require.Greater(t, len(names), 50)
 	for some := range slices.Chunk(names, 100) {
-		s.Owner.Post("/webhooks", JSON{"url": "http://127.0.0.1:1/never-called", "event_names": some}).Has(JSON{"warnings": []string{}})
+		s.Owner.Post("/webhooks", JSON{"url": "http://127.0.0.1:1/never-called", "event_names": some}).
+			Has(JSON{"warnings": []string{}})
 	}
 }

@@ -18,7 +18,9 @@ import (
 )
 
 // held starts a request that must wait for a lock, and returns once it does. finish lets it go on.
-func held(t *testing.T, s *apptest.Server, lock string, request func() *apptest.Response) (finish func() *apptest.Response) {
+func held(
+	t *testing.T, s *apptest.Server, lock string, request func() *apptest.Response,
+) (finish func() *apptest.Response) {
 	t.Helper()
 	release := s.DB.Hold(t, lock)
 	answer := make(chan *apptest.Response, 1)
@@ -55,13 +57,17 @@ var takeaways = map[string]takeaway{
 	},
 	"a role is lowered": func(_ *apptest.Server, owner *apptest.Client) (*apptest.Client, func(), string) {
 		admin := owner.NewMember("admin")
-		return admin, func() { owner.Patch("/memberships/"+admin.MembershipID, JSON{"role": "read_only"}).Want(http.StatusOK) }, "not_found"
+		return admin, func() {
+			owner.Patch("/memberships/"+admin.MembershipID, JSON{"role": "read_only"}).Want(http.StatusOK)
+		}, "not_found"
 	},
 	"a member is removed": func(_ *apptest.Server, owner *apptest.Client) (*apptest.Client, func(), string) {
 		admin := owner.NewMember("admin")
 		return admin, func() { owner.Delete("/memberships/" + admin.MembershipID).Want(http.StatusNoContent) }, "not_found"
 	},
-	"a member leaves the project's team": func(_ *apptest.Server, owner *apptest.Client) (*apptest.Client, func(), string) {
+	"a member leaves the project's team": func(
+		_ *apptest.Server, owner *apptest.Client,
+	) (*apptest.Client, func(), string) {
 		member := owner.NewMember("member")
 		project := "/projects/" + owner.Get(frontDoor).Text("project_id")
 		owner.Patch(project, JSON{"team_ids": []string{member.ID}}).Want(http.StatusOK)
@@ -81,7 +87,9 @@ var takeaways = map[string]takeaway{
 	"a policy denies it": func(_ *apptest.Server, owner *apptest.Client) (*apptest.Client, func(), string) {
 		return owner.NewKey("*"), func() { owner.Enact(apptest.Rule("deny", "", "entity_state.*")) }, "policy_denied"
 	},
-	"a policy of the platform denies it": func(s *apptest.Server, owner *apptest.Client) (*apptest.Client, func(), string) {
+	"a policy of the platform denies it": func(
+		s *apptest.Server, owner *apptest.Client,
+	) (*apptest.Client, func(), string) {
 		policy := apptest.Policy(apptest.Rule("deny", "", "entity_state.*"))
 		policy["scope"] = JSON{"type": "global"}
 		return owner.NewKey("*"), func() { s.Owner.EnactAt("/platform/policies", policy) }, "policy_denied"
@@ -95,11 +103,14 @@ func TestAWriteUnderWayDoesNotCommitOnceItsRightHasBeenTaken(t *testing.T) {
 			t.Parallel()
 			s := apptest.New(t)
 			owner := s.NewOrganization()
-			owner.Put(frontDoor, JSON{"state": "shut", "project_id": owner.Create("/projects", JSON{"name": "House"})}).Want(http.StatusCreated)
+			owner.Put(frontDoor, JSON{"state": "shut", "project_id": owner.Create("/projects", JSON{"name": "House"})}).
+				Want(http.StatusCreated)
 			writer, take, code := prepare(s, owner)
 
 			replica := s.Replica()
-			finish := held(t, s, `SELECT FROM entity_states FOR UPDATE`, func() *apptest.Response { return writer.On(replica).Move(frontDoor, "open") })
+			finish := held(t, s, `SELECT FROM entity_states FOR UPDATE`, func() *apptest.Response {
+				return writer.On(replica).Move(frontDoor, "open")
+			})
 			take()
 			finish().Has(JSON{"code": code})
 			owner.Get(frontDoor).Has(JSON{"state": "shut"})
@@ -162,7 +173,8 @@ func TestAnInvitationUnderWayIsNotAcceptedOnceItHasLostItsGround(t *testing.T) {
 		s := apptest.New(t)
 		operator := s.Owner.NewMember("member")
 		s.Owner.Patch("/platform/users/"+operator.ID, JSON{"is_superuser": true}).Want(http.StatusOK)
-		token := operator.Post("/platform/organizations", JSON{"name": "New", "owner_email": "late@example.com"}).Text("invitation.token")
+		token := operator.Post("/platform/organizations", JSON{"name": "New", "owner_email": "late@example.com"}).Text(
+			"invitation.token")
 		finish := held(t, s, `LOCK people`, func() *apptest.Response {
 			return s.Anonymous().Post("/invitations/accept", JSON{"token": token, "password": apptest.Password})
 		})
@@ -183,7 +195,9 @@ func TestTakingAccessAwayDoesNotWaitForAnImport(t *testing.T) {
 		file += fmt.Sprintf("new-%d@example.com,New\n", i)
 	}
 	file += s.Owner.Get("/people/"+ghost).Text("email") + ",Last\n"
-	finish := held(t, s, `SELECT FROM people WHERE id = '`+ghost+`' FOR UPDATE`, func() *apptest.Response { return importer.Import("", file) })
+	finish := held(t, s, `SELECT FROM people WHERE id = '`+ghost+`' FOR UPDATE`, func() *apptest.Response {
+		return importer.Import("", file)
+	})
 
 	s.Owner.Delete("/memberships/" + listed.MembershipID).Want(http.StatusNoContent)
 	s.Owner.Delete("/api-keys/" + importer.ID).Want(http.StatusNoContent)
@@ -211,7 +225,9 @@ func TestAWriteDoesNotRunAgainForChangesThatDoNotConcernIt(t *testing.T) {
 		GRANT ALL ON attempts TO PUBLIC;
 		ALTER TABLE tenants ADD CHECK (nextval('attempts') > 0)`)
 
-	finish := held(t, s, `LOCK tenants`, func() *apptest.Response { return writer.Post("/tenants", JSON{"name": "Acme", "external_id": "acme"}) })
+	finish := held(t, s, `LOCK tenants`, func() *apptest.Response {
+		return writer.Post("/tenants", JSON{"name": "Acme", "external_id": "acme"})
+	})
 	s.Owner.Delete("/api-keys/" + other.ID).Want(http.StatusNoContent)
 	s.Owner.Patch("/memberships/"+colleague.MembershipID, JSON{"role": "member"}).Want(http.StatusOK)
 	s.Owner.Create("/projects", JSON{"name": "Unrelated"})
@@ -227,7 +243,9 @@ func TestWritesThatEachChangeTheRulesAllSucceed(t *testing.T) {
 		policies[i] = "/policies/" + s.Owner.Create("/policies", apptest.Policy(apptest.Rule("deny", "", "outside.*")))
 		s.Owner.Move(policies[i], "pending_approval").Want(http.StatusOK)
 	}
-	answers := apptest.Together(len(policies), func(i int) *apptest.Response { return s.Owner.Move(policies[i], "active") })
+	answers := apptest.Together(len(policies), func(i int) *apptest.Response {
+		return s.Owner.Move(policies[i], "active")
+	})
 	assert.Equal(t, map[int]int{http.StatusOK: len(policies)}, apptest.Statuses(answers))
 }
 
@@ -239,8 +257,12 @@ func TestAWriteUnderWayFallsUnderTheRulesOfAUnitThatItsCallerHasJoined(t *testin
 	policy["scope"] = JSON{"type": "organization", "unit_id": unit}
 	s.Owner.EnactAt("/policies", policy)
 
-	finish := held(t, s, `LOCK tenants`, func() *apptest.Response { return writer.Post("/tenants", JSON{"name": "Acme", "external_id": "acme"}) })
-	s.Owner.Create("/units", JSON{"name": "Below", "unit_type": "team", "parent_id": unit, "members": []JSON{{"person_id": writer.ID}}})
+	finish := held(t, s, `LOCK tenants`, func() *apptest.Response {
+		return writer.Post("/tenants", JSON{"name": "Acme", "external_id": "acme"})
+	})
+	s.Owner.Create("/units", JSON{
+		"name": "Below", "unit_type": "team", "parent_id": unit, "members": []JSON{{"person_id": writer.ID}},
+	})
 	finish().Want(http.StatusForbidden)
 }
 
@@ -262,8 +284,9 @@ func TestAWriteThatHoldsItsBodyBackLearnsNothingOnceItsKeyIsRevoked(t *testing.T
 	}
 
 	// The server asks for the body once it has accepted the key.
-	require.Equal(t, http.StatusContinue, status("PATCH /api/v1/projects/"+project+" HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer "+key.Token+
-		"\r\nIf-Match: \"99\"\r\nExpect: 100-continue\r\nContent-Length: 2\r\n\r\n"))
+	require.Equal(t, http.StatusContinue,
+		status("PATCH /api/v1/projects/"+project+" HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer "+key.Token+
+			"\r\nIf-Match: \"99\"\r\nExpect: 100-continue\r\nContent-Length: 2\r\n\r\n"))
 	s.Owner.Delete("/api-keys/" + key.ID).Want(http.StatusNoContent)
 	s.Owner.Patch("/projects/"+project, JSON{"name": "After"}).Want(http.StatusOK)
 	assert.Equal(t, http.StatusUnauthorized, status("{}"))

@@ -39,6 +39,7 @@ func (a *App) sweepTables(ctx context.Context, grace time.Duration, tables ...st
 
 // Sweep deletes the rows that have expired.
 func (a *App) Sweep(ctx context.Context) error {
-	expiring := slices.Concat([]string{gate.IdempotencyTable, webhooks.DeliveryTable, documents.UploadTable}, users.ExpiringTables, factors.ExpiringTables)
+	expiring := slices.Concat([]string{gate.IdempotencyTable, webhooks.DeliveryTable, documents.UploadTable},
+		users.ExpiringTables, factors.ExpiringTables)
 	return errors.Join(a.sweepTables(ctx, 0, expiring...), a.sweepTables(ctx, invitations.Retention, invitations.Table))
 }

@@ -18,9 +18,13 @@ func init() {
 	}
 	subjects["unit"] = func(w *world) subject {
 		path := "/units/" + w.unit()
-		return subject{path: path, states: []string{"suspended", "active"}, others: componentChanges(w, path), fields: generated{
+		return subject{path: path, states: []string{
+			"suspended", "active",
+		}, others: componentChanges(w, path), fields: generated{
 			"name": anyName, "parent_id": oneOf(nil, w.unit()), "location_ids": oneOf(nil, []string{w.location()}),
-			"members": oneOf(nil, []JSON{{"person_id": w.person(), "roles": []JSON{{"title": "Lead", "level": "lead", "is_manager": true}}}}),
+			"members": oneOf(nil, []JSON{
+				{"person_id": w.person(), "roles": []JSON{{"title": "Lead", "level": "lead", "is_manager": true}}},
+			}),
 		}}
 	}
 	subjects["location"] = func(w *world) subject {

@@ -55,7 +55,10 @@ func (s subject) change(t *rapid.T) func() {
 	}
 	if s.states != nil {
 		choices = append(choices, rapid.Custom(func(t *rapid.T) func() {
-			body := JSON{"to": rapid.SampledFrom(s.states).Draw(t, "to"), "dry_run": rapid.IntRange(0, 3).Draw(t, "dry") == 3, "input": s.input}
+			body := JSON{
+				"to": rapid.SampledFrom(s.states).Draw(t, "to"), "dry_run": rapid.IntRange(0, 3).Draw(t, "dry") == 3,
+				"input": s.input,
+			}
 			return func() { s.as.Post(s.path+"/transitions", body) }
 		}))
 	}
@@ -128,10 +131,13 @@ func TestOnlyAVersionThatTheTrailAccountsForIsGiven(t *testing.T) {
 	for _, bad := range []string{"0", "-1", "latest", "9223372036854775808"} {
 		owner.Get(path + "/versions/" + bad).Invalid("n")
 	}
-	assert.Contains(t, owner.Get(path+"/versions/5").Refused(http.StatusNotFound, "not_found").Text("detail"), "latest is 4")
+	assert.Contains(t, owner.Get(path+"/versions/5").Refused(http.StatusNotFound, "not_found").Text("detail"),
+		"latest is 4")
 
-	s.DB.Exec(t, `SET session_replication_role = replica; DELETE FROM audit_entries WHERE entity_type = 'entity_state' AND entity_version = 2`)
-	assert.Contains(t, owner.Get(path+"/versions/4").Refused(http.StatusNotFound, "not_found").Text("detail"), "made version 2")
+	s.DB.Exec(t, `SET session_replication_role = replica; DELETE FROM audit_entries
+		WHERE entity_type = 'entity_state' AND entity_version = 2`)
+	assert.Contains(t, owner.Get(path+"/versions/4").Refused(http.StatusNotFound, "not_found").Text("detail"),
+		"made version 2")
 }
 
 func TestAVersionIsDerivedAsOfItsOwnTime(t *testing.T) {

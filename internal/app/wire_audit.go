@@ -35,6 +35,7 @@ func (a *App) wireAudit() {
 	a.Sealer.Sealing = webhooks.WakeFor
 	a.Sealer.Sealed = func(took time.Duration) { lag.Observe(took.Seconds()) }
 	a.followFailures = a.Metrics.NewCounterVec(prometheus.CounterOpts{
-		Name: "audit_failures_total", Help: "Rounds of sealing, of dispatching to webhooks or of waking workflow runs that failed.",
+		Name: "audit_failures_total",
+		Help: "Rounds of sealing, of dispatching to webhooks or of waking workflow runs that failed.",
 	}, []string{"work"})
 }

@@ -19,7 +19,8 @@ func unwired(services reflect.Value, path string) (missing []string) {
 			missing = append(missing, unwired(value, path)...)
 		case kind == reflect.Pointer && path == "" && !value.IsNil():
 			missing = append(missing, unwired(value.Elem(), name)...)
-		case slices.Contains([]reflect.Kind{reflect.Pointer, reflect.Interface, reflect.Func, reflect.Slice, reflect.Map}, kind) && value.IsNil():
+		case slices.Contains([]reflect.Kind{reflect.Pointer, reflect.Interface, reflect.Func, reflect.Slice, reflect.Map},
+			kind) && value.IsNil():
 			missing = append(missing, name)
 		}
 	}

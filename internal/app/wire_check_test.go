@@ -17,5 +17,6 @@ func TestADependencyThatIsNotWiredIsNamed(t *testing.T) {
 	domains.Users.Factors = nil
 	domains.Organizations.Reactivated = nil
 	domains.Webhooks = nil
-	assert.ElementsMatch(t, []string{"Users.Factors", "Organizations.Reactivated", "Webhooks"}, unwired(reflect.ValueOf(domains), ""))
+	assert.ElementsMatch(t, []string{"Users.Factors", "Organizations.Reactivated", "Webhooks"},
+		unwired(reflect.ValueOf(domains), ""))
 }

@@ -12,7 +12,9 @@ import (
 
 func (a *App) wireIncidents() {
 	a.Services = services.NewCatalog(a.Gate, a.places, a.Assignments)
-	a.Incidents = incidents.NewService(a.Gate, incidents.Deps{Subjects: a.subjects, Services: a.Services, People: a.People, Queue: a.queue})
+	a.Incidents = incidents.NewService(a.Gate, incidents.Deps{
+		Subjects: a.subjects, Services: a.Services, People: a.People, Queue: a.queue,
+	})
 	a.Incidents.Resolved.Subscribe(a.Controls.ResumeAfter)
 
 	a.Controls.Incidents = a.Incidents

@@ -20,10 +20,12 @@ func (a *App) wireWorkflows() {
 		Locators: []refs.Locator{a.Memberships, a.APIKeys, a.Agents},
 	}
 	a.Documents = documents.NewService(a.Gate, documents.Deps{
-		Subjects: a.subjects, Places: a.places, Callers: callers, Decisions: a.Decisions.Kind, Incidents: a.Incidents, Policies: a.Policies.Kind,
+		Subjects: a.subjects, Places: a.places, Callers: callers, Decisions: a.Decisions.Kind, Incidents: a.Incidents,
+		Policies: a.Policies.Kind,
 	})
 	a.Workflows = workflows.NewService(a.Gate, workflows.Deps{
-		Subjects: a.subjects, Places: a.places, Members: a.Memberships, Callers: callers, Slots: a.Assignments, ReadSlots: assignments.Read,
+		Subjects: a.subjects, Places: a.places, Members: a.Memberships, Callers: callers, Slots: a.Assignments,
+		ReadSlots: assignments.Read,
 		Approvals: a.Approvals, Organization: organizations.Info,
 		API: a.API, Authenticator: a.authenticator, Queue: a.queue, Log: a.log,
 	})

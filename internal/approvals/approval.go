@@ -23,9 +23,13 @@ import (
 
 // The permissions.
 var (
-	Read   = access.Reading("approvals", "approvals, with what they would change")
-	Write  = access.Permission{Name: "approvals:write", Description: "Vote on approvals, and cancel one's own.", Role: access.Member}
-	Attest = access.Permission{Name: "approvals:attest", Description: "As an API key, record an outside check of an approval.", Role: access.Admin}
+	Read  = access.Reading("approvals", "approvals, with what they would change")
+	Write = access.Permission{
+		Name: "approvals:write", Description: "Vote on approvals, and cancel one's own.", Role: access.Member,
+	}
+	Attest = access.Permission{
+		Name: "approvals:attest", Description: "As an API key, record an outside check of an approval.", Role: access.Admin,
+	}
 )
 
 // Approval is seen by those who see where its action takes place, and can read that kind of thing.

@@ -39,7 +39,9 @@ func TestAnApprovalCoversOnlyItsRequesterTargetVersionAndInput(t *testing.T) {
 	owner.Enact(needing(JSON{}, "project.activate", "project.kill"))
 	const asked = `{"to": "active", "input": {"budget": 9007199254740993, "note": "x"}}`
 	approval := owner.Post(first+"/transitions", asked).Held()
-	admin.Approve(approval).Has(JSON{"state": "approved", "from_state": "proposed", "to_state": "active", "target_name": "A", "target_version": 1})
+	admin.Approve(approval).Has(JSON{
+		"state": "approved", "from_state": "proposed", "to_state": "active", "target_name": "A", "target_version": 1,
+	})
 
 	for _, different := range []*apptest.Response{
 		other.Post(first+"/transitions", asked),
@@ -55,7 +57,8 @@ func TestAnApprovalCoversOnlyItsRequesterTargetVersionAndInput(t *testing.T) {
 
 	owner.Patch(first, JSON{"name": "Changed"}).Want(http.StatusOK)
 	before := len(owner.All("/approvals", "id"))
-	assert.False(t, owner.Post(first+"/transitions", respelt).Refused(http.StatusForbidden, "approval_required").Get("approval_id").Exists())
+	assert.False(t, owner.Post(first+"/transitions", respelt).Refused(http.StatusForbidden, "approval_required").Get(
+		"approval_id").Exists())
 	assert.Len(t, owner.All("/approvals", "id"), before)
 	assert.NotEqual(t, approval, owner.Post(first+"/transitions", asked).Held())
 }
@@ -72,13 +75,20 @@ func TestCreatesEditsAndDeletesAreApprovedWithWhatTheyWouldChange(t *testing.T) 
 	}
 	create := func() *apptest.Response { return member.Post("/projects", JSON{"name": "A"}) }
 	member.Get(create().Held()).Want(http.StatusOK)
-	path := "/projects/" + approved(create, JSON{"target_id": nil, "changes.name.new": "A"}).Want(http.StatusCreated).Text("id")
-	approved(func() *apptest.Response { return member.Patch(path, JSON{"name": "B"}) }, JSON{"changes": JSON{"name": JSON{"old": "A", "new": "B"}}}).
+	path := "/projects/" + approved(create, JSON{"target_id": nil, "changes.name.new": "A"}).Want(http.StatusCreated).Text(
+		"id")
+	approved(func() *apptest.Response {
+		return member.Patch(path, JSON{"name": "B"})
+	}, JSON{"changes": JSON{"name": JSON{"old": "A", "new": "B"}}}).
 		Has(JSON{"name": "B"})
-	approved(func() *apptest.Response { return member.Delete(path) }, JSON{"action": "project.deleted"}).Want(http.StatusNoContent)
+	approved(func() *apptest.Response {
+		return member.Delete(path)
+	}, JSON{"action": "project.deleted"}).Want(http.StatusNoContent)
 
 	// A key has a random part, which is another on the repeat.
-	approved(func() *apptest.Response { return owner.Post("/api-keys", JSON{"name": "K"}) }, JSON{"changes.name.new": "K"}).Want(http.StatusCreated)
+	approved(func() *apptest.Response {
+		return owner.Post("/api-keys", JSON{"name": "K"})
+	}, JSON{"changes.name.new": "K"}).Want(http.StatusCreated)
 }
 
 func TestAnApprovalIsOpenedOnceAndUsedOnceUnderConcurrency(t *testing.T) {
@@ -132,7 +142,9 @@ func TestATimeoutIsAuditedThoughNobodyLooks(t *testing.T) {
 	g := guard(t, JSON{"timeout_seconds": 1})
 	g.pay(1).Held()
 	g.RunBackground()
-	assert.Eventually(t, func() bool { return g.DB.Count(t, `approvals WHERE state = 'expired'`) == 1 }, 30*time.Second, 50*time.Millisecond)
+	assert.Eventually(t, func() bool {
+		return g.DB.Count(t, `approvals WHERE state = 'expired'`) == 1
+	}, 30*time.Second, 50*time.Millisecond)
 }
 
 func TestOnlyItsRequesterOrAnAdminCancelsOneAndItFollowsItsProject(t *testing.T) {
@@ -176,7 +188,9 @@ func TestAnApprovalDoesNotPassToAnotherKeyOrToWiderRights(t *testing.T) {
 	t.Parallel()
 	g := guard(t, JSON{})
 	g.admin.Approve(g.pay(1).Held()).Has(JSON{"state": "approved"})
-	g.admin.NewKeyWith(JSON{"agent_id": g.agent.ID}).Post("/agents/"+g.agent.ID+"/tool-calls", JSON{"tool": "pay", "input": JSON{"amount": 1}}).Held()
+	g.admin.NewKeyWith(JSON{"agent_id": g.agent.ID}).Post("/agents/"+g.agent.ID+"/tool-calls", JSON{
+		"tool": "pay", "input": JSON{"amount": 1},
+	}).Held()
 
 	maker := g.Owner.NewKey("api_keys:write")
 	g.Owner.Enact(needing(JSON{}, "api_key.created"))
@@ -202,7 +216,9 @@ func TestAnApprovalToCreateOneThingIsNotSpentOnAnother(t *testing.T) {
 
 	admin.Approve(owner.Post(key+"/rotate", JSON{}).Held()).Has(JSON{"changes.scopes.new": []string{"projects:read"}})
 	owner.Patch(key, JSON{"scopes": []string{"policies:write"}}).Want(http.StatusOK)
-	owner.Get(owner.Post(key+"/rotate", JSON{}).Held()).Has(JSON{"state": "pending", "changes.scopes.new": []string{"policies:write"}})
+	owner.Get(owner.Post(key+"/rotate", JSON{}).Held()).Has(JSON{
+		"state": "pending", "changes.scopes.new": []string{"policies:write"},
+	})
 }
 
 func TestAnApprovalOfAFileCoversItsBytesAndItsTypeAndItsDryRun(t *testing.T) {
@@ -229,7 +245,9 @@ func TestTheRepeatOfACreateMayOrderItsKeysAnotherWay(t *testing.T) {
 	admin := owner.NewMember("admin")
 	owner.Put("/workflows/rest", JSON{"steps": []JSON{{"id": "a", "type": "task"}}}).Want(http.StatusCreated)
 	owner.Enact(needing(JSON{}, "operation_run.created", "workflow_run.created"))
-	for path, start := range map[string]string{"/operation-runs": `{"type": "sync", "context": `, "/workflow-runs": `{"workflow": "rest", "input": `} {
+	for path, start := range map[string]string{
+		"/operation-runs": `{"type": "sync", "context": `, "/workflow-runs": `{"workflow": "rest", "input": `,
+	} {
 		admin.Approve(owner.Post(path, start+`{"a": 1, "b": 2}}`).Held()).Has(JSON{"state": "approved"})
 		owner.Post(path, start+`{"b":2,"a":1}}`).Want(http.StatusCreated)
 	}

@@ -144,7 +144,9 @@ func (s *Service) Verdict(tx *gate.Tx, id uuid.UUID) (approval.Verdict, error) {
 		return approval.Verdict{}, err
 	}
 	state := a.stateAt(tx.Now())
-	return approval.Verdict{Pending: state == Pending, Approved: state == Approved, State: string(state), Approvers: len(a.approvers())}, nil
+	return approval.Verdict{
+		Pending: state == Pending, Approved: state == Approved, State: string(state), Approvers: len(a.approvers()),
+	}, nil
 }
 
 // Use implements approval.Service.

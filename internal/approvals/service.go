@@ -65,7 +65,8 @@ func onMove(tx *gate.Tx, a *Approval, move gate.AllowedMove) error {
 	if a.State == Used {
 		move.Entry.EventType = trail.PermissionGranted
 	}
-	if !a.ripe && !slices.Contains(a.ExcludedIDs, tx.Caller.ID) && !tx.Caller.Role.AtLeast(access.Admin) && !tx.Caller.Operator {
+	if !a.ripe && !slices.Contains(a.ExcludedIDs, tx.Caller.ID) && !tx.Caller.Role.AtLeast(access.Admin) &&
+		!tx.Caller.Operator {
 		return fault.Forbidden.New("Only its requester or an admin can cancel an approval. To stop it, reject it.")
 	}
 	return nil
@@ -130,7 +131,9 @@ func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transitio
 }
 
 // change runs a caller's change to a locked approval. The request has caught up before it.
-func (s *Service) change(ctx context.Context, id uuid.UUID, fn func(*gate.Tx, *Approval) (*Approval, error)) (*Approval, error) {
+func (s *Service) change(
+	ctx context.Context, id uuid.UUID, fn func(*gate.Tx, *Approval) (*Approval, error),
+) (*Approval, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Approval, error) {
 		tx.SkipChecks()
 		a, err := s.kind.Lock(tx, id)

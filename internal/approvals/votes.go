@@ -30,10 +30,12 @@ func (s *Service) Vote(ctx context.Context, id uuid.UUID, in NewVote) (*Approval
 			return err
 		}
 		if a.voteOf(voter.ID) >= 0 {
-			return alreadyVoted.New("You have voted on this approval. To add a second factor to your vote, POST it to the approval's /verifications.")
+			return alreadyVoted.New(
+				"You have voted on this approval. To add a second factor to your vote, POST it to the approval's /verifications.")
 		}
 		a.Votes = append(slices.Clone(a.Votes), Vote{
-			UserID: voter.ID, Decision: in.Decision, Comment: in.Comment, Role: voter.Role, VerifiedBy: in.Methods(), VotedAt: tx.Now(),
+			UserID: voter.ID, Decision: in.Decision, Comment: in.Comment, Role: voter.Role, VerifiedBy: in.Methods(),
+			VotedAt: tx.Now(),
 		})
 		return nil
 	})
@@ -44,7 +46,8 @@ func (s *Service) Verify(ctx context.Context, id uuid.UUID, proof access.Proof) 
 	return s.addProven(ctx, id, proof, func(tx *gate.Tx, a *Approval) error {
 		i := a.voteOf(tx.Caller.ID)
 		if i < 0 {
-			return fault.StateConflict.New("You have not voted on this approval. Send the second factor with your vote.").With("state", a.State)
+			return fault.StateConflict.New("You have not voted on this approval. Send the second factor with your vote.").With(
+				"state", a.State)
 		}
 		if proof.Methods() == nil {
 			return fault.Invalid("totp", "or webauthn is required")
@@ -56,7 +59,9 @@ func (s *Service) Verify(ctx context.Context, id uuid.UUID, proof access.Proof) 
 }
 
 // addProven spends a proof only once the edit is known to be allowed, and not for the repeat of an idempotent request.
-func (s *Service) addProven(ctx context.Context, id uuid.UUID, proof access.Proof, edit func(*gate.Tx, *Approval) error) (*Approval, error) {
+func (s *Service) addProven(
+	ctx context.Context, id uuid.UUID, proof access.Proof, edit func(*gate.Tx, *Approval) error,
+) (*Approval, error) {
 	if err := s.catchUp(ctx); err != nil {
 		return nil, err
 	}
@@ -81,7 +86,9 @@ func (s *Service) addProven(ctx context.Context, id uuid.UUID, proof access.Proo
 func purpose(id uuid.UUID) string { return "approval " + id.String() }
 
 // add edits a pending approval, and settles it if that was the last word.
-func (s *Service) add(ctx context.Context, kind *gate.Kind[uuid.UUID, Approval], id uuid.UUID, edit func(*gate.Tx, *Approval) error) (*Approval, error) {
+func (s *Service) add(
+	ctx context.Context, kind *gate.Kind[uuid.UUID, Approval], id uuid.UUID, edit func(*gate.Tx, *Approval) error,
+) (*Approval, error) {
 	return s.change(ctx, id, func(tx *gate.Tx, a *Approval) (*Approval, error) {
 		a, err := kind.UpdateLocked(tx, a, func(a *Approval) error {
 			if err := checkPending(tx, a); err != nil {
@@ -132,7 +139,8 @@ func (s *Service) checkVoter(tx *gate.Tx, a *Approval) (*access.Subject, error) 
 	case voter == nil:
 		return nil, fault.Forbidden.New("Only people vote. Sign in as a user, not with an API key.")
 	case voter.Since.After(a.CreatedAt):
-		return nil, fault.Forbidden.New("You joined the organization after this approval was asked for, so you cannot vote on it.")
+		return nil, fault.Forbidden.New(
+			"You joined the organization after this approval was asked for, so you cannot vote on it.")
 	}
 	return voter, s.checkImpartial(tx, a, voter.ID)
 }
@@ -141,7 +149,8 @@ func (s *Service) checkVoter(tx *gate.Tx, a *Approval) (*access.Subject, error) 
 func (s *Service) checkImpartial(tx *gate.Tx, a *Approval, parties ...uuid.UUID) error {
 	excluded, err := s.Subjects.WithSponsors(tx.SQL, a.ExcludedIDs...)
 	if slices.ContainsFunc(parties, func(id uuid.UUID) bool { return slices.Contains(excluded, id) }) {
-		return fault.Forbidden.New("The requester, and whoever made or owns a requesting key or agent, have no say. Someone else must approve.")
+		return fault.Forbidden.New(
+			"The requester, and whoever made or owns a requesting key or agent, have no say. Someone else must approve.")
 	}
 	return err
 }

@@ -29,13 +29,17 @@ func TestTheRequesterAndThoseBehindItNeverVote(t *testing.T) {
 	owner.Patch("/agents/"+agent.ID, JSON{"owner_id": heir.ID}).Want(http.StatusOK)
 	latecomer := owner.NewMember("admin")
 
-	for approval, barred := range map[string][]*apptest.Client{own: {maker}, ofKey: {maker}, ofAgent: {maker, keeper, heir}} {
+	for approval, barred := range map[string][]*apptest.Client{
+		own: {maker}, ofKey: {maker}, ofAgent: {maker, keeper, heir},
+	} {
 		for _, voter := range append(barred, latecomer, unrelatedKey) {
 			voter.Approve(approval).Refused(http.StatusForbidden, "forbidden")
 		}
 		owner.Move(approval, "approved").Refused(http.StatusUnprocessableEntity, "requirements_missing")
 	}
-	for voter, awaiting := range map[*apptest.Client]int{maker: 0, latecomer: 0, unrelatedKey: 0, keeper: 2, impartial: 3} {
+	for voter, awaiting := range map[*apptest.Client]int{
+		maker: 0, latecomer: 0, unrelatedKey: 0, keeper: 2, impartial: 3,
+	} {
 		voter.Get("/approvals?awaiting_me=true").Has(JSON{"items.#": awaiting})
 	}
 	impartial.Approve(ofAgent).Has(JSON{"state": "approved"})
@@ -47,7 +51,9 @@ func TestAQuorumNeedsItsNumberItsNamedApproversAndItsRoles(t *testing.T) {
 	named, third := g.Owner.NewMember("member"), g.Owner.NewMember("member")
 	g.Owner.Enact(needing(JSON{"required_approvers": []string{named.ID}}, "tool.*"))
 	approval := g.pay(1).Held()
-	g.member.Approve(approval).Has(JSON{"missing": []string{"approvals:1", "approver:" + named.ID, "role:admin"}, "grounds.#": 2})
+	g.member.Approve(approval).Has(JSON{
+		"missing": []string{"approvals:1", "approver:" + named.ID, "role:admin"}, "grounds.#": 2,
+	})
 	g.member.Approve(approval).Refused(http.StatusConflict, "already_voted")
 	third.Approve(approval).Has(JSON{"missing": []string{"approver:" + named.ID, "role:admin"}})
 	g.admin.Approve(approval).Has(JSON{"state": "pending"})
@@ -66,7 +72,8 @@ func TestOneRejectionEndsItAndItStaysRejectedAfterItsTimeout(t *testing.T) {
 	g.admin.Approve(approval).Refused(http.StatusConflict, "state_conflict").Has(JSON{"state": "rejected"})
 	g.Clock.Advance(2 * time.Minute)
 	g.admin.Get(approval).Has(JSON{"state": "rejected"})
-	assert.Equal(t, []string{"approval.created", "approval.voted", "approval.reject"}, g.admin.All(approval+"/history?limit=3", "event_name")[:3])
+	assert.Equal(t, []string{"approval.created", "approval.voted", "approval.reject"},
+		g.admin.All(approval+"/history?limit=3", "event_name")[:3])
 	g.admin.Get("/audit?event_name=approval.expire").Has(JSON{"items.#": 0})
 }
 
@@ -93,7 +100,9 @@ func TestACodeOrAnAssertionCountsOnceAndForOneApproval(t *testing.T) {
 	g.admin.Post(second+"/verifications", proof).Has(JSON{"missing": []string{"totp"}})
 	g.admin.Post(second+"/verifications", proof).Invalid("webauthn")
 	g.admin.Post(first+"/verifications", proof).Invalid("webauthn")
-	g.admin.Post(first+"/verifications", sign(first)).Has(JSON{"state": "approved", "votes.#.verified_by": [][]string{{"totp"}, {"webauthn"}}})
+	g.admin.Post(first+"/verifications", sign(first)).Has(JSON{
+		"state": "approved", "votes.#.verified_by": [][]string{{"totp"}, {"webauthn"}},
+	})
 	g.pay(1).Want(http.StatusOK)
 }
 
@@ -102,12 +111,16 @@ func TestACustomCheckIsAttestedByAKeyThatOwesNothingToTheRequester(t *testing.T)
 	g := guard(t, JSON{"external": []string{"custom:scan"}})
 	scanner, path := g.admin.NewKey("approvals:attest"), g.pay(1).Held()+"/attestations"
 	clean := JSON{"name": "scan", "evidence": JSON{"report": "r-17"}}
-	for _, unfit := range []*apptest.Client{g.admin, g.Owner.NewKey("approvals:attest"), g.admin.NewKey("approvals:write")} {
+	for _, unfit := range []*apptest.Client{
+		g.admin, g.Owner.NewKey("approvals:attest"), g.admin.NewKey("approvals:write"),
+	} {
 		unfit.Post(path, clean).Refused(http.StatusForbidden, "forbidden")
 	}
 	scanner.Post(path, JSON{"name": "other", "evidence": JSON{"a": 1}}).Invalid("name")
 	scanner.Post(path, JSON{"name": "scan", "evidence": JSON{}}).Invalid("evidence")
-	scanner.Post(path, clean).Has(JSON{"state": "approved", "attestations.0.evidence.report": "r-17", "attestations.0.attested_by": scanner.ID})
+	scanner.Post(path, clean).Has(JSON{
+		"state": "approved", "attestations.0.evidence.report": "r-17", "attestations.0.attested_by": scanner.ID,
+	})
 	g.pay(1).Want(http.StatusOK)
 }
 

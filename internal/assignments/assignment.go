@@ -14,8 +14,10 @@ import (
 // The permissions.
 var (
 	Read    = access.Reading("assignments", "brands, and who handles each")
-	ReadAll = access.Permission{Name: "assignments:read_all", Description: "Read clients, roles and every assignment.", Role: access.Admin}
-	Write   = access.Writing("assignments", "clients, brands, roles and assignments", access.Admin)
+	ReadAll = access.Permission{
+		Name: "assignments:read_all", Description: "Read clients, roles and every assignment.", Role: access.Admin,
+	}
+	Write = access.Writing("assignments", "clients, brands, roles and assignments", access.Admin)
 )
 
 // Slot is a role at one of a client's brands or, without a brand, at the whole client.

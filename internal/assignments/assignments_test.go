@@ -26,7 +26,8 @@ func TestAnUpsertFillsOrReplacesAndARepeatChangesNothing(t *testing.T) {
 	ana := agency.NewGhost()
 	bo := agency.NewGhost()
 
-	first := agency.Post("/assignments/upsert", JSON{"clientId": client, "teamMemberId": ana, "roleId": role}).Want(http.StatusOK)
+	first := agency.Post("/assignments/upsert", JSON{"clientId": client, "teamMemberId": ana, "roleId": role}).
+		Want(http.StatusOK)
 	id := first.Text("assignment.id")
 	first.Has(JSON{"assignment": JSON{
 		"id": id, "clientId": client, "brandId": nil, "teamMemberId": ana, "roleId": role,
@@ -40,7 +41,10 @@ func TestAnUpsertFillsOrReplacesAndARepeatChangesNothing(t *testing.T) {
 	key.Agency().Post("/assignments/upsert", apptest.Slot(client, "", role, bo)).
 		Has(JSON{"assignment.id": id, "assignment.teamMemberId": bo, "assignment.assignedBy": key.ID})
 	s.Owner.LastEntry("entity_id=" + id).
-		Has(JSON{"event_name": "assignment.updated", "entity_name": "PPC Strategist, Acme", "changes.person_id": JSON{"old": ana, "new": bo}})
+		Has(JSON{
+			"event_name": "assignment.updated", "entity_name": "PPC Strategist, Acme",
+			"changes.person_id": JSON{"old": ana, "new": bo},
+		})
 }
 
 func TestSimultaneousUpsertsOfOneSlotAllSucceedAndLeaveOneHolder(t *testing.T) {
@@ -62,7 +66,8 @@ func TestSimultaneousUpsertsOfOneSlotAllSucceedAndLeaveOneHolder(t *testing.T) {
 		assert.Equal(t, map[int]int{http.StatusOK: len(people)}, apptest.Statuses(answers))
 
 		id := answers[0].Text("assignment.id")
-		holder := agency.Get("/bootstrap").Has(JSON{"assignments.#": filled + 1}).Text(`assignments.#(id=="` + id + `").teamMemberId`)
+		holder := agency.Get("/bootstrap").Has(JSON{"assignments.#": filled + 1}).
+			Text(`assignments.#(id=="` + id + `").teamMemberId`)
 		holders := s.Owner.All("/audit?entity_id="+id, "changes.person_id.new")
 		assert.ElementsMatch(t, people, holders)
 		assert.Equal(t, holders[0], holder, "the last entry names who holds it")
@@ -117,8 +122,10 @@ func TestAnUpsertThatBreaksARuleSaysWhichAndChangesNothing(t *testing.T) {
 		upsert(body).Fails(http.StatusBadRequest, "validation_failed", says)
 	}
 	upsert(apptest.Slot(archived, "", role, ana)).Fails(http.StatusConflict, "client_archived", "Make it active first")
-	agency.Post("/clients/"+archived+"/brands", JSON{"name": "Late"}).Fails(http.StatusConflict, "client_archived", "is archived")
-	assert.Equal(t, upsert(apptest.Slot(client, "", role, uuid.NewString())).Body, upsert(apptest.Slot(client, "", role, stranger)).Body)
+	agency.Post("/clients/"+archived+"/brands", JSON{"name": "Late"}).
+		Fails(http.StatusConflict, "client_archived", "is archived")
+	assert.Equal(t, upsert(apptest.Slot(client, "", role, uuid.NewString())).Body,
+		upsert(apptest.Slot(client, "", role, stranger)).Body)
 
 	assert.Equal(t, before, agency.Get("/bootstrap").Body)
 	assert.Equal(t, entries, s.DB.Count(t, "audit_entries"))
@@ -132,7 +139,8 @@ func TestAHeldUpsertNamesItsApprovalAndPassesOnceThatIsGiven(t *testing.T) {
 	owner.Enact(apptest.Needing(JSON{"minimum_approvals": 1}, "assignment.created"))
 
 	approval := agency.Post("/assignments/upsert", slot).Want(http.StatusForbidden).
-		Has(JSON{"error.@keys": []string{"code", "message", "approval_id"}, "error.code": "approval_required"}).Text("error.approval_id")
+		Has(JSON{"error.@keys": []string{"code", "message", "approval_id"}, "error.code": "approval_required"}).Text(
+		"error.approval_id")
 	agency.Post("/assignments/upsert", slot).Want(http.StatusForbidden).Has(JSON{"error.approval_id": approval})
 	approver.Approve("/approvals/" + approval).Has(JSON{"state": "approved"})
 	agency.Post("/assignments/upsert", slot).Want(http.StatusOK)

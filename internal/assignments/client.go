@@ -25,7 +25,8 @@ var clientArchived = fault.Code{Name: "client_archived", Status: http.StatusConf
 // checkOpen refuses to add to an archived client.
 func (c *Client) checkOpen() error {
 	if c.State == Archived {
-		return clientArchived.New("The client %q is archived, so it takes no new brands or assignments. Make it active first.", c.Name)
+		return clientArchived.New(
+			"The client %q is archived, so it takes no new brands or assignments. Make it active first.", c.Name)
 	}
 	return nil
 }

@@ -10,7 +10,8 @@ import (
 )
 
 var defaultRoles = []string{
-	"strategy_director", "brand_manager", "catalog_strategist", "catalog_specialist", "ppc_strategist", "ppc_specialist", "report_specialist",
+	"strategy_director", "brand_manager", "catalog_strategist", "catalog_specialist", "ppc_strategist", "ppc_specialist",
+	"report_specialist",
 }
 
 func TestAnOrganizationStartsWithSevenRolesThatKeepTheirSlugs(t *testing.T) {
@@ -23,7 +24,8 @@ func TestAnOrganizationStartsWithSevenRolesThatKeepTheirSlugs(t *testing.T) {
 		Has(JSON{"role": JSON{"id": manager, "slug": "brand_manager", "name": "Account Lead"}})
 	agency.Patch("/roles/"+manager, JSON{"slug": "lead"}).Fails(http.StatusConflict, "not_editable", "keeps its slug")
 
-	own := "/roles/" + agency.Post("/roles", JSON{"name": "Video Editor"}).Want(http.StatusCreated).Has(JSON{"role.slug": "video_editor"}).Text("role.id")
+	own := "/roles/" + agency.Post("/roles", JSON{"name": "Video Editor"}).Want(http.StatusCreated).
+		Has(JSON{"role.slug": "video_editor"}).Text("role.id")
 	agency.Patch(own, JSON{"slug": "editor"}).Has(JSON{"role.slug": "editor"})
 	agency.Patch(own, JSON{"slug": "Brand_Manager"}).Fails(http.StatusConflict, "already_exists", "slug is taken")
 	agency.Post("/roles", JSON{"name": "PPC specialist"}).Fails(http.StatusConflict, "already_exists", "slug is taken")
@@ -33,8 +35,10 @@ func TestAClientMovesOnlyAlongItsMachine(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	agency := owner.Agency()
-	agency.Post("/clients", JSON{"name": "Acme", "status": "archived"}).Fails(http.StatusBadRequest, "validation_failed", "status must be active or inactive")
-	id := agency.Post("/clients", JSON{"name": "Acme", "status": "inactive", "notes": "Pays late"}).Want(http.StatusCreated).Text("client.id")
+	agency.Post("/clients", JSON{"name": "Acme", "status": "archived"}).
+		Fails(http.StatusBadRequest, "validation_failed", "status must be active or inactive")
+	id := agency.Post("/clients", JSON{"name": "Acme", "status": "inactive", "notes": "Pays late"}).
+		Want(http.StatusCreated).Text("client.id")
 	path := "/clients/" + id
 
 	for _, status := range []string{"active", "inactive", "archived", "active"} {
@@ -43,7 +47,8 @@ func TestAClientMovesOnlyAlongItsMachine(t *testing.T) {
 	for range 2 {
 		agency.Post(path+"/archive", nil).Has(JSON{"client.status": "archived"})
 	}
-	agency.Patch(path, JSON{"name": "Lost", "status": "inactive"}).Fails(http.StatusConflict, "invalid_transition", "It can move to: active")
+	agency.Patch(path, JSON{"name": "Lost", "status": "inactive"}).
+		Fails(http.StatusConflict, "invalid_transition", "It can move to: active")
 	agency.Patch(path, JSON{"notes": nil, "status": "active"}).
 		Has(JSON{"client": JSON{"id": id, "name": "Acme", "status": "active", "notes": nil, "brands": []string{}}})
 
@@ -58,8 +63,9 @@ func TestABrandKeepsTidyLists(t *testing.T) {
 	agency := apptest.New(t).Owner.Agency()
 	client := agency.NewClient()
 	id := agency.Post("/clients/"+client+"/brands", JSON{
-		"name": "Rocket", "productKeywords": []string{" skates ", "anvil, large", "skates"}, "amazonMarketplaces": []string{"us", "UK", "US"},
-		"clickupSpaceId": "901", "clickupListId": "",
+		"name": "Rocket", "productKeywords": []string{" skates ", "anvil, large", "skates"},
+		"amazonMarketplaces": []string{"us", "UK", "US"},
+		"clickupSpaceId":     "901", "clickupListId": "",
 	}).Want(http.StatusCreated).Text("brand.id")
 	agency.Get("/clients/" + client).Has(JSON{"client.brands": []JSON{{
 		"id": id, "clientId": client, "name": "Rocket", "productKeywords": []string{"skates", "anvil, large"},
@@ -68,7 +74,8 @@ func TestABrandKeepsTidyLists(t *testing.T) {
 
 	agency.Patch("/brands/"+id, JSON{"amazonMarketplaces": []string{"DE", "Germany"}}).
 		Fails(http.StatusBadRequest, "validation_failed", "amazonMarketplaces[1] must be a code of two letters")
-	agency.Patch("/brands/"+id, JSON{"productKeywords": nil, "clickupSpaceId": " ", "clickupListId": "7"}).Want(http.StatusOK)
+	agency.Patch("/brands/"+id, JSON{"productKeywords": nil, "clickupSpaceId": " ", "clickupListId": "7"}).
+		Want(http.StatusOK)
 	agency.Get("/debrief/brands").Has(JSON{"brands": []JSON{{
 		"brandId": id, "clientId": client, "name": "Rocket", "productKeywords": []string{},
 		"amazonMarketplaces": []string{"US", "UK"}, "clickupSpaceId": nil, "clickupListId": "7",
@@ -91,7 +98,9 @@ func TestADeleteTakesWhatHangsFromItAlongAndSaysSo(t *testing.T) {
 	agency.Delete("/brands/" + first).Want(http.StatusOK).Has(JSON{"ok": true})
 	owner.LastEntry("event_name=brand.deleted").Has(JSON{"side_effects.#.entity_id": []string{ofFirst}})
 	agency.Delete("/clients/" + client).Want(http.StatusOK).Has(JSON{"ok": true})
-	owner.LastEntry("event_name=client.deleted").Has(JSON{"side_effects.#.entity_id": []string{ofClient, ofSecond, second}})
+	owner.LastEntry("event_name=client.deleted").Has(JSON{
+		"side_effects.#.entity_id": []string{ofClient, ofSecond, second},
+	})
 
 	agency.Get("/bootstrap").Has(JSON{"clients.#.id": []string{other}, "assignments.#.id": []string{kept}})
 	agency.Get("/debrief/brands").Has(JSON{"brands": []string{}})

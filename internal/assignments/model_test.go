@@ -15,7 +15,9 @@ import (
 
 // The same runs every time, unless flags such as -rapid.seed ask for others.
 func init() {
-	for name, value := range map[string]string{"rapid.seed": "4", "rapid.checks": "8", "rapid.steps": "50", "rapid.nofailfile": "true"} {
+	for name, value := range map[string]string{
+		"rapid.seed": "4", "rapid.checks": "8", "rapid.steps": "50", "rapid.nofailfile": "true",
+	} {
 		if err := flag.Set(name, value); err != nil {
 			panic(err)
 		}
@@ -53,7 +55,10 @@ func TestBenchCoverageAndRoutingAgreeWithAModel(t *testing.T) {
 }
 
 func newModel(agency apptest.Agency) *model {
-	m := &model{Agency: agency, roleIDs: map[string]string{}, brands: map[string][]string{}, status: map[string]string{}, held: map[slot]holding{}}
+	m := &model{
+		Agency: agency, roleIDs: map[string]string{}, brands: map[string][]string{}, status: map[string]string{},
+		held: map[slot]holding{},
+	}
 	m.Post("/roles", JSON{"name": "Intern"}).Want(http.StatusCreated)
 	for _, slug := range modelRoles {
 		m.roleIDs[slug] = m.RoleID(slug)
@@ -113,7 +118,8 @@ func (m *model) employ(t *rapid.T) {
 }
 
 func (m *model) moveClient(t *rapid.T) {
-	m.setStatus(t, "/clients/", pick(t, "client", m.clients...), "status", pick(t, "status", "active", "archived", "active"))
+	m.setStatus(t, "/clients/", pick(t, "client", m.clients...), "status",
+		pick(t, "status", "active", "archived", "active"))
 }
 
 func (m *model) setStatus(t *rapid.T, collection, id, field, status string) {

@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	assignmentColumns = `id, version, created_at, updated_at, client_id, brand_id, role_id, person_id, assigned_at, assigned_by`
-	selectUntitled    = `SELECT ` + assignmentColumns + `, '' AS title FROM assignments`
+	assignmentColumns = `id, version, created_at, updated_at, client_id, brand_id, role_id, person_id, assigned_at,
+	assigned_by`
+	selectUntitled = `SELECT ` + assignmentColumns + `, '' AS title FROM assignments`
 )
 
 var assignmentStore = gate.Store[uuid.UUID, Assignment]{

@@ -10,7 +10,8 @@ import (
 const byName = `ORDER BY lower(name), id`
 
 var clientStore = gate.Store[uuid.UUID, Client]{
-	Select: `SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by, name, notes FROM clients`,
+	Select: `SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by, name, notes
+		FROM clients`,
 	Insert: insertClient,
 	Update: updateClient,
 	Delete: removeClient,
@@ -52,7 +53,8 @@ func insertBrand(tx *postgres.Tx, b *Brand) {
 		                    client_id, name, product_keywords, amazon_marketplaces, clickup_space_id, clickup_list_id)
 		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9)`,
 		tx.Organization(), b.ID, b.CreatedAt,
-		b.ClientID, b.Name, postgres.Array(b.ProductKeywords), postgres.Array(b.AmazonMarketplaces), b.ClickupSpaceID, b.ClickupListID)
+		b.ClientID, b.Name, postgres.Array(b.ProductKeywords), postgres.Array(b.AmazonMarketplaces), b.ClickupSpaceID,
+		b.ClickupListID)
 }
 
 func updateBrand(tx *postgres.Tx, b *Brand) {
@@ -61,7 +63,8 @@ func updateBrand(tx *postgres.Tx, b *Brand) {
 		SET version = $3, updated_at = $4, name = $5, product_keywords = $6, amazon_marketplaces = $7,
 		    clickup_space_id = $8, clickup_list_id = $9
 		WHERE organization_id = $1 AND id = $2`,
-		tx.Organization(), b.ID, b.Version, b.UpdatedAt, b.Name, postgres.Array(b.ProductKeywords), postgres.Array(b.AmazonMarketplaces),
+		tx.Organization(), b.ID, b.Version, b.UpdatedAt, b.Name, postgres.Array(b.ProductKeywords),
+		postgres.Array(b.AmazonMarketplaces),
 		b.ClickupSpaceID, b.ClickupListID)
 }
 

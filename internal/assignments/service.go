@@ -69,7 +69,8 @@ func (s *Service) Assign(tx *gate.Tx, slot Slot, person uuid.UUID) (*Assignment,
 	if err != nil {
 		return nil, err
 	}
-	held, err := s.lockWhere(tx, "client_id = ? AND role_id = ? AND brand_id IS NOT DISTINCT FROM ?", slot.ClientID, slot.RoleID, slot.BrandID)
+	held, err := s.lockWhere(tx, "client_id = ? AND role_id = ? AND brand_id IS NOT DISTINCT FROM ?", slot.ClientID,
+		slot.RoleID, slot.BrandID)
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +116,8 @@ func (s *Service) lockWhere(tx *gate.Tx, condition string, args ...any) ([]*Assi
 
 // removeWhere deletes what hangs from something that is being deleted.
 func removeWhere[T any](tx *gate.Tx, kind *gate.Kind[uuid.UUID, T], selectIDs, condition string, args ...any) error {
-	doomed, err := postgres.Column[uuid.UUID](tx.SQL, kind.SelectFrom(tx, selectIDs).Where(condition, args...).Then("ORDER BY id FOR UPDATE"))
+	doomed, err := postgres.Column[uuid.UUID](tx.SQL,
+		kind.SelectFrom(tx, selectIDs).Where(condition, args...).Then("ORDER BY id FOR UPDATE"))
 	if err != nil {
 		return err
 	}

@@ -113,7 +113,8 @@ func (s *Service) DeleteBrand(tx *gate.Tx, id uuid.UUID) error {
 		if err := s.Deleting.Publish(tx, Deletion{Client: brand.ClientID, Brand: &id}); err != nil {
 			return err
 		}
-		return removeWhere(tx, s.assignments, `SELECT id FROM assignments`, "client_id = ? AND brand_id = ?", brand.ClientID, id)
+		return removeWhere(tx, s.assignments, `SELECT id FROM assignments`, "client_id = ? AND brand_id = ?", brand.ClientID,
+			id)
 	})
 	return err
 }

@@ -61,7 +61,8 @@ func TestSinceIncludesItsInstantAndUntilExcludesIt(t *testing.T) {
 	reported := owner.Post("/audit", []JSON{{"event_name": "step.a"}, {"event_name": "step.b"}, {"event_name": "step.c"}})
 	middle := reported.Want(http.StatusCreated).Get("1.occurred_at").Time()
 	names := func(bound string, at time.Time) []string {
-		return owner.All("/audit?event_type=service_event&limit=1&"+bound+"="+url.QueryEscape(at.Format(time.RFC3339Nano)), "event_name")
+		return owner.All("/audit?event_type=service_event&limit=1&"+bound+"="+url.QueryEscape(at.Format(time.RFC3339Nano)),
+			"event_name")
 	}
 	assert.Equal(t, []string{"step.c", "step.b"}, names("since", middle))
 	assert.Equal(t, []string{"step.c"}, names("since", middle.Add(time.Microsecond)))
@@ -98,17 +99,21 @@ func TestAServiceReportsSinglyOrInBatches(t *testing.T) {
 	owner := apptest.New(t).Owner
 	key := owner.NewKey("audit:write")
 	one := key.Post("/audit", `{"event_name": "billing.charged", "occurred_at": "2020-01-01T01:00:00+01:00",
-		"changes": {"cents": {"old": null, "new": 12345678901234567890}}, "extra_data": {"rate": 1.10}}`).Want(http.StatusCreated)
+		"changes": {"cents": {"old": null, "new": 12345678901234567890}}, "extra_data": {"rate": 1.10}}`).
+		Want(http.StatusCreated)
 	one.Has(JSON{"event_type": "service_event", "success": true, "actor_type": "api_key", "actor_id": key.ID,
 		"extra_data.reported_at": "2020-01-01T00:00:00Z"})
 	assert.WithinDuration(t, time.Now(), one.Get("occurred_at").Time(), time.Minute)
 	stored := owner.Get("/audit/" + one.Text("id")).Want(http.StatusOK)
 	assert.Equal(t, one.Body, stored.Body)
-	assert.Equal(t, []string{"12345678901234567890", "1.10"}, []string{stored.Get("changes.cents.new").Raw, stored.Get("extra_data.rate").Raw})
+	assert.Equal(t, []string{"12345678901234567890", "1.10"}, []string{
+		stored.Get("changes.cents.new").Raw, stored.Get("extra_data.rate").Raw,
+	})
 
 	key.Post("/audit", []JSON{{"event_name": "batch.a"}, {"event_name": "batch.b"}}).Want(http.StatusCreated).
 		Has(JSON{"#.event_name": []string{"batch.a", "batch.b"}})
-	key.Post("/audit", []JSON{{"event_name": "batch.c"}, {"event_name": "batch.d", "project_id": uuid.NewString()}}).Invalid("[1].project_id")
+	key.Post("/audit", []JSON{{"event_name": "batch.c"}, {"event_name": "batch.d", "project_id": uuid.NewString()}}).
+		Invalid("[1].project_id")
 	assert.Empty(t, owner.All("/audit?event_name=batch.c", "id"), "a batch is taken whole or not at all")
 
 	tooMany := make([]JSON, 501)
@@ -126,16 +131,21 @@ func TestAReportCannotPassAsTheServersOwn(t *testing.T) {
 	owner := s.NewOrganization()
 	project := owner.Create("/projects", JSON{"name": "Billing"})
 
-	names := []string{"project.kill", "Project.Kill", "permission.denied", "audit.sealed_late", "job.failed", "request.throttled"}
+	names := []string{
+		"project.kill", "Project.Kill", "permission.denied", "audit.sealed_late", "job.failed", "request.throttled",
+	}
 	for _, name := range append(names, s.Owner.All("/platform/audit", "event_name")...) {
 		owner.Post("/audit", JSON{"event_name": name}).Invalid("event_name")
 	}
-	for field, value := range (JSON{"event_type": "transition_success", "actor_id": s.Owner.ID, "actor_type": "system", "entity_version": 2}) {
+	for field, value := range (JSON{
+		"event_type": "transition_success", "actor_id": s.Owner.ID, "actor_type": "system", "entity_version": 2,
+	}) {
 		owner.Post("/audit", JSON{"event_name": "billing.charged", field: value}).Invalid(field)
 	}
 
 	owner.Create("/audit", JSON{
-		"event_name": "billing.renamed", "entity_type": "project", "entity_id": project, "changes": JSON{"name": JSON{"old": "a", "new": "b"}},
+		"event_name": "billing.renamed", "entity_type": "project", "entity_id": project,
+		"changes": JSON{"name": JSON{"old": "a", "new": "b"}},
 	})
 	assert.Len(t, owner.All("/audit?entity_id="+project, "id"), 2)
 	assert.Equal(t, []string{"project.created"}, owner.All("/projects/"+project+"/history", "event_name"))
@@ -145,10 +155,13 @@ func TestAReportCannotPassAsTheServersOwn(t *testing.T) {
 func TestThePlatformsTrailHoldsOnlyWhatIsInNoOrganization(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	s.Anonymous().Post("/auth/login", JSON{"email": apptest.AdminEmail, "password": "not the password"}).Want(http.StatusUnauthorized)
+	s.Anonymous().Post("/auth/login", JSON{"email": apptest.AdminEmail, "password": "not the password"}).
+		Want(http.StatusUnauthorized)
 	inside := s.Owner.Create("/audit", JSON{"event_name": "billing.charged"})
 
-	failed := s.Owner.Get("/platform/audit?event_type=auth_failed").Has(JSON{"items.#": 1, "items.0.organization_id": nil, "items.0.success": false})
+	failed := s.Owner.Get("/platform/audit?event_type=auth_failed").Has(JSON{
+		"items.#": 1, "items.0.organization_id": nil, "items.0.success": false,
+	})
 	assert.NotContains(t, failed.Body, "not the password")
 	s.Owner.Get("/platform/audit/" + failed.Text("items.0.id")).Want(http.StatusOK)
 	s.Owner.Get("/audit/" + failed.Text("items.0.id")).Want(http.StatusNotFound)

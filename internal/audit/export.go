@@ -82,7 +82,8 @@ func (s *Service) writeLeaves(ctx context.Context, w io.Writer, size int64) erro
 var csvColumns = []string{
 	"position", "occurred_at", "event_type", "event_name", "success", "failure_reason", "actor_type", "actor_id",
 	"entity_type", "entity_id", "entity_name", "entity_version", "from_state", "to_state", "transition_name", "rationale",
-	"workspace_id", "tenant_id", "project_id", "request_id", "correlation_id", "changes", "side_effects", "extra_data", "id",
+	"workspace_id", "tenant_id", "project_id", "request_id", "correlation_id", "changes", "side_effects", "extra_data",
+	"id",
 }
 
 // table turns lines of leaves into rows of CSV.

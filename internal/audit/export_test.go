@@ -18,7 +18,9 @@ import (
 func TestALeafIsTheEntryThatTheAPIShows(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	s.Owner.Create("/audit", JSON{"event_name": "a.b", "rationale": "\"quoted\" \\ <é🚀>\r\n\x01\u2028", "failure_reason": ""})
+	s.Owner.Create("/audit", JSON{
+		"event_name": "a.b", "rationale": "\"quoted\" \\ <é🚀>\r\n\x01\u2028", "failure_reason": "",
+	})
 	s.Seal()
 	leaves := leavesOf(s.Owner, "/audit")
 	for _, leaf := range leaves {
@@ -36,7 +38,9 @@ func TestASpreadsheetShowsEveryExportedTextAsText(t *testing.T) {
 	formulas := []string{"=1+1", "+1", "-1", "@SUM(A1)", "\t=1", "\r=1", "\n=1", "  =1", "＝1"}
 	plain := []string{"a=1", "Überholt, \"quoted\"\nover two lines"}
 	for _, value := range append(formulas, plain...) {
-		s.Owner.Create("/audit", JSON{"event_name": "a.b", "rationale": value, "entity_id": value, "failure_reason": value, "correlation_id": value})
+		s.Owner.Create("/audit", JSON{
+			"event_name": "a.b", "rationale": value, "entity_id": value, "failure_reason": value, "correlation_id": value,
+		})
 	}
 	s.Owner.With("X-Request-ID", "=2+2").Create("/projects", JSON{"name": "=HYPERLINK(1)"})
 	s.Seal()
@@ -50,7 +54,10 @@ func TestASpreadsheetShowsEveryExportedTextAsText(t *testing.T) {
 
 	last := rows[len(rows)-1]
 	assert.Equal(t, []string{"'=HYPERLINK(1)", "'=2+2", "true", "1", ""},
-		[]string{cell(last, "entity_name"), cell(last, "request_id"), cell(last, "success"), cell(last, "entity_version"), cell(last, "tenant_id")})
+		[]string{
+			cell(last, "entity_name"), cell(last, "request_id"), cell(last, "success"), cell(last, "entity_version"),
+			cell(last, "tenant_id"),
+		})
 	assert.Equal(t, "=HYPERLINK(1)", gjson.Get(cell(last, "changes"), "name.new").String())
 	for i, row := range rows[len(rows)-1-len(formulas)-len(plain) : len(rows)-1] {
 		want := slices.Concat(formulas, plain)[i]
@@ -72,7 +79,9 @@ func TestOnlyThoseWithoutLimitsCanExport(t *testing.T) {
 	owner.Patch("/memberships/"+admin.MembershipID, JSON{"workspace_ids": workspaces}).Want(http.StatusOK)
 	owner.Patch("/memberships/"+member.MembershipID, JSON{"permissions": JSON{"audit:export": true}})
 
-	for _, limited := range []*apptest.Client{admin, member, owner.NewKeyWith(JSON{"scopes": []string{"*"}, "workspace_ids": workspaces})} {
+	for _, limited := range []*apptest.Client{
+		admin, member, owner.NewKeyWith(JSON{"scopes": []string{"*"}, "workspace_ids": workspaces}),
+	} {
 		limited.Get("/audit/export").Refused(http.StatusForbidden, "forbidden")
 	}
 }
@@ -86,7 +95,8 @@ func TestAnExportOfLongEntriesIsWholeAndBreaksOffWithItsCredential(t *testing.T)
 		WITH long AS (
 			INSERT INTO audit_entries (organization_id, id, occurred_at, success, event_type, event_name, actor_type, request_id,
 			                           changes, side_effects, extra_data, rationale)
-			SELECT $1, gen_random_uuid(), now(), true, 'service_event', 'a.b', 'system', '', '{}', '[]', '{}', repeat('x', 1000000)
+			SELECT $1, gen_random_uuid(), now(), true, 'service_event', 'a.b', 'system', '', '{}', '[]', '{}', repeat('x',
+			       1000000)
 			FROM generate_series(1, 30)
 			RETURNING organization_id, id)
 		INSERT INTO audit_unsealed SELECT * FROM long`, s.Owner.OrganizationID())

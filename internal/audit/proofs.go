@@ -64,7 +64,8 @@ func withLog[T any](ctx context.Context, s *Service, read func(*gate.Tx, ledger.
 			result, err = read(tx, latest)
 		}
 		if ledger.IsDamage(err) {
-			err = logDamaged.New(`The audit log has been altered in the database. Have an operator run "commandcentral audit verify".`).Because(err)
+			err = logDamaged.New(
+				`The audit log has been altered in the database. Have an operator run "commandcentral audit verify".`).Because(err)
 		}
 		return result, err
 	})
@@ -72,7 +73,9 @@ func withLog[T any](ctx context.Context, s *Service, read func(*gate.Tx, ledger.
 
 // Checkpoint returns the latest signed state of the log.
 func (s *Service) Checkpoint(ctx context.Context) (rest.Stream, error) {
-	return withLog(ctx, s, func(_ *gate.Tx, latest ledger.Checkpoint) (rest.Stream, error) { return plainText(latest.Note), nil })
+	return withLog(ctx, s, func(_ *gate.Tx, latest ledger.Checkpoint) (rest.Stream, error) {
+		return plainText(latest.Note), nil
+	})
 }
 
 // VerifierKey returns the key that checks the log's checkpoints. It needs no intact log.
@@ -125,9 +128,12 @@ func (s *Service) locate(ctx context.Context, q InclusionQuery) (int64, error) {
 	if _, err := s.Get(ctx, *q.EntryID); err != nil {
 		return 0, err
 	}
-	position, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (int64, error) { return ledger.PositionOf(tx.SQL, *q.EntryID) })
+	position, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (int64, error) {
+		return ledger.PositionOf(tx.SQL, *q.EntryID)
+	})
 	if errors.Is(err, postgres.ErrNoRows) {
-		return 0, notSealed.New("The entry is not in the log yet. Sealing takes less than a second.").Retry(ledger.SealInterval)
+		return 0, notSealed.New("The entry is not in the log yet. Sealing takes less than a second.").
+			Retry(ledger.SealInterval)
 	}
 	return position, err
 }

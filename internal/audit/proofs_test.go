@@ -38,7 +38,8 @@ func checkpointOf(t *testing.T, c *apptest.Client, path string) *log.Checkpoint 
 	t.Helper()
 	key, err := note.NewVerifier(c.Get(path + "/verifier-key").Want(http.StatusOK).Body)
 	require.NoError(t, err)
-	checkpoint, rest, _, err := log.ParseCheckpoint([]byte(c.Get(path+"/checkpoint").Want(http.StatusOK).Body), key.Name(), key)
+	checkpoint, rest, _, err := log.ParseCheckpoint([]byte(c.Get(path+"/checkpoint").Want(http.StatusOK).Body), key.Name(),
+		key)
 	require.NoError(t, err)
 	assert.Empty(t, rest)
 	return checkpoint
@@ -88,7 +89,8 @@ func TestIndependentLibrariesVerifyCheckpointsAndProofs(t *testing.T) {
 		assert.Equal(t, later.Hash, rootOf(t, leaves[:later.Size]))
 		for _, earlier := range checkpoints[:i+2] {
 			answer := owner.Get(fmt.Sprintf("/audit/proofs/consistency?from=%d&to=%d", earlier.Size, later.Size))
-			assert.NoError(t, proof.VerifyConsistency(hasher, earlier.Size, later.Size, hashesOf(t, answer), earlier.Hash, later.Hash))
+			assert.NoError(t, proof.VerifyConsistency(hasher, earlier.Size, later.Size, hashesOf(t, answer), earlier.Hash,
+				later.Hash))
 		}
 		for _, position := range []uint64{0, later.Size / 3, later.Size / 2, later.Size - 1} {
 			leaf := leaves[position]
@@ -115,7 +117,9 @@ func TestEachOrganizationAndThePlatformHaveALogAndAKeyOfTheirOwn(t *testing.T) {
 	for _, l := range []struct {
 		reader             *apptest.Client
 		path, organization string
-	}{{s.Owner, "/audit", s.Owner.OrganizationID()}, {other, "/audit", other.OrganizationID()}, {s.Owner, "/platform/audit", ""}} {
+	}{{s.Owner, "/audit", s.Owner.OrganizationID()}, {other, "/audit", other.OrganizationID()}, {
+		s.Owner, "/platform/audit", "",
+	}} {
 		leaves := leavesOf(l.reader, l.path)
 		assert.Equal(t, checkpointOf(t, l.reader, l.path).Hash, rootOf(t, leaves))
 		for _, leaf := range leaves {

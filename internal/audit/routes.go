@@ -36,11 +36,15 @@ func (s *Service) readRoutes(api *route.API, path, name, tag string, p access.Pe
 
 func (s *Service) logRoutes(api *route.API, path, name, tag string, read, export access.Permission) {
 	op := func(suffix, id, summary string, produces ...string) route.Op {
-		return route.Op{Method: http.MethodGet, Path: path + suffix, ID: id, Tag: tag, Summary: summary, Permission: read, Produces: produces}
+		return route.Op{
+			Method: http.MethodGet, Path: path + suffix, ID: id, Tag: tag, Summary: summary, Permission: read,
+			Produces: produces,
+		}
 	}
 	route.Handle(api, op("/checkpoint", "get-"+name+"-checkpoint", "Read the log's latest signed checkpoint", mediaText),
 		route.WithNothing(s.Checkpoint))
-	route.Handle(api, op("/verifier-key", "get-"+name+"-verifier-key", "Read the key that verifies the log's checkpoints", mediaText),
+	route.Handle(api, op("/verifier-key", "get-"+name+"-verifier-key", "Read the key that verifies the log's checkpoints",
+		mediaText),
 		route.WithNothing(s.VerifierKey))
 	route.Handle(api, op("/proofs/inclusion", "prove-"+name+"-inclusion", "Prove that an entry is in the log"),
 		route.WithParams(s.ProveInclusion))

@@ -52,7 +52,9 @@ func (s *Service) Visible(tx *gate.Tx) (*postgres.Select, error) {
 		return nil, err
 	}
 	query := trail.Select(tx.SQL)
-	tx.Restrict(query, gate.Visibility{Workspace: "workspace_id", Project: "project_id", Unfiled: "unfiled_in", ACL: "circle_id"})
+	tx.Restrict(query, gate.Visibility{
+		Workspace: "workspace_id", Project: "project_id", Unfiled: "unfiled_in", ACL: "circle_id",
+	})
 	tx.RestrictToKinds(query, "entity_type")
 	return query, nil
 }
@@ -108,7 +110,8 @@ func (s *Service) Report(ctx context.Context, reports jsonx.Batch[Report]) (json
 
 func (s *Service) entryOf(tx *gate.Tx, r Report) (*trail.Entry, error) {
 	if namespace, _, _ := strings.Cut(string(r.EventName), "."); s.gate.Reserved(strings.ToLower(namespace)) {
-		return nil, fault.Invalid("event_name", "cannot start with %q, as the server's own do; put your service's name in front", namespace)
+		return nil, fault.Invalid("event_name",
+			"cannot start with %q, as the server's own do; put your service's name in front", namespace)
 	}
 	place, err := s.places.Check(tx, r.WorkspaceID, r.ProjectID, r.TenantID)
 	if err != nil {

@@ -66,14 +66,16 @@ func (l *sealedLog) alter(sql string) {
 		sql = strings.ReplaceAll(sql, fmt.Sprintf("{%d}", position), "'"+gjson.Get(leaf, "id").String()+"'::uuid")
 	}
 	// Whole rows can be put back only once no column is generated.
-	const unguard = `SET session_replication_role = replica; ALTER TABLE audit_entries ALTER unfiled_in DROP EXPRESSION IF EXISTS; `
+	const unguard = `SET session_replication_role = replica; ALTER TABLE audit_entries ALTER unfiled_in DROP ` +
+		`EXPRESSION IF EXISTS; `
 	l.DB.Exec(l.t, unguard+strings.ReplaceAll(sql, "OURS", "organization_id = '"+l.organization+"'"))
 }
 
 func (l *sealedLog) verification(saved []tlog.Tree) *ledger.Verification {
 	l.notices = nil
 	return &ledger.Verification{
-		Saved: saved, Progress: func(_, _ int64) {}, Noticed: func(n ledger.Notice) { l.notices = append(l.notices, n.EventName) },
+		Saved: saved, Progress: func(_, _ int64) {},
+		Noticed: func(n ledger.Notice) { l.notices = append(l.notices, n.EventName) },
 	}
 }
 
@@ -119,25 +121,36 @@ func TestWhatASuperuserAltersFailsVerificationAtItsPosition(t *testing.T) {
 		"edited":               {`UPDATE audit_entries SET success = false WHERE id IN ({25}, {33})`, 25, "changed"},
 		"deleted":              {`DELETE FROM audit_entries WHERE id = {25}`, 25, "deleted"},
 		"moved to another log": {`UPDATE audit_entries SET organization_id = platform() WHERE id = {25}`, 25, "deleted"},
-		"moved in the log":     {`UPDATE audit_segments SET entry_ids[6] = {26}, entry_ids[7] = {25} WHERE OURS AND stop = 30`, 25, "moved"},
-		"slipped in":           {slipIn, 25, "slipped in"},
+		"moved in the log": {
+			`UPDATE audit_segments SET entry_ids[6] = {26}, entry_ids[7] = {25} WHERE OURS AND stop = 30`, 25, "moved",
+		},
+		"slipped in": {slipIn, 25, "slipped in"},
 		"slipped into the log": {
-			slipIn + `UPDATE audit_segments SET entry_ids = entry_ids[:5] || (SELECT id FROM forged) || entry_ids[6:] WHERE OURS AND stop = 30`,
+			slipIn +
+				`UPDATE audit_segments SET entry_ids = entry_ids[:5] || (SELECT id FROM forged) || entry_ids[6:] WHERE OURS
+					AND stop = 30`,
 			25, "slipped in",
 		},
 		"listed after the end": {
-			slipIn + `INSERT INTO audit_segments SELECT organization_id, 40, 41, id, id, ARRAY[id], '' FROM forged`, 40, "slipped in",
+			slipIn + `INSERT INTO audit_segments SELECT organization_id, 40, 41, id, id, ARRAY[id], '' FROM forged`, 40,
+			"slipped in",
 		},
-		"put up for sealing again": {`INSERT INTO audit_unsealed SELECT organization_id, id FROM audit_entries WHERE id = {25}`, 40, "more than once"},
-		"a segment deleted":        {`DELETE FROM audit_segments WHERE OURS AND stop = 30`, 20, "taken out"},
+		"put up for sealing again": {
+			`INSERT INTO audit_unsealed SELECT organization_id, id FROM audit_entries WHERE id = {25}`, 40, "more than once",
+		},
+		"a segment deleted": {`DELETE FROM audit_segments WHERE OURS AND stop = 30`, 20, "taken out"},
 		"cut short": {
 			`DELETE FROM audit_segments WHERE OURS AND stop = 40; DELETE FROM audit_entries WHERE OURS AND id >= {30};
 			 UPDATE audit_logs SET size = 30 WHERE OURS`,
 			30, "its checkpoint is for 40",
 		},
-		"the checkpoint edited": {`UPDATE audit_logs SET checkpoint = replace(checkpoint, E'\n40\n', E'\n30\n') WHERE OURS`, ledger.Unplaced, "changed"},
+		"the checkpoint edited": {
+			`UPDATE audit_logs SET checkpoint = replace(checkpoint, E'\n40\n', E'\n30\n') WHERE OURS`, ledger.Unplaced,
+			"changed",
+		},
 		"the checkpoint of another log": {
-			`UPDATE audit_logs SET checkpoint = (SELECT checkpoint FROM audit_logs WHERE organization_id = platform()) WHERE OURS`,
+			`UPDATE audit_logs SET checkpoint = (SELECT checkpoint FROM audit_logs
+				WHERE organization_id = platform()) WHERE OURS`,
 			ledger.Unplaced, "not signed",
 		},
 	} {
@@ -148,7 +161,9 @@ func TestWhatASuperuserAltersFailsVerificationAtItsPosition(t *testing.T) {
 			l.alter(c.sql)
 			_ = l.App.Sealer.Seal(t.Context()) // whether it goes on or refuses, it must mend nothing
 			wrongAt(t, c.position, c.reason, l.verify())
-			for _, path := range []string{"/audit/checkpoint", "/audit/proofs/inclusion?position=25", "/audit/proofs/consistency?from=25"} {
+			for _, path := range []string{
+				"/audit/checkpoint", "/audit/proofs/inclusion?position=25", "/audit/proofs/consistency?from=25",
+			} {
 				assert.Contains(t, []int{http.StatusOK, http.StatusConflict}, l.Owner.Get(path).Status)
 			}
 		})
@@ -159,16 +174,19 @@ func TestEveryColumnOfAnEntryIsSealed(t *testing.T) {
 	t.Parallel()
 	l := newSealedLog(t)
 	changes := map[string]string{
-		"text": "coalesce(%s || ' ', '')", "uuid": "coalesce(NULL, gen_random_uuid(), %s)", "bigint": "coalesce(%s + 1, 0)", "boolean": "NOT %s",
-		"json": "(%s::text || ' ')::json", "timestamp with time zone": "%s + '1 microsecond'",
+		"text": "coalesce(%s || ' ', '')", "uuid": "coalesce(NULL, gen_random_uuid(), %s)", "bigint": "coalesce(%s + 1, 0)",
+		"boolean": "NOT %s",
+		"json":    "(%s::text || ' ')::json", "timestamp with time zone": "%s + '1 microsecond'",
 	}
 	// A generated column cannot be written, and follows from the sealed ones.
-	columns := pgtest.Values[[]string](t, l.DB, `SELECT ARRAY[column_name::text, data_type::text] FROM information_schema.columns
+	columns := pgtest.Values[[]string](t, l.DB,
+		`SELECT ARRAY[column_name::text, data_type::text] FROM information_schema.columns
 		WHERE table_name = 'audit_entries' AND is_generated = 'NEVER'`)
 	require.NotEmpty(t, columns)
 	l.alter(`CREATE TABLE kept AS SELECT * FROM audit_entries WHERE id = {25}`)
 	for _, column := range columns {
-		l.alter(fmt.Sprintf(`UPDATE audit_entries SET %s = %s WHERE id = {25}`, column[0], fmt.Sprintf(changes[column[1]], column[0])))
+		l.alter(fmt.Sprintf(`UPDATE audit_entries SET %s = %s WHERE id = {25}`, column[0],
+			fmt.Sprintf(changes[column[1]], column[0])))
 		assert.ErrorContains(t, l.verify(), "position 25", column[0])
 		l.alter(`DELETE FROM audit_entries WHERE id = {25}; INSERT INTO audit_entries SELECT * FROM kept`)
 		l.alter(`DELETE FROM audit_entries WHERE id <> {25} AND occurred_at = (SELECT occurred_at FROM kept)`)
@@ -188,7 +206,8 @@ func TestTheServerDoesNotSignOverRewrittenHashes(t *testing.T) {
 		hashes += fmt.Sprintf("%x", rootOf(t, forged[40-leaves:]))
 	}
 	l.alter(`UPDATE audit_entries SET success = false WHERE id = {39};
-		UPDATE audit_segments SET hashes = overlay(hashes PLACING '\x` + hashes + `' FROM length(hashes) - 127) WHERE OURS AND stop = 40`)
+		UPDATE audit_segments SET hashes = overlay(hashes PLACING '\x` + hashes +
+		`' FROM length(hashes) - 127) WHERE OURS AND stop = 40`)
 	wrongAt(t, ledger.Unplaced, "do not amount to the signed root", l.verify())
 
 	report(l.Owner, 1)
@@ -211,7 +230,8 @@ func TestALogThatIsRebuiltFailsASavedCheckpointAndSaysSoItself(t *testing.T) {
 		wrongAt(t, 0, "not the one that the checkpoint of size 40 was signed for", l.verify(l.saved))
 		require.NoError(t, l.verify())
 		assert.Equal(t, []string{ledger.LogRewound}, l.notices)
-		assert.Contains(t, l.Owner.LastEntry("event_name="+ledger.LogRewound).Text("extra_data.checkpoint"), l.saved.Hash.String())
+		assert.Contains(t, l.Owner.LastEntry("event_name="+ledger.LogRewound).Text("extra_data.checkpoint"),
+			l.saved.Hash.String())
 	})
 	t.Run("while the servers are down", func(t *testing.T) {
 		t.Parallel()
@@ -252,7 +272,9 @@ func TestWhatIsDoneToEntriesBeforeTheyAreSealedLeavesANotice(t *testing.T) {
 	l.alter(slipIn + `UPDATE audit_entries SET occurred_at = now() - interval '1 day' WHERE id = (SELECT id FROM forged);
 		INSERT INTO audit_unsealed SELECT organization_id, id FROM forged`)
 	// What a service reports is never taken for a notice.
-	l.Owner.Post("/audit", `{"event_name": "a.b", "extra_data": {"event_type":"system_event","event_name":"audit.sealed_late"}}`).Want(http.StatusCreated)
+	l.Owner.Post("/audit",
+		`{"event_name": "a.b", "extra_data": {"event_type":"system_event","event_name":"audit.sealed_late"}}`).
+		Want(http.StatusCreated)
 	l.Seal()
 	require.NoError(t, l.verify(l.saved))
 	assert.Equal(t, []string{ledger.EntriesLost, ledger.SealedLate}, l.notices)
@@ -271,7 +293,8 @@ func TestAnAlteredExportFailsAtItsPosition(t *testing.T) {
 	wrongAt(t, 25, "line 26 is not as it was sealed", l.verifyExport(edited(25), l.saved))
 	wrongAt(t, 0, "or the change is in the last", l.verifyExport(edited(39), l.saved))
 	wrongAt(t, 25, "deleted, moved or slipped in", l.verifyExport(slices.Delete(slices.Clone(l.leaves), 25, 26), l.saved))
-	wrongAt(t, 25, "deleted, moved or slipped in", l.verifyExport(slices.Insert(slices.Clone(l.leaves), 25, l.leaves[3]), l.saved))
+	wrongAt(t, 25, "deleted, moved or slipped in",
+		l.verifyExport(slices.Insert(slices.Clone(l.leaves), 25, l.leaves[3]), l.saved))
 	wrongAt(t, 30, "cut short", l.verifyExport(l.leaves[:30], l.saved))
 	wrongAt(t, 0, "not a leaf", l.verifyExport(strings.Split(l.Owner.Get("/audit/export?format=csv").Body, "\n"), l.saved))
 

@@ -62,7 +62,8 @@ var keyPattern = regexp.MustCompile(`^\w[\w.:-]{0,99}$`)
 
 // define adds a control, or changes the fields that are given of a built-in one.
 func (f *catalogFile) define(entry *yaml.Node) {
-	fields := f.fields("a control", entry, "key", "label", "supported_scopes", "operation_types", "affected_surfaces", "default_state")
+	fields := f.fields("a control", entry, "key", "label", "supported_scopes", "operation_types", "affected_surfaces",
+		"default_state")
 	if fields == nil {
 		return
 	}
@@ -79,7 +80,9 @@ func (f *catalogFile) define(entry *yaml.Node) {
 	}
 	f.definedAt[key] = at.Line
 	if f.catalog.index(key) < 0 {
-		f.catalog = append(f.catalog, Control{Key: key, Label: key, SupportedScopes: []Scope{Global, Workspace}, DefaultState: Enabled})
+		f.catalog = append(f.catalog, Control{
+			Key: key, Label: key, SupportedScopes: []Scope{Global, Workspace}, DefaultState: Enabled,
+		})
 	}
 	f.describe(&f.catalog[f.catalog.index(key)], fields)
 }

@@ -86,5 +86,6 @@ func explainSyntax(err error, lines []string) error {
 			return fmt.Errorf("line %d: %s; line %d has a no-break space, where YAML needs a plain one", number, parts[2], i+1)
 		}
 	}
-	return fmt.Errorf("line %d: %s, at or after %q", number, parts[2], text.Truncate(strings.TrimSpace(lines[number-1]), 60))
+	return fmt.Errorf("line %d: %s, at or after %q", number, parts[2],
+		text.Truncate(strings.TrimSpace(lines[number-1]), 60))
 }

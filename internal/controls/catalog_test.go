@@ -39,7 +39,8 @@ controls:
 		"items.#.label":           []string{"Restores", "Findings lifecycle backfill", "writes"},
 		"items.0.operation_types": []string{restore},
 		"items.2": JSON{
-			"key": "writes", "label": "writes", "supported_scopes": []string{"global"}, "operation_types": []string{restore, "sync"},
+			"key": "writes", "label": "writes", "supported_scopes": []string{"global"},
+			"operation_types":   []string{restore, "sync"},
 			"affected_surfaces": []string{}, "default_state": "enabled",
 		},
 	})
@@ -47,7 +48,9 @@ controls:
 
 	s.Owner.Create(activations, pause("", JSON{"control_key": "writes"}))
 	for _, covered := range []string{restore, "sync"} {
-		s.Owner.Post("/operation-runs", JSON{"type": covered}).Want(http.StatusLocked).Has(JSON{"control.control_key": "writes"})
+		s.Owner.Post("/operation-runs", JSON{"type": covered}).Want(http.StatusLocked).Has(JSON{
+			"control.control_key": "writes",
+		})
 	}
 	s.Owner.Post("/operation-runs", JSON{"type": "scan"}).Want(http.StatusCreated)
 }
@@ -58,18 +61,20 @@ func TestACatalogIsReadHoweverItWasSaved(t *testing.T) {
 	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(plain)
 	require.NoError(t, err)
 	for name, content := range map[string]string{
-		"plain":           plain,
-		"Windows":         "\ufeff" + strings.ReplaceAll(plain, "\n", "\r\n"),
-		"UTF-16":          utf16,
-		"split accents":   strings.ReplaceAll(plain, "é", "e\u0301"),
-		"capitals":        strings.ReplaceAll(plain, "global", "Global, GLOBAL"),
-		"joined files":    "---\ncontrols: []\n---\n" + plain + "---\n",
-		"JSON, with tabs": "{\n\t\"controls\": [\n\t\t" + `{"key":"mail","label":"Envoi \/ group\u00e9 \ud83d\ude80","supported_scopes":["global"]}]}`,
+		"plain":         plain,
+		"Windows":       "\ufeff" + strings.ReplaceAll(plain, "\n", "\r\n"),
+		"UTF-16":        utf16,
+		"split accents": strings.ReplaceAll(plain, "é", "e\u0301"),
+		"capitals":      strings.ReplaceAll(plain, "global", "Global, GLOBAL"),
+		"joined files":  "---\ncontrols: []\n---\n" + plain + "---\n",
+		"JSON, with tabs": "{\n\t\"controls\": [\n\t\t" +
+			`{"key":"mail","label":"Envoi \/ group\u00e9 \ud83d\ude80","supported_scopes":["global"]}]}`,
 	} {
 		catalog, err := controls.LoadCatalog(fileWith(t, content))
 		require.NoError(t, err, name)
 		assert.Equal(t, controls.Catalog{{
-			Key: "mail", Label: "Envoi / groupé 🚀", SupportedScopes: []controls.Scope{controls.Global}, DefaultState: controls.Enabled,
+			Key: "mail", Label: "Envoi / groupé 🚀", SupportedScopes: []controls.Scope{controls.Global},
+			DefaultState: controls.Enabled,
 		}}, catalog[len(controls.BuiltIn):], name)
 	}
 }
@@ -113,6 +118,7 @@ func TestAServerWithAWrongCatalogNamesTheSettingAndEveryMistake(t *testing.T) {
 	}
 	path := fileWith(t, "controls:\n  - key: a\n    label: ''\n  - label: B\n")
 	assert.EqualError(t, open(path),
-		"CC_CONTROLS_FILE (--controls-file) has mistakes in "+path+":\n  line 3: label must not be blank\n  line 4: a control needs a key")
+		"CC_CONTROLS_FILE (--controls-file) has mistakes in "+path+
+			":\n  line 3: label must not be blank\n  line 4: a control needs a key")
 	assert.ErrorContains(t, open(path+".missing"), "CC_CONTROLS_FILE (--controls-file) cannot be read")
 }

@@ -89,7 +89,9 @@ func (s *Service) cachedPauses(ctx context.Context) (pauses, error) {
 
 // PauseOn returns the decision of a paused control that covers an action, if there is one. It checks no permission.
 // Without a target it is about the default workspace.
-func (s *Service) PauseOn(ctx context.Context, action string, target func() (workspace, tenant *uuid.UUID)) (jsonx.Object, error) {
+func (s *Service) PauseOn(
+	ctx context.Context, action string, target func() (workspace, tenant *uuid.UUID),
+) (jsonx.Object, error) {
 	keys := s.Catalog.covering(action)
 	if s.Catalog.index(action) >= 0 {
 		keys = append(keys, action)

@@ -24,7 +24,8 @@ func TestAControlIsEnabledUntilItIsPausedAndAgainOnceResumed(t *testing.T) {
 		"organization_id": nil, "workspace_id": nil, "created_by": s.Owner.ID, "updated_by": nil, "owner": s.Owner.ID,
 	}).Text("id")
 	member.Get(decision).Has(JSON{
-		"effective_state": "paused", "matched_scope_type": "global", "reason_text": "Backups are corrupt", "source_activation_id": id,
+		"effective_state": "paused", "matched_scope_type": "global", "reason_text": "Backups are corrupt",
+		"source_activation_id": id,
 	})
 	member.Get("/controls").Has(JSON{
 		"items.#.key":             []string{restore, "findings.lifecycle.backfill"},
@@ -46,7 +47,9 @@ func TestGlobalWinsOverWorkspace(t *testing.T) {
 		t.Helper()
 		want := JSON{"matched_scope_type": scope, "workspace_id": workspace, "source_activation_id": source}
 		owner.Get(decision + "?tenant_id=" + tenant).Has(want)
-		owner.Post("/restore-runs", JSON{"tenant_id": tenant, "source": "x"}).Has(JSON{"control.source_activation_id": source})
+		owner.Post("/restore-runs", JSON{"tenant_id": tenant, "source": "x"}).Has(JSON{
+			"control.source_activation_id": source,
+		})
 	}
 
 	local := s.Owner.Create(activations, pause(workspace))
@@ -77,7 +80,8 @@ func TestACallerWithoutAccessLearnsNothingAboutAPause(t *testing.T) {
 	tries := func(c *apptest.Client, workspace, tenant string) (answers []string) {
 		c = c.With("X-Request-ID", "same")
 		for _, answer := range []*apptest.Response{
-			c.Get(decision + "?workspace_id=" + workspace), c.Get(decision + "?tenant_id=" + tenant), c.Get("/controls?tenant_id=" + tenant),
+			c.Get(decision + "?workspace_id=" + workspace), c.Get(decision + "?tenant_id=" + tenant),
+			c.Get("/controls?tenant_id=" + tenant),
 			c.At(flags).Post("/"+restore, JSON{"context": JSON{"workspace_id": workspace}}),
 			c.At(flags).Post("", JSON{"context": JSON{"tenant_id": tenant}}),
 			c.Post("/operation-runs", JSON{"type": restore, "workspace_id": workspace}),

@@ -111,7 +111,9 @@ func TestAPauseIsAuditedWhereItApplies(t *testing.T) {
 	}
 	const about = "/audit?entity_type=control_activation"
 	names := []string{"control.resume", "control.update", "control.pause"}
-	s.Owner.Get("/platform" + about).Has(JSON{"items.#.event_name": names, "items.0.organization_id": nil, "items.0.workspace_id": nil})
+	s.Owner.Get("/platform" + about).Has(JSON{
+		"items.#.event_name": names, "items.0.organization_id": nil, "items.0.workspace_id": nil,
+	})
 	owner.Get(about).Has(JSON{
 		"items.#.event_name": names, "items.0.organization_id": owner.OrganizationID(), "items.0.workspace_id": workspace,
 		"items.0.actor_id": s.Owner.ID, "items.0.extra_data.control_key": restore,
@@ -127,7 +129,9 @@ func TestTheLastEditorOwnsAPause(t *testing.T) {
 	s.Owner.Patch("/platform/users/"+second.ID, JSON{"is_superuser": true}).Want(http.StatusOK)
 	path := activations + "/" + s.Owner.Create(activations, pause("", JSON{"expires_at": s.Clock.In(time.Hour)}))
 
-	second.Patch(path, JSON{"reason_text": "Backups are corrupt"}).Has(JSON{"version": 1, "owner": s.Owner.ID, "updated_by": nil})
+	second.Patch(path, JSON{"reason_text": "Backups are corrupt"}).Has(JSON{
+		"version": 1, "owner": s.Owner.ID, "updated_by": nil,
+	})
 	owned := JSON{"version": 2, "owner": second.ID, "updated_by": second.ID, "created_by": s.Owner.ID, "expires_at": nil}
 	second.Patch(path, JSON{"expires_at": nil}).Has(owned)
 	s.Owner.Get(path).Has(owned)

@@ -80,7 +80,8 @@ func (p pauses) decide(key string, workspace uuid.UUID, now time.Time) *ControlD
 		return &ControlDecision{ControlKey: key, EffectiveState: Enabled, MatchedScopeType: noScope}
 	}
 	return &ControlDecision{
-		ControlKey: key, EffectiveState: Paused, MatchedScopeType: string(matched.ScopeType), WorkspaceID: matched.WorkspaceID,
-		ReasonText: &matched.ReasonText, ExpiresAt: matched.ExpiresAt, SourceActivationID: &matched.ID,
+		ControlKey: key, EffectiveState: Paused, MatchedScopeType: string(matched.ScopeType),
+		WorkspaceID: matched.WorkspaceID,
+		ReasonText:  &matched.ReasonText, ExpiresAt: matched.ExpiresAt, SourceActivationID: &matched.ID,
 	}
 }

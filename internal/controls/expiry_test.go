@@ -76,7 +76,8 @@ func runExpiryJobs(t *testing.T, s *apptest.Server, due time.Time) {
 		WHERE kind = 'control_expiry' AND finalized_at IS NULL AND (args -> 'args' ->> 'at')::timestamptz <= $1`, due)
 	defer s.RunBackground()()
 	eventually(t, "the jobs have run", func() bool {
-		return s.DB.Count(t, `river_job WHERE kind = 'control_expiry' AND (state = 'running' OR state = 'available' AND errors IS NULL)`) == 0
+		return s.DB.Count(t, `river_job WHERE kind = 'control_expiry' AND (state = 'running' OR state = 'available'
+			AND errors IS NULL)`) == 0
 	})
 }
 
@@ -100,7 +101,8 @@ func TestAPostponedPauseEndsAndIsAuditedOnceAtTheNewTime(t *testing.T) {
 	owner.Get(decision).Has(JSON{"effective_state": "enabled"})
 	runExpiryJobs(t, s, s.Clock.Now())
 	owner.Get("/audit?event_name=control.expire").Has(JSON{
-		"items.#.entity_id": []string{id}, "items.0.event_type": "system_event", "items.0.actor_type": "system", "items.0.workspace_id": workspace,
+		"items.#.entity_id": []string{id}, "items.0.event_type": "system_event", "items.0.actor_type": "system",
+		"items.0.workspace_id": workspace,
 	})
 	assert.Zero(t, s.DB.Count(t, "control_activations"))
 	assert.Zero(t, s.DB.Count(t, "river_job WHERE kind = 'control_expiry' AND state <> 'completed'"))

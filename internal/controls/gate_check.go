@@ -45,13 +45,17 @@ func (s *Service) RefusePaused(tx *gate.Tx, a *gate.Action) error {
 
 // CheckStart returns the refusal for a run of this type, or nil. It holds until the transaction
 // ends. attempt becomes the refusal's entry. In the zero workspace, only global pauses count.
-func (s *Service) CheckStart(tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry) (*gate.Refusal, error) {
+func (s *Service) CheckStart(
+	tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry,
+) (*gate.Refusal, error) {
 	holdEnabled(tx, s.Catalog.covering(operationType)...)
 	return s.ForeseeStart(tx, operationType, workspace, attempt)
 }
 
 // ForeseeStart is CheckStart that keeps no pause waiting, and so promises nothing.
-func (s *Service) ForeseeStart(tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry) (*gate.Refusal, error) {
+func (s *Service) ForeseeStart(
+	tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry,
+) (*gate.Refusal, error) {
 	refusal, err := check(tx, s.Catalog.covering(operationType), workspace, attempt)
 	if refusal != nil {
 		refusal.Entry.Note("operation_type", operationType)
@@ -95,6 +99,7 @@ func blocked(d *ControlDecision, e *trail.Entry) *gate.Refusal {
 	if d.ExpiresAt != nil {
 		until = d.ExpiresAt.Format(time.RFC3339)
 	}
-	refused := controlPaused.New("%s is paused %s until %s: %s.", d.ControlKey, where, until, strings.TrimSuffix(*d.ReasonText, "."))
+	refused := controlPaused.New("%s is paused %s until %s: %s.", d.ControlKey, where, until,
+		strings.TrimSuffix(*d.ReasonText, "."))
 	return &gate.Refusal{Fault: refused.With("control", jsonx.ObjectOf(d)), Entry: e}
 }

@@ -27,7 +27,9 @@ func TestAPauseStopsTheMovesWhoseEdgeNamesItsControl(t *testing.T) {
 	deploy := JSON{"to": "live", "input": JSON{"artifact": "v1"}}
 	for eventType, dryRun := range map[string]bool{"transition_denied": false, "transition_attempt": true} {
 		deploy["dry_run"] = dryRun
-		owner.Post(first+"/transitions", deploy).Refused(http.StatusLocked, "control_paused").Has(JSON{"control.source_activation_id": id})
+		owner.Post(first+"/transitions", deploy).Refused(http.StatusLocked, "control_paused").Has(JSON{
+			"control.source_activation_id": id,
+		})
 		owner.Get(first + "/history").Has(JSON{
 			"items.@reverse.0.[event_type,event_name,transition_name,failure_reason,success,extra_data.action]": []any{
 				eventType, "control.blocked", "deploy", "control_paused", false, "entity_state.deploy",

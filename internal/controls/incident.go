@@ -29,7 +29,8 @@ func (s *Service) checkIncident(tx *gate.Tx, workspace, incident *uuid.UUID) err
 	return err
 }
 
-// ResumeAfter ends the pauses that wait for an incident. It runs inside Tx.Cascade, in the transaction that resolves it.
+// ResumeAfter ends the pauses that wait for an incident. It runs inside Tx.Cascade, in the transaction that resolves
+// it.
 func (s *Service) ResumeAfter(tx *gate.Tx, incident uuid.UUID) error {
 	waiting, err := s.kind.LockAll(tx, s.kind.Select(tx).Where("resume_on_incident_id = ?", incident))
 	if err != nil {

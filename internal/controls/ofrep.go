@@ -141,7 +141,8 @@ func targetOf(body rest.Raw) (Target, error) {
 	var request FlagRequest
 	err = json.Unmarshal(data, &request)
 	if semantic, ok := errors.AsType[*json.SemanticError](err); ok && semantic.JSONPointer != "" {
-		return Target{}, invalidContext.New("context must be an object, whose workspace_id and tenant_id are UUIDs; %s is not.",
+		return Target{}, invalidContext.New(
+			"context must be an object, whose workspace_id and tenant_id are UUIDs; %s is not.",
 			semantic.JSONPointer.LastToken())
 	}
 	if err != nil {

@@ -24,7 +24,8 @@ import (
 
 const (
 	changesPath = "/ofrep/v1/changes"
-	// mostListeners is how many streams one organization may have open on a replica. Further ones are told to come back instead.
+	// mostListeners is how many streams one organization may have open on a replica. Further ones are told to come
+	// back instead.
 	mostListeners = 2000
 	refetch       = `data: {"type":"refetchEvaluation"}` + "\n\n"
 )
@@ -62,7 +63,8 @@ func (s *Service) streamChanges(ctx context.Context, in streamToken) (rest.Strea
 	token, _ := base64.RawURLEncoding.DecodeString(in.Token) // what is malformed fails below
 	size, err := binary.Decode(token, binary.BigEndian, &l)
 	if err != nil || !hmac.Equal(token[size:], s.signListener(token[:size])) {
-		return rest.Stream{}, fault.Unauthenticated.New("The token is not valid. Take the address from a bulk evaluation's eventStreams.")
+		return rest.Stream{}, fault.Unauthenticated.New(
+			"The token is not valid. Take the address from a bulk evaluation's eventStreams.")
 	}
 	// A browser gives a stream up for good after any status but 200, so only an error that lasts is answered with one.
 	if _, err := s.stateFor(ctx, l); err != nil && !passing(err) {
@@ -90,7 +92,8 @@ func (s *Service) stateFor(ctx context.Context, l listener) (string, error) {
 	return etagOf(flags), err
 }
 
-// follow tells a listener to ask again at once, since something may have changed before it connected, and then after each change.
+// follow tells a listener to ask again at once, since something may have changed before it connected, and then after
+// each change.
 func (s *Service) follow(ctx context.Context, l listener, w io.Writer) {
 	send := func(message string) bool {
 		_, err := io.WriteString(w, message)
@@ -134,7 +137,8 @@ func (s *Service) follow(ctx context.Context, l listener, w io.Writer) {
 	}
 }
 
-// nextSecond waits for the clock's next second, so that all streams share one read of the revisions. It reports whether to go on.
+// nextSecond waits for the clock's next second, so that all streams share one read of the revisions. It reports
+// whether to go on.
 func (s *Service) nextSecond(ctx context.Context) bool {
 	select {
 	case <-time.After(time.Until(time.Now().Truncate(time.Second).Add(time.Second))):

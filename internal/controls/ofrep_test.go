@@ -38,18 +38,23 @@ func TestTheOpenFeatureSDKSeesAPauseAndAResume(t *testing.T) {
 		}
 		assert.Equal(t, "enabled", evaluate(true).Variant)
 
-		for scope, reason := range map[string]openfeature.Reason{"": openfeature.StaticReason, workspace: openfeature.TargetingMatchReason} {
+		for scope, reason := range map[string]openfeature.Reason{
+			"": openfeature.StaticReason, workspace: openfeature.TargetingMatchReason,
+		} {
 			id := s.Owner.Create(activations, pause(scope))
 			paused := evaluate(false)
 			assert.Equal(t, reason, paused.Reason)
-			assert.Subset(t, paused.FlagMetadata, openfeature.FlagMetadata{"reason_text": "Backups are corrupt", "source_activation_id": id})
+			assert.Subset(t, paused.FlagMetadata, openfeature.FlagMetadata{
+				"reason_text": "Backups are corrupt", "source_activation_id": id,
+			})
 			s.Owner.Delete(activations + "/" + id).Want(http.StatusNoContent)
 			evaluate(true)
 		}
 
 		details, _ := client.BooleanValueDetails(t.Context(), "no.such.control", false, acme)
 		assert.Equal(t, openfeature.FlagNotFoundCode, details.ErrorCode)
-		details, _ = client.BooleanValueDetails(t.Context(), restore, false, openfeature.NewEvaluationContext("", JSON{"tenant_id": uuid.NewString()}))
+		details, _ = client.BooleanValueDetails(t.Context(), restore, false,
+			openfeature.NewEvaluationContext("", JSON{"tenant_id": uuid.NewString()}))
 		assert.Equal(t, openfeature.InvalidContextCode, details.ErrorCode)
 		assert.False(t, details.Value)
 	}
@@ -71,9 +76,14 @@ func TestFlagsHaveScalarMetadataAndAnETagOverTheResult(t *testing.T) {
 			"matched_scope_type": "workspace", "workspace_id": workspace, "reason_text": "Backups are corrupt",
 			"expires_at": "2999-01-01T00:00:00Z", "source_activation_id": id,
 		}},
-		{"key": "findings.lifecycle.backfill", "value": true, "reason": "STATIC", "variant": "enabled", "metadata": JSON{"matched_scope_type": "none"}},
+		{"key": "findings.lifecycle.backfill", "value": true, "reason": "STATIC", "variant": "enabled", "metadata": JSON{
+			"matched_scope_type": "none",
+		}},
 	}})
-	for _, body := range []any{nil, `{"context": null}`, "\ufeff{}", JSON{"context": JSON{"workspace_id": strings.ToUpper(workspace), "tenant_id": nil}}} {
+	for _, body := range []any{
+		nil, `{"context": null}`, "\ufeff{}",
+		JSON{"context": JSON{"workspace_id": strings.ToUpper(workspace), "tenant_id": nil}},
+	} {
 		client.Post("/"+restore, body).Want(http.StatusOK).Has(JSON{"value": false})
 	}
 }
@@ -96,5 +106,6 @@ func TestABadEvaluationGetsTheProtocolsErrorCode(t *testing.T) {
 	for _, key := range []string{"nothing", "%00", "%ff", strings.Repeat("k", 300)} {
 		client.Post("/"+key, JSON{}).Want(http.StatusNotFound).Has(JSON{"errorCode": "FLAG_NOT_FOUND"})
 	}
-	s.Anonymous().At(flags).With("X-API-Key", "cck-wrong").Post("", JSON{}).Want(http.StatusUnauthorized).Has(JSON{"errorCode": "GENERAL"})
+	s.Anonymous().At(flags).With("X-API-Key", "cck-wrong").Post("", JSON{}).Want(http.StatusUnauthorized).
+		Has(JSON{"errorCode": "GENERAL"})
 }

@@ -24,7 +24,8 @@ func (s *Service) ListPaused(ctx context.Context) (ControlList, error) {
 	for _, control := range s.Catalog {
 		for _, a := range paused {
 			workspace := ids.Of(a.WorkspaceID)
-			if a.ControlKey != control.Key || (workspace != uuid.Nil && !request.Caller.Sees(access.Place{Workspace: workspace})) {
+			if a.ControlKey != control.Key ||
+				(workspace != uuid.Nil && !request.Caller.Sees(access.Place{Workspace: workspace})) {
 				continue
 			}
 			if decision := paused.decide(control.Key, workspace, now); ids.Of(decision.SourceActivationID) == a.ID {

@@ -19,7 +19,8 @@ func TestThePausedListHasEachWinningPauseThatTheCallerSees(t *testing.T) {
 	inEast := owner.NewKeyWith(apptest.JSON{"scopes": []string{"controls:read"}, "workspace_ids": []string{east}})
 	pause := func(scope string, workspace, expiry any) string {
 		return s.Owner.Create("/platform/control-activations", apptest.JSON{
-			"control_key": "restore.execute", "scope_type": scope, "workspace_id": workspace, "reason_text": "A test", "expires_at": expiry,
+			"control_key": "restore.execute", "scope_type": scope, "workspace_id": workspace, "reason_text": "A test",
+			"expires_at": expiry,
 		})
 	}
 	seenBy := func(c *apptest.Client) []string {

@@ -36,16 +36,19 @@ func TestNoControlledMoveCommitsAfterAPauseHasBeenAnswered(t *testing.T) {
 	for i := range racers {
 		s.Owner.Put(entity(i), JSON{"state_machine": "loop"}).Want(http.StatusCreated)
 	}
-	raceAgainstPauses(t, s, 12, "audit_entries WHERE event_name = 'entity_state.again'", func(c *apptest.Client, i int) *apptest.Response {
-		return c.Move(entity(i), "on")
-	})
+	raceAgainstPauses(t, s, 12,
+		"audit_entries WHERE event_name = 'entity_state.again'", func(c *apptest.Client, i int) *apptest.Response {
+			return c.Move(entity(i), "on")
+		})
 }
 
 const racers = 16
 
 // raceAgainstPauses has clients on two servers write without a break, while the control is paused
 // and resumed in each scope and on each server. The rows in written must not grow during a pause.
-func raceAgainstPauses(t *testing.T, s *apptest.Server, rounds int, written string, write func(c *apptest.Client, i int) *apptest.Response) {
+func raceAgainstPauses(
+	t *testing.T, s *apptest.Server, rounds int, written string, write func(c *apptest.Client, i int) *apptest.Response,
+) {
 	servers := []*apptest.Server{s, s.Replica()}
 	key, scopes := s.Owner.NewKey("*"), []string{"", defaultWorkspace(s.Owner)}
 	var (
@@ -155,12 +158,16 @@ func TestAPauseOvertakesAStartForAllTenants(t *testing.T) {
 	elsewhere := s.Owner.Create("/tenants", JSON{"name": "Initech", "external_id": "initech"})
 	overtaken := func(scope string) *apptest.Response {
 		release := stallInserts(t, s)
-		starting := stalled(t, s, 1, func() *apptest.Response { return s.Owner.Post("/platform/operation-runs", JSON{"type": restore}) })
+		starting := stalled(t, s, 1, func() *apptest.Response {
+			return s.Owner.Post("/platform/operation-runs", JSON{"type": restore})
+		})
 		s.Owner.Create(activations, pause(scope))
 		release()
 		return <-starting
 	}
-	overtaken(defaultWorkspace(s.Owner)).Want(http.StatusCreated).Has(JSON{"started": 1, "skipped.#.workspace_name": []string{"Default"}})
+	overtaken(defaultWorkspace(s.Owner)).Want(http.StatusCreated).Has(JSON{
+		"started": 1, "skipped.#.workspace_name": []string{"Default"},
+	})
 	overtaken("").Refused(http.StatusLocked, "control_paused")
 
 	assert.Equal(t, []string{europe}, s.Owner.All("/operation-runs", "workspace_id"))

@@ -18,8 +18,9 @@ func (s *Service) Routes(api *route.API) {
 		Summary: "List the controls, each with its decision for a workspace",
 	}, route.WithParams(s.DecideAll))
 	route.Handle(api, route.Op{
-		Method: http.MethodGet, Path: route.V1 + "/controls/{key}/decision", ID: "get-control-decision", Tag: tag, Permission: Read,
-		Summary: "Check whether a control is paused for a workspace",
+		Method: http.MethodGet, Path: route.V1 + "/controls/{key}/decision", ID: "get-control-decision", Tag: tag,
+		Permission: Read,
+		Summary:    "Check whether a control is paused for a workspace",
 	}, route.WithParams(s.Decide))
 	route.Handle(api, route.Op{
 		Method: http.MethodGet, Path: route.V1 + "/controls/paused", ID: "list-paused-controls", Tag: tag, Permission: Read,
@@ -31,11 +32,14 @@ func (s *Service) Routes(api *route.API) {
 
 func (s *Service) platformRoutes(api *route.API) {
 	route.Handle(api, route.Op{
-		Method: http.MethodGet, Path: route.V1 + "/platform/controls", ID: "list-platform-controls", Tag: tag, Permission: access.Operate,
-		Summary: "List the controls that can be paused",
+		Method: http.MethodGet, Path: route.V1 + "/platform/controls", ID: "list-platform-controls", Tag: tag,
+		Permission: access.Operate,
+		Summary:    "List the controls that can be paused",
 	}, route.WithNothing(s.ListCatalog))
 
-	pauses := &route.Collection[uuid.UUID, Activation]{API: api, Kind: s.kind, Path: route.V1 + "/platform/control-activations", Tag: tag}
+	pauses := &route.Collection[uuid.UUID, Activation]{
+		API: api, Kind: s.kind, Path: route.V1 + "/platform/control-activations", Tag: tag,
+	}
 	pause := pauses.One(http.MethodPost, "", "create", "Pause a control")
 	pause.Path, pause.Status = pauses.Path, http.StatusCreated
 	route.Handle(api, pause, route.WithBody(s.Pause))
@@ -43,7 +47,8 @@ func (s *Service) platformRoutes(api *route.API) {
 	route.Get(pauses, s.Get)
 	route.History(pauses, pauses.Kind.History)
 	route.Update(pauses, s.Update)
-	route.Handle(api, pauses.One(http.MethodDelete, "", "delete", "Resume a control"), route.WithoutAnswer(route.WithParams(s.Resume)))
+	route.Handle(api, pauses.One(http.MethodDelete, "", "delete", "Resume a control"),
+		route.WithoutAnswer(route.WithParams(s.Resume)))
 }
 
 func (s *Service) flagRoutes(api *route.API) {

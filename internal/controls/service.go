@@ -57,9 +57,12 @@ type Service struct {
 
 // NewService defines activations at the gate.
 func NewService(g *gate.Gate, deps Deps) *Service {
-	s := &Service{Deps: deps, gate: g, caches: newCaches(g), listeners: fair.New[uuid.UUID](2*mostListeners, 0).AtMost(mostListeners)}
+	s := &Service{
+		Deps: deps, gate: g, caches: newCaches(g), listeners: fair.New[uuid.UUID](2*mostListeners, 0).AtMost(mostListeners),
+	}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Activation]{
-		Type: "control_activation", Store: store, ReadPermission: access.Operate, WritePermission: access.Operate, Audit: nameEntry,
+		Type: "control_activation", Store: store, ReadPermission: access.Operate, WritePermission: access.Operate,
+		Audit:  nameEntry,
 		Derive: func(_ *gate.Tx, a *Activation) { a.Owner = *cmp.Or(a.UpdatedBy, &a.CreatedBy) },
 		EnterTrail: func(tx *gate.Tx, id uuid.UUID) error {
 			_, err := s.enterPause(tx, id)
@@ -90,7 +93,8 @@ func nameEntry(e *trail.Entry, before, after *Activation) {
 	e.Note("scope_type", a.ScopeType)
 }
 
-var errNoActivation = fault.NotFound.New("There is no such control activation. It may have been resumed, or have expired.")
+var errNoActivation = fault.NotFound.New(
+	"There is no such control activation. It may have been resumed, or have expired.")
 
 // Pause stops a control's actions in a scope. When it returns, those that were under way have ended.
 func (s *Service) Pause(ctx context.Context, in NewActivation) (*Activation, error) {

@@ -19,7 +19,9 @@ type JSON = apptest.JSON
 func TestMain(m *testing.M) { apptest.Main(m) }
 
 var options = []JSON{
-	{"id": "pg", "label": "PostgreSQL", "description": "The one we run.", "pros": []string{"No new service"}, "cons": []string{"Polling"}},
+	{"id": "pg", "label": "PostgreSQL", "description": "The one we run.", "pros": []string{
+		"No new service",
+	}, "cons": []string{"Polling"}},
 	{"id": "kafka", "label": "Kafka"},
 }
 
@@ -66,11 +68,14 @@ func TestANewDecisionIsADraftWithItsDefaults(t *testing.T) {
 	})
 	assert.Equal(t, made.Body, c.Get("/decisions/"+made.Text("id")).Body)
 
-	made = c.post(JSON{"tags": []string{"infra", " infra", "Q3"}, "related_evidence_ids": []string{"e/1", "e/1"}}).Has(JSON{
+	made = c.post(JSON{
+		"tags": []string{"infra", " infra", "Q3"}, "related_evidence_ids": []string{"e/1", "e/1"},
+	}).Has(JSON{
 		"tags": []string{"infra", "Q3"}, "related_evidence_ids": []string{"e/1"},
 		"options.1": JSON{"id": "kafka", "label": "Kafka", "description": nil, "pros": []string{}, "cons": []string{}},
 	})
-	c.Patch("/decisions/"+made.Text("id"), JSON{"options": made.Get("options").Value()}).Want(http.StatusOK).Has(JSON{"version": 1})
+	c.Patch("/decisions/"+made.Text("id"), JSON{"options": made.Get("options").Value()}).Want(http.StatusOK).
+		Has(JSON{"version": 1})
 
 	c.post(JSON{"options": []JSON{options[0], options[0]}}).Invalid("options[1].id")
 	c.post(JSON{"options": []JSON{{"id": "a", "label": " "}}}).Invalid("options[0].label")
@@ -81,7 +86,9 @@ func TestANewDecisionIsADraftWithItsDefaults(t *testing.T) {
 func TestADecisionMovesOnlyAlongItsMachine(t *testing.T) {
 	t.Parallel()
 	c := teamOf(apptest.New(t).Owner)
-	allowed := map[string][]string{"draft": {"active"}, "active": {"decided", "archived"}, "decided": {"archived"}, "archived": {}}
+	allowed := map[string][]string{
+		"draft": {"active"}, "active": {"decided", "archived"}, "decided": {"archived"}, "archived": {},
+	}
 	for from := range allowed {
 		for to := range allowed {
 			if answer := c.move(c.in(from, nil), to); slices.Contains(allowed[from], to) {
@@ -120,10 +127,17 @@ func TestDecidingNeedsOneOfTheOptionsAndWarnsWithoutARationale(t *testing.T) {
 		c.Post(path+"/transitions", JSON{"to": "decided", "input": JSON{"selected_option": wrong}}).
 			Refused(http.StatusUnprocessableEntity, "requirements_missing").Has(JSON{"missing": []string{"selected_option"}})
 	}
-	c.Post(path+"/transitions", JSON{"to": "decided", "input": JSON{"selected_option": "pg"}, "dry_run": true}).Has(JSON{"warnings.#": 1})
-	decided := c.move(path, "decided").Want(http.StatusOK).Has(JSON{"selected_option": "pg", "rationale": nil, "warnings.#": 1, "decided_by": c.ID})
-	c.LastEntry("").Has(JSON{"event_name": "decision.decide", "project_id": c.project, "changes.selected_option.new": "pg"})
-	c.Post(path+"/transitions", JSON{"to": "archived", "rationale": "Old"}).Has(JSON{"decided_at": decided.Text("state_changed_at"), "rationale": nil})
+	c.Post(path+"/transitions", JSON{"to": "decided", "input": JSON{"selected_option": "pg"}, "dry_run": true}).
+		Has(JSON{"warnings.#": 1})
+	decided := c.move(path, "decided").Want(http.StatusOK).Has(JSON{
+		"selected_option": "pg", "rationale": nil, "warnings.#": 1, "decided_by": c.ID,
+	})
+	c.LastEntry("").Has(JSON{
+		"event_name": "decision.decide", "project_id": c.project, "changes.selected_option.new": "pg",
+	})
+	c.Post(path+"/transitions", JSON{"to": "archived", "rationale": "Old"}).Has(JSON{
+		"decided_at": decided.Text("state_changed_at"), "rationale": nil,
+	})
 
 	for want, move := range map[string]JSON{
 		"Drafted":      {"input": JSON{"selected_option": "kafka"}},
@@ -131,7 +145,9 @@ func TestDecidingNeedsOneOfTheOptionsAndWarnsWithoutARationale(t *testing.T) {
 		"In the input": {"input": JSON{"selected_option": "kafka", "rationale": "In the input"}},
 	} {
 		move["to"] = "decided"
-		c.Post(c.in("active", JSON{"rationale": "Drafted"})+"/transitions", move).Has(JSON{"rationale": want, "warnings.#": 0})
+		c.Post(c.in("active", JSON{"rationale": "Drafted"})+"/transitions", move).Has(JSON{
+			"rationale": want, "warnings.#": 0,
+		})
 	}
 }
 
@@ -195,8 +211,12 @@ func TestDecisionsAreFoundByTheirWordsTagsAndLinks(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	c, other := teamOf(owner), teamOf(owner)
-	first := idOf(c.in("decided", JSON{"context": "Café orders pile up", "tags": []string{"infra", "a,b"}, "related_hypothesis_ids": []string{"H 1"}}))
-	second := idOf(other.in("draft", JSON{"title": "Pricing", "options": []JSON{}, "related_decision_ids": []string{first}}))
+	first := idOf(c.in("decided", JSON{
+		"context": "Café orders pile up", "tags": []string{"infra", "a,b"}, "related_hypothesis_ids": []string{"H 1"},
+	}))
+	second := idOf(other.in("draft", JSON{
+		"title": "Pricing", "options": []JSON{}, "related_decision_ids": []string{first},
+	}))
 	for filter, want := range map[string][]string{
 		"q=cafe+ord": {first}, "q=kafk": {first}, "q=PRIC": {second}, "q=infra": {first}, "q=jobs": {second, first},
 		"tag=infra": {first}, "tag=" + url.QueryEscape("a,b"): {first}, "tag=inf": {},
@@ -212,8 +232,10 @@ func TestTheMarkdownRecordHasTheWholeDecision(t *testing.T) {
 	c := teamOf(apptest.New(t).Owner)
 	earlier := idOf(c.in("draft", JSON{"title": "Database"}))
 	path := c.in("decided", JSON{
-		"context": "Jobs get lost.\r\n\r\nWe run 2.5 a second.", "rationale": "One thing less to run.", "tags": []string{"infra", "Q3"},
-		"related_decision_ids": []string{earlier}, "related_hypothesis_ids": []string{"H-1"}, "related_evidence_ids": []string{"E-7"},
+		"context": "Jobs get lost.\r\n\r\nWe run 2.5 a second.", "rationale": "One thing less to run.",
+		"tags":                 []string{"infra", "Q3"},
+		"related_decision_ids": []string{earlier}, "related_hypothesis_ids": []string{"H-1"},
+		"related_evidence_ids": []string{"E-7"},
 	})
 	decision, record := c.Get(path), c.Get(path+"/markdown").Want(http.StatusOK)
 	assert.Equal(t, "text/markdown; charset=utf-8", record.Header.Get("Content-Type"))
@@ -269,6 +291,7 @@ func TestAnOptionsIDIsNeverUsedAgain(t *testing.T) {
 	kafka, redis := options[1], JSON{"id": "redis", "label": "Redis"}
 	c.Patch(path, JSON{"options": []JSON{kafka, redis}}).Want(http.StatusOK)
 	c.Patch(path, JSON{"options": []JSON{kafka, redis, {"id": "pg", "label": "Pigeons"}}}).Invalid("options[2].id")
-	assert.GreaterOrEqual(t, c.move(path, "decided").Status, http.StatusBadRequest, "the choice of the option that was removed")
+	assert.GreaterOrEqual(t, c.move(path, "decided").Status, http.StatusBadRequest,
+		"the choice of the option that was removed")
 	c.Get(path).Has(JSON{"state": "active"})
 }

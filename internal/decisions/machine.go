@@ -35,9 +35,10 @@ var machine = fsm.Must([]State{Draft, Active, Decided, Archived}, []fsm.Edge[Sta
 })
 
 var hints = map[string]string{
-	needsQuestion:  "Give the decision a question.",
-	needsOptions:   "Give the decision at least two options.",
-	needsSelection: "input.selected_option must be the id of one of the options. If it was, that option has been removed since.",
+	needsQuestion: "Give the decision a question.",
+	needsOptions:  "Give the decision at least two options.",
+	needsSelection: "input.selected_option must be the id of one of the options. " +
+		"If it was, that option has been removed since.",
 }
 
 // Schema implements huma.SchemaProvider.

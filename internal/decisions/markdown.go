@@ -105,7 +105,8 @@ func links(d *Decision, seen []*Decision) []string {
 		}
 		links = append(links, "Decision: "+name)
 	}
-	return slices.Concat(links, prefixed("Hypothesis: ", d.RelatedHypothesisIDs), prefixed("Evidence: ", d.RelatedEvidenceIDs))
+	return slices.Concat(links, prefixed("Hypothesis: ", d.RelatedHypothesisIDs),
+		prefixed("Evidence: ", d.RelatedEvidenceIDs))
 }
 
 func prefixed[S ~string](prefix string, values []S) []string {

@@ -18,7 +18,8 @@ import (
 func TestPeoplesTextStaysTextInTheRecord(t *testing.T) {
 	t.Parallel()
 	pieces := []string{
-		"\n", "\n", "\n\n", "\r", " ", "    ", "\t", "#", "## Decision", "-", "---", "+", "=", "===", "*", "**", "_", "`", "```", "~~~", "\\",
+		"\n", "\n", "\n\n", "\r", " ", "    ", "\t", "#", "## Decision", "-", "---", "+", "=", "===", "*", "**", "_", "`",
+		"```", "~~~", "\\",
 		"1.", "2)", ">", "<b>", "<!--", "&amp;", "[a](b)", "![a](b)", "[a]: b", "|", "| - |", ":-", "word", "é",
 	}
 	renderer := goldmark.New(goldmark.WithExtensions(extension.Table, extension.Strikethrough))
@@ -26,7 +27,10 @@ func TestPeoplesTextStaysTextInTheRecord(t *testing.T) {
 	// read returns a record's elements, but for paragraphs, and its words.
 	read := func(s string) (elements, words string) {
 		var page bytes.Buffer
-		d := &Decision{Title: text.Name(s), Context: &s, Options: []Option{{Label: text.Name(s), Description: &s, Pros: []text.Prose{text.Prose(s)}}}}
+		d := &Decision{
+			Title: text.Name(s), Context: &s,
+			Options: []Option{{Label: text.Name(s), Description: &s, Pros: []text.Prose{text.Prose(s)}}},
+		}
 		require.NoError(t, renderer.Convert([]byte(render(d, nil)), &page))
 		elements = strings.NewReplacer("<p>", "", "</p>", "").Replace(strings.Join(tag.FindAllString(page.String(), -1), ""))
 		return elements, strings.Join(strings.Fields(html.UnescapeString(tag.ReplaceAllString(page.String(), ""))), " ")

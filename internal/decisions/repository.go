@@ -23,7 +23,8 @@ var store = gate.Store[uuid.UUID, Decision]{
 
 func insert(tx *postgres.Tx, d *Decision) {
 	tx.Queue(`
-		INSERT INTO decisions (organization_id, id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
+		INSERT INTO decisions (organization_id, id, version, created_at, updated_at, state, state_changed_at,
+		       state_changed_by,
 		                       workspace_id, project_id, title, question, context, options, rationale,
 		                       related_decision_ids, related_hypothesis_ids, related_evidence_ids,
 		                       tags, extra_data, created_by, search)
@@ -85,7 +86,8 @@ func holding[T any](query *postgres.Select, column string, value *T) {
 
 // lockLinking returns the decisions that link to one and can still be edited.
 func (s *Service) lockLinking(tx *gate.Tx, id uuid.UUID) ([]*Decision, error) {
-	return s.Kind.LockAll(tx, s.Kind.Select(tx).Where("? = ANY (related_decision_ids) AND state IN ('draft', 'active')", id))
+	return s.Kind.LockAll(tx,
+		s.Kind.Select(tx).Where("? = ANY (related_decision_ids) AND state IN ('draft', 'active')", id))
 }
 
 // findRelated returns those that a decision links to and the caller sees.

@@ -10,7 +10,9 @@ import (
 
 // Routes registers the operations.
 func (s *Service) Routes(api *route.API) {
-	decisions := &route.Collection[uuid.UUID, Decision]{API: api, Kind: s.Kind, Path: route.V1 + "/decisions", Tag: "Decisions"}
+	decisions := &route.Collection[uuid.UUID, Decision]{
+		API: api, Kind: s.Kind, Path: route.V1 + "/decisions", Tag: "Decisions",
+	}
 	decisions.Mount()
 	route.Create(decisions, s.Create)
 	route.List(decisions, s.List)

@@ -86,7 +86,8 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in DecisionUpdate) (
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Decision, error) {
 		return s.Kind.Update(tx, id, func(d *Decision) error {
 			if d.State.frozen() {
-				return fault.NotEditable.New("The decision is %s, so it cannot be changed. Make a new one that links to it.", d.State)
+				return fault.NotEditable.New("The decision is %s, so it cannot be changed. Make a new one that links to it.",
+					d.State)
 			}
 			linked := d.RelatedDecisionIDs
 			in.Title.Apply(&d.Title)
@@ -121,7 +122,8 @@ func (s *Service) settle(tx *gate.Tx, d *Decision, linked []uuid.UUID) error {
 			mistakes.Add(fmt.Sprintf("options[%d].id", i), "repeats %q", option.ID)
 		}
 		if slices.Contains(d.RetiredOptionIDs, option.ID) {
-			mistakes.Add(fmt.Sprintf("options[%d].id", i), "was the id of an option that has been removed, and someone may still be choosing that one; give it another")
+			mistakes.Add(fmt.Sprintf("options[%d].id", i),
+				"was the id of an option that has been removed, and someone may still be choosing that one; give it another")
 		}
 	}
 	if i := slices.Index(d.RelatedDecisionIDs, d.ID); i >= 0 {
@@ -169,7 +171,9 @@ func (s *Service) unlink(tx *gate.Tx, id uuid.UUID) error {
 		return err
 	}
 	return s.Kind.UpdateCascading(tx, linking, func(d *Decision) error {
-		d.RelatedDecisionIDs = slices.DeleteFunc(slices.Clone(d.RelatedDecisionIDs), func(other uuid.UUID) bool { return other == id })
+		d.RelatedDecisionIDs = slices.DeleteFunc(slices.Clone(d.RelatedDecisionIDs), func(other uuid.UUID) bool {
+			return other == id
+		})
 		return nil
 	})
 }

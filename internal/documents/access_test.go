@@ -19,7 +19,8 @@ func traces(s *apptest.Server, c *apptest.Client, document string, more ...strin
 	id := path.Base(document)
 	found := []string{}
 	for _, route := range append([]string{
-		"/documents", "/documents?q=merger", "/documents?tag=board", document, document + "/history", document + "/versions/1",
+		"/documents", "/documents?q=merger", "/documents?tag=board", document, document + "/history",
+		document + "/versions/1",
 		"/audit?limit=500", "/audit?entity_id=" + id, "/events?limit=500",
 	}, more...) {
 		if body := c.Get(route).Body; strings.Contains(body, id) || strings.Contains(body, secret) {
@@ -56,7 +57,8 @@ func TestARestrictedDocumentIsAbsentForEveryoneElseWithAllItsPast(t *testing.T) 
 		assert.Empty(t, traces(s, c, document))
 		for _, answer := range []*apptest.Response{
 			c.Get(document + "/content"), c.Get(document + "/revisions"), c.Get("/audit/" + first),
-			c.Patch(document, JSON{"readers": nil}), upload(c, document, "mine"), c.Move(document, "archived"), c.Delete(document),
+			c.Patch(document, JSON{"readers": nil}), upload(c, document, "mine"), c.Move(document, "archived"),
+			c.Delete(document),
 		} {
 			answer.Refused(http.StatusNotFound, "not_found")
 		}
@@ -67,7 +69,8 @@ func TestARestrictedDocumentIsAbsentForEveryoneElseWithAllItsPast(t *testing.T) 
 		stream.Close()
 	}
 	publish.Move(document, "published").Refused(http.StatusNotFound, "not_found")
-	assert.Contains(t, s.Owner.Get("/audit/export?format=jsonl").Want(http.StatusOK).Body, secret, "an export carries everything")
+	assert.Contains(t, s.Owner.Get("/audit/export?format=jsonl").Want(http.StatusOK).Body, secret,
+		"an export carries everything")
 
 	author.Patch(document, JSON{"readers": []string{}}).Want(http.StatusOK)
 	assert.Empty(t, traces(s, reader, document))
@@ -82,7 +85,8 @@ func TestARestrictedDraftLeavesNoTraceOnceItIsDeleted(t *testing.T) {
 	document := newDocument(author, JSON{"title": secret, "readers": []string{}})
 	author.Delete(document).Want(http.StatusNoContent)
 	assert.Empty(t, traces(s, s.Owner, document))
-	assert.Equal(t, []string{"document.deleted", "document.created"}, author.All("/audit?entity_type=document", "event_name"))
+	assert.Equal(t, []string{"document.deleted", "document.created"},
+		author.All("/audit?entity_type=document", "event_name"))
 }
 
 func TestOnlyEditorsChangeADocumentThatNamesAnyone(t *testing.T) {
@@ -97,18 +101,23 @@ func TestOnlyEditorsChangeADocumentThatNamesAnyone(t *testing.T) {
 		other.Patch(document, JSON{field: value}).Refused(http.StatusForbidden, "forbidden")
 	}
 
-	for _, lists := range []JSON{{"readers": []string{other.ID, s.Owner.ID}}, {"readers": nil, "editors": []string{editor.ID}}} {
+	for _, lists := range []JSON{
+		{"readers": []string{other.ID, s.Owner.ID}}, {"readers": nil, "editors": []string{editor.ID}},
+	} {
 		author.Patch(document, lists).Want(http.StatusOK)
 		for _, c := range []*apptest.Client{other, s.Owner} {
 			c.Get(document + "/content").Want(http.StatusOK)
 			for _, answer := range []*apptest.Response{
-				upload(c, document, "mine"), c.Patch(document, JSON{"title": "Mine"}), c.Move(document, "published"), c.Delete(document),
+				upload(c, document, "mine"), c.Patch(document, JSON{"title": "Mine"}), c.Move(document, "published"),
+				c.Delete(document),
 			} {
 				answer.Refused(http.StatusForbidden, "forbidden")
 			}
 		}
 	}
-	author.LastEntry("event_type=permission_denied").Has(JSON{"actor_id": s.Owner.ID, "extra_data.action": "document.deleted"})
+	author.LastEntry("event_type=permission_denied").Has(JSON{
+		"actor_id": s.Owner.ID, "extra_data.action": "document.deleted",
+	})
 	upload(editor, document, "edited").Want(http.StatusOK)
 
 	// An admin can hand over a document that they see, as when its owner has left.
@@ -131,7 +140,8 @@ func TestApprovalsAndRefusalsHideARestrictedDocumentToo(t *testing.T) {
 	twin := JSON{"title": secret, "readers": []string{reader.ID}}
 	creating := author.Post("/documents", twin).Held()
 	for _, approval := range []string{publishing, creating} {
-		assert.Empty(t, traces(s, other, document, "/approvals", "/approvals?q=merger", "/approvals?awaiting_me=true", approval, approval+"/history"))
+		assert.Empty(t, traces(s, other, document, "/approvals", "/approvals?q=merger", "/approvals?awaiting_me=true",
+			approval, approval+"/history"))
 		other.Approve(approval).Want(http.StatusNotFound)
 		assert.Less(t, reader.Approve(approval).Status, 300)
 	}

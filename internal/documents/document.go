@@ -56,7 +56,8 @@ func (d *Document) ACL() access.Limit {
 	return slices.Concat(access.Limit{d.OwnerID}, d.Editors, d.Readers)
 }
 
-var errNotEditor = fault.Forbidden.New("Only the document's owner and editors can change it. Ask one of them to add you to its editors.")
+var errNotEditor = fault.Forbidden.New(
+	"Only the document's owner and editors can change it. Ask one of them to add you to its editors.")
 
 // Permit implements gate.Guarded. An admin's edit passes, because it may be one of who has access.
 func (d *Document) Permit(caller *access.Caller, a *gate.Action) error {
@@ -74,7 +75,8 @@ func (d *Document) editableBy(caller *access.Caller) bool {
 	return d.entrustedTo(caller) || (d.Readers == nil && d.Editors == nil)
 }
 
-// sharedBy reports whether the caller may say who has access. Otherwise anyone could take an open document for themself.
+// sharedBy reports whether the caller may say who has access. Otherwise anyone could take an open document for
+// themself.
 func (d *Document) sharedBy(caller *access.Caller) bool {
 	return d.entrustedTo(caller) || caller.Role.AtLeast(access.Admin)
 }

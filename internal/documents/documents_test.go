@@ -52,7 +52,8 @@ func TestARevisionIsNamedByTheCIDOfItsExactBytes(t *testing.T) {
 		assert.Equal(t, theirs.String(), name)
 		// The specification by hand: version 1, raw, SHA-256 of 32 bytes, in lower-case base32 after a "b".
 		sum := sha256.Sum256([]byte(content))
-		byHand := base32.StdEncoding.WithPadding(base32.NoPadding).EncodeToString(append([]byte{0x01, 0x55, 0x12, 0x20}, sum[:]...))
+		byHand := base32.StdEncoding.WithPadding(base32.NoPadding).
+			EncodeToString(append([]byte{0x01, 0x55, 0x12, 0x20}, sum[:]...))
 		assert.Equal(t, "b"+strings.ToLower(byHand), name)
 
 		for _, spelling := range []string{name, strings.ToUpper(name)} {
@@ -123,7 +124,8 @@ func TestContentIsADownloadThatABrowserWillNotRun(t *testing.T) {
 	owner := apptest.New(t).Owner
 	path := newDocument(owner, JSON{"title": `Résumé "final"; v2`})
 	for filename, want := range map[string]string{"": `Résumé "final"; v2`, "../a\u202egnp.html": ".._a_gnp.html"} {
-		owner.With("Content-Type", "TEXT/html; charset=utf-8").Put(path+"/content?filename="+url.QueryEscape(filename), "<script>alert(1)</script>").
+		owner.With("Content-Type", "TEXT/html; charset=utf-8").
+			Put(path+"/content?filename="+url.QueryEscape(filename), "<script>alert(1)</script>").
 			Has(JSON{"content.content_type": "text/html; charset=utf-8"})
 		header := owner.Get(path + "/content").Want(http.StatusOK).Header
 		assert.Equal(t, "application/octet-stream", header.Get("Content-Type"))
@@ -139,10 +141,13 @@ func TestABadFileOrFieldIsRefusedByNameAndChangesNothing(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	path := newDocument(owner, JSON{})
-	for _, contentType := range []string{"pdf", "text/plain; charset", "text/plain; name=\"\xff\"", "a/" + strings.Repeat("b", 200)} {
+	for _, contentType := range []string{
+		"pdf", "text/plain; charset", "text/plain; name=\"\xff\"", "a/" + strings.Repeat("b", 200),
+	} {
 		owner.With("Content-Type", contentType).Put(path+"/content", "x").Invalid("Content-Type")
 	}
-	owner.With("Content-Type", "multipart/form-data; boundary=x").Put(path+"/content", "--x").Want(http.StatusUnsupportedMediaType)
+	owner.With("Content-Type", "multipart/form-data; boundary=x").Put(path+"/content", "--x").
+		Want(http.StatusUnsupportedMediaType)
 	owner.Put(path+"/content?filename=a%0D%0Ab", "x").Invalid("filename")
 	for _, field := range []string{"readers", "editors", "decision_ids", "incident_ids", "policy_ids"} {
 		owner.Patch(path, JSON{field: []string{uuid.NewString()}}).Invalid(field + "[0]")
@@ -180,12 +185,15 @@ func TestDocumentsAreFoundByWordsTagsAndLinks(t *testing.T) {
 	decision := owner.Create("/decisions", JSON{"project_id": project, "title": "Queue"})
 	service, _ := owner.NewService()
 	incident := owner.Create("/incidents", JSON{"service_id": service, "title": "Down", "severity": "error"})
-	design := newDocument(owner, JSON{"title": "Café design", "project_id": project, "tags": []string{"adr", "adr"}, "decision_ids": []string{decision}})
+	design := newDocument(owner, JSON{
+		"title": "Café design", "project_id": project, "tags": []string{"adr", "adr"}, "decision_ids": []string{decision},
+	})
 	newDocument(owner, JSON{"title": "Postmortem", "tags": []string{"ops"}, "incident_ids": []string{incident}})
 
 	for query, want := range map[string]string{
-		"q=CAFE": "Café design", "tag=adr": "Café design", "decision_id=" + decision: "Café design", "project_id=" + project: "Café design",
-		"q=ops": "Postmortem", "incident_id=" + incident: "Postmortem",
+		"q=CAFE": "Café design", "tag=adr": "Café design", "decision_id=" + decision: "Café design",
+		"project_id=" + project: "Café design",
+		"q=ops":                 "Postmortem", "incident_id=" + incident: "Postmortem",
 	} {
 		assert.Equal(t, []string{want}, owner.All("/documents?"+query, "title"), query)
 	}

@@ -25,7 +25,8 @@ var store = gate.Store[uuid.UUID, Document]{
 
 func insert(tx *postgres.Tx, d *Document) {
 	tx.Queue(`
-		INSERT INTO documents (organization_id, id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
+		INSERT INTO documents (organization_id, id, version, created_at, updated_at, state, state_changed_at,
+		       state_changed_by,
 		                       workspace_id, project_id, title, tags, metadata, owner_id, readers, editors,
 		                       decision_ids, incident_ids, policy_ids, search)
 		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)`,
@@ -71,12 +72,15 @@ func saveMarks(tx *postgres.Tx, d *Document) {
 	for _, tag := range d.Tags {
 		marks = append(marks, mark("tag", tag))
 	}
-	for filter, linked := range map[string][]uuid.UUID{"decision": d.DecisionIDs, "incident": d.IncidentIDs, "policy": d.PolicyIDs} {
+	for filter, linked := range map[string][]uuid.UUID{
+		"decision": d.DecisionIDs, "incident": d.IncidentIDs, "policy": d.PolicyIDs,
+	} {
 		for _, id := range linked {
 			marks = append(marks, mark(filter, id))
 		}
 	}
-	tx.Queue(`DELETE FROM document_marks WHERE organization_id = $1 AND document_id = $2 AND mark <> ALL ($3)`, tx.Organization(), d.ID, marks)
+	tx.Queue(`DELETE FROM document_marks WHERE organization_id = $1 AND document_id = $2 AND mark <> ALL ($3)`,
+		tx.Organization(), d.ID, marks)
 	tx.Queue(`
 		INSERT INTO document_marks (organization_id, document_id, mark) SELECT $1, $2, unnest($3::text[])
 		ON CONFLICT DO NOTHING`,

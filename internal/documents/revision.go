@@ -85,9 +85,11 @@ func normalizeType(header string) (string, error) {
 	mediaType, parameters, err := mime.ParseMediaType(cmp.Or(header, mediaBytes))
 	switch {
 	case err != nil || !strings.Contains(mediaType, "/") || len(header) > longest || !rest.Printable(header):
-		return "", fault.Invalid("Content-Type", "must be a media type such as application/pdf, of at most %d characters", longest)
+		return "", fault.Invalid("Content-Type", "must be a media type such as application/pdf, of at most %d characters",
+			longest)
 	case mediaType == "multipart/form-data":
-		return "", fault.UnsupportedMediaType.New("Send the file itself as the body, not a form that holds it. With curl, that is --data-binary @file.")
+		return "", fault.UnsupportedMediaType.New(
+			"Send the file itself as the body, not a form that holds it. With curl, that is --data-binary @file.")
 	case mediaType == "application/x-www-form-urlencoded": // curl says so unless it is told otherwise
 		return mediaBytes, nil
 	}
@@ -95,7 +97,8 @@ func normalizeType(header string) (string, error) {
 }
 
 func (c *Content) sameAs(other Content) bool {
-	return c != nil && c.CID == other.CID && c.ContentType == other.ContentType && text.Of(c.Filename) == text.Of(other.Filename)
+	return c != nil && c.CID == other.CID && c.ContentType == other.ContentType &&
+		text.Of(c.Filename) == text.Of(other.Filename)
 }
 
 // downloadName cannot lead out of a folder, or disguise its extension by a change of direction.

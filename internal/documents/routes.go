@@ -10,7 +10,9 @@ import (
 
 // Routes registers the operations.
 func (s *Service) Routes(api *route.API) {
-	documents := &route.Collection[uuid.UUID, Document]{API: api, Kind: s.kind, Path: route.V1 + "/documents", Tag: "Documents"}
+	documents := &route.Collection[uuid.UUID, Document]{
+		API: api, Kind: s.kind, Path: route.V1 + "/documents", Tag: "Documents",
+	}
 	documents.Mount()
 	route.Create(documents, s.Create)
 	route.List(documents, s.List)
@@ -18,7 +20,8 @@ func (s *Service) Routes(api *route.API) {
 	route.Delete(documents, s.Delete)
 
 	upload := documents.One(http.MethodPut, "/content", "put", "Add a revision to %s")
-	upload.Description = "The body is the file, of any type and up to 25 MiB. Sending the latest revision again changes nothing."
+	upload.Description = "The body is the file, of any type and up to 25 MiB. Sending the latest revision again changes " +
+		"nothing."
 	upload.ID = upload.ID + "-content"
 	upload.BodyLimit = largestContent
 	upload.Consumes = map[string]any{"*/*": ""}

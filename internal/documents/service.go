@@ -155,7 +155,8 @@ func (s *Service) warnOfNamed(tx *gate.Tx, before, after *Document) error {
 			if slices.Contains(list.had, id) {
 				continue
 			}
-			if err := refs.WarnOfHandover(tx, s.Subjects, &after.Warnings, list.field, id, after.Place(), list.needed...); err != nil {
+			if err := refs.WarnOfHandover(tx, s.Subjects, &after.Warnings, list.field, id, after.Place(),
+				list.needed...); err != nil {
 				return err
 			}
 		}

@@ -22,7 +22,8 @@ func (s *Service) Revisions(ctx context.Context, p route.Paged[uuid.UUID]) (page
 		if _, err := s.kind.Open(tx, p.Key); err != nil {
 			return page.Page[*Revision]{}, err
 		}
-		return postgres.Page(tx.SQL, selectRevisions(tx.SQL, p.Key), p.Page, postgres.NewestFirst, func(r *Revision) uuid.UUID { return r.ID })
+		return postgres.Page(tx.SQL, selectRevisions(tx.SQL, p.Key), p.Page,
+			postgres.NewestFirst, func(r *Revision) uuid.UUID { return r.ID })
 	})
 }
 
@@ -54,7 +55,9 @@ func (s *Service) Download(ctx context.Context, in Download) (rest.Stream, error
 func (s *Service) copyBytes(ctx context.Context, w io.Writer, c Content) error {
 	const pieceSize = 256 << 10
 	for offset := int64(0); offset < c.Size; offset += pieceSize {
-		piece, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) ([]byte, error) { return readBytes(tx.SQL, c.CID, offset, pieceSize) })
+		piece, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) ([]byte, error) {
+			return readBytes(tx.SQL, c.CID, offset, pieceSize)
+		})
 		if err != nil {
 			return fmt.Errorf("read %s from byte %d: %w", c.CID, offset, err)
 		}

@@ -33,7 +33,8 @@ const (
 	pieceLife = time.Hour
 )
 
-var errPiecesLost = fault.Unavailable.New("The upload could not be kept until it was whole. Send it again.").Retry(time.Second)
+var errPiecesLost = fault.Unavailable.New("The upload could not be kept until it was whole. Send it again.").
+	Retry(time.Second)
 
 // received is a file that has arrived.
 type received struct {

@@ -14,11 +14,17 @@ import (
 
 // The permissions.
 var (
-	Read    = access.Reading("entity_states", "entity states")
-	Write   = access.Permission{Name: "entity_states:write", Description: "Register, change and move entities.", Role: access.Member}
+	Read  = access.Reading("entity_states", "entity states")
+	Write = access.Permission{
+		Name: "entity_states:write", Description: "Register, change and move entities.", Role: access.Member,
+	}
 	Delete  = access.Permission{Name: "entity_states:delete", Description: "Delete entities.", Role: access.Admin}
-	Migrate = access.Permission{Name: "entity_states:migrate", Description: "Move entities to another version of their machine.", Role: access.Admin}
-	Approve = access.Permission{Name: "entity_states:approve", Description: "Make the moves whose edge names this permission.", Role: access.Admin}
+	Migrate = access.Permission{
+		Name: "entity_states:migrate", Description: "Move entities to another version of their machine.", Role: access.Admin,
+	}
+	Approve = access.Permission{
+		Name: "entity_states:approve", Description: "Make the moves whose edge names this permission.", Role: access.Admin,
+	}
 )
 
 // Key names an entity. It is unique in the organization.

@@ -54,7 +54,9 @@ func TestRegisteringAgainChangesNothing(t *testing.T) {
 	}
 	owner.Get(deployment + "/history").Has(JSON{"items.#": 2})
 
-	answers := apptest.Together(16, func(int) *apptest.Response { return owner.Put(deployment+"-new", JSON{"state_machine": "pipeline"}) })
+	answers := apptest.Together(16, func(int) *apptest.Response {
+		return owner.Put(deployment+"-new", JSON{"state_machine": "pipeline"})
+	})
 	assert.Equal(t, map[int]int{http.StatusCreated: 1, http.StatusOK: 15}, apptest.Statuses(answers))
 }
 
@@ -72,10 +74,14 @@ func TestRegistrationCannotGoRoundTheMachine(t *testing.T) {
 func TestAnEntitysIDIsAnyText(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	for _, id := range []string{"a/b", "a%2Fb", "50% off?#", "history", "x/history", " spaced ", "caf\u00e9", "cafe\u0301", "日本語+🚀", "a;b"} {
+	for _, id := range []string{
+		"a/b", "a%2Fb", "50% off?#", "history", "x/history", " spaced ", "caf\u00e9", "cafe\u0301", "日本語+🚀", "a;b",
+	} {
 		path := "/entity-states/svc/thing/" + url.PathEscape(id)
 		owner.Put(path, JSON{"state": "new"}).Want(http.StatusCreated).Has(JSON{"entity_id": id})
-		owner.Move(path, "anything").Has(JSON{"state": "anything", "last_transition_from": "new", "allowed_transitions": []string{}})
+		owner.Move(path, "anything").Has(JSON{
+			"state": "anything", "last_transition_from": "new", "allowed_transitions": []string{},
+		})
 		owner.Get("/entity-states?entity_id=" + url.QueryEscape(id)).Has(JSON{"items.#.entity_id": []string{id}})
 	}
 	owner.Put("/entity-states/svc/thing/a%00b", JSON{"state": "new"}).Invalid("entity_id")
@@ -89,12 +95,14 @@ func TestAnEdgeAsksForItsRequirementsAndPermission(t *testing.T) {
 	member.Move(deployment, "building").Want(http.StatusOK)
 	member.Post(deployment+"/transitions", JSON{"to": "staging", "input": JSON{"artifact": nil}}).
 		Refused(http.StatusUnprocessableEntity, "requirements_missing").Has(JSON{"missing": []string{"artifact"}})
-	member.Post(deployment+"/transitions", JSON{"to": "staging", "input": JSON{"artifact": "a"}, "dry_run": true}).Want(http.StatusOK)
+	member.Post(deployment+"/transitions", JSON{"to": "staging", "input": JSON{"artifact": "a"}, "dry_run": true}).
+		Want(http.StatusOK)
 	member.Patch(deployment, JSON{"extra_data": JSON{"artifact": "web:1"}}).Want(http.StatusOK)
 	member.Move(deployment, "staging").Want(http.StatusOK)
 
 	member.Move(deployment, "production").Refused(http.StatusForbidden, "forbidden")
-	owner.Post(deployment+"/transitions", JSON{"to": "production", "rationale": "Green", "input": JSON{"ticket": 7}}).Want(http.StatusOK)
+	owner.Post(deployment+"/transitions", JSON{"to": "production", "rationale": "Green", "input": JSON{"ticket": 7}}).
+		Want(http.StatusOK)
 	member.Delete(deployment).Want(http.StatusForbidden)
 	owner.Get(deployment + "/history").Has(JSON{
 		"items.#.event_type": []string{
@@ -196,7 +204,9 @@ func TestEntitiesStayOnTheirVersionUntilTheyAreMigrated(t *testing.T) {
 	owner.Put(machine, star("new", "done", "dropped")).Want(http.StatusOK).Has(JSON{"version": 2})
 	owner.Move(first, "dropped").Want(http.StatusConflict)
 	owner.Move(first, "done").Has(JSON{"state_machine_version": 1})
-	owner.Put("/entity-states/a/b/3", JSON{"state_machine": "review"}).Has(JSON{"state": "new", "state_machine_version": 2})
+	owner.Put("/entity-states/a/b/3", JSON{"state_machine": "review"}).Has(JSON{
+		"state": "new", "state_machine_version": 2,
+	})
 
 	migrate := func(version int, states JSON) *apptest.Response {
 		return owner.Post(machine+"/migrate", JSON{"to_version": version, "state_map": states})
@@ -209,8 +219,12 @@ func TestEntitiesStayOnTheirVersionUntilTheyAreMigrated(t *testing.T) {
 
 	migrate(2, JSON{"draft": "new"}).Has(JSON{"migrated": 2, "skipped": 0})
 	migrate(2, nil).Has(JSON{"migrated": 0})
-	owner.Get(second).Has(JSON{"state": "new", "state_machine_version": 2, "allowed_transitions": []string{"done", "dropped"}})
-	owner.Get(second + "/history").Has(JSON{"items.1.event_name": "entity_state.migrated", "items.1.from_state": "draft", "items.1.to_state": "new"})
+	owner.Get(second).Has(JSON{
+		"state": "new", "state_machine_version": 2, "allowed_transitions": []string{"done", "dropped"},
+	})
+	owner.Get(second + "/history").Has(JSON{
+		"items.1.event_name": "entity_state.migrated", "items.1.from_state": "draft", "items.1.to_state": "new",
+	})
 	owner.Delete(machine).Refused(http.StatusConflict, "in_use")
 }
 
@@ -218,12 +232,15 @@ func TestAMigrationCoversManyEntitiesAndSkipsClosedProjects(t *testing.T) {
 	t.Parallel()
 	s := pipeline(t)
 	project := s.Owner.Create("/projects", JSON{"name": "Closed"})
-	s.Owner.Put("/entity-states/ci/deployment/closed", JSON{"state_machine": "pipeline", "project_id": project}).Want(http.StatusCreated)
+	s.Owner.Put("/entity-states/ci/deployment/closed", JSON{"state_machine": "pipeline", "project_id": project}).
+		Want(http.StatusCreated)
 	s.Owner.Move("/projects/"+project, "killed").Want(http.StatusOK)
 	s.DB.Exec(t, `
-		INSERT INTO entity_states (organization_id, id, version, created_at, updated_at, state, state_changed_at, service, entity_type, entity_id,
+		INSERT INTO entity_states (organization_id, id, version, created_at, updated_at, state, state_changed_at, service,
+		       entity_type, entity_id,
 		                           state_machine, state_machine_id, state_machine_version, workspace_id, extra_data)
-		SELECT organization_id, gen_random_uuid(), version, created_at, updated_at, state, state_changed_at, service, entity_type, n,
+		SELECT organization_id, gen_random_uuid(), version, created_at, updated_at, state, state_changed_at, service,
+		       entity_type, n,
 		       state_machine, state_machine_id, state_machine_version, workspace_id, extra_data
 		FROM entity_states, generate_series(1, 1200) n WHERE project_id IS NULL`)
 
@@ -234,7 +251,9 @@ func TestAMigrationCoversManyEntitiesAndSkipsClosedProjects(t *testing.T) {
 	s.Owner.Get("/entity-states/summary").Has(JSON{
 		"total": 1202, "items": []JSON{{"state": "pending", "count": 1}, {"state": "queued", "count": 1201}},
 	})
-	s.Owner.Get("/entity-states?service=ci&entity_type=deployment&state=pending").Has(JSON{"items.#.project_id": []string{project}})
+	s.Owner.Get("/entity-states?service=ci&entity_type=deployment&state=pending").Has(JSON{
+		"items.#.project_id": []string{project},
+	})
 }
 
 func TestAMachineThatIsDefinedAgainAfterDeletionIsANewOne(t *testing.T) {

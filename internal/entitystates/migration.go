@@ -70,7 +70,8 @@ func (s *Service) checkMigration(tx *gate.Tx, id uuid.UUID, latest int64, in Mig
 	unknown := slices.Sorted(maps.Keys(in.StateMap))
 	for _, from := range unknown {
 		if to := in.StateMap[from]; !target.Has(string(to)) {
-			return nil, fault.Invalid("state_map."+string(from), "names %q, which is not a state of version %d", to, in.ToVersion)
+			return nil, fault.Invalid("state_map."+string(from), "names %q, which is not a state of version %d", to,
+				in.ToVersion)
 		}
 	}
 	// A misspelt old state would otherwise be passed over without a word.
@@ -87,7 +88,9 @@ func (s *Service) checkMigration(tx *gate.Tx, id uuid.UUID, latest int64, in Mig
 	return target, nil
 }
 
-func (s *Service) migrateAll(tx *gate.Tx, entities []*EntityState, target *fsm.Machine, in Migration, result *MigrationResult) error {
+func (s *Service) migrateAll(
+	tx *gate.Tx, entities []*EntityState, target *fsm.Machine, in Migration, result *MigrationResult,
+) error {
 	migrating := s.kind.For(Migrate)
 	for _, entity := range entities {
 		state := cmp.Or(in.StateMap[entity.State], entity.State)

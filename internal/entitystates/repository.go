@@ -29,17 +29,21 @@ var store = gate.Store[Key, EntityState]{
 	},
 }
 
-var lockEntity = postgres.BulkLookup("organization_id uuid, service text, entity_type text, entity_id text", selectEntities+`
-	WHERE organization_id = given.organization_id AND service = given.service AND entity_type = given.entity_type AND entity_id = given.entity_id
+var lockEntity = postgres.BulkLookup("organization_id uuid, service text, entity_type text, entity_id text",
+	selectEntities+`
+	WHERE organization_id = given.organization_id AND service = given.service AND entity_type = given.entity_type
+	AND entity_id = given.entity_id
 	FOR NO KEY UPDATE`)
 
 func lock(tx *postgres.Tx, key Key) (*EntityState, error) {
-	return postgres.Lookup[EntityState](tx, lockEntity, tx.Organization(), string(key.Service), string(key.EntityType), string(key.EntityID))
+	return postgres.Lookup[EntityState](tx, lockEntity, tx.Organization(), string(key.Service), string(key.EntityType),
+		string(key.EntityID))
 }
 
 func insert(tx *postgres.Tx, e *EntityState) {
 	tx.Queue(`
-		INSERT INTO entity_states (organization_id, id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
+		INSERT INTO entity_states (organization_id, id, version, created_at, updated_at, state, state_changed_at,
+		       state_changed_by,
 		                           service, entity_type, entity_id, state_machine, state_machine_id, state_machine_version,
 		                           workspace_id, project_id, extra_data)
 		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)`,
@@ -49,12 +53,14 @@ func insert(tx *postgres.Tx, e *EntityState) {
 }
 
 var updateEntity = postgres.BulkUpdate(`
-	organization_id uuid, id uuid, version bigint, updated_at timestamptz, state text, state_changed_at timestamptz, state_changed_by uuid,
+	organization_id uuid, id uuid, version bigint, updated_at timestamptz, state text, state_changed_at timestamptz,
+	state_changed_by uuid,
 	last_transition_from text, state_machine_version bigint, extra_data json`, `
 	UPDATE entity_states e
 	SET version = given.version, updated_at = given.updated_at,
 	    state = given.state, state_changed_at = given.state_changed_at, state_changed_by = given.state_changed_by,
-	    last_transition_from = given.last_transition_from, state_machine_version = given.state_machine_version, extra_data = given.extra_data
+	    last_transition_from = given.last_transition_from, state_machine_version = given.state_machine_version,
+	    extra_data = given.extra_data
 	FROM given
 	WHERE e.organization_id = given.organization_id AND e.id = given.id`)
 

@@ -9,7 +9,8 @@ import (
 // Routes registers the operations.
 func (s *Service) Routes(api *route.API) {
 	entities := &route.Collection[Key, EntityState]{
-		API: api, Kind: s.kind, Path: route.V1 + "/entity-states", Key: "{service}/{entity_type}/{entity_id}", Tag: "Entity states",
+		API: api, Kind: s.kind, Path: route.V1 + "/entity-states", Key: "{service}/{entity_type}/{entity_id}",
+		Tag: "Entity states",
 	}
 	route.Get(entities, s.kind.Get)
 	route.History(entities, s.kind.History)
@@ -23,7 +24,8 @@ func (s *Service) Routes(api *route.API) {
 	route.Handle(api, entities.Many("/summary", "summarize", "Count %s by state"), route.WithParams(s.Summarize))
 
 	route.Handle(api, route.Op{
-		Method: http.MethodPost, Path: route.V1 + "/state-machines/{key}/migrate", ID: "migrate-entity-states", Tag: "State machines",
+		Method: http.MethodPost, Path: route.V1 + "/state-machines/{key}/migrate", ID: "migrate-entity-states",
+		Tag:     "State machines",
 		Summary: "Move a machine's entities to another of its versions", Permission: Migrate,
 	}, s.Migrate)
 }

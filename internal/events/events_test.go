@@ -37,7 +37,8 @@ func TestAnEventIsASealedEntryAsACloudEvent(t *testing.T) {
 	items := owner.Get("/events?after=" + after).Want(http.StatusOK).Get("items").Array()
 	require.Len(t, items, 3)
 	for i, want := range [][]string{
-		{"project.created", source, "project/" + project}, {"billing.charged", reported, "project/" + project}, {"billing.closed", reported, ""},
+		{"project.created", source, "project/" + project}, {"billing.charged", reported, "project/" + project},
+		{"billing.closed", reported, ""},
 	} {
 		var parsed event.Event
 		require.NoError(t, parsed.UnmarshalJSON([]byte(items[i].Raw)))
@@ -68,7 +69,9 @@ func TestTheFeedIsPagedInTheOrderOfTheLog(t *testing.T) {
 		assert.Equal(t, want, s.Owner.All(fmt.Sprint("/events?limit=", limit), "position"))
 	}
 	assert.Equal(t, want[5:], s.Owner.All("/events?limit=4&after=4", "position"))
-	s.Owner.Get("/events?after=" + want[len(want)-1]).Has(JSON{"items.#": 0, "next_cursor": nil, "last_position": len(want) - 1})
+	s.Owner.Get("/events?after=" + want[len(want)-1]).Has(JSON{
+		"items.#": 0, "next_cursor": nil, "last_position": len(want) - 1,
+	})
 }
 
 func TestTheFeedPassesOverWhatTheCallerMayNotSee(t *testing.T) {

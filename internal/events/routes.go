@@ -20,8 +20,9 @@ func (s *Service) routes(api *route.API, path, name, tag string, p access.Permis
 		Summary: "List events in the order of the log",
 	}, route.WithParams(s.Feed))
 	route.Handle(api, route.Op{
-		Method: http.MethodGet, Path: path + "/stream", ID: "stream-" + name, Tag: tag, Permission: p, Produces: []string{mediaStream},
-		Summary: "Follow events as they are sealed",
+		Method: http.MethodGet, Path: path + "/stream", ID: "stream-" + name, Tag: tag, Permission: p,
+		Produces: []string{mediaStream},
+		Summary:  "Follow events as they are sealed",
 		Description: "Server-sent events. Each message has the event's position as its id, and the event as its data. " +
 			"The stream ends when its credential does, and when the server stops: connect again with Last-Event-ID.",
 	}, route.WithParams(s.Stream))

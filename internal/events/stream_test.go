@@ -44,7 +44,8 @@ func TestTheStreamSendsWhatTheFeedListsAndResumes(t *testing.T) {
 	assert.Equal(t, []string{first, first}, []string{nextOf(t, stream, "id"), nextOf(t, tail, "id")})
 	stream.Close()
 	missed := charge(owner)
-	assert.Equal(t, missed, nextOf(t, s.Replica().Owner.With("Last-Event-ID", stream.LastID).Follow("/events/stream?tail=true"), "id"))
+	assert.Equal(t, missed,
+		nextOf(t, s.Replica().Owner.With("Last-Event-ID", stream.LastID).Follow("/events/stream?tail=true"), "id"))
 	assert.Equal(t, missed, nextOf(t, owner.Follow("/events/stream?after="+stream.LastID), "id"))
 }
 
@@ -59,7 +60,8 @@ func TestASlowTransactionThatCommitsAfterALaterOneIsNotMissed(t *testing.T) {
 	holder := s.DB.Connect(t)
 	_, err := holder.Exec(t.Context(), `
 		CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NULL; END';
-		CREATE TRIGGER hold AFTER INSERT ON audit_entries FOR EACH ROW WHEN (NEW.event_name = 'work.slow') EXECUTE FUNCTION hold();
+		CREATE TRIGGER hold AFTER INSERT ON audit_entries FOR EACH ROW WHEN (NEW.event_name = 'work.slow')
+		EXECUTE FUNCTION hold();
 		SELECT pg_advisory_lock(1)`)
 	require.NoError(t, err)
 	slow := make(chan *apptest.Response, 1)

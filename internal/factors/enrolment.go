@@ -43,7 +43,9 @@ func (s *Service) Enrol(ctx context.Context, in NewEnrolment) (*Enrolment, error
 			return err
 		}
 		saveEnrolment(tx.SQL, tx.Caller, enrolment, s.Keys.Seal(state, enrolmentBinding(enrolment.ID)))
-		return s.record(tx, h, trail.PermissionCheck, "auth.enrolment_begun", func(e *trail.Entry) { e.Note("method", in.Method) })
+		return s.record(tx, h, trail.PermissionCheck, "auth.enrolment_begun", func(e *trail.Entry) {
+			e.Note("method", in.Method)
+		})
 	})
 	return enrolment, err
 }

@@ -50,7 +50,8 @@ func TestAnAppCountsOnlyOnceItsFirstCodeIsGiven(t *testing.T) {
 	enrolment := user.BeginEnrolment("totp").Want(http.StatusCreated)
 	app := user.NewAuthenticator(enrolment.Text("secret"))
 	assert.Contains(t, enrolment.Text("uri"), "otpauth://totp/CommandCentral:admin@example.com?")
-	_, err := png.Decode(base64.NewDecoder(base64.StdEncoding, strings.NewReader(strings.TrimPrefix(enrolment.Text("qr_code"), "data:image/png;base64,"))))
+	_, err := png.Decode(base64.NewDecoder(base64.StdEncoding,
+		strings.NewReader(strings.TrimPrefix(enrolment.Text("qr_code"), "data:image/png;base64,"))))
 	require.NoError(t, err)
 
 	complete := func(as *apptest.Client, code string) *apptest.Response {
@@ -60,11 +61,14 @@ func TestAnAppCountsOnlyOnceItsFirstCodeIsGiven(t *testing.T) {
 	complete(user, "").Invalid("totp")
 	complete(user, app.CodeIn(time.Hour)).Invalid("totp")
 	first := app.Code()
-	factor := complete(user, first[:3]+" "+first[3:]).Want(http.StatusCreated).Has(JSON{"method": "totp", "recovery_codes.#": 10})
+	factor := complete(user, first[:3]+" "+first[3:]).Want(http.StatusCreated).Has(JSON{
+		"method": "totp", "recovery_codes.#": 10,
+	})
 	complete(user, first).Invalid("enrolment_id")
 
 	login(s, user, nil).Refused(http.StatusUnauthorized, required).Has(JSON{"methods": []string{"totp", "recovery_code"}})
-	user.With("X-Browser-Key", strings.Repeat("k", 32)).Post("/auth/browser/login", withPassword(JSON{"email": user.Email})).
+	user.With("X-Browser-Key", strings.Repeat("k", 32)).
+		Post("/auth/browser/login", withPassword(JSON{"email": user.Email})).
 		Refused(http.StatusUnauthorized, required)
 	login(s, user, JSON{"totp": first}).Invalid("totp")
 	login(s, user, JSON{"totp": app.CodeIn(90 * time.Second)}).Invalid("totp")
@@ -75,11 +79,15 @@ func TestAnAppCountsOnlyOnceItsFirstCodeIsGiven(t *testing.T) {
 
 	for _, secret := range append(factor.Texts("recovery_codes"), app.Secret) {
 		assert.Zero(t, s.DB.Count(t, `audit_entries e WHERE strpos(e::text, $1) > 0`, secret))
-		assert.Zero(t, s.DB.Count(t, `factors, recovery_codes WHERE position(convert_to($1, 'UTF8') IN sealed || digest) > 0`, secret))
+		assert.Zero(t, s.DB.Count(t, `factors, recovery_codes WHERE position(convert_to($1, 'UTF8') IN sealed || digest) > 0`,
+			secret))
 		assert.NotContains(t, s.Logs(), secret)
 	}
 	assert.Subset(t, user.All("/me/history", "event_name"),
-		[]string{"auth.enrolment_begun", "user.recovery_codes_issued", "auth.factor_required", "auth.factor_failed", "auth.factor_used"})
+		[]string{
+			"auth.enrolment_begun", "user.recovery_codes_issued", "auth.factor_required", "auth.factor_failed",
+			"auth.factor_used",
+		})
 }
 
 func TestAnEnrolmentEndsWithTimeAndWithTheNextOne(t *testing.T) {
@@ -105,7 +113,9 @@ func TestChangingFactorsNeedsThePasswordAndAFactor(t *testing.T) {
 	user := s.Owner
 	app := user.EnrolTOTP()
 	path := "/me/factors/" + app.ID
-	for route, fields := range map[string]JSON{"/me/factors/enrolments": {"method": "totp"}, path + "/remove": {}, "/me/factors/recovery-codes": {}} {
+	for route, fields := range map[string]JSON{
+		"/me/factors/enrolments": {"method": "totp"}, path + "/remove": {}, "/me/factors/recovery-codes": {},
+	} {
 		user.Post(route, withPassword(fields)).Refused(http.StatusForbidden, required)
 		fields["totp"] = "wrong"
 		user.Post(route, withPassword(fields)).Invalid("totp")
@@ -121,11 +131,13 @@ func TestChangingFactorsNeedsThePasswordAndAFactor(t *testing.T) {
 	user.Post(path+"/remove", withPassword(removeApp)).Want(http.StatusNoContent)
 	login(s, user, JSON{"totp": app.Code()}).Invalid("totp")
 
-	user.Post("/me/factors/"+key.ID+"/remove", withPassword(JSON{"recovery_code": app.RecoveryCodes[0]})).Want(http.StatusNoContent)
+	user.Post("/me/factors/"+key.ID+"/remove", withPassword(JSON{"recovery_code": app.RecoveryCodes[0]})).
+		Want(http.StatusNoContent)
 	user.Get("/me/factors/recovery-codes").Has(JSON{"remaining": 0})
 	user.Post("/me/factors/recovery-codes", withPassword(nil)).Refused(http.StatusConflict, "factor_not_enrolled")
 	login(s, user, nil).Want(http.StatusOK)
-	assert.Equal(t, []string{"factor.deleted", "factor.updated", "factor.created"}, user.All("/platform/audit?entity_id="+app.ID, "event_name"))
+	assert.Equal(t, []string{"factor.deleted", "factor.updated", "factor.created"},
+		user.All("/platform/audit?entity_id="+app.ID, "event_name"))
 }
 
 func TestNotEvenAnOperatorReachesAnothersFactors(t *testing.T) {
@@ -153,7 +165,8 @@ func TestARecoveryCodeWorksOnceAndUntilNewOnesAreMade(t *testing.T) {
 	s := apptest.New(t)
 	user := s.Owner
 	codes := user.EnrolKey().RecoveryCodes
-	login(s, user, JSON{"recovery_code": " " + strings.ToUpper(strings.ReplaceAll(codes[0], "-", " "))}).Want(http.StatusOK)
+	login(s, user, JSON{"recovery_code": " " + strings.ToUpper(strings.ReplaceAll(codes[0], "-", " "))}).
+		Want(http.StatusOK)
 	login(s, user, JSON{"recovery_code": codes[0]}).Invalid("recovery_code")
 	user.Get("/me/factors/recovery-codes").Has(JSON{"remaining": 9})
 
@@ -173,10 +186,12 @@ func TestAKeysAnswerIsCheckedInFull(t *testing.T) {
 	login(s, user, JSON{"webauthn": JSON{"id": 1}}).Invalid("webauthn")
 	login(s, user, answer(apptest.NewSecurityKey(), ask())).Invalid("webauthn")
 	resigned := answer(key, ask())
-	resigned["webauthn"].(JSON)["response"].(JSON)["signature"] = answer(key, ask())["webauthn"].(JSON)["response"].(JSON)["signature"]
+	resigned["webauthn"].(JSON)["response"].(JSON)["signature"] = answer(key,
+		ask())["webauthn"].(JSON)["response"].(JSON)["signature"]
 	login(s, user, resigned).Invalid("webauthn")
 	key.Origin = "https://cc.example.org"
-	assert.Contains(t, login(s, user, answer(key, ask())).Invalid("webauthn").Text("detail"), "work only at "+apptest.PublicURL)
+	assert.Contains(t, login(s, user, answer(key, ask())).Invalid("webauthn").Text("detail"),
+		"work only at "+apptest.PublicURL)
 	key.Origin = apptest.PublicURL
 	late := answer(key, ask())
 	s.Clock.Advance(6 * time.Minute)
@@ -187,12 +202,15 @@ func TestAKeysAnswerIsCheckedInFull(t *testing.T) {
 	key.Counter.Store(2)
 	assert.Contains(t, login(s, user, answer(key, ask())).Invalid("webauthn").Text("detail"), "copied")
 
-	again := user.BeginEnrolment("webauthn", JSON{"recovery_code": key.RecoveryCodes[0]}).Has(JSON{"webauthn_options.excludeCredentials.#": 1})
+	again := user.BeginEnrolment("webauthn", JSON{"recovery_code": key.RecoveryCodes[0]}).Has(JSON{
+		"webauthn_options.excludeCredentials.#": 1,
+	})
 	complete := func(credential JSON) *apptest.Response {
 		return user.Post("/me/factors", JSON{"enrolment_id": again.Text("id"), "name": "Again", "webauthn": credential})
 	}
 	complete(JSON{"response": nil}).Invalid("webauthn")
-	complete(apptest.NewSecurityKey().Register(`{"rp": {"id": "cc.example.com"}, "challenge": "c29tZXRoaW5nIGVsc2UgYWxs"}`)).Invalid("webauthn")
+	complete(apptest.NewSecurityKey().
+		Register(`{"rp": {"id": "cc.example.com"}, "challenge": "c29tZXRoaW5nIGVsc2UgYWxs"}`)).Invalid("webauthn")
 	complete(key.Register(again.Get("webauthn_options").Raw)).Refused(http.StatusConflict, "already_exists")
 }
 
@@ -206,7 +224,8 @@ func TestADamagedCredentialIsRefused(t *testing.T) {
 		whole := response[part].(string)
 		for length := 0; length < len(whole); length += 7 {
 			response[part] = whole[:length]
-			user.Post("/me/factors", JSON{"enrolment_id": enrolment.Text("id"), "name": "Key", "webauthn": credential}).Invalid("webauthn")
+			user.Post("/me/factors", JSON{"enrolment_id": enrolment.Text("id"), "name": "Key", "webauthn": credential}).Invalid(
+				"webauthn")
 		}
 		response[part] = whole
 	}
@@ -227,11 +246,15 @@ func TestFailuresAreThrottledOnAllReplicas(t *testing.T) {
 	s := apptest.New(t)
 	servers, user := []*apptest.Server{s, s.Replica()}, s.Owner
 	app := user.EnrolTOTP()
-	answers := apptest.Together(13, func(i int) *apptest.Response { return login(servers[i%2], user, JSON{"totp": "wrong"}) })
-	assert.Equal(t, map[int]int{http.StatusUnprocessableEntity: 10, http.StatusTooManyRequests: 3}, apptest.Statuses(answers))
+	answers := apptest.Together(13, func(i int) *apptest.Response {
+		return login(servers[i%2], user, JSON{"totp": "wrong"})
+	})
+	assert.Equal(t, map[int]int{http.StatusUnprocessableEntity: 10, http.StatusTooManyRequests: 3},
+		apptest.Statuses(answers))
 
 	resetByMail(t, s, user)
-	assert.NotEmpty(t, login(s, user, JSON{"totp": app.Code()}).Refused(http.StatusTooManyRequests, "rate_limited").Header.Get("Retry-After"))
+	assert.NotEmpty(t, login(s, user, JSON{"totp": app.Code()}).
+		Refused(http.StatusTooManyRequests, "rate_limited").Header.Get("Retry-After"))
 	s.Clock.Advance(15 * time.Minute)
 	login(s, user, JSON{"totp": app.Code()}).Want(http.StatusOK)
 }
@@ -279,7 +302,10 @@ func TestKeysAreMadeForTheSiteThatBrowsersAccept(t *testing.T) {
 			}
 			key := apptest.NewSecurityKey()
 			key.Origin = origin
-			user.Post("/me/factors", JSON{"enrolment_id": enrolment.Text("id"), "name": "Key", "webauthn": key.Register(enrolment.Get("webauthn_options").Raw)}).
+			user.Post("/me/factors", JSON{
+				"enrolment_id": enrolment.Text("id"), "name": "Key",
+				"webauthn": key.Register(enrolment.Get("webauthn_options").Raw),
+			}).
 				Want(http.StatusCreated)
 		})
 	}

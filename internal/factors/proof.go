@@ -53,11 +53,15 @@ func (s *Service) CheckSignIn(ctx context.Context, user uuid.UUID, shown access.
 }
 
 // reauthenticate makes a change for a caller who gives their password again, and a factor if they have one.
-func (s *Service) reauthenticate(ctx context.Context, p purpose, in Reauthentication, then func(*gate.Tx, *holder) error) error {
+func (s *Service) reauthenticate(
+	ctx context.Context, p purpose, in Reauthentication, then func(*gate.Tx, *holder) error,
+) error {
 	if err := s.Accounts.ConfirmPassword(ctx, in.Password); err != nil {
 		return err
 	}
-	return s.meet(ctx, demand{user: gate.CallerOf(ctx).ID, purpose: p, shown: in.SecondFactor, missing: &requiredToChange, then: then})
+	return s.meet(ctx, demand{
+		user: gate.CallerOf(ctx).ID, purpose: p, shown: in.SecondFactor, missing: &requiredToChange, then: then,
+	})
 }
 
 // Challenge starts a WebAuthn ceremony for the calling user, bound to purpose. It returns
@@ -102,7 +106,8 @@ func inOrganization(subject string) purpose { return purpose{"organization", sub
 func leaveOrganization(ctx context.Context) (context.Context, uuid.UUID, error) {
 	caller := gate.CallerOf(ctx)
 	if caller.Type != access.ActorUser || caller.ID == uuid.Nil {
-		return nil, uuid.Nil, fault.Forbidden.New("Only a user has second factors. This needs a user's sign-in, not an API key.")
+		return nil, uuid.Nil, fault.Forbidden.New(
+			"Only a user has second factors. This needs a user's sign-in, not an API key.")
 	}
 	return gate.WithRequest(ctx, &gate.Request{Caller: caller.In(postgres.Platform)}), caller.ID, nil
 }
@@ -202,11 +207,13 @@ func (s *Service) ask(tx *gate.Tx, h *holder, d demand) (*fault.Error, error) {
 		methods = append(methods, string(access.TOTP))
 	}
 	methods = append(methods, recoveryField)
-	refusal.Detail = "The account has a second factor. Send the same request again with " + strings.Join(methods, " or ") + "."
-	return refusal.With("methods", methods), s.record(tx, h, trail.PermissionCheck, "auth.factor_required", func(e *trail.Entry) {
+	refusal.Detail = "The account has a second factor. Send the same request again with " +
+		strings.Join(methods, " or ") + "."
+	err := s.record(tx, h, trail.PermissionCheck, "auth.factor_required", func(e *trail.Entry) {
 		e.Success, e.FailureReason = false, &refusal.Code.Name
 		e.Note("purpose", d.purpose.kind)
 	})
+	return refusal.With("methods", methods), err
 }
 
 func (s *Service) fail(tx *gate.Tx, h *holder, d demand, refusal *fault.Error) (*fault.Error, error) {

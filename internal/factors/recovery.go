@@ -45,7 +45,9 @@ func (s *Service) issueRecoveryCodes(tx *gate.Tx, h *holder) ([]string, error) {
 		digests[i] = s.recoveryDigest(h, codes[i])
 	}
 	replaceRecoveryCodes(tx.SQL, h.id, digests)
-	return codes, s.record(tx, h, trail.EntityUpdated, "user.recovery_codes_issued", func(e *trail.Entry) { e.Note("count", len(codes)) })
+	return codes, s.record(tx, h, trail.EntityUpdated, "user.recovery_codes_issued", func(e *trail.Entry) {
+		e.Note("count", len(codes))
+	})
 }
 
 // recoveryDigest is the same however a code is copied from paper. Base32 has no 0, 1 or 8.

@@ -16,7 +16,8 @@ var ExpiringTables = []string{"factor_enrolments", "factor_challenges"}
 // owned names a factor together with its user, so that nobody finds another's.
 type owned struct{ user, id uuid.UUID }
 
-const selectFactors = `SELECT id, version, created_at, updated_at, user_id, method, name, last_used_at, sealed FROM factors`
+const selectFactors = `SELECT id, version, created_at, updated_at, user_id, method, name, last_used_at, sealed
+	FROM factors`
 
 var store = gate.Store[owned, Factor]{
 	Select: selectFactors,
@@ -29,7 +30,8 @@ var store = gate.Store[owned, Factor]{
 			f.ID, f.CreatedAt, f.UserID, f.Method, f.Name, f.Sealed)
 	},
 	Update: func(tx *postgres.Tx, f *Factor) {
-		tx.QueueOne(`UPDATE factors SET version = $2, updated_at = $3, name = $4 WHERE id = $1`, f.ID, f.Version, f.UpdatedAt, f.Name)
+		tx.QueueOne(`UPDATE factors SET version = $2, updated_at = $3, name = $4 WHERE id = $1`, f.ID, f.Version, f.UpdatedAt,
+			f.Name)
 	},
 	Delete: func(tx *postgres.Tx, f *Factor) { tx.QueueOne(`DELETE FROM factors WHERE id = $1`, f.ID) },
 }
@@ -58,7 +60,8 @@ func saveEnrolment(tx *postgres.Tx, caller *access.Caller, e *Enrolment, sealed 
 
 func findEnrolment(tx *postgres.Tx, session, id uuid.UUID, now time.Time) (*pendingEnrolment, error) {
 	return postgres.One[pendingEnrolment](tx,
-		`SELECT method, sealed FROM factor_enrolments WHERE id = $1 AND session_id = $2 AND expires_at > $3`, id, session, now)
+		`SELECT method, sealed FROM factor_enrolments WHERE id = $1 AND session_id = $2 AND expires_at > $3`, id, session,
+		now)
 }
 
 func deleteEnrolment(tx *postgres.Tx, user uuid.UUID) {
@@ -79,7 +82,8 @@ func saveChallenge(tx *postgres.Tx, user uuid.UUID, challenge string, p purpose,
 
 func openChallenges(tx *postgres.Tx, user uuid.UUID, p purpose, now time.Time) ([]string, error) {
 	return postgres.Values[string](tx,
-		`SELECT challenge FROM factor_challenges WHERE user_id = $1 AND purpose = $2 AND expires_at > $3`, user, p.String(), now)
+		`SELECT challenge FROM factor_challenges WHERE user_id = $1 AND purpose = $2 AND expires_at > $3`, user, p.String(),
+		now)
 }
 
 func spendChallenge(tx *postgres.Tx, user uuid.UUID, challenge string) {
@@ -109,7 +113,8 @@ func countRecoveryCodes(tx *postgres.Tx, user uuid.UUID) (int, error) {
 }
 
 func hasRecoveryCode(tx *postgres.Tx, user uuid.UUID, digest []byte) (bool, error) {
-	return postgres.Value[bool](tx, `SELECT EXISTS (SELECT FROM recovery_codes WHERE user_id = $1 AND digest = $2)`, user, digest)
+	return postgres.Value[bool](tx, `SELECT EXISTS (SELECT FROM recovery_codes WHERE user_id = $1 AND digest = $2)`, user,
+		digest)
 }
 
 func spendRecoveryCode(tx *postgres.Tx, user uuid.UUID, digest []byte) {

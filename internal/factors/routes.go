@@ -30,8 +30,10 @@ func (s *Service) Routes(api *route.API) {
 	route.Handle(api, op(http.MethodGet, "/{id}", "get-factor", "Read a factor"), route.WithParams(s.Get))
 	route.Handle(api, op(http.MethodPatch, "/{id}", "update-factor", "Rename a factor"), s.Update)
 	// Not a DELETE, because it needs a body.
-	route.Handle(api, op(http.MethodPost, "/{id}/remove", "remove-factor", "Remove a factor"), route.WithoutAnswer(s.Remove))
-	route.Handle(api, op(http.MethodGet, "/{id}/history", "get-factor-history", "List the audit entries of a factor, oldest first"),
+	route.Handle(api, op(http.MethodPost, "/{id}/remove", "remove-factor", "Remove a factor"),
+		route.WithoutAnswer(s.Remove))
+	route.Handle(api, op(http.MethodGet, "/{id}/history", "get-factor-history",
+		"List the audit entries of a factor, oldest first"),
 		route.WithParams(func(ctx context.Context, p route.Paged[uuid.UUID]) (page.Page[*trail.Entry], error) {
 			return s.kind.History(ctx, own(ctx, p.Key), p.Page)
 		}))

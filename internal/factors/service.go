@@ -41,8 +41,11 @@ type Service struct {
 
 // NewService defines factors at the gate.
 func NewService(g *gate.Gate, deps Deps) *Service {
-	kind := gate.Define(g, gate.Kind[owned, Factor]{Type: "factor", Store: store, ReadPermission: access.Self, WritePermission: access.Self})
-	g.DeclareEvents("auth.factor_used", "auth.factor_required", "auth.factor_failed", "auth.enrolment_begun", "user.recovery_codes_issued")
+	kind := gate.Define(g, gate.Kind[owned, Factor]{
+		Type: "factor", Store: store, ReadPermission: access.Self, WritePermission: access.Self,
+	})
+	g.DeclareEvents("auth.factor_used", "auth.factor_required", "auth.factor_failed", "auth.enrolment_begun",
+		"user.recovery_codes_issued")
 	return &Service{Deps: deps, gate: g, kind: kind, party: newRelyingParty(deps.PublicURL)}
 }
 
@@ -130,7 +133,9 @@ func (s *Service) Drop(tx *gate.Tx, user uuid.UUID) error {
 }
 
 // record audits what a user did with their factors, where that changes none of them.
-func (s *Service) record(tx *gate.Tx, h *holder, eventType trail.EventType, name string, describe func(*trail.Entry)) error {
+func (s *Service) record(
+	tx *gate.Tx, h *holder, eventType trail.EventType, name string, describe func(*trail.Entry),
+) error {
 	e, err := s.Accounts.AuthEntry(tx, h.id, eventType, name)
 	if err != nil {
 		return err

@@ -19,7 +19,8 @@ import (
 // stepSeconds, six digits and SHA-1 are the only parameters that every app supports.
 const stepSeconds = 30
 
-var errWrongCode = fault.Invalid(string(access.TOTP), "is wrong; enter the six digits that the app shows now, and check its clock")
+var errWrongCode = fault.Invalid(string(access.TOTP),
+	"is wrong; enter the six digits that the app shows now, and check its clock")
 
 // offerTOTP returns the new secret.
 func offerTOTP(h *holder, e *Enrolment) ([]byte, error) {

@@ -17,7 +17,8 @@ import (
 
 const keyField = string(access.WebAuthn)
 
-var errNotAnAnswer = fault.Invalid(keyField, "must be a security key's answer, as PublicKeyCredential.toJSON() gives it")
+var errNotAnAnswer = fault.Invalid(keyField,
+	"must be a security key's answer, as PublicKeyCredential.toJSON() gives it")
 
 // keyring is a user as the WebAuthn library sees them. keys and credentials are in the same order.
 type keyring struct {
@@ -59,7 +60,8 @@ func (s *Service) offerKey(h *holder, e *Enrolment) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	creation, ceremony, err := s.party.BeginRegistration(ring, webauthn.WithExclusions(ring.credentials.CredentialDescriptors()))
+	creation, ceremony, err := s.party.BeginRegistration(ring,
+		webauthn.WithExclusions(ring.credentials.CredentialDescriptors()))
 	if err == nil {
 		e.WebAuthnOptions, err = forBrowser(creation.Response)
 	}
@@ -125,14 +127,18 @@ func (s *Service) checkKey(tx *gate.Tx, h *holder, p purpose, answer jsonx.Objec
 		return nil, err
 	}
 	if !slices.Contains(open, signed.Challenge) {
-		return nil, fault.Invalid(keyField, "answers a challenge that has been used, has expired or was for something else; ask for a new one")
+		return nil, fault.Invalid(keyField,
+			"answers a challenge that has been used, has expired or was for something else; ask for a new one")
 	}
-	credential, err := s.party.ValidateLogin(ring, webauthn.SessionData{Challenge: signed.Challenge, UserID: ring.WebAuthnID()}, parsed)
+	credential, err := s.party.ValidateLogin(ring, webauthn.SessionData{
+		Challenge: signed.Challenge, UserID: ring.WebAuthnID(),
+	}, parsed)
 	if err != nil {
 		return nil, s.refuseAnswer(signed, err)
 	}
 	if credential.Authenticator.CloneWarning {
-		return nil, fault.Invalid(keyField, "is from a key whose counter has gone back, so it may have been copied; use another factor")
+		return nil, fault.Invalid(keyField,
+			"is from a key whose counter has gone back, so it may have been copied; use another factor")
 	}
 	counted, err := json.Marshal(credential)
 	if err != nil {
@@ -145,7 +151,8 @@ func (s *Service) checkKey(tx *gate.Tx, h *holder, p purpose, answer jsonx.Objec
 
 func (s *Service) refuseAnswer(signed protocol.CollectedClientData, cause error) error {
 	if signed.Origin != s.party.origin {
-		return fault.Invalid(keyField, "was made at another address; security keys work only at %s", s.party.origin).Because(cause)
+		return fault.Invalid(keyField, "was made at another address; security keys work only at %s", s.party.origin).
+			Because(cause)
 	}
 	return fault.Invalid(keyField, "is not a valid answer to the challenge").Because(cause)
 }

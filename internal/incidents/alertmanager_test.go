@@ -31,7 +31,8 @@ func group(job string, statuses ...string) JSON {
 	}
 	return JSON{
 		"version": "4", "groupKey": `{}:{job="` + job + `"}`, "status": status, "truncatedAlerts": 0, "alerts": alerts,
-		"groupLabels": JSON{"job": job}, "commonLabels": JSON{"alertname": "Down", "job": job}, "commonAnnotations": JSON{"summary": "Nodes are down"},
+		"groupLabels": JSON{"job": job}, "commonLabels": JSON{"alertname": "Down", "job": job},
+		"commonAnnotations": JSON{"summary": "Nodes are down"},
 	}
 }
 
@@ -45,7 +46,9 @@ func TestAGroupsIncidentStaysOpenUntilItsLastAlertResolves(t *testing.T) {
 	m.notify(group("web", "resolved"), "ignored").Has(JSON{"incident_id": nil})
 	path := "/incidents/" + m.notify(group("web", "firing", "firing", "firing"), "triggered").Text("incident_id")
 	m.notify(group("web", "firing", "resolved", "firing"), "recorded")
-	m.Owner.Get(path).Has(JSON{"state": "triggered", "title": "Nodes are down", "dedup_key": `{}:{job="web"}`, "alert_count": 2})
+	m.Owner.Get(path).Has(JSON{
+		"state": "triggered", "title": "Nodes are down", "dedup_key": `{}:{job="web"}`, "alert_count": 2,
+	})
 
 	truncated := group("web", "resolved")
 	truncated["truncatedAlerts"] = 2
@@ -94,16 +97,19 @@ func TestGrafanaSendsItsKeyAsAPassword(t *testing.T) {
 	m.Owner.Get(path).Has(JSON{"title": "The order queue holds 1200 jobs", "severity": "warning"})
 	m.Owner.Get(path + "/events").Has(JSON{
 		"items.1.metadata.integration": "grafana", "items.1.metadata.started_at": "2030-01-31T09:30:00Z",
-		"items.1.metadata.links.#.text": []string{"Runbook", "Source", "Silence", "Sender"}, "items.1.metadata.original.alerts.0.values.A": 1200,
+		"items.1.metadata.links.#.text":               []string{"Runbook", "Source", "Silence", "Sender"},
+		"items.1.metadata.original.alerts.0.values.A": 1200,
 	})
-	as(m.key.Token).Post(webhook, strings.ReplaceAll(string(body), `"firing"`, `"resolved"`)).Has(JSON{"outcome": "resolved"})
+	as(m.key.Token).Post(webhook, strings.ReplaceAll(string(body), `"firing"`, `"resolved"`)).
+		Has(JSON{"outcome": "resolved"})
 }
 
 func TestAWebhookThatCannotBeUnderstoodIsRefusedByItsField(t *testing.T) {
 	t.Parallel()
 	m := newTeam(t)
 	for body, field := range map[string]string{
-		`[]`: "body", `null`: "body", `{"status": "firing"}`: "groupKey", `{"groupKey": "x"}`: "status", `{"groupKey": "x", "status": "flapping"}`: "status",
+		`[]`: "body", `null`: "body", `{"status": "firing"}`: "groupKey", `{"groupKey": "x"}`: "status",
+		`{"groupKey": "x", "status": "flapping"}`: "status",
 	} {
 		m.key.Post(webhook, body).Invalid(field)
 	}

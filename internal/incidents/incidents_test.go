@@ -45,11 +45,14 @@ func TestAnIncidentIsAcknowledgedAndResolvedWithItsTimes(t *testing.T) {
 	t.Parallel()
 	m := newTeam(t)
 	member := m.Owner.NewMember("member")
-	opened := member.Post("/incidents", JSON{"service_id": m.service, "title": " Checkout is slow ", "severity": "warning"}).Want(http.StatusCreated)
+	opened := member.Post("/incidents", JSON{
+		"service_id": m.service, "title": " Checkout is slow ", "severity": "warning",
+	}).Want(http.StatusCreated)
 	opened.Has(JSON{
 		"title": "Checkout is slow", "state": "triggered", "allowed_transitions": []string{"acknowledged", "resolved"},
 		"triggered_at": opened.Text("created_at"), "acknowledged_at": nil, "resolved_at": nil,
-		"dedup_key": nil, "assignee_id": nil, "alert_count": 0, "workspace_id": member.Get("/services/" + m.service).Text("workspace_id"),
+		"dedup_key": nil, "assignee_id": nil, "alert_count": 0,
+		"workspace_id": member.Get("/services/" + m.service).Text("workspace_id"),
 	})
 	path := "/incidents/" + opened.Text("id")
 	assert.JSONEq(t, opened.Body, member.Get(path).Body)
@@ -58,7 +61,9 @@ func TestAnIncidentIsAcknowledgedAndResolvedWithItsTimes(t *testing.T) {
 	acknowledged.Has(JSON{"acknowledged_at": acknowledged.Text("state_changed_at"), "resolved_at": nil})
 	member.Move(path, "triggered").Refused(http.StatusConflict, "invalid_transition")
 	resolved := member.Move(path, "resolved").Want(http.StatusOK)
-	resolved.Has(JSON{"acknowledged_at": acknowledged.Text("acknowledged_at"), "resolved_at": resolved.Text("state_changed_at")})
+	resolved.Has(JSON{
+		"acknowledged_at": acknowledged.Text("acknowledged_at"), "resolved_at": resolved.Text("state_changed_at"),
+	})
 	member.Move(path, "acknowledged").Refused(http.StatusConflict, "invalid_transition")
 	member.Get(path + "/events").Has(JSON{"items.#.occurred_at": []string{
 		opened.Text("triggered_at"), resolved.Text("acknowledged_at"), resolved.Text("resolved_at"),
@@ -95,7 +100,9 @@ func TestEveryChangeIsOnTheTimelineAndNothingElseIs(t *testing.T) {
 	})
 	assert.JSONEq(t, comment.Body, events.Get("items.6").Raw)
 	owner.Get(path).Has(JSON{"version": 5, "last_event_at": comment.Text("occurred_at")})
-	owner.LastEntry("event_name=incident.commented").Has(JSON{"extra_data.event_id": comment.Text("id"), "entity_version": 5})
+	owner.LastEntry("event_name=incident.commented").Has(JSON{
+		"extra_data.event_id": comment.Text("id"), "entity_version": 5,
+	})
 
 	assert.Len(t, owner.All(path+"/events?limit=2", "id"), 7)
 	assert.Equal(t, []string{events.Text("items.4.id"), events.Text("items.2.id")},
@@ -111,7 +118,9 @@ func TestTheTimelineKeepsItsOrderWhenTheClockGoesBack(t *testing.T) {
 	m.Owner.Post(path+"/comments", JSON{"body": "From a replica that is ahead."}).Want(http.StatusCreated)
 	m.Clock.Advance(-2 * time.Minute)
 	m.key.Enqueue("resolve", "disk").Want(http.StatusAccepted)
-	assert.Equal(t, []string{"incident.triggered", "integration.ingested", "comment.added", "integration.ingested", "incident.resolved"},
+	assert.Equal(t, []string{
+		"incident.triggered", "integration.ingested", "comment.added", "integration.ingested", "incident.resolved",
+	},
 		m.timeline(path))
 }
 
@@ -123,7 +132,9 @@ func TestTheDatabaseRefusesToAlterTheTimeline(t *testing.T) {
 		conn := m.DB.Connect(t)
 		_, err := conn.Exec(t.Context(), `SET ROLE `+role+`; SET cc.organization = '`+m.Owner.OrganizationID()+`'`)
 		require.NoError(t, err)
-		for _, sql := range []string{`UPDATE incident_events SET type = 'x'`, `DELETE FROM incident_events`, `TRUNCATE incident_events`} {
+		for _, sql := range []string{
+			`UPDATE incident_events SET type = 'x'`, `DELETE FROM incident_events`, `TRUNCATE incident_events`,
+		} {
 			_, err := conn.Exec(t.Context(), sql)
 			assert.ErrorContains(t, err, "SQLSTATE 42501", "%s as %s", sql, role)
 		}
@@ -154,7 +165,9 @@ func TestAServiceHasOneOpenIncidentForEachKey(t *testing.T) {
 	m := newTeam(t)
 	other, _ := m.Owner.NewService()
 	open := func(service string) *apptest.Response {
-		return m.Owner.Post("/incidents", JSON{"service_id": service, "title": "Disk", "severity": "info", "dedup_key": "disk"})
+		return m.Owner.Post("/incidents", JSON{
+			"service_id": service, "title": "Disk", "severity": "info", "dedup_key": "disk",
+		})
 	}
 	assert.Equal(t, map[int]int{http.StatusCreated: 1, http.StatusConflict: 7},
 		apptest.Statuses(apptest.Together(8, func(int) *apptest.Response { return open(m.service) })))
@@ -172,7 +185,8 @@ func TestBadFieldsAreNamed(t *testing.T) {
 	t.Parallel()
 	m := newTeam(t)
 	for field, value := range (JSON{
-		"service_id": uuid.NewString(), "title": strings.Repeat("é", 1025), "severity": "bad", "dedup_key": "", "assignee_id": uuid.NewString(),
+		"service_id": uuid.NewString(), "title": strings.Repeat("é", 1025), "severity": "bad", "dedup_key": "",
+		"assignee_id": uuid.NewString(),
 	}) {
 		body := JSON{"service_id": m.service, "title": strings.Repeat("é", 1024), "severity": "info"}
 		body[field] = value
@@ -189,17 +203,25 @@ func TestIncidentsAreFilteredAndSearched(t *testing.T) {
 	m := newTeam(t)
 	owner := m.Owner
 	other, _ := owner.NewService()
-	disk := owner.Create("/incidents", JSON{"service_id": m.service, "title": "Disk full", "severity": "critical", "dedup_key": "Disk"})
+	disk := owner.Create("/incidents", JSON{
+		"service_id": m.service, "title": "Disk full", "severity": "critical", "dedup_key": "Disk",
+	})
 	between := url.QueryEscape(m.Clock.In(0))
-	cafe := owner.Create("/incidents", JSON{"service_id": other, "title": "Café is down", "severity": "info", "assignee_id": owner.ID})
-	slow := owner.Create("/incidents", JSON{"service_id": other, "title": "Slow", "description": "The disks thrash.", "severity": "info"})
+	cafe := owner.Create("/incidents", JSON{
+		"service_id": other, "title": "Café is down", "severity": "info", "assignee_id": owner.ID,
+	})
+	slow := owner.Create("/incidents", JSON{
+		"service_id": other, "title": "Slow", "description": "The disks thrash.", "severity": "info",
+	})
 	owner.Move("/incidents/"+cafe, "acknowledged").Want(http.StatusOK)
 	owner.Move("/incidents/"+slow, "resolved").Want(http.StatusOK)
 
 	for query, want := range map[string][]string{
-		"limit=1": {slow, cafe, disk}, "service_id=" + other: {slow, cafe}, "severity=critical": {disk}, "state=acknowledged": {cafe},
-		"state=resolved": {slow}, "open=true": {cafe, disk}, "open=false": {slow}, "assignee_id=" + owner.ID: {cafe},
-		"assigned=false&open=true": {disk}, "dedup_key=Disk": {disk}, "dedup_key=disk": {}, "q=DISK": {slow, disk}, "q=cafe+do": {cafe},
+		"limit=1": {slow, cafe, disk}, "service_id=" + other: {slow, cafe}, "severity=critical": {disk},
+		"state=acknowledged": {cafe},
+		"state=resolved":     {slow}, "open=true": {cafe, disk}, "open=false": {slow}, "assignee_id=" + owner.ID: {cafe},
+		"assigned=false&open=true": {disk}, "dedup_key=Disk": {disk}, "dedup_key=disk": {}, "q=DISK": {slow, disk},
+		"q=cafe+do":        {cafe},
 		"since=" + between: {slow, cafe}, "until=" + between: {disk}, "workspace_id=" + uuid.NewString(): {},
 	} {
 		assert.Equal(t, want, owner.All("/incidents?"+query, "id"), query)
@@ -219,5 +241,6 @@ func TestIncidentsAreSeenOnlyInTheirWorkspace(t *testing.T) {
 	limited.Get(hidden + "/events").Want(http.StatusNotFound)
 	limited.Post(hidden+"/comments", JSON{"body": "Hello"}).Want(http.StatusNotFound)
 	limited.Post("/incidents", JSON{"service_id": m.service, "title": "x", "severity": "info"}).Invalid("service_id")
-	limited.Get(fmt.Sprintf("/audit?entity_id=%s", strings.TrimPrefix(hidden, "/incidents/"))).Has(JSON{"items": []string{}})
+	limited.Get(fmt.Sprintf("/audit?entity_id=%s", strings.TrimPrefix(hidden, "/incidents/"))).
+		Has(JSON{"items": []string{}})
 }

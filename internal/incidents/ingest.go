@@ -54,8 +54,11 @@ func (s *Service) Ingest(ctx context.Context, a *alert.Alert) (AlertReceipt, err
 	return receipt, err
 }
 
-func (s *Service) ingest(ctx context.Context, a *alert.Alert, find func(*gate.Tx) (destination, error)) (AlertReceipt, error) {
-	return gate.WriteBatched(ctx, s.gate, "alerts", gate.CallerOf(ctx).Service.String()+string(a.Key), func(tx *gate.Tx) (AlertReceipt, error) {
+func (s *Service) ingest(
+	ctx context.Context, a *alert.Alert, find func(*gate.Tx) (destination, error),
+) (AlertReceipt, error) {
+	key := gate.CallerOf(ctx).Service.String() + string(a.Key)
+	return gate.WriteBatched(ctx, s.gate, "alerts", key, func(tx *gate.Tx) (AlertReceipt, error) {
 		to, err := find(tx)
 		if err != nil {
 			return AlertReceipt{}, err

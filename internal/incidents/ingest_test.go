@@ -21,10 +21,13 @@ func TestSimultaneousTriggersWithOneKeyMakeOneIncident(t *testing.T) {
 	m := newTeam(t)
 	senders := []*apptest.Client{m.key, m.key.On(m.Replica())}
 	for n, count := range []int{2, 64} {
-		answers := apptest.Together(count, func(i int) *apptest.Response { return senders[i%2].Enqueue("trigger", fmt.Sprint(count)) })
+		answers := apptest.Together(count, func(i int) *apptest.Response {
+			return senders[i%2].Enqueue("trigger", fmt.Sprint(count))
+		})
 		assert.Equal(t, map[int]int{http.StatusAccepted: count}, apptest.Statuses(answers))
 		m.Owner.Get("/incidents").Has(JSON{"items.#": n + 1, "items.0.alert_count": count, "items.0.version": 1})
-		assert.Equal(t, append([]string{"incident.triggered"}, slices.Repeat([]string{"integration.ingested"}, count)...), m.timeline(m.newest()))
+		assert.Equal(t, append([]string{"incident.triggered"}, slices.Repeat([]string{"integration.ingested"}, count)...),
+			m.timeline(m.newest()))
 	}
 	assert.Equal(t, 2+64, m.DB.Count(t, `audit_entries WHERE entity_type = 'incident'`))
 }
@@ -34,7 +37,9 @@ func TestNoTriggerIsLostAmongResolutions(t *testing.T) {
 	m := newTeam(t)
 	senders := []*apptest.Client{m.key, m.key.On(m.Replica())}
 	actions := []string{"trigger", "acknowledge", "trigger", "resolve", "trigger"}
-	answers := apptest.Together(90, func(i int) *apptest.Response { return senders[i%2].Enqueue(actions[i%5], fmt.Sprint(i%3)) })
+	answers := apptest.Together(90, func(i int) *apptest.Response {
+		return senders[i%2].Enqueue(actions[i%5], fmt.Sprint(i%3))
+	})
 	assert.Equal(t, map[int]int{http.StatusAccepted: 90}, apptest.Statuses(answers))
 	assert.Equal(t, []int{54}, pgtest.Values[int](t, m.DB, `SELECT sum(alert_count)::int FROM incidents`))
 	assert.Equal(t, 54, m.DB.Count(t, `incident_events WHERE metadata ->> 'action' = 'trigger'`))
@@ -57,8 +62,12 @@ func TestASuspendedOrganizationAnArchivedServiceAndARevokedKeyTakeNoAlerts(t *te
 		status     int
 		code, says string
 	}{
-		{func(owner *apptest.Client, service, _ string) { owner.Move("/services/"+service, "archived") }, 409, "service_archived", "archived"},
-		{func(owner *apptest.Client, _, key string) { owner.Delete("/api-keys/" + key) }, 401, "unauthenticated", "routing_key"},
+		{func(owner *apptest.Client, service, _ string) {
+			owner.Move("/services/"+service, "archived")
+		}, 409, "service_archived", "archived"},
+		{func(owner *apptest.Client, _, key string) {
+			owner.Delete("/api-keys/" + key)
+		}, 401, "unauthenticated", "routing_key"},
 		{func(owner *apptest.Client, _, _ string) { s.Suspend(owner) }, 403, "organization_suspended", "suspended"},
 	} {
 		owner := s.NewOrganization()
@@ -103,7 +112,8 @@ func TestSuccessIsNeverAnsweredBeforeTheCommit(t *testing.T) {
 	m := newTeam(t)
 	m.DB.Exec(t, `
 		CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$;
-		CREATE CONSTRAINT TRIGGER at_commit AFTER INSERT ON incident_events INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION fail()`)
+		CREATE CONSTRAINT TRIGGER at_commit AFTER INSERT ON incident_events INITIALLY DEFERRED FOR EACH ROW
+		EXECUTE FUNCTION fail()`)
 	for _, send := range senders {
 		send(m.key).Want(http.StatusServiceUnavailable)
 	}
@@ -123,7 +133,9 @@ func TestSuccessIsNeverAnsweredBeforeTheCommit(t *testing.T) {
 func TestOverloadIsAnsweredWithWhatEachSenderRetries(t *testing.T) {
 	t.Parallel()
 	m := newTeam(t, func(f *config.Flags) { f.RateLimit = 5 })
-	for name, status := range map[string]int{"pagerduty": http.StatusTooManyRequests, "alertmanager": http.StatusServiceUnavailable} {
+	for name, status := range map[string]int{
+		"pagerduty": http.StatusTooManyRequests, "alertmanager": http.StatusServiceUnavailable,
+	} {
 		answers := apptest.Together(40, func(int) *apptest.Response { return senders[name](m.key) })
 		refused := slices.DeleteFunc(answers, func(r *apptest.Response) bool { return r.Status == http.StatusAccepted })
 		require.NotEmpty(t, refused)

@@ -25,7 +25,9 @@ func (m *team) route() slot {
 	agency := m.Owner.Agency()
 	s := slot{Agency: agency, client: agency.NewClient(), role: agency.RoleID("brand_manager")}
 	s.brand = agency.NewBrand(s.client)
-	m.Owner.Patch("/services/"+m.service, JSON{"routing": JSON{"client_id": s.client, "brand_id": s.brand, "role_id": s.role}}).Want(http.StatusOK)
+	m.Owner.Patch("/services/"+m.service, JSON{
+		"routing": JSON{"client_id": s.client, "brand_id": s.brand, "role_id": s.role},
+	}).Want(http.StatusOK)
 	return s
 }
 
@@ -53,7 +55,8 @@ func TestANewIncidentGoesToWhoeverHoldsTheSlotNow(t *testing.T) {
 	s.Post("/team/"+ben+"/archive", nil).Want(http.StatusOK)
 	assert.Equal(t, ana, next())
 	m.Owner.Patch(first, JSON{"assignee_id": ben}).Invalid("assignee_id")
-	m.Owner.Post("/incidents", JSON{"service_id": m.service, "title": "x", "severity": "info", "assignee_id": nil}).Has(JSON{"assignee_id": nil})
+	m.Owner.Post("/incidents", JSON{"service_id": m.service, "title": "x", "severity": "info", "assignee_id": nil}).
+		Has(JSON{"assignee_id": nil})
 	s.Post("/assignments/remove", JSON{"assignmentId": ofClient}).Want(http.StatusOK)
 	assert.Empty(t, next())
 
@@ -74,7 +77,8 @@ func TestAGhostsIncidentsFollowItToItsAccountWhileAlertsArrive(t *testing.T) {
 	apptest.Together(5, func(i int) *apptest.Response {
 		if i == 0 {
 			defer close(joined)
-			return m.Anonymous().Post("/invitations/accept", JSON{"token": token, "password": apptest.Password}).Want(http.StatusOK)
+			return m.Anonymous().Post("/invitations/accept", JSON{"token": token, "password": apptest.Password}).
+				Want(http.StatusOK)
 		}
 		for range 100 {
 			m.key.Enqueue("trigger", "").Want(http.StatusAccepted)
@@ -110,7 +114,8 @@ func (m *team) pause(control, incident string, more ...JSON) *apptest.Response {
 func (m *team) workspace() string { return m.Owner.Get("/services/" + m.service).Text("workspace_id") }
 
 func (m *team) controlState() string {
-	return m.Owner.Get("/controls/restore.execute/decision?workspace_id=" + m.workspace()).Want(http.StatusOK).Text("effective_state")
+	return m.Owner.Get("/controls/restore.execute/decision?workspace_id=" + m.workspace()).Want(http.StatusOK).Text(
+		"effective_state")
 }
 
 func TestAPauseEndsWithTheIncidentThatItWaitsFor(t *testing.T) {
@@ -128,12 +133,14 @@ func TestAPauseEndsWithTheIncidentThatItWaitsFor(t *testing.T) {
 	member.Move(path, "resolved").Want(http.StatusOK)
 	assert.Equal(t, "enabled", m.controlState())
 	resolution := m.Owner.LastEntry("event_name=incident.resolve").Has(JSON{
-		"side_effects.#.event_name": []string{"control.resume", "control.resume"}, "side_effects.#.entity_id": []string{restore, backfill},
+		"side_effects.#.event_name": []string{"control.resume", "control.resume"},
+		"side_effects.#.entity_id":  []string{restore, backfill},
 	})
 	m.Owner.LastEntry("event_name=control.resume").Has(JSON{
 		"id": resolution.Text("side_effects.1.entry_id"), "actor_id": member.ID, "request_id": resolution.Text("request_id"),
 	})
-	assert.Equal(t, 1, m.DB.Count(t, `(SELECT DISTINCT xmin::text FROM audit_entries WHERE request_id = $1) t`, resolution.Text("request_id")))
+	assert.Equal(t, 1, m.DB.Count(t, `(SELECT DISTINCT xmin::text FROM audit_entries WHERE request_id = $1) t`,
+		resolution.Text("request_id")))
 
 	m.key.Enqueue("trigger", "disk").Want(http.StatusAccepted)
 	m.pause("restore.execute", m.newest()).Want(http.StatusCreated)
@@ -147,15 +154,20 @@ func TestAPauseWaitsOnlyForAnOpenIncidentOfItsWorkspace(t *testing.T) {
 	outsider, resolved := m.NewOrganization(), m.open()
 	m.Owner.Move(resolved, "resolved").Want(http.StatusOK)
 	foreign, _ := outsider.NewService()
-	elsewhere := m.Owner.Create("/services", JSON{"name": "Lab", "workspace_id": m.Owner.Create("/workspaces", JSON{"name": "Labs"})})
-	for _, incident := range []string{resolved, outsider.NewIncident(foreign), m.Owner.NewIncident(elsewhere), uuid.NewString()} {
+	elsewhere := m.Owner.Create("/services", JSON{
+		"name": "Lab", "workspace_id": m.Owner.Create("/workspaces", JSON{"name": "Labs"}),
+	})
+	for _, incident := range []string{
+		resolved, outsider.NewIncident(foreign), m.Owner.NewIncident(elsewhere), uuid.NewString(),
+	} {
 		m.pause("restore.execute", incident).Invalid("resume_on_incident_id")
 	}
 	path := m.open()
 	m.pause("restore.execute", path, JSON{"scope_type": "global", "workspace_id": nil}).Invalid("resume_on_incident_id")
 
 	pause := activations + "/" + m.pause("restore.execute", path).Want(http.StatusCreated).Text("id")
-	m.Owner.Patch(pause, JSON{"resume_on_incident_id": strings.TrimPrefix(resolved, "/incidents/")}).Invalid("resume_on_incident_id")
+	m.Owner.Patch(pause, JSON{"resume_on_incident_id": strings.TrimPrefix(resolved, "/incidents/")}).Invalid(
+		"resume_on_incident_id")
 	m.Owner.Patch(pause, JSON{"resume_on_incident_id": nil}).Want(http.StatusOK)
 	m.Owner.Move(path, "resolved").Want(http.StatusOK)
 	assert.Equal(t, "paused", m.controlState())
@@ -174,7 +186,9 @@ func TestAPauseThatHasExpiredIsNotResumed(t *testing.T) {
 func TestNoPauseOutlivesAnIncidentThatIsResolvedMeanwhile(t *testing.T) {
 	t.Parallel()
 	m := newTeam(t)
-	body := JSON{"control_key": "restore.execute", "scope_type": "workspace", "reason_text": "Race.", "workspace_id": m.workspace()}
+	body := JSON{
+		"control_key": "restore.execute", "scope_type": "workspace", "reason_text": "Race.", "workspace_id": m.workspace(),
+	}
 	for round := range 20 {
 		incident := m.Owner.NewIncident(m.service)
 		body["resume_on_incident_id"] = incident

@@ -21,7 +21,8 @@ func TestPagerDutyEventsTriggerAcknowledgeAndResolve(t *testing.T) {
 	m := newTeam(t)
 	processed := func(action string) {
 		assert.JSONEq(t, `{"status": "success", "message": "Event processed", "dedup_key": "disk"}`,
-			m.enqueue(`{"routing_key": "KEY", "event_action": "`+action+`", "dedup_key": "disk"}`).Want(http.StatusAccepted).Body)
+			m.enqueue(`{"routing_key": "KEY", "event_action": "`+action+`", "dedup_key": "disk"}`).
+				Want(http.StatusAccepted).Body)
 	}
 	entries := m.DB.Count(t, "audit_entries")
 	processed("acknowledge")
@@ -60,18 +61,23 @@ func TestATriggerWithoutADedupKeyGetsOne(t *testing.T) {
 	first := m.key.Enqueue("trigger", "").Text("dedup_key")
 	second := m.key.Enqueue("trigger", "").Text("dedup_key")
 	m.key.Enqueue("resolve", first).Want(http.StatusAccepted)
-	m.Owner.Get("/incidents").Has(JSON{"items.#.dedup_key": []string{second, first}, "items.#.state": []string{"triggered", "resolved"}})
+	m.Owner.Get("/incidents").Has(JSON{
+		"items.#.dedup_key": []string{second, first}, "items.#.state": []string{"triggered", "resolved"},
+	})
 }
 
 func TestTheTimelineKeepsAnEventButNotItsKey(t *testing.T) {
 	t.Parallel()
 	m := newTeam(t)
 	m.enqueue(`{"routing_key": "KEY", "event_action": "trigger", "unknown": 1,
-		"payload": {"summary": "Sent with KEY", "source": "s", "severity": "info", "custom_details": [12345678901234567890, 1.0]},
+		"payload": {"summary": "Sent with KEY", "source": "s", "severity": "info",
+		"custom_details": [12345678901234567890, 1.0]},
 		"images": [{"src": "https://example.com/graph.png"}],
-		"links": [{"href": "https://example.com/runbook", "text": "Runbook"}, {"href": "javascript:alert(1)"}]}`).Want(http.StatusAccepted)
+		"links": [{"href": "https://example.com/runbook", "text": "Runbook"}, {"href": "javascript:alert(1)"}]}`).
+		Want(http.StatusAccepted)
 	events := m.Owner.Get(m.newest() + "/events?alerts=true").Has(JSON{
-		"items.0.metadata.integration": "pagerduty", "items.0.metadata.links": []JSON{{"href": "https://example.com/runbook", "text": "Runbook"}},
+		"items.0.metadata.integration":           "pagerduty",
+		"items.0.metadata.links":                 []JSON{{"href": "https://example.com/runbook", "text": "Runbook"}},
 		"items.0.metadata.original.images.0.src": "https://example.com/graph.png", "items.0.metadata.original.links.#": 2,
 		"items.0.metadata.original.routing_key": m.key.Token[:8] + "…" + secrets.Hash(m.key.Token)[:16],
 	})
@@ -85,7 +91,8 @@ func TestTextsThatLookLikeKeysStayApartWhenTheyAreRedacted(t *testing.T) {
 	const one, other = "cckAAAAA000000000000000000000001", "cckAAAAA000000000000000000000002"
 	for _, key := range []string{one, other} {
 		m.enqueue(`{"routing_key": "KEY", "event_action": "trigger", "dedup_key": "` + key + `", "payload": {"summary": "s",
-			"source": "s", "severity": "info", "custom_details": {"` + one + `": 1, "` + other + `": 2}}}`).Want(http.StatusAccepted)
+			"source": "s", "severity": "info", "custom_details": {"` + one + `": 1, "` + other + `": 2}}}`).
+			Want(http.StatusAccepted)
 	}
 	m.Owner.Get("/incidents").Has(JSON{"items.#": 2})
 }
@@ -94,12 +101,16 @@ func TestAnUntidyEventIsMendedAndAccepted(t *testing.T) {
 	t.Parallel()
 	m := newTeam(t)
 	event := func(action string) *apptest.Response {
-		return m.enqueue("\ufeff" + `{"payload": {"summary": "Caf` + "\xe9\n" + `\u0000 ` + strings.Repeat("é", 2000) + `", "severity": " WARN ",
+		return m.enqueue("\ufeff" + `{"payload": {"summary": "Caf` + "\xe9\n" + `\u0000 ` + strings.Repeat("é", 2000) +
+			`", "severity": " WARN ",
 			"timestamp": "2030-01-31 09:30:00", "custom_details": ` + strings.Repeat("[", 500) + strings.Repeat("]", 500) + `},
-			"routing_key": " KEY ", "event_action": "` + action + `", "dedup_key": "\u0000` + strings.Repeat("k", 5000) + `"}`).Want(http.StatusAccepted)
+			"routing_key": " KEY ", "event_action": "` + action + `", "dedup_key": "\u0000` + strings.Repeat("k", 5000) + `"}`).
+			Want(http.StatusAccepted)
 	}
 	key := event("Trigger").Text("dedup_key")
-	incident := m.Owner.Get(m.newest()).Has(JSON{"title": `Caf\xE9 ` + strings.Repeat("é", 1015) + "…", "severity": "warning", "dedup_key": key})
+	incident := m.Owner.Get(m.newest()).Has(JSON{
+		"title": `Caf\xE9 ` + strings.Repeat("é", 1015) + "…", "severity": "warning", "dedup_key": key,
+	})
 	alert := m.Owner.Get(m.newest() + "/events?alerts=true").Has(JSON{
 		"items.0.metadata.started_at": "2030-01-31T09:30:00Z", "items.0.metadata.mended.#": 8,
 		"items.0.metadata.original.payload.summary": `Caf\xE9` + "\n\x00 " + strings.Repeat("é", 2000),

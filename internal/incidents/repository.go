@@ -33,7 +33,8 @@ var store = gate.Store[uuid.UUID, Incident]{
 
 var insertIncident = postgres.BulkInsert(19, `
 	WITH made AS (
-		INSERT INTO incidents (organization_id, id, version, triggered_at, updated_at, state, state_changed_at, state_changed_by,
+		INSERT INTO incidents (organization_id, id, version, triggered_at, updated_at, state, state_changed_at,
+		       state_changed_by,
 		                       service_id, workspace_id, title, description, severity, dedup_key, assignee_id,
 		                       alert_count, alert_names, last_event_at, search)
 		VALUES ...
@@ -74,7 +75,8 @@ func updateNames(tx *postgres.Tx, before, after *Incident) {
 }
 
 var lockOpenIncident = postgres.BulkLookup("organization_id uuid, service_id uuid, dedup_key text", selectIncidents+`
-	WHERE organization_id = given.organization_id AND service_id = given.service_id AND dedup_key = given.dedup_key AND resolved_at IS NULL
+	WHERE organization_id = given.organization_id AND service_id = given.service_id AND dedup_key = given.dedup_key
+	AND resolved_at IS NULL
 	FOR NO KEY UPDATE`)
 
 // lockOpen locks a service's open incident with a dedup key, or returns nil. The key itself

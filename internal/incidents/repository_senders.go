@@ -34,9 +34,11 @@ var upsertSender = postgres.BulkInsert(8, `
 
 func saveSender(tx *postgres.Tx, incident uuid.UUID, s *AlertSender) {
 	tx.QueueRow(upsertSender, tx.Organization(), incident,
-		s.ID, postgres.Array(s.URLs), s.Firing, s.LastSeenAt, postgres.Array(s.Fingerprints), string(jsonx.MustMarshal(s.Alerts)))
+		s.ID, postgres.Array(s.URLs), s.Firing, s.LastSeenAt, postgres.Array(s.Fingerprints),
+		string(jsonx.MustMarshal(s.Alerts)))
 }
 
 func deleteSender(tx *postgres.Tx, incident uuid.UUID, s *AlertSender) {
-	tx.Queue(`DELETE FROM incident_senders WHERE organization_id = $1 AND incident_id = $2 AND id = $3`, tx.Organization(), incident, s.ID)
+	tx.Queue(`DELETE FROM incident_senders WHERE organization_id = $1 AND incident_id = $2 AND id = $3`, tx.Organization(),
+		incident, s.ID)
 }

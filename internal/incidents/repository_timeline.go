@@ -10,7 +10,8 @@ import (
 )
 
 var insertEvent = postgres.BulkInsert(9, `
-	INSERT INTO incident_events (organization_id, incident_id, id, occurred_at, type, actor_type, actor_id, metadata, metadata_size)
+	INSERT INTO incident_events (organization_id, incident_id, id, occurred_at, type, actor_type, actor_id, metadata,
+	       metadata_size)
 	VALUES ...`)
 
 func insertEvents(tx *postgres.Tx, events []*IncidentEvent) {
@@ -38,7 +39,8 @@ func pageEvents(tx *postgres.Tx, f EventFilter) (page.Page[*IncidentEvent], erro
 	}
 	query := postgres.NewSelect(`SELECT id, incident_id, type, occurred_at, actor_type, actor_id,`).
 		Then(`sum(metadata_size) OVER so_far - metadata_size < ? AS fits,`, pageBytes).
-		Then(`CASE WHEN sum(metadata_size) OVER so_far - metadata_size < ? THEN metadata ELSE '{}' END AS metadata`, pageBytes).
+		Then(`CASE WHEN sum(metadata_size) OVER so_far - metadata_size < ? THEN metadata ELSE '{}' END AS metadata`,
+			pageBytes).
 		Then(`FROM incident_events`).
 		Where("organization_id = ? AND incident_id = ?", tx.Organization(), f.IncidentID)
 	postgres.Equal(query, "type", f.Type)
@@ -46,7 +48,8 @@ func pageEvents(tx *postgres.Tx, f EventFilter) (page.Page[*IncidentEvent], erro
 	if f.Cursor != nil {
 		query.Where(after, f.Cursor.After)
 	}
-	query.Then(`WINDOW so_far AS (ORDER BY id `+direction+` ROWS UNBOUNDED PRECEDING) ORDER BY id `+direction+` LIMIT ?`, f.Size()+1)
+	query.Then(`WINDOW so_far AS (ORDER BY id `+direction+` ROWS UNBOUNDED PRECEDING) ORDER BY id `+direction+` LIMIT ?`,
+		f.Size()+1)
 
 	type row struct {
 		IncidentEvent

@@ -23,7 +23,8 @@ const (
 // insertWordsOfMade ends a statement in which made has some incidents' organization_id, id and search.
 var insertWordsOfMade = fmt.Sprintf(`
 	INSERT INTO incident_words (organization_id, word, incident_id)
-	SELECT DISTINCT organization_id, left(word, %d) COLLATE "C", id FROM made, string_to_table(search, ' ') AS word WHERE word <> ''`, longestWord)
+	SELECT DISTINCT organization_id, left(word, %d) COLLATE "C", id
+	FROM made, string_to_table(search, ' ') AS word WHERE word <> ''`, longestWord)
 
 func shorten(words []string) []string {
 	for i, word := range words {
@@ -36,7 +37,8 @@ func replaceWords(tx *postgres.Tx, before, after *Incident) {
 	if old, search := before.searchable(), after.searchable(); old != search {
 		tx.Queue(`DELETE FROM incident_words WHERE organization_id = $1 AND word = ANY ($2) AND incident_id = $3`,
 			tx.Organization(), shorten(strings.Split(old, " ")), after.ID)
-		tx.Queue(`WITH made (organization_id, id, search) AS (VALUES ($1::uuid, $2::uuid, $3))`+insertWordsOfMade, tx.Organization(), after.ID, search)
+		tx.Queue(`WITH made (organization_id, id, search) AS (VALUES ($1::uuid, $2::uuid, $3))`+insertWordsOfMade,
+			tx.Organization(), after.ID, search)
 	}
 }
 

@@ -36,9 +36,10 @@ func (s *Service) routePagerDuty(api *route.API) {
 	api.UseDialect(path, &rest.Dialect{MediaType: "application/json", Lenient: true, Error: refuseAsPagerDuty})
 	route.Handle(api, route.Op{
 		Method: http.MethodPost, Path: path, ID: "enqueue-pagerduty-event", Tag: "Alerts", Permission: access.BoundKey,
-		Summary:     "Take an event of PagerDuty's Events API v2",
-		Description: "The credential is `routing_key`, or else the header `X-Routing-Key`: an API key that is bound to a service.",
-		Status:      http.StatusAccepted, BodyLimit: eventBodyLimit,
+		Summary: "Take an event of PagerDuty's Events API v2",
+		Description: "The credential is `routing_key`, or else the header `X-Routing-Key`: an API key that is bound to a " +
+			"service.",
+		Status: http.StatusAccepted, BodyLimit: eventBodyLimit,
 		Consumes:   map[string]any{"application/json": alert.PagerDutyEvent{}},
 		Credential: routingKey,
 	}, route.WithBody(s.enqueue))
@@ -76,7 +77,9 @@ func refuseAsPagerDuty(e *fault.Error, _ *http.Request) (int, any) {
 	}
 	switch {
 	case e.Code == fault.Unauthenticated, e.Code == fault.Forbidden:
-		refusal.Errors = []string{"routing_key must be a working API key that is bound to a service, in a body that is a JSON object"}
+		refusal.Errors = []string{
+			"routing_key must be a working API key that is bound to a service, in a body that is a JSON object",
+		}
 	case e.Code == fault.RateLimited:
 		return e.Code.Status, PagerDutyRefusal{"throttle exceeded", e.Detail, refusal.Errors}
 	case e.Code.Status >= http.StatusInternalServerError:

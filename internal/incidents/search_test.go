@@ -29,7 +29,8 @@ func TestSearchFindsTheSameThroughRareWordsAsThroughCommonOnes(t *testing.T) {
 
 	check := func() {
 		for q, want := range map[string][]string{
-			"dis": {both, disk}, "cafe DISK": {both}, "slow": {both, renamed}, "tape": {renamed}, "isk": {}, long + "b": {disk}, long + "c": {}, "障害": {eastern},
+			"dis": {both, disk}, "cafe DISK": {both}, "slow": {both, renamed}, "tape": {renamed}, "isk": {}, long + "b": {disk},
+			long + "c": {}, "障害": {eastern},
 		} {
 			assert.ElementsMatch(t, want, owner.All("/incidents?limit=1&q="+url.QueryEscape(q), "id"), q)
 		}
@@ -39,6 +40,7 @@ func TestSearchFindsTheSameThroughRareWordsAsThroughCommonOnes(t *testing.T) {
 	assert.NotContains(t, otherServicesKey.Get("/incidents?q=disk").Body, disk)
 	assert.Empty(t, s.NewOrganization().All("/incidents?q=disk", "id"))
 
-	s.DB.Exec(t, `INSERT INTO incident_words SELECT organization_id, gen_random_uuid(), word FROM incident_words, generate_series(1, 2500) WHERE word < 'e'`)
+	s.DB.Exec(t, `INSERT INTO incident_words SELECT organization_id, gen_random_uuid(), word
+		FROM incident_words, generate_series(1, 2500) WHERE word < 'e'`)
 	check()
 }

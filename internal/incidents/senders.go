@@ -142,7 +142,8 @@ func (s *Service) hear(tx *gate.Tx, i *Incident, g *alert.Group) (firing bool, e
 	return firing, err
 }
 
-// resolveLapsed resolves an incident that one sender has resolved, once the others are silent. Silence alone resolves nothing.
+// resolveLapsed resolves an incident that one sender has resolved, once the others are silent. Silence alone resolves
+// nothing.
 func (s *Service) resolveLapsed(ctx context.Context, job jobs.Job[lapse]) error {
 	var again time.Time
 	_, err := gate.Write(gate.AsSystem(ctx, job.Organization), s.gate, func(tx *gate.Tx) (*Incident, error) {
@@ -159,7 +160,9 @@ func (s *Service) resolveLapsed(ctx context.Context, job jobs.Job[lapse]) error 
 			return i, nil
 		}
 		again = time.Time{}
-		return s.kind.MoveLocked(tx, i, gate.Transition{To: text.Key(Resolved), Rationale: "The senders that had not resolved it have been silent for a day."})
+		return s.kind.MoveLocked(tx, i, gate.Transition{
+			To: text.Key(Resolved), Rationale: "The senders that had not resolved it have been silent for a day.",
+		})
 	})
 	if err != nil || again.IsZero() {
 		return err

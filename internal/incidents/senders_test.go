@@ -42,7 +42,8 @@ func TestAnIncidentStaysOpenUntilEveryClusterHasResolvedIt(t *testing.T) {
 	m.notify(from("north", "north", "DiskFull resolved"), "recorded")
 	m.Owner.Get(path + "/alerts").Has(JSON{
 		"items.#.firing": []int{0, 1, 0}, "items.1.urls": []string{"https://west.example.com"},
-		"items.1.alerts.0.name": "DiskFull", "items.1.alerts.0.labels": JSON{"cluster": "west"}, "items.0.alerts.0.firing": false,
+		"items.1.alerts.0.name": "DiskFull", "items.1.alerts.0.labels": JSON{"cluster": "west"},
+		"items.0.alerts.0.firing": false,
 	})
 
 	m.notify(from("east", "east", "DiskFull firing"), "recorded")
@@ -86,11 +87,15 @@ func TestAnIncidentResolvesOnceTheSenderThatKeptItOpenHasBeenSilentForADay(t *te
 	}
 	pass(2 * time.Hour)
 	m.RunBackground()
-	require.Eventually(t, func() bool { return m.DB.Count(t, `river_job WHERE `+waiting) == 1 }, time.Minute, 20*time.Millisecond)
+	require.Eventually(t, func() bool {
+		return m.DB.Count(t, `river_job WHERE `+waiting) == 1
+	}, time.Minute, 20*time.Millisecond)
 	reader.Get(path).Has(JSON{"state": "triggered"})
 
 	pass(23 * time.Hour)
-	require.Eventually(t, func() bool { return reader.Get(path).Text("state") == "resolved" }, time.Minute, 20*time.Millisecond)
+	require.Eventually(t, func() bool {
+		return reader.Get(path).Text("state") == "resolved"
+	}, time.Minute, 20*time.Millisecond)
 }
 
 func TestAResolutionThatNamesNoSenderAndNoAlertResolvesTheGroup(t *testing.T) {
@@ -130,7 +135,9 @@ func TestAGroupOfThousandsOfAlertsOpensAndResolvesItsIncident(t *testing.T) {
 	path := m.fire(large("firing"))
 	m.Owner.Get(path).Has(JSON{"severity": "critical", "alert_names": []string{"Down", "Last"}})
 	m.Owner.Get(path + "/alerts").Has(JSON{"items.0.firing": 3900, "items.0.alerts.#": 100})
-	m.Owner.Get(path + "/events?alerts=true").Has(JSON{"items.0.metadata.original.alerts.#": 100, "items.0.metadata.original.status": "firing"})
+	m.Owner.Get(path + "/events?alerts=true").Has(JSON{
+		"items.0.metadata.original.alerts.#": 100, "items.0.metadata.original.status": "firing",
+	})
 	m.notify(large("resolved"), "resolved")
 	m.key.Post(webhook, JSON{"filler": strings.Repeat("x", 16<<20)}).Want(http.StatusRequestEntityTooLarge)
 }

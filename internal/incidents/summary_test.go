@@ -58,8 +58,10 @@ func TestTheSummaryCountsAndTimesByServiceAndPeriod(t *testing.T) {
 		"services.1.time_to_acknowledge": nil, "services.1.periods.0.start": "2100-03-03T00:00:00Z",
 	})
 	for figure, hours := range map[string]float64{
-		"total.time_to_acknowledge.mean_seconds": 4, "total.time_to_acknowledge.median_seconds": 2, "total.time_to_acknowledge.p90_seconds": 7.6,
-		"total.time_to_resolve.mean_seconds": 5, "services.0.time_to_resolve.median_seconds": 6, "periods.0.time_to_acknowledge.mean_seconds": 1.5,
+		"total.time_to_acknowledge.mean_seconds": 4, "total.time_to_acknowledge.median_seconds": 2,
+		"total.time_to_acknowledge.p90_seconds": 7.6,
+		"total.time_to_resolve.mean_seconds":    5, "services.0.time_to_resolve.median_seconds": 6,
+		"periods.0.time_to_acknowledge.mean_seconds": 1.5,
 	} {
 		assert.InDelta(t, hours, summary.Get(figure).Float()/3600, 0.01, figure)
 	}
@@ -67,9 +69,13 @@ func TestTheSummaryCountsAndTimesByServiceAndPeriod(t *testing.T) {
 	summarize("").Has(JSON{"total.count": 5, "periods.#": 31})
 	summarize(march + "&service_id=" + quiet).Has(JSON{"total.count": 1, "services.#": 1})
 	summarize(march + "&severity=info").Has(JSON{"total.count": 0, "total.time_to_resolve": nil, "services": []string{}})
-	summarize(march + "&time_zone=Europe/Berlin").Has(JSON{"periods.0.start": "2100-02-28T23:00:00Z", "periods.#.count": []int{1, 1, 3, 0}})
+	summarize(march + "&time_zone=Europe/Berlin").Has(JSON{
+		"periods.0.start": "2100-02-28T23:00:00Z", "periods.#.count": []int{1, 1, 3, 0},
+	})
 	summarize("since=2100-01-01T00:00:00Z&period=month").Has(JSON{"periods.#.count": []int{1, 0, 5}})
-	summarize("since=2100-02-28T00:00:00Z&period=week").Has(JSON{"periods.#.start": []string{"2100-02-22T00:00:00Z", "2100-03-01T00:00:00Z"}})
+	summarize("since=2100-02-28T00:00:00Z&period=week").Has(JSON{
+		"periods.#.start": []string{"2100-02-22T00:00:00Z", "2100-03-01T00:00:00Z"},
+	})
 }
 
 func TestTheSummaryTakesOddCalendarsAndNamesWhatItCannot(t *testing.T) {
@@ -80,7 +86,8 @@ func TestTheSummaryTakesOddCalendarsAndNamesWhatItCannot(t *testing.T) {
 		Has(JSON{"periods.#.start": []string{"2024-09-08T04:00:00Z", "2024-09-09T03:00:00Z"}})
 	owner.Get("/incidents/summary?until=9999-12-31T23:59:59Z&time_zone=Pacific/Kiritimati").Want(http.StatusOK)
 	for query, field := range map[string]string{
-		"time_zone=Mars/Olympus": "time_zone", "time_zone=Local": "time_zone", "period=year": "period", "since=2020-01-01T00:00:00Z": "period",
+		"time_zone=Mars/Olympus": "time_zone", "time_zone=Local": "time_zone", "period=year": "period",
+		"since=2020-01-01T00:00:00Z": "period",
 		"since=2999-01-01T00:00:00Z": "since", "until=0001-01-01T00:00:00Z": "since", "since=2020-01-01": "since",
 	} {
 		owner.Get("/incidents/summary?" + query).Invalid(field)

@@ -35,7 +35,8 @@ const (
 
 // Schema implements huma.SchemaProvider.
 func (EventType) Schema(huma.Registry) *huma.Schema {
-	return jsonx.Enum(EventTriggered, EventAcknowledged, EventResolved, EventUpdated, EventAssigned, EventCommented, EventIngested)
+	return jsonx.Enum(EventTriggered, EventAcknowledged, EventResolved, EventUpdated, EventAssigned, EventCommented,
+		EventIngested)
 }
 
 // IncidentEvent is one item of a timeline. Its id sorts by OccurredAt.
@@ -85,7 +86,8 @@ type EventFilter struct {
 // note adds an event, which gets its time when the incident is stored.
 func (i *Incident) note(tx *gate.Tx, what EventType, metadata any) *IncidentEvent {
 	e := &IncidentEvent{
-		IncidentID: i.ID, Type: what, ActorType: tx.Actor.Type, ActorID: ids.OrNil(tx.Actor.ID), Metadata: jsonx.ObjectOf(metadata),
+		IncidentID: i.ID, Type: what, ActorType: tx.Actor.Type, ActorID: ids.OrNil(tx.Actor.ID),
+		Metadata: jsonx.ObjectOf(metadata),
 	}
 	i.pending = append(slices.Clip(i.pending), e)
 	return e
@@ -141,7 +143,9 @@ func (s *Service) Comment(ctx context.Context, id uuid.UUID, in NewComment) (*In
 			return nil, err
 		}
 		comment := i.note(tx, EventCommented, in)
-		action := gate.CustomAction{EventType: trail.EntityUpdated, EventName: "incident.commented", Permission: Write, Input: comment.Metadata}
+		action := gate.CustomAction{
+			EventType: trail.EntityUpdated, EventName: "incident.commented", Permission: Write, Input: comment.Metadata,
+		}
 		return comment, s.kind.Do(tx, i, action, func(e *trail.Entry) {
 			appendEvents(tx.SQL, i, e.OccurredAt)
 			e.Note("event_id", comment.ID)

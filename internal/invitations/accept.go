@@ -85,7 +85,8 @@ func (s *Service) account(tx *gate.Tx, i *Invitation, in Acceptance, passwordHas
 	case user == uuid.Nil:
 		return s.Accounts.Register(tx, i.Email, in.Name, passwordHash, i.Mailed)
 	case tx.Caller.ID == uuid.Nil:
-		return uuid.Nil, fault.Unauthenticated.New("The invited address has an account. Sign in to it, and accept with its access token.")
+		return uuid.Nil, fault.Unauthenticated.New(
+			"The invited address has an account. Sign in to it, and accept with its access token.")
 	case tx.Caller.ID != user:
 		return uuid.Nil, fault.Forbidden.New("The invitation is for another address. Sign in to the account that has it.")
 	}

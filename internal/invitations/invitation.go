@@ -19,7 +19,9 @@ import (
 // The permissions.
 var (
 	Read  = access.Reading("invitations", "invitations").From(access.Admin)
-	Write = access.Permission{Name: "invitations:write", Description: "Invite people, and revoke invitations.", Role: access.Admin}
+	Write = access.Permission{
+		Name: "invitations:write", Description: "Invite people, and revoke invitations.", Role: access.Admin,
+	}
 )
 
 const life = 7 * 24 * time.Hour

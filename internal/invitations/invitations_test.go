@@ -39,7 +39,8 @@ func TestATokenIsShownOnceAndWorksOnce(t *testing.T) {
 	s.Owner.LastEntry("event_name=invitation.accepted").Has(JSON{
 		"actor_id": ana.ID, `side_effects.#(event_name=="membership.created").entity_id`: ana.MembershipID,
 	})
-	assert.NotContains(t, s.Owner.Get(path).Has(JSON{"status": "accepted"}).Body+s.Owner.Get("/audit").Body+s.Logs(), token)
+	assert.NotContains(t, s.Owner.Get(path).Has(JSON{"status": "accepted"}).Body+s.Owner.Get("/audit").Body+s.Logs(),
+		token)
 	s.Owner.Delete(path).Refused(http.StatusConflict, "not_editable")
 }
 
@@ -108,7 +109,9 @@ func TestMailThatIsRefusedForGoodIsAudited(t *testing.T) {
 	invite(s.Owner.With("X-Correlation-ID", "onboarding-7"), "ana@refused.example.com")
 	assert.Eventually(t, func() bool { return s.Owner.Get("/audit?event_type=error").Get("items.#").Int() == 1 },
 		30*time.Second, 50*time.Millisecond)
-	s.Owner.LastEntry("event_type=error").Has(JSON{"correlation_id": "onboarding-7", "actor_type": "system", "extra_data.kind": "send_mail"})
+	s.Owner.LastEntry("event_type=error").Has(JSON{
+		"correlation_id": "onboarding-7", "actor_type": "system", "extra_data.kind": "send_mail",
+	})
 }
 
 func TestMailGoesOutThoughTheDatabaseWasDownWhenJobsStarted(t *testing.T) {
@@ -118,7 +121,9 @@ func TestMailGoesOutThoughTheDatabaseWasDownWhenJobsStarted(t *testing.T) {
 	invite(s.Owner, "ana@example.com")
 	plugIn := s.DB.Unplug(t)
 	s.RunBackground()
-	assert.Eventually(t, func() bool { return strings.Contains(s.Logs(), "did not start") }, 30*time.Second, 50*time.Millisecond)
+	assert.Eventually(t, func() bool {
+		return strings.Contains(s.Logs(), "did not start")
+	}, 30*time.Second, 50*time.Millisecond)
 	plugIn()
 	assert.Equal(t, []string{"ana@example.com"}, mailbox.Next().To)
 }
@@ -157,8 +162,11 @@ func TestTheFirstOwnersInvitationEndsWithTheOperatorWhoMadeIt(t *testing.T) {
 	} {
 		operator := s.Owner.NewMember("member")
 		s.Owner.Patch("/platform/users/"+operator.ID, JSON{"is_superuser": true}).Want(http.StatusOK)
-		founded := operator.Post("/platform/organizations", JSON{"name": name, "owner_email": name + "@example.com"}).Want(http.StatusCreated)
+		founded := operator.Post("/platform/organizations", JSON{"name": name, "owner_email": name + "@example.com"}).
+			Want(http.StatusCreated)
 		end("/platform/users/" + operator.ID)
-		s.Anonymous().Post("/invitations/accept", JSON{"token": founded.Text("invitation.token"), "password": apptest.Password}).Invalid("token")
+		s.Anonymous().Post("/invitations/accept", JSON{
+			"token": founded.Text("invitation.token"), "password": apptest.Password,
+		}).Invalid("token")
 	}
 }

@@ -18,7 +18,9 @@ func TestAnInvitationSaysHowItsMailFaredAndCanBeSentAgain(t *testing.T) {
 	s.RunBackground()
 	invite := func(email, status string) string {
 		path := "/invitations/" + s.Owner.Create("/invitations", JSON{"email": email, "role": "member"})
-		require.Eventually(t, func() bool { return s.Owner.Get(path).Text("mail_status") == status }, time.Minute, 20*time.Millisecond)
+		require.Eventually(t, func() bool {
+			return s.Owner.Get(path).Text("mail_status") == status
+		}, time.Minute, 20*time.Millisecond)
 		return path
 	}
 	assert.Contains(t, s.Owner.Get(invite("ana@refused.example.com", "failed")).Text("mail_error"), "refused the address")

@@ -31,7 +31,8 @@ func insert(tx *postgres.Tx, i *Invitation) {
 		INSERT INTO invitations (organization_id, id, version, created_at, updated_at,
 		                         email, role, workspace_ids, mailed, created_by, expires_at, token_hash, mail_status)
 		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9, $10, $11)`,
-		tx.Organization(), i.ID, i.CreatedAt, i.Email, i.Role, i.WorkspaceIDs, i.Mailed, i.CreatedBy, i.ExpiresAt, i.TokenHash, i.MailStatus)
+		tx.Organization(), i.ID, i.CreatedAt, i.Email, i.Role, i.WorkspaceIDs, i.Mailed, i.CreatedBy, i.ExpiresAt,
+		i.TokenHash, i.MailStatus)
 }
 
 func update(tx *postgres.Tx, i *Invitation) {

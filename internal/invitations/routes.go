@@ -12,12 +12,14 @@ import (
 // Routes registers the operations. There is no edit: a new invitation replaces the old.
 func (s *Service) Routes(api *route.API) {
 	invitations := &route.Collection[uuid.UUID, Invitation]{
-		API: api, Kind: s.kind, Path: route.V1 + "/invitations", Tag: "Invitations", Volatile: true, RevokesBy: route.AnyChange,
+		API: api, Kind: s.kind, Path: route.V1 + "/invitations", Tag: "Invitations", Volatile: true,
+		RevokesBy: route.AnyChange,
 	}
 	invitations.Mount()
 	route.Create(invitations, s.Create)
 	route.List(invitations, s.List)
-	route.Handle(api, invitations.One(http.MethodDelete, "", "revoke", "Revoke %s"), route.WithoutAnswer(route.WithParams(s.Revoke)))
+	route.Handle(api, invitations.One(http.MethodDelete, "", "revoke", "Revoke %s"),
+		route.WithoutAnswer(route.WithParams(s.Revoke)))
 	resend := invitations.One(http.MethodPost, "/resend", "resend", "Replace %s with a new one, and send that")
 	resend.Status = http.StatusCreated
 	route.Handle(api, resend, route.WithParams(s.Resend))

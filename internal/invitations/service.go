@@ -87,7 +87,8 @@ func (s *Service) Create(ctx context.Context, in NewInvitation) (*IssuedInvitati
 	})
 }
 
-// Resend replaces an invitation with a new one for the same address and rights, which passes the gate as any other does.
+// Resend replaces an invitation with a new one for the same address and rights, which passes the gate as any other
+// does.
 func (s *Service) Resend(ctx context.Context, id uuid.UUID) (*IssuedInvitation, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*IssuedInvitation, error) {
 		old, err := s.kind.Find(tx, id)
@@ -100,7 +101,8 @@ func (s *Service) Resend(ctx context.Context, id uuid.UUID) (*IssuedInvitation, 
 		if old.Status == Accepted || old.Status == Revoked {
 			return nil, fault.NotEditable.New("The invitation has been %s, so it cannot be sent again.", old.Status)
 		}
-		return s.issue(tx, NewInvitation{Email: old.Email, Role: old.Role, WorkspaceIDs: old.WorkspaceIDs}, InvitationFilter{Email: &old.Email})
+		return s.issue(tx, NewInvitation{Email: old.Email, Role: old.Role, WorkspaceIDs: old.WorkspaceIDs},
+			InvitationFilter{Email: &old.Email})
 	})
 }
 
@@ -171,12 +173,14 @@ func (s *Service) revokePending(tx *gate.Tx, f InvitationFilter) error {
 // RevokeBeyond revokes the pending invitations of makers that their rights no longer cover.
 // Otherwise someone about to be removed could invite themselves back.
 func (s *Service) RevokeBeyond(tx *gate.Tx, makers []uuid.UUID, rights access.Rights) error {
-	pending, err := s.kind.LockAll(tx, s.selectPending(tx, InvitationFilter{}).Where("created_by = ANY (?)", postgres.Array(makers)))
+	pending, err := s.kind.LockAll(tx,
+		s.selectPending(tx, InvitationFilter{}).Where("created_by = ANY (?)", postgres.Array(makers)))
 	if err != nil {
 		return err
 	}
 	beyond := slices.DeleteFunc(pending, func(i *Invitation) bool {
-		return rights.Holds(Write) && s.gate.Permissions.CheckGrant(rights, access.MemberRights(i.Role, nil, i.WorkspaceIDs)) == nil
+		return rights.Holds(Write) &&
+			s.gate.Permissions.CheckGrant(rights, access.MemberRights(i.Role, nil, i.WorkspaceIDs)) == nil
 	})
 	return s.kind.UpdateCascading(tx, beyond, func(i *Invitation) error { return revoke(tx, i) })
 }
@@ -200,7 +204,8 @@ func revoke(tx *gate.Tx, i *Invitation) error {
 
 func (s *Service) mail(i *Invitation, organization, token string) mail.Message {
 	about := mail.Reference{Type: s.kind.Type, ID: i.ID}
-	return mail.Message{To: i.Email, About: about, Subject: "Join " + organization + " on CommandCentral", Body: fmt.Sprintf(
+	return mail.Message{To: i.Email, About: about, Subject: "Join " + organization +
+		" on CommandCentral", Body: fmt.Sprintf(
 		`You have been invited to %[1]s on CommandCentral, with the role %[2]s.
 
 To accept, open this link before %[3]s:
@@ -214,5 +219,6 @@ POST %[4]s/api/v1/invitations/accept
 
 // LimitedTo implements refs.Limited.
 func (s *Service) LimitedTo(tx *gate.Tx, place access.Place) (string, error) {
-	return refs.Describe(tx, s.kind, s.selectPending(tx, InvitationFilter{}).Where("? = ANY (workspace_ids)", place.Workspace), "pending invitation")
+	return refs.Describe(tx, s.kind,
+		s.selectPending(tx, InvitationFilter{}).Where("? = ANY (workspace_ids)", place.Workspace), "pending invitation")
 }

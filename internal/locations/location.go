@@ -68,7 +68,8 @@ var (
 func (c *Country) UnmarshalText(data []byte) error {
 	code := strings.TrimSpace(string(data))
 	region, err := language.ParseRegion(code)
-	if err != nil || !countryCode.MatchString(code) || !region.IsCountry() || region.Canonicalize() != region || slices.Contains(notCountries, region.String()) {
+	if err != nil || !countryCode.MatchString(code) || !region.IsCountry() || region.Canonicalize() != region ||
+		slices.Contains(notCountries, region.String()) {
 		return errors.New("must be an ISO 3166-1 code, such as US, GB or DEU")
 	}
 	*c = Country(region.String())

@@ -27,20 +27,30 @@ func address(changes JSON) JSON {
 func TestLocationsOfEveryTypeAreKeptAndFound(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	room := JSON{"platform": "Chat", "platform_id": "C1", "url": "https://chat.example.com/1", "platform_data": JSON{"seats": 12}}
-	region := owner.Create("/locations", JSON{"name": "Europe", "location_type": "logical", "metadata": JSON{"code": "EU"}})
+	room := JSON{
+		"platform": "Chat", "platform_id": "C1", "url": "https://chat.example.com/1", "platform_data": JSON{"seats": 12},
+	}
+	region := owner.Create("/locations", JSON{
+		"name": "Europe", "location_type": "logical", "metadata": JSON{"code": "EU"},
+	})
 	online := owner.Create("/locations", JSON{"name": "Lobby", "location_type": "virtual", "virtual": room})
-	office := owner.Create("/locations", JSON{"name": "Office", "location_type": "physical", "parent_id": region, "address": address(nil)})
+	office := owner.Create("/locations", JSON{
+		"name": "Office", "location_type": "physical", "parent_id": region, "address": address(nil),
+	})
 	owner.Post("/locations", JSON{
 		"name": "Studio", "location_type": "hybrid", "virtual": room, "coordinates": JSON{"latitude": 0, "longitude": -180},
 	}).Want(http.StatusCreated).Has(JSON{
-		"virtual": room, "address": nil, "coordinates": JSON{"latitude": 0, "longitude": -180, "altitude": nil, "coordinate_system": "WGS84"},
+		"virtual": room, "address": nil,
+		"coordinates": JSON{"latitude": 0, "longitude": -180, "altitude": nil, "coordinate_system": "WGS84"},
 	})
-	owner.Get("/locations/" + office).Has(JSON{"address": address(JSON{"country": "CH", "street2": nil}), "coordinates": nil, "virtual": nil})
+	owner.Get("/locations/" + office).Has(JSON{
+		"address": address(JSON{"country": "CH", "street2": nil}), "coordinates": nil, "virtual": nil,
+	})
 	owner.Patch("/locations/"+office, JSON{"address": address(JSON{"street2": "Harbour House"})}).Want(http.StatusOK)
 
 	for filter, want := range map[string]string{
-		"location_type=virtual": online, "parent_id=" + region: office, "root=false": office, "country=ch": office, "q=zuri": office,
+		"location_type=virtual": online, "parent_id=" + region: office, "root=false": office, "country=ch": office,
+		"q=zuri":    office,
 		"q=harbour": office,
 	} {
 		assert.Equal(t, []string{want}, owner.All("/locations?"+filter, "id"), filter)
@@ -72,7 +82,9 @@ func TestABadLocationIsRefusedByItsPlaceAndChangesNothing(t *testing.T) {
 		{"coordinates.latitude", JSON{"coordinates": JSON{"latitude": "47,3", "longitude": 0}}},
 		{"coordinates", JSON{"location_type": "virtual", "coordinates": JSON{"latitude": 0, "longitude": 0}}},
 		{"virtual", JSON{"virtual": JSON{"platform": "Chat", "platform_id": "1"}}},
-		{"virtual.url", JSON{"location_type": "hybrid", "virtual": JSON{"platform": "Chat", "platform_id": "1", "url": "ftp://example.com"}}},
+		{"virtual.url", JSON{
+			"location_type": "hybrid", "virtual": JSON{"platform": "Chat", "platform_id": "1", "url": "ftp://example.com"},
+		}},
 		{"parent_id", JSON{"parent_id": uuid.NewString()}},
 		{"parent_id", JSON{"parent_id": uuid.Nil}},
 	} {
@@ -94,11 +106,17 @@ func TestDistancesMatchPublishedAndDerivedFigures(t *testing.T) {
 		radians, tolerance float64
 	}{
 		// Ed Williams, Aviation Formulary V1.46, "Worked Examples": https://edwilliams.org/avform.htm
-		"Los Angeles to New York": {[2]float64{33 + 57.0/60, -(118 + 24.0/60)}, [2]float64{40 + 38.0/60, -(73 + 47.0/60)}, 0.623585, 5},
+		"Los Angeles to New York": {
+			[2]float64{33 + 57.0/60, -(118 + 24.0/60)}, [2]float64{40 + 38.0/60, -(73 + 47.0/60)}, 0.623585, 5,
+		},
 		// Rosetta Code, "Haversine formula", in km on a sphere of 6372.8 km: https://rosettacode.org/wiki/Haversine_formula
-		"Nashville to Los Angeles": {[2]float64{36.12, -86.67}, [2]float64{33.94, -118.40}, 2887.2599506071103 / 6372.8, 0.001},
+		"Nashville to Los Angeles": {
+			[2]float64{36.12, -86.67}, [2]float64{33.94, -118.40}, 2887.2599506071103 / 6372.8, 0.001,
+		},
 		// The rest are derived: that pair turned about the axis, and arcs whose angles can be read off their coordinates.
-		"the same, over the line":     {[2]float64{36.12, -160}, [2]float64{33.94, 168.27}, 2887.2599506071103 / 6372.8, 0.001},
+		"the same, over the line": {
+			[2]float64{36.12, -160}, [2]float64{33.94, 168.27}, 2887.2599506071103 / 6372.8, 0.001,
+		},
 		"a degree over the date line": {[2]float64{0, 179.5}, [2]float64{0, -179.5}, math.Pi / 180, 0.001},
 		"both sides of the date line": {[2]float64{10, 180}, [2]float64{10, -180}, 0, 0},
 		"pole to pole":                {[2]float64{90, 0}, [2]float64{-90, 77}, math.Pi, 0.001},
@@ -133,7 +151,8 @@ func TestARadiusFindsExactlyWhatIsWithinIt(t *testing.T) {
 		ids = append(ids, owner.NewLocation(latitudes.Example(seed), longitudes.Example(seed+1000)))
 	}
 	for i, center := range ids {
-		all := owner.Get("/locations?radius_meters=1e9&near=" + center).Want(http.StatusOK).Has(JSON{"items.#": len(ids)}).Get("items").Array()
+		all := owner.Get("/locations?radius_meters=1e9&near=" + center).Want(http.StatusOK).Has(JSON{"items.#": len(ids)}).
+			Get("items").Array()
 		for _, radius := range []float64{0, 30_000, min(all[(i*7)%len(all)].Get("distance_meters").Float(), 19e6), 12e6} {
 			want := []string{}
 			for _, l := range all {
@@ -141,7 +160,8 @@ func TestARadiusFindsExactlyWhatIsWithinIt(t *testing.T) {
 					want = append(want, l.Get("id").Str)
 				}
 			}
-			assert.Equal(t, want, owner.All(fmt.Sprintf("/locations?limit=20&near=%s&radius_meters=%f", center, radius), "id"), radius)
+			assert.Equal(t, want, owner.All(fmt.Sprintf("/locations?limit=20&near=%s&radius_meters=%f", center, radius), "id"),
+				radius)
 		}
 	}
 
@@ -203,9 +223,13 @@ func TestAnAddressNeedsOnlyWhatItsCountryHas(t *testing.T) {
 	owner := apptest.New(t).Owner
 	at := func(address JSON) *apptest.Response {
 		address["street1"] = "1 Sample Street"
-		return owner.Post("/locations", JSON{"name": apptest.Unique("office"), "location_type": "physical", "address": address})
+		return owner.Post("/locations", JSON{
+			"name": apptest.Unique("office"), "location_type": "physical", "address": address,
+		})
 	}
-	at(JSON{"country": "HK", "locality": "Kowloon"}).Want(http.StatusCreated).Has(JSON{"address.region": "", "address.postal_code": ""})
+	at(JSON{"country": "HK", "locality": "Kowloon"}).Want(http.StatusCreated).Has(JSON{
+		"address.region": "", "address.postal_code": "",
+	})
 	at(JSON{"country": "AE", "locality": "Dubai", "region": nil, "postal_code": ""}).Want(http.StatusCreated)
 	at(JSON{"country": "SG", "postal_code": "018989"}).Want(http.StatusCreated)
 	at(JSON{"country": "DE", "locality": "Berlin", "postal_code": "10115"}).Want(http.StatusCreated)

@@ -32,7 +32,8 @@ func update(tx *postgres.Tx, l *Location) {
 	tx.QueueOne(`
 		UPDATE locations
 		SET version = $3, updated_at = $4, name = $5, location_type = $6, parent_id = $7,
-		    address = $8, coordinates = $9, virtual = $10, metadata = $11, country = $12, latitude = $13, longitude = $14, search = $15
+		    address = $8, coordinates = $9, virtual = $10, metadata = $11, country = $12, latitude = $13, longitude = $14,
+		    search = $15
 		WHERE organization_id = $1 AND id = $2`, l.values(tx)...)
 }
 
@@ -44,7 +45,8 @@ func (l *Location) values(tx *postgres.Tx) []any {
 	)
 	if a := l.Address; a != nil {
 		country = &a.Country
-		words = append(words, string(a.Street1), text.Of(a.Street2), string(a.Locality), string(a.Region), string(a.PostalCode))
+		words = append(words, string(a.Street1), text.Of(a.Street2), string(a.Locality), string(a.Region),
+			string(a.PostalCode))
 	}
 	if l.Coordinates != nil {
 		p := l.Coordinates.point()
@@ -58,10 +60,14 @@ func (l *Location) values(tx *postgres.Tx) []any {
 
 func remove(tx *postgres.Tx, l *Location) {
 	tx.Explain(postgres.Constraints{
-		"locations_organization_id_parent_id_fkey":          fault.InUse.New("The location has others inside it. Move or delete them first."),
-		"people_organization_id_location_id_fkey":           fault.InUse.New("People are at this location. Give them another first."),
-		"person_addresses_organization_id_location_id_fkey": fault.InUse.New("The location is among a person's addresses. Remove it there first."),
-		"unit_locations_organization_id_location_id_fkey":   fault.InUse.New("The location is one of a unit's. Remove it there first."),
+		"locations_organization_id_parent_id_fkey": fault.InUse.New(
+			"The location has others inside it. Move or delete them first."),
+		"people_organization_id_location_id_fkey": fault.InUse.New(
+			"People are at this location. Give them another first."),
+		"person_addresses_organization_id_location_id_fkey": fault.InUse.New(
+			"The location is among a person's addresses. Remove it there first."),
+		"unit_locations_organization_id_location_id_fkey": fault.InUse.New(
+			"The location is one of a unit's. Remove it there first."),
 	})
 	tx.QueueOne(`DELETE FROM locations WHERE organization_id = $1 AND id = $2`, tx.Organization(), l.ID)
 }

@@ -10,7 +10,9 @@ import (
 
 // Routes registers the operations.
 func (s *Service) Routes(api *route.API) {
-	locations := &route.Collection[uuid.UUID, Location]{API: api, Kind: s.Kind, Path: route.V1 + "/locations", Tag: "Locations"}
+	locations := &route.Collection[uuid.UUID, Location]{
+		API: api, Kind: s.Kind, Path: route.V1 + "/locations", Tag: "Locations",
+	}
 	locations.Mount()
 	route.Create(locations, s.Create)
 	route.List(locations, s.List)

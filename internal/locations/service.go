@@ -115,7 +115,8 @@ func (s *Service) center(ctx context.Context, near string) (point, error) {
 	}
 	id, err := uuid.Parse(near)
 	if err != nil {
-		return point{}, fault.Invalid("near", "must be a location's id, or a latitude and a longitude in range, as in 51.5,-0.12")
+		return point{}, fault.Invalid("near",
+			"must be a location's id, or a latitude and a longitude in range, as in 51.5,-0.12")
 	}
 	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (point, error) { return s.pointOf(tx, "near", id) })
 }

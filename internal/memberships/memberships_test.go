@@ -50,7 +50,9 @@ func TestAnOrganizationAlwaysKeepsAnOwner(t *testing.T) {
 	first.Patch(path(first), JSON{"workspace_ids": []string{}}).Invalid("workspace_ids")
 
 	owners := []*apptest.Client{first, first.NewMember("owner")}
-	answers := apptest.Together(2, func(i int) *apptest.Response { return owners[i].Patch(path(owners[i]), JSON{"role": "admin"}) })
+	answers := apptest.Together(2, func(i int) *apptest.Response {
+		return owners[i].Patch(path(owners[i]), JSON{"role": "admin"})
+	})
 	assert.Equal(t, map[int]int{http.StatusOK: 1, http.StatusConflict: 1}, apptest.Statuses(answers))
 }
 
@@ -125,7 +127,9 @@ func TestAKeyOutlivesItsMakerUnlessItIsRevokedWithThem(t *testing.T) {
 	keptKey.Get("/projects").Want(http.StatusOK)
 	removedKey.Get("/projects").Want(http.StatusUnauthorized)
 	loweredKey.Get("/projects").Want(http.StatusUnauthorized)
-	owner.LastEntry("event_name=membership.deleted").Has(JSON{`side_effects.#(event_name=="api_key.revoked").entity_id`: removedKey.ID})
+	owner.LastEntry("event_name=membership.deleted").Has(JSON{
+		`side_effects.#(event_name=="api_key.revoked").entity_id`: removedKey.ID,
+	})
 }
 
 func TestWhatAMemberLeftBehindCannotBringThemBack(t *testing.T) {
@@ -155,7 +159,8 @@ func TestABodyThatIsHeldBackKeepsNoRights(t *testing.T) {
 	require.NoError(t, err)
 	defer conn.Close()
 	const body = `{"role": "admin"}`
-	fmt.Fprintf(conn, "PATCH /api/v1%s HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer %s\r\nExpect: 100-continue\r\nContent-Length: %d\r\n\r\n",
+	fmt.Fprintf(conn, "PATCH /api/v1%s HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer %s\r\nExpect: "+
+		"100-continue\r\nContent-Length: %d\r\n\r\n",
 		path(admin), admin.Token, len(body))
 	answers := bufio.NewReader(conn)
 	status := func() int {

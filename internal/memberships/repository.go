@@ -52,13 +52,15 @@ func (f MembershipFilter) apply(_ *gate.Tx, query *postgres.Select) {
 }
 
 func findByUser(tx *postgres.Tx, user uuid.UUID) (*Membership, error) {
-	return postgres.One[Membership](tx, selectMemberships+` WHERE organization_id = $1 AND user_id = $2`, tx.Organization(), user)
+	return postgres.One[Membership](tx, selectMemberships+` WHERE organization_id = $1 AND user_id = $2`,
+		tx.Organization(), user)
 }
 
 // Affiliations lists a user's memberships in every organization.
 func (*Service) Affiliations(tx *postgres.Tx, user uuid.UUID) ([]*access.Affiliation, error) {
 	return postgres.All[access.Affiliation](tx.Across(postgres.UserMemberships, user.String()), `
-		SELECT m.id AS membership_id, m.organization_id, o.slug, o.name, o.state, m.role, m.created_at AS joined_at, m.active_project
+		SELECT m.id AS membership_id, m.organization_id, o.slug, o.name, o.state, m.role, m.created_at AS joined_at,
+		       m.active_project
 		FROM memberships m JOIN organizations o ON o.id = m.organization_id
 		WHERE m.user_id = $1
 		ORDER BY m.id`,
@@ -74,12 +76,14 @@ func (*Service) SetActiveProject(tx *postgres.Tx, user uuid.UUID, project *uuid.
 // otherOwners lists their user ids. It takes turns with others who ask, so two owners cannot each count on the other.
 func otherOwners(tx *postgres.Tx, membership uuid.UUID) ([]uuid.UUID, error) {
 	tx.Lock("owners", tx.Organization().String())
-	return postgres.Values[uuid.UUID](tx, `SELECT user_id FROM memberships WHERE organization_id = $1 AND role = 'owner' AND id <> $2`,
+	return postgres.Values[uuid.UUID](tx,
+		`SELECT user_id FROM memberships WHERE organization_id = $1 AND role = 'owner' AND id <> $2`,
 		tx.Organization(), membership)
 }
 
 func adminUsers(tx *postgres.Tx) ([]uuid.UUID, error) {
-	return postgres.Values[uuid.UUID](tx, `SELECT user_id FROM memberships WHERE organization_id = $1 AND role IN ('owner', 'admin')`,
+	return postgres.Values[uuid.UUID](tx,
+		`SELECT user_id FROM memberships WHERE organization_id = $1 AND role IN ('owner', 'admin')`,
 		tx.Organization())
 }
 

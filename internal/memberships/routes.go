@@ -19,7 +19,8 @@ func (s *Service) Routes(api *route.API) {
 	route.Delete(memberships, s.Delete)
 
 	route.Handle(api, route.Op{
-		Method: http.MethodGet, Path: route.V1 + "/eligibility", ID: "check-eligibility", Tag: memberships.Tag, Permission: Read,
-		Summary: "Find out who could not see something, or act on it",
+		Method: http.MethodGet, Path: route.V1 + "/eligibility", ID: "check-eligibility", Tag: memberships.Tag,
+		Permission: Read,
+		Summary:    "Find out who could not see something, or act on it",
 	}, route.WithParams(s.Eligibility))
 }

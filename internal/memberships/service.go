@@ -226,7 +226,9 @@ func (s *Service) RemoveEverywhere(tx *gate.Tx, user uuid.UUID) error {
 
 // RevokeInvitationsEverywhere ends those of a user who is being disabled, so that none is a way back in.
 func (s *Service) RevokeInvitationsEverywhere(tx *gate.Tx, user uuid.UUID) error {
-	return s.everywhere(tx, user, func(uuid.UUID) error { return s.Invitations.RevokeBeyond(tx, []uuid.UUID{user}, access.Rights{}) })
+	return s.everywhere(tx, user, func(uuid.UUID) error {
+		return s.Invitations.RevokeBeyond(tx, []uuid.UUID{user}, access.Rights{})
+	})
 }
 
 // everywhere makes a following change in each of a user's organizations.
@@ -247,7 +249,8 @@ func (s *Service) everywhere(tx *gate.Tx, user uuid.UUID, change func(membership
 	})
 }
 
-// HasOwner reports whether the organization has an owner yet. A disabled one counts, or an operator could make a vacancy and fill it.
+// HasOwner reports whether the organization has an owner yet. A disabled one counts, or an operator could make a
+// vacancy and fill it.
 func (*Service) HasOwner(tx *gate.Tx) (bool, error) {
 	owners, err := otherOwners(tx.SQL, uuid.Nil)
 	return len(owners) > 0, err

@@ -70,7 +70,8 @@ func (s *Service) AppointOwner(tx *gate.Tx, organization string, email text.Emai
 		}
 	}
 	if !fit {
-		return fault.Invalid("email", "must be the address of a member of the organization who can sign in, and is not an operator")
+		return fault.Invalid("email",
+			"must be the address of a member of the organization who can sign in, and is not an operator")
 	}
 	err = s.kind.UpdateCascading(tx, found, func(m *Membership) error {
 		m.Role = access.Owner
@@ -89,10 +90,12 @@ func (s *Service) tellOfAppointment(tx *gate.Tx, organization string, owner text
 		return nil
 	}
 	admins, err := postgres.Values[text.Email](tx.SQL, `
-		SELECT email FROM memberships WHERE organization_id = $1 AND (role IN ('owner', 'admin') OR email = $2)`, tx.Organization(), owner)
+		SELECT email FROM memberships WHERE organization_id = $1 AND (role IN ('owner', 'admin') OR email = $2)`,
+		tx.Organization(), owner)
 	for _, admin := range admins {
-		err = errors.Join(err, s.Outbox.Send(tx.SQL, mail.Message{To: admin, Subject: organization + " has a new owner", Body: fmt.Sprintf(
-			`None of the owners of %s could sign in to CommandCentral, so a platform operator has made %s an owner.
+		err = errors.Join(err, s.Outbox.Send(tx.SQL,
+			mail.Message{To: admin, Subject: organization + " has a new owner", Body: fmt.Sprintf(
+				`None of the owners of %s could sign in to CommandCentral, so a platform operator has made %s an owner.
 
 If you did not expect this, ask the operator. The audit trail has the change:
 %s/audit

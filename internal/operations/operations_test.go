@@ -32,7 +32,9 @@ func pause(s *apptest.Server, control, workspace string) string {
 func newWorkspace(owner *apptest.Client, name string, tenants int) (workspace string, ids []string) {
 	workspace = owner.Create("/workspaces", JSON{"name": name})
 	for i := range tenants {
-		ids = append(ids, owner.Create("/tenants", JSON{"workspace_id": workspace, "name": "Tenant", "external_id": fmt.Sprint(i)}))
+		ids = append(ids, owner.Create("/tenants", JSON{
+			"workspace_id": workspace, "name": "Tenant", "external_id": fmt.Sprint(i),
+		}))
 	}
 	return workspace, ids
 }
@@ -46,7 +48,8 @@ func TestARunIsQueuedStartedAndCompletedWithAnOutcome(t *testing.T) {
 	owner := apptest.New(t).Owner
 	member := owner.NewMember("member")
 	workspace, tenants := newWorkspace(owner, "Europe", 1)
-	id := member.Post("/operation-runs", JSON{"type": "sync", "tenant_id": tenants[0], "context": JSON{"full": true}}).Want(http.StatusCreated).Has(JSON{
+	id := member.Post("/operation-runs", JSON{"type": "sync", "tenant_id": tenants[0], "context": JSON{"full": true}}).
+		Want(http.StatusCreated).Has(JSON{
 		"state": "queued", "allowed_transitions": []string{"running", "completed"}, "workspace_id": workspace,
 		"outcome": nil, "started_at": nil, "created_by": member.ID, "context": JSON{"full": true},
 	}).Text("id")
@@ -56,17 +59,22 @@ func TestARunIsQueuedStartedAndCompletedWithAnOutcome(t *testing.T) {
 	member.Patch(path, JSON{"context": JSON{"done": 3}}).Want(http.StatusOK)
 	member.Patch(path, JSON{"type": restore}).Invalid("type")
 	for _, wrong := range []any{nil, "fine", 1} {
-		refused := complete(member, id, wrong).Refused(http.StatusUnprocessableEntity, "requirements_missing").Has(JSON{"missing": []string{"outcome"}})
+		refused := complete(member, id, wrong).Refused(http.StatusUnprocessableEntity, "requirements_missing").Has(JSON{
+			"missing": []string{"outcome"},
+		})
 		assert.Contains(t, refused.Text("detail"), "partially_succeeded")
 	}
 	completed := complete(member, id, "partially_succeeded").Want(http.StatusOK).Text("state_changed_at")
-	member.Get(path).Has(JSON{"outcome": "partially_succeeded", "started_at": started, "completed_at": completed, "context": JSON{"done": 3}})
+	member.Get(path).Has(JSON{
+		"outcome": "partially_succeeded", "started_at": started, "completed_at": completed, "context": JSON{"done": 3},
+	})
 	member.Patch(path, JSON{"context": nil}).Refused(http.StatusConflict, "not_editable")
 	complete(member, id, "failed").Refused(http.StatusConflict, "invalid_transition")
 
 	other := member.Create("/operation-runs", JSON{"type": "scan"})
 	for filter, want := range map[string]string{
-		"type=sync": id, "state=queued": other, "outcome=partially_succeeded": id, "tenant_id=" + tenants[0]: id, "workspace_id=" + workspace: id,
+		"type=sync": id, "state=queued": other, "outcome=partially_succeeded": id, "tenant_id=" + tenants[0]: id,
+		"workspace_id=" + workspace: id,
 	} {
 		assert.Equal(t, []string{want}, member.All("/operation-runs?"+filter, "id"), filter)
 	}
@@ -76,7 +84,9 @@ func TestOfWorkersThatClaimOneRunOneGetsIt(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	path := "/operation-runs/" + owner.Create("/operation-runs", JSON{"type": "sync"}) + "/transitions"
-	answers := apptest.Together(8, func(int) *apptest.Response { return owner.Post(path, JSON{"from": "queued", "to": "running"}) })
+	answers := apptest.Together(8, func(int) *apptest.Response {
+		return owner.Post(path, JSON{"from": "queued", "to": "running"})
+	})
 	assert.Equal(t, map[int]int{http.StatusOK: 1, http.StatusConflict: 7}, apptest.Statuses(answers))
 }
 
@@ -90,7 +100,9 @@ func TestRunsAreSeenOnlyWithinTheCallersWorkspaces(t *testing.T) {
 
 	for workspace, status := range map[string]int{europe: http.StatusOK, asia: http.StatusNotFound} {
 		key := owner.NewKeyWith(JSON{"scopes": []string{"*"}, "workspace_ids": []string{workspace}})
-		for collection, id := range map[string]string{"/restore-runs": made.Text("id"), "/operation-runs": made.Text("operation_run_id")} {
+		for collection, id := range map[string]string{
+			"/restore-runs": made.Text("id"), "/operation-runs": made.Text("operation_run_id"),
+		} {
 			key.Get(collection + "/" + id).Want(status)
 			assert.Equal(t, workspace == europe, len(key.All(collection, "id")) == 1)
 		}
@@ -109,9 +121,12 @@ func TestARestoreAndItsRunAreMadeTogetherOrNotAtAll(t *testing.T) {
 	id, run := made.Text("id"), made.Text("operation_run_id")
 	assert.Equal(t, made.Body, key.With("Idempotency-Key", "one").Post("/restore-runs", body).Body)
 	s.Owner.Get("/operation-runs/" + run).Has(JSON{
-		"type": restore, "state": "queued", "tenant_id": tenants[0], "workspace_id": workspace, "context": JSON{"mode": "full"},
+		"type": restore, "state": "queued", "tenant_id": tenants[0], "workspace_id": workspace,
+		"context": JSON{"mode": "full"},
 	})
-	s.Owner.LastEntry("entity_id=" + id).Has(JSON{"event_name": "restore_run.created", "side_effects.#.entity_id": []string{run}})
+	s.Owner.LastEntry("entity_id=" + id).Has(JSON{
+		"event_name": "restore_run.created", "side_effects.#.entity_id": []string{run},
+	})
 	assert.Equal(t, []string{id}, s.Owner.All("/restore-runs?operation_run_id="+run, "id"))
 
 	key.Patch("/restore-runs/"+id, JSON{"context": nil}).Want(http.StatusOK).Has(JSON{"context": JSON{}})
@@ -141,7 +156,8 @@ func TestABlockedStartLeavesOneAuditEntryAndNothingElse(t *testing.T) {
 			{"/operation-runs", "operation_run", JSON{"tenant_id": tenants[0], "type": " Restore.Execute "}},
 		} {
 			entries := s.DB.Count(t, "audit_entries")
-			refused := owner.With("Idempotency-Key", "blocked").Post(try.path, try.body).Refused(http.StatusLocked, "control_paused").Has(JSON{
+			refused := owner.With("Idempotency-Key", "blocked").Post(try.path, try.body).
+				Refused(http.StatusLocked, "control_paused").Has(JSON{
 				"control.control_key": restore, "control.effective_state": "paused", "control.matched_scope_type": scope[0],
 				"control.source_activation_id": id,
 			})
@@ -184,7 +200,8 @@ func TestAStartForAllTenantsSkipsAndNamesWhatIsPausedOrSuspended(t *testing.T) {
 	pause(s, backfill, paused)
 	pause(s, restore, elsewhere)
 
-	s.Owner.Post("/platform/operation-runs", JSON{"type": backfill, "context": JSON{"a": strings.Repeat("a", 16<<10)}}).Invalid("context")
+	s.Owner.Post("/platform/operation-runs", JSON{"type": backfill, "context": JSON{"a": strings.Repeat("a", 16<<10)}}).
+		Invalid("context")
 	operator := s.Owner.With("Idempotency-Key", "all")
 	body := JSON{"type": backfill, "context": JSON{"batch": 7}}
 	answer := operator.Post("/platform/operation-runs", body).Want(http.StatusCreated).Has(JSON{
@@ -200,7 +217,8 @@ func TestAStartForAllTenantsSkipsAndNamesWhatIsPausedOrSuspended(t *testing.T) {
 	assert.Empty(t, suspended.All("/operation-runs", "id"))
 	second.Get("/operation-runs").Has(JSON{"items.0.context": JSON{"batch": 7}, "items.0.created_by": s.Owner.ID})
 	second.LastEntry("").Has(JSON{"event_name": "operation_run.created", "tenant_id": secondTenants[0]})
-	assert.ElementsMatch(t, pausedTenants, first.All("/audit?event_name=control.blocked&success=false&workspace_id="+paused, "tenant_id"))
+	assert.ElementsMatch(t, pausedTenants,
+		first.All("/audit?event_name=control.blocked&success=false&workspace_id="+paused, "tenant_id"))
 
 	summary := s.Owner.Get("/platform/audit?limit=1").Has(JSON{
 		"items.0.event_name": "operation_run.started_for_all", "items.0.extra_data.started": 3, "items.0.side_effects.#": 0,

@@ -44,16 +44,20 @@ type SkippedWorkspace struct {
 }
 
 func (r *Rollout) skip(site *refs.Site, why *fault.Error) {
-	r.Skipped = append(r.Skipped, SkippedWorkspace{site.ID, site.Name, site.OrganizationID, site.OrganizationName, why.Code.Name, why.Detail})
+	r.Skipped = append(r.Skipped, SkippedWorkspace{
+		site.ID, site.Name, site.OrganizationID, site.OrganizationName, why.Code.Name, why.Detail,
+	})
 }
 
-var errOvertaken = fault.Unavailable.New("Pauses kept coming while the runs were queued, so none was. Try again.").Retry(time.Second)
+var errOvertaken = fault.Unavailable.New("Pauses kept coming while the runs were queued, so none was. Try again.").
+	Retry(time.Second)
 
 // StartForAll queues a run for each tenant, but for those in paused workspaces and suspended
 // organizations. It is one transaction, so a pause comes wholly before it or wholly after.
 func (s *Service) StartForAll(ctx context.Context, in NewRollout) (*Rollout, error) {
 	if len(in.Context) > largestRolloutContext {
-		return nil, fault.Invalid("context", "must be at most %d KiB, because every tenant's run gets a copy", largestRolloutContext>>10)
+		return nil, fault.Invalid("context", "must be at most %d KiB, because every tenant's run gets a copy",
+			largestRolloutContext>>10)
 	}
 	const attempts = 3
 	for attempt := 1; ; attempt++ {

@@ -88,7 +88,9 @@ func (s *Service) Create(ctx context.Context, in NewOperationRun) (*OperationRun
 	})
 }
 
-func (s *Service) queue(tx *gate.Tx, operationType text.Key, place access.Place, details jsonx.Object) (*OperationRun, error) {
+func (s *Service) queue(
+	tx *gate.Tx, operationType text.Key, place access.Place, details jsonx.Object,
+) (*OperationRun, error) {
 	return s.runs.Create(tx, func(r *OperationRun) error {
 		r.Type = operationType
 		r.WorkspaceID = place.Workspace

@@ -14,7 +14,10 @@ import (
 // The permissions.
 var (
 	Read  = access.Reading("organizations", "the organization's name and state")
-	Write = access.Permission{Name: "organizations:write", Description: "Rename the organization, and set its floor of approvals.", Role: access.Owner}
+	Write = access.Permission{
+		Name: "organizations:write", Description: "Rename the organization, and set its floor of approvals.",
+		Role: access.Owner,
+	}
 )
 
 // Organization owns everything that its members and keys make.

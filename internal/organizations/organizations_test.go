@@ -39,24 +39,31 @@ func TestAUserNamesAnOrganizationUnlessTheyHaveOne(t *testing.T) {
 func TestSlugsAreUniqueAndNeverLookLikeIDs(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	owner.Post("/platform/organizations", JSON{"name": "x", "slug": "DEFAULT"}).Refused(http.StatusConflict, "already_exists")
+	owner.Post("/platform/organizations", JSON{"name": "x", "slug": "DEFAULT"}).
+		Refused(http.StatusConflict, "already_exists")
 	owner.Post("/platform/organizations", JSON{"name": "x", "slug": owner.OrganizationID()}).Invalid("slug")
 }
 
 func TestOperatorsSeeNothingInsideAnOrganization(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	founded := s.Owner.Post("/platform/organizations", JSON{"name": "Acme", "owner_email": "boss@example.com"}).Want(http.StatusCreated)
+	founded := s.Owner.Post("/platform/organizations", JSON{"name": "Acme", "owner_email": "boss@example.com"}).
+		Want(http.StatusCreated)
 	path := "/platform/organizations/" + founded.Text("id")
 
 	s.Clock.Advance(8 * 24 * time.Hour)
 	operator := s.SignIn(apptest.AdminEmail)
-	s.Anonymous().Post("/invitations/accept", JSON{"token": founded.Text("invitation.token"), "password": apptest.Password}).Invalid("token")
-	boss := s.Join(operator.Post(path+"/owner-invitations", JSON{"email": "boss@example.com"}).Want(http.StatusCreated).Text("token"))
+	s.Anonymous().Post("/invitations/accept", JSON{
+		"token": founded.Text("invitation.token"), "password": apptest.Password,
+	}).Invalid("token")
+	boss := s.Join(operator.Post(path+"/owner-invitations", JSON{"email": "boss@example.com"}).Want(http.StatusCreated).
+		Text("token"))
 	project := boss.Create("/projects", JSON{"name": "Confidential"})
 
 	refusal := operator.Post(path+"/owner-invitations", JSON{"email": apptest.AdminEmail}).Want(http.StatusConflict)
-	operator.Post(path+"/owner-invitations", JSON{"email": boss.Email}).Want(http.StatusConflict).Has(JSON{"detail": refusal.Text("detail")})
+	operator.Post(path+"/owner-invitations", JSON{"email": boss.Email}).Want(http.StatusConflict).Has(JSON{
+		"detail": refusal.Text("detail"),
+	})
 	operator.In("acme").Get("/projects/" + project).Want(http.StatusNotFound)
 	assert.NotContains(t, operator.Get("/platform/audit").Body+operator.Get(path+"/history").Body, project)
 	boss.Get("/memberships").Has(JSON{"items.#.email": []string{"boss@example.com"}})
@@ -84,7 +91,9 @@ func TestASuspendedOrganizationCanOnlyBeReadAndHaveAccessTakenAway(t *testing.T)
 	}
 	owner.Get(project).Has(JSON{"version": 1})
 	owner.Patch("/me", JSON{"name": "Still mine"}).Want(http.StatusOK)
-	for _, path := range []string{"/api-keys/" + key.ID, "/invitations/" + invitation.Text("id"), "/memberships/" + member.MembershipID} {
+	for _, path := range []string{
+		"/api-keys/" + key.ID, "/invitations/" + invitation.Text("id"), "/memberships/" + member.MembershipID,
+	} {
 		owner.Delete(path).Want(http.StatusNoContent)
 	}
 

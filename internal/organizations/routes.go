@@ -21,7 +21,9 @@ func (s *Service) Routes(api *route.API) {
 	route.History(mine, mine.Kind.History)
 	route.Update(mine, s.Update)
 
-	all := &route.Collection[uuid.UUID, Organization]{API: api, Kind: s.platform, Path: route.V1 + "/platform/organizations", Tag: "Platform"}
+	all := &route.Collection[uuid.UUID, Organization]{
+		API: api, Kind: s.platform, Path: route.V1 + "/platform/organizations", Tag: "Platform",
+	}
 	route.Create(all, s.Create)
 	route.List(all, s.ListAll)
 	route.Get(all, s.GetAny)
@@ -31,5 +33,6 @@ func (s *Service) Routes(api *route.API) {
 	invite := all.One(http.MethodPost, "/owner-invitations", "invite-owner-of", "Invite the first owner of %s again")
 	invite.Status = http.StatusCreated
 	route.Handle(api, invite, s.InviteOwner)
-	route.Handle(api, all.One(http.MethodPost, "/owner", "appoint-owner-of", "Make a member the owner of %s in which no owner can sign in"), s.AppointOwner)
+	route.Handle(api, all.One(http.MethodPost, "/owner", "appoint-owner-of",
+		"Make a member the owner of %s in which no owner can sign in"), s.AppointOwner)
 }

@@ -79,7 +79,9 @@ func (s *Service) onMove(tx *gate.Tx, o *Organization, _ gate.AllowedMove) error
 
 // Create founds an organization, whose first owner is the caller or someone who is invited.
 func (s *Service) Create(ctx context.Context, in NewOrganization) (*FoundedOrganization, error) {
-	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*FoundedOrganization, error) { return s.Found(tx, in, tx.Caller.ID) })
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*FoundedOrganization, error) {
+		return s.Found(tx, in, tx.Caller.ID)
+	})
 }
 
 // Found is Create for a given founder. It leaves the transaction in the new organization.
@@ -103,7 +105,9 @@ func (s *Service) Found(tx *gate.Tx, in NewOrganization, founder uuid.UUID) (*Fo
 }
 
 // findOwner admits the founder, unless email is someone else's.
-func (s *Service) findOwner(tx *gate.Tx, email *text.Email, founder uuid.UUID) (invitation *OwnerInvitation, err error) {
+func (s *Service) findOwner(
+	tx *gate.Tx, email *text.Email, founder uuid.UUID,
+) (invitation *OwnerInvitation, err error) {
 	owner := founder
 	if email != nil {
 		if owner, err = s.Accounts.IDOf(tx, *email); err != nil {
@@ -153,7 +157,9 @@ func (s *Service) AppointOwner(ctx context.Context, id uuid.UUID, in Appointment
 		if err != nil {
 			return nil, err
 		}
-		action := gate.CustomAction{EventType: trail.PermissionGranted, EventName: "organization.owner_appointed", Permission: access.Operate}
+		action := gate.CustomAction{
+			EventType: trail.PermissionGranted, EventName: "organization.owner_appointed", Permission: access.Operate,
+		}
 		if err := s.platform.Do(tx, organization, action, func(e *trail.Entry) { e.Note("email", in.Email) }); err != nil {
 			return nil, err
 		}
@@ -187,7 +193,9 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in OrganizationUpdat
 	return s.update(ctx, s.kind, id, in)
 }
 
-func (s *Service) update(ctx context.Context, kind *gate.Kind[uuid.UUID, Organization], id uuid.UUID, in OrganizationUpdate) (*Organization, error) {
+func (s *Service) update(
+	ctx context.Context, kind *gate.Kind[uuid.UUID, Organization], id uuid.UUID, in OrganizationUpdate,
+) (*Organization, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Organization, error) {
 		return kind.Update(tx, id, func(o *Organization) error {
 			in.Name.Apply(&o.Name)

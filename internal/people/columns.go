@@ -74,7 +74,8 @@ func (r *record) read(column int, cell string) (err error) {
 		r.end, err = r.parseDate(cell)
 	default:
 		if roundedNumber.MatchString(cell) {
-			return errors.New("is a number that a spreadsheet has rounded. Format its column as text, and enter the digits again")
+			return errors.New(
+				"is a number that a spreadsheet has rounded. Format its column as text, and enter the digits again")
 		}
 		names := [...]**text.Name{
 			fullNameColumn: &r.fullName, displayNameColumn: &r.displayName, locationColumn: &r.location,

@@ -17,7 +17,9 @@ import (
 
 const birthday, passport = "1987-06-05", "QQ123456C"
 
-var identity = JSON{"legal_name": "Ana Alves", "preferred_name": nil, "date_of_birth": birthday, "government_id": passport}
+var identity = JSON{
+	"legal_name": "Ana Alves", "preferred_name": nil, "date_of_birth": birthday, "government_id": passport,
+}
 
 // assertNowhere looks in every table, the log, and all that shows entries or people.
 func assertNowhere(t *testing.T, s *apptest.Server, person string, secrets ...string) {
@@ -27,17 +29,22 @@ func assertNowhere(t *testing.T, s *apptest.Server, person string, secrets ...st
 	for _, table := range pgtest.Values[string](t, s.DB, `SELECT tablename FROM pg_tables WHERE schemaname = 'public'`) {
 		places[table] = strings.Join(pgtest.Values[string](t, s.DB, `SELECT t::text FROM `+table+` t`), "\n")
 	}
-	for _, path := range []string{"/audit?limit=500", "/audit/export", "/audit/export?format=csv", "/events?limit=500", "/people", "/people/export"} {
+	for _, path := range []string{
+		"/audit?limit=500", "/audit/export", "/audit/export?format=csv", "/events?limit=500", "/people", "/people/export",
+	} {
 		places[path] = s.Owner.Get(path).Want(http.StatusOK).Body
 	}
-	for _, path := range []string{"", "/history", "/versions/1", "/components", "/views/employee", "/views/ldap", "/views/ldap?format=ldif"} {
+	for _, path := range []string{
+		"", "/history", "/versions/1", "/components", "/views/employee", "/views/ldap", "/views/ldap?format=ldif",
+	} {
 		places[path] = s.Owner.Get("/people/" + person + path).Want(http.StatusOK).Body
 	}
 	require.Contains(t, places["components"], "Ana Alves")
 	require.Contains(t, places["/events?limit=500"], "components.identity.government_id")
 	for place, content := range places {
 		for _, secret := range secrets {
-			assert.False(t, strings.Contains(content, secret) || strings.Contains(content, hex.EncodeToString([]byte(secret))), "%s has %s", place, secret)
+			assert.False(t, strings.Contains(content, secret) ||
+				strings.Contains(content, hex.EncodeToString([]byte(secret))), "%s has %s", place, secret)
 		}
 	}
 }
@@ -47,10 +54,14 @@ func TestSensitiveFieldsAreNowhereInTheClear(t *testing.T) {
 	s := apptest.New(t)
 	ghost := s.Owner.Create("/people", JSON{"email": "ana@example.com"})
 	path := "/people/" + ghost + "/components/identity"
-	s.Owner.With("Idempotency-Key", "first").Put(path, JSON{"legal_name": "Ana Alves", "date_of_birth": "1987-05-06", "government_id": "OLD99887766"})
+	s.Owner.With("Idempotency-Key", "first").Put(path, JSON{
+		"legal_name": "Ana Alves", "date_of_birth": "1987-05-06", "government_id": "OLD99887766",
+	})
 	s.Owner.Put(path, identity).Want(http.StatusOK).Has(JSON{"data": identity, "withheld": []string{}})
 	hidden := JSON{"old": "[redacted]", "new": "[redacted]"}
-	s.Owner.LastEntry("entity_id=" + ghost).Has(JSON{"changes": JSON{"components.identity.date_of_birth": hidden, "components.identity.government_id": hidden}})
+	s.Owner.LastEntry("entity_id=" + ghost).Has(JSON{
+		"changes": JSON{"components.identity.date_of_birth": hidden, "components.identity.government_id": hidden},
+	})
 
 	s.Owner.NewMember("member").Put(path, identity).Want(http.StatusForbidden)
 	for field, bad := range map[string]string{"date_of_birth": "2987-06-05", "government_id": passport + "\x01"} {
@@ -70,14 +81,19 @@ func TestWithoutTheRightSensitiveFieldsAreNeitherSeenNorLostNorGuessed(t *testin
 	s := apptest.New(t)
 	clerk := s.Owner.NewKey("people:read", "people:write")
 	path := "/people/" + s.Owner.NewPerson() + "/components/identity"
-	withheld := JSON{"data": JSON{"legal_name": "Ana Alves", "preferred_name": nil}, "withheld": []string{"date_of_birth", "government_id"}}
+	withheld := JSON{
+		"data":     JSON{"legal_name": "Ana Alves", "preferred_name": nil},
+		"withheld": []string{"date_of_birth", "government_id"},
+	}
 	clerk.Put(path, identity).Want(http.StatusCreated).Has(withheld)
 	clerk.Get(path).Has(withheld)
 
 	clerk.Put(path, JSON{"legal_name": "Ana Alves"}).Has(withheld).Has(JSON{"version": 1})
 	clerk.Put(path, JSON{"legal_name": "Ana Lee"}).Has(JSON{"version": 2})
 	clerk.Put(path, JSON{"legal_name": "Ana Lee", "date_of_birth": birthday}).Has(JSON{"version": 3})
-	s.Owner.Get(path).Has(JSON{"data.legal_name": "Ana Lee", "data.date_of_birth": birthday, "data.government_id": passport})
+	s.Owner.Get(path).Has(JSON{
+		"data.legal_name": "Ana Lee", "data.date_of_birth": birthday, "data.government_id": passport,
+	})
 
 	s.Owner.Put(path, JSON{"legal_name": "Ana Lee"}).Has(JSON{"data.government_id": nil})
 	assert.Zero(t, s.DB.Count(t, "components WHERE sealed IS NOT NULL"))
@@ -118,16 +134,21 @@ func TestPeopleAreLookedUpByTheirExternalIDs(t *testing.T) {
 		return owner.Put("/people/"+person+"/components/external_ids", ids)
 	}
 	put(ana, JSON{
-		"ldap_dn": `cn=Álves\, Ana,ou=People,dc=example`, "ad_sid": "s-1-5-21-7", "oauth_subjects": JSON{"idp": "aB"}, "custom": JSON{"payroll": "42"},
+		"ldap_dn": `cn=Álves\, Ana,ou=People,dc=example`, "ad_sid": "s-1-5-21-7", "oauth_subjects": JSON{"idp": "aB"},
+		"custom": JSON{"payroll": "42"},
 	}).Want(http.StatusCreated)
 	put(ben, JSON{"custom": JSON{"badge": "42"}}).Want(http.StatusCreated)
 
-	for id, want := range map[string][]string{`CN=álves\2C  ana, OU=people, DC=Example`: {ana}, "S-1-5-21-7": {ana}, "aB": {ana}, "ab": {}, "42": {ben, ana}} {
+	for id, want := range map[string][]string{
+		`CN=álves\2C  ana, OU=people, DC=Example`: {ana}, "S-1-5-21-7": {ana}, "aB": {ana}, "ab": {}, "42": {ben, ana},
+	} {
 		assert.Equal(t, want, owner.All("/people?limit=1&external_id="+url.QueryEscape(id), "id"), id)
 	}
 	assert.Equal(t, []string{ana}, owner.All("/people?external_id=42&external_system=custom:payroll", "id"))
 
-	put(ben, JSON{"oauth_subjects": JSON{"idp": "aB"}}).Refused(http.StatusConflict, "already_exists").Has(JSON{"errors.0.field": "oauth_subjects.idp"})
+	put(ben, JSON{"oauth_subjects": JSON{"idp": "aB"}}).Refused(http.StatusConflict, "already_exists").Has(JSON{
+		"errors.0.field": "oauth_subjects.idp",
+	})
 	owner.Delete("/people/" + ana + "/components/external_ids").Want(http.StatusNoContent)
 	put(ben, JSON{"oauth_subjects": JSON{"idp": "aB"}}).Want(http.StatusOK)
 	assert.Empty(t, owner.All("/people?external_id=42", "id"))
@@ -167,7 +188,8 @@ func TestAMergeCarriesComponentsReportsAndUnits(t *testing.T) {
 	report := owner.NewPerson()
 	ghost := owner.Create("/people", JSON{"email": "ana@example.com", "location_id": home})
 	for name, data := range map[string]JSON{
-		"identity": identity, "contact": {"addresses": []string{home}}, "external_ids": {"custom": JSON{"hr": "7"}}, "x-desk": {"floor": 2},
+		"identity": identity, "contact": {"addresses": []string{home}}, "external_ids": {"custom": JSON{"hr": "7"}},
+		"x-desk": {"floor": 2},
 	} {
 		owner.Put("/people/"+ghost+"/components/"+name, data).Want(http.StatusCreated)
 	}
@@ -181,10 +203,13 @@ func TestAMergeCarriesComponentsReportsAndUnits(t *testing.T) {
 	assert.Equal(t, before, owner.Get("/people/"+user+"/components").Body)
 	owner.Get("/people/" + report + "/components/employment").Has(JSON{"data.manager_id": user})
 	owner.Get("/units?member_id=" + user).Has(JSON{"items.0.members.#.person_id": []string{user}})
-	for _, filter := range []string{"external_id=7", "employee_id=E-7", "manager_id=" + owner.ID, "location_id=" + home, "q=ana", "id=" + user} {
+	for _, filter := range []string{
+		"external_id=7", "employee_id=E-7", "manager_id=" + owner.ID, "location_id=" + home, "q=ana", "id=" + user,
+	} {
 		assert.Equal(t, []string{user}, owner.All("/people?"+filter, "id"), filter)
 	}
-	assert.Equal(t, []string{user, user, user, user, user, report, unit, ghost}, owner.LastEntry("event_name=person.merged").Texts("side_effects.#.entity_id"))
+	assert.Equal(t, []string{user, user, user, user, user, report, unit, ghost},
+		owner.LastEntry("event_name=person.merged").Texts("side_effects.#.entity_id"))
 	assert.Zero(t, s.DB.Count(t, "components WHERE owner_id = $1", ghost))
 	owner.Patch("/people/"+user, JSON{"email": "other@example.com"}).Refused(http.StatusConflict, "not_editable")
 }

@@ -85,7 +85,8 @@ func (s *Service) checkEmployment(tx *gate.Tx, p *Person, before, after *Employm
 			return err
 		}
 	}
-	if err := refs.CheckParent(tx, managers, s.kind, "manager_id", p.ID, before.ManagerID, after.ManagerID); err != nil || after.ManagerID == nil {
+	if err := refs.CheckParent(tx, managers, s.kind, "manager_id", p.ID, before.ManagerID, after.ManagerID); err != nil ||
+		after.ManagerID == nil {
 		return err
 	}
 	above, err := s.Units.Outranking(tx, []uuid.UUID{p.ID}, []uuid.UUID{*after.ManagerID})

@@ -15,7 +15,8 @@ import (
 
 const mediaCSV = "text/csv"
 
-// Export streams everyone as a file that Import takes. It holds no connection while the caller reads, and ends when their right to it does.
+// Export streams everyone as a file that Import takes. It holds no connection while the caller reads, and ends when
+// their right to it does.
 func (s *Service) Export(ctx context.Context) (rest.Stream, error) {
 	return rest.Stream{
 		ContentType: mediaCSV + "; charset=utf-8", Filename: "people.csv",
@@ -37,7 +38,9 @@ func (s *Service) writeEveryone(ctx context.Context, w io.Writer) error {
 		if err != nil {
 			return err
 		}
-		rows, err := gate.Snapshot(current, s.gate, func(tx *gate.Tx) (page.Page[[]string], error) { return s.exportPage(tx, next) })
+		rows, err := gate.Snapshot(current, s.gate, func(tx *gate.Tx) (page.Page[[]string], error) {
+			return s.exportPage(tx, next)
+		})
 		if err != nil {
 			return err
 		}
@@ -49,7 +52,9 @@ func (s *Service) writeEveryone(ctx context.Context, w io.Writer) error {
 }
 
 func (s *Service) exportPage(tx *gate.Tx, r page.Request) (rows page.Page[[]string], _ error) {
-	people, err := postgres.Page(tx.SQL, s.kind.Select(tx), r, postgres.OldestFirst, func(p *Person) uuid.UUID { return p.ID })
+	people, err := postgres.Page(tx.SQL, s.kind.Select(tx), r, postgres.OldestFirst, func(p *Person) uuid.UUID {
+		return p.ID
+	})
 	if err != nil {
 		return rows, err
 	}

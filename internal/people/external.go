@@ -95,7 +95,9 @@ func (e *ExternalIDs) keys() (keys []externalKey) {
 		keys = append(keys, externalKey{"ad_sid", "ad_sid", digest("sid", string(*e.ADSID))})
 	}
 	for provider, id := range e.OAuthSubjects {
-		keys = append(keys, externalKey{"oauth_subjects." + string(provider), "oauth:" + string(provider), digest("exact", string(id))})
+		keys = append(keys, externalKey{
+			"oauth_subjects." + string(provider), "oauth:" + string(provider), digest("exact", string(id)),
+		})
 	}
 	for name, id := range e.Custom {
 		keys = append(keys, externalKey{"custom." + string(name), "custom:" + string(name), digest("exact", string(id))})
@@ -105,7 +107,9 @@ func (e *ExternalIDs) keys() (keys []externalKey) {
 
 // digestsOf lists what an id of an unknown system could be stored as.
 func digestsOf(id string) [][]byte {
-	return [][]byte{digest("exact", id), digest("dn", DN(id).normal()), digest("sid", strings.ToUpper(strings.TrimSpace(id)))}
+	return [][]byte{
+		digest("exact", id), digest("dn", DN(id).normal()), digest("sid", strings.ToUpper(strings.TrimSpace(id))),
+	}
 }
 
 func digest(form, id string) []byte {

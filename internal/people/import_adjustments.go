@@ -36,6 +36,8 @@ func (a *adjustments) adjust(row int, heading, typed, read, note string) {
 	}
 	if alike < mostOfASort {
 		// An attempt that is repeated starts from a copy, which shares the list.
-		a.listed = append(slices.Clip(a.listed), Adjustment{row, heading, text.Truncate(typed, longest), text.Truncate(read, longest), note})
+		a.listed = append(slices.Clip(a.listed), Adjustment{
+			row, heading, text.Truncate(typed, longest), text.Truncate(read, longest), note,
+		})
 	}
 }

@@ -157,7 +157,8 @@ func (run *importRun) managerOf(r *record, c cast) *uuid.UUID {
 	case r.managerID != nil:
 		manager, typed = c.byID[*r.managerID], r.managerID.String()
 	case r.managerName != "":
-		run.cannotUse(r, managerColumn, typed, "is no address, and not the name or the employee id of exactly one person in the file")
+		run.cannotUse(r, managerColumn, typed,
+			"is no address, and not the name or the employee id of exactly one person in the file")
 		return nil
 	default:
 		return nil

@@ -2,7 +2,8 @@ package people
 
 import "commandcentral/internal/platform/sheet"
 
-// The columns, in the order of an export. Those from unitColumn to endColumn are the employment's, and those after it are only read.
+// The columns, in the order of an export. Those from unitColumn to endColumn are the employment's, and those after it
+// are only read.
 const (
 	emailColumn = iota
 	fullNameColumn
@@ -35,28 +36,52 @@ var columns = []sheet.Column{
 		Name: "email", Aliases: []string{"email address", "work email", "mail"},
 		Guesses: []string{"primary email", "email primary work", "primary work email", "email work", "work email address"},
 	},
-	fullNameColumn:         {Name: "full_name", Aliases: []string{"name"}, Guesses: []string{"legal name", "employee name", "worker"}},
-	displayNameColumn:      {Name: "display_name", Guesses: []string{"preferred name"}},
-	employmentStatusColumn: {Name: "employment_status", Guesses: []string{"account enabled", "active status", "worker status", "active"}},
-	locationColumn:         {Name: "location_id", Aliases: []string{"location"}, Guesses: []string{"office location", "physical delivery office name"}},
-	avatarColumn:           {Name: "avatar_url", Aliases: []string{"avatar"}},
-	toolsColumn:            {Name: "allowed_tools"},
-	clickupColumn:          {Name: "clickup_user_id", ID: true},
-	slackColumn:            {Name: "slack_user_id", ID: true},
-	unitColumn:             {Name: "unit_id", Aliases: []string{"unit"}},
-	employeeColumn:         {Name: "employee_id", ID: true, Aliases: []string{"employee number"}, Guesses: []string{"worker id", "employee no"}},
-	titleColumn:            {Name: "title", Aliases: []string{"job title"}, Guesses: []string{"employee title", "business title", "position", "job profile"}},
-	departmentColumn:       {Name: "department", Guesses: []string{"supervisory organization"}},
+	fullNameColumn: {
+		Name: "full_name", Aliases: []string{"name"}, Guesses: []string{"legal name", "employee name", "worker"},
+	},
+	displayNameColumn: {Name: "display_name", Guesses: []string{"preferred name"}},
+	employmentStatusColumn: {
+		Name: "employment_status", Guesses: []string{"account enabled", "active status", "worker status", "active"},
+	},
+	locationColumn: {
+		Name: "location_id", Aliases: []string{"location"},
+		Guesses: []string{"office location", "physical delivery office name"},
+	},
+	avatarColumn:  {Name: "avatar_url", Aliases: []string{"avatar"}},
+	toolsColumn:   {Name: "allowed_tools"},
+	clickupColumn: {Name: "clickup_user_id", ID: true},
+	slackColumn:   {Name: "slack_user_id", ID: true},
+	unitColumn:    {Name: "unit_id", Aliases: []string{"unit"}},
+	employeeColumn: {
+		Name: "employee_id", ID: true, Aliases: []string{"employee number"}, Guesses: []string{"worker id", "employee no"},
+	},
+	titleColumn: {
+		Name: "title", Aliases: []string{"job title"},
+		Guesses: []string{"employee title", "business title", "position", "job profile"},
+	},
+	departmentColumn: {Name: "department", Guesses: []string{"supervisory organization"}},
 	managerColumn: {
 		Name: "manager_email", ID: true, Aliases: []string{"manager", "manager_id"},
-		Guesses: []string{"supervisor email", "manager's email", "reporting to", "reports to", "supervisor", "worker's manager", "manager name"},
+		Guesses: []string{
+			"supervisor email", "manager's email", "reporting to", "reports to", "supervisor", "worker's manager",
+			"manager name",
+		},
 	},
-	statusColumn:    {Name: "status"},
-	startColumn:     {Name: "start_date", Aliases: []string{"hire date"}, Guesses: []string{"employee hire date", "original hire date"}},
-	endColumn:       {Name: "end_date", Guesses: []string{"termination date", "employee leave date time", "last day of work"}},
-	firstNameColumn: {Name: "first_name", OnlyGuessed: true, Guesses: []string{"given name", "legal first name", "legal name first name"}},
-	lastNameColumn:  {Name: "last_name", OnlyGuessed: true, Guesses: []string{"surname", "family name", "legal last name", "legal name last name"}},
-	loginColumn:     {Name: "login", OnlyGuessed: true, Guesses: []string{"user principal name", "username"}},
+	statusColumn: {Name: "status"},
+	startColumn: {
+		Name: "start_date", Aliases: []string{"hire date"}, Guesses: []string{"employee hire date", "original hire date"},
+	},
+	endColumn: {
+		Name: "end_date", Guesses: []string{"termination date", "employee leave date time", "last day of work"},
+	},
+	firstNameColumn: {
+		Name: "first_name", OnlyGuessed: true, Guesses: []string{"given name", "legal first name", "legal name first name"},
+	},
+	lastNameColumn: {
+		Name: "last_name", OnlyGuessed: true,
+		Guesses: []string{"surname", "family name", "legal last name", "legal name last name"},
+	},
+	loginColumn: {Name: "login", OnlyGuessed: true, Guesses: []string{"user principal name", "username"}},
 }
 
 // In each of these, "status" says whether someone still works there, which is our employment_status.
@@ -75,15 +100,19 @@ var sources = []sheet.Source{
 	},
 	{
 		Name: "BambooHR", Signs: [][]string{
-			{"Employee #", "Work Email"}, {"Last name, First name", "Work Email"}, {"Reporting to", "Work Email"}, {"EEO Job Category"},
+			{"Employee #", "Work Email"}, {"Last name, First name", "Work Email"}, {"Reporting to", "Work Email"},
+			{"EEO Job Category"},
 		},
 		Mapping: map[string]string{
-			"Status": "employment_status", "Employment Status": "status", "Employee #": "employee_id", "Last name, First name": "full_name",
+			"Status": "employment_status", "Employment Status": "status", "Employee #": "employee_id",
+			"Last name, First name": "full_name",
 		},
 	},
 	{
 		Name: "Workday", Mapping: map[string]string{"Worker Type": "status"},
-		Signs: [][]string{{"Email - Primary Work"}, {"Supervisory Organization"}, {"Worker", "Worker Type"}, {"Worker's Manager"}},
+		Signs: [][]string{
+			{"Email - Primary Work"}, {"Supervisory Organization"}, {"Worker", "Worker Type"}, {"Worker's Manager"},
+		},
 	},
 }
 

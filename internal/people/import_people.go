@@ -49,7 +49,8 @@ func (run *importRun) fillPerson(r *record, p *Person) (err error) {
 	take(r, clickupColumn, &p.ClickupUserID, r.clickupID)
 	take(r, slackColumn, &p.SlackUserID, r.slackID)
 	// To another system a contractor's account is simply active.
-	stillContractor := p.EmploymentStatus == Contractor && r.employmentStatus == Active && run.lenient(employmentStatusColumn)
+	stillContractor := p.EmploymentStatus == Contractor && r.employmentStatus == Active &&
+		run.lenient(employmentStatusColumn)
 	if r.employmentStatus != "" && !stillContractor {
 		p.EmploymentStatus = r.employmentStatus
 	}

@@ -32,7 +32,8 @@ func (f *reading) refuse(row, column int, format string, args ...any) {
 	f.mistakes.AddCell(f.file.At(row, column), format, args...)
 }
 
-// lenient says that a column was not written for this import, so a cell that cannot be used is left out and not refused.
+// lenient says that a column was not written for this import, so a cell that cannot be used is left out and not
+// refused.
 func (f *reading) lenient(column int) bool { return f.file.Source != "" || f.file.Guessed(column) }
 
 // cannotUse refuses a cell, or has its field keep its value.
@@ -61,7 +62,8 @@ func (f *reading) records(yield func(*record) bool) {
 // recordOf is nil for a row of another system's that has no address.
 func (f *reading) recordOf(row sheet.Row) *record {
 	r := &record{row: row.Number, dateOrder: f.options.DateOrder}
-	if login := row.Cells[loginColumn]; row.Cells[emailColumn] == "" && isAddress(login) && !strings.Contains(login, "#EXT#") {
+	if login := row.Cells[loginColumn]; row.Cells[emailColumn] == "" && isAddress(login) &&
+		!strings.Contains(login, "#EXT#") {
 		row.Cells[emailColumn] = login
 		f.adjust(r.row, f.file.Heading(emailColumn), "", login, "Taken from the login.")
 	}
@@ -121,7 +123,10 @@ func (f *reading) check() (int, error) {
 	for r := range f.records {
 		if first, repeats := rowOf[*r.email]; repeats {
 			f.refuse(r.row, emailColumn, "repeats the address of row %d", first)
-		} else if rowOf[*r.email] = r.row; len(rowOf) > mostRows {
+		} else {
+			rowOf[*r.email] = r.row
+		}
+		if len(rowOf) > mostRows {
 			return 0, fault.Invalid("body", "has more than %d rows. Split the file", mostRows)
 		}
 		if r.managerName != "" {
@@ -135,7 +140,8 @@ func (f *reading) check() (int, error) {
 	return len(rowOf), f.mistakes.Err()
 }
 
-// onlyDateOrder is the one order that fits all of a file's dates, if there is one. A system, unlike a person, keeps to one.
+// onlyDateOrder is the one order that fits all of a file's dates, if there is one. A system, unlike a person, keeps to
+// one.
 func (f *reading) onlyDateOrder() sheet.DateOrder {
 	fitting := []sheet.DateOrder{sheet.DayFirst, sheet.MonthFirst}
 	for row := range f.file.Rows(new(fault.Fields)) {
@@ -161,7 +167,9 @@ func nameKey(name string) string { return strings.Join(text.Words(name), " ") }
 func (f *reading) findManagers(wanted map[string]bool) {
 	for r := range f.records {
 		name, id := cmp.Or(text.Of(r.fullName), text.Of(r.displayName)), text.Of(r.employeeID)
-		for _, key := range text.Distinct([]string{nameKey(name), nameKey(text.Of(r.displayName)), nameKey(id), nameKey(name + " " + id)}) {
+		for _, key := range text.Distinct([]string{
+			nameKey(name), nameKey(text.Of(r.displayName)), nameKey(id), nameKey(name + " " + id),
+		}) {
 			if _, taken := f.managers[key]; taken {
 				f.managers[key] = ""
 			} else if wanted[key] && key != "" {

@@ -81,10 +81,14 @@ func (run *importRun) note(r *record, p *Person, created bool, changes func() tr
 }
 
 func (run *importRun) result(rows int) *ImportResult {
-	result := &ImportResult{Unchanged: rows - len(run.changed), Encoding: run.file.Encoding, SkippedColumns: run.file.Skipped}
+	result := &ImportResult{
+		Unchanged: rows - len(run.changed), Encoding: run.file.Encoding, SkippedColumns: run.file.Skipped,
+	}
 	result.Source = text.OrNil(run.file.Source)
 	result.AdjustmentCount = run.count
-	result.Adjustments = slices.SortedStableFunc(slices.Values(run.listed), func(a, b Adjustment) int { return a.Row - b.Row })
+	result.Adjustments = slices.SortedStableFunc(slices.Values(run.listed), func(a, b Adjustment) int {
+		return a.Row - b.Row
+	})
 	for _, created := range run.changed {
 		if created {
 			result.Created++

@@ -43,16 +43,22 @@ func TestAnImportCreatesUpdatesAndLeavesPeople(t *testing.T) {
 	t.Parallel()
 	s := withSales(t)
 	owner := s.Owner
-	preview := owner.Import("?dry_run=true", staff).Want(http.StatusOK).Has(counts(3, 0, 0)).Has(JSON{"dry_run": true, "rows.#.row": []int{2, 3, 4}})
+	preview := owner.Import("?dry_run=true", staff).Want(http.StatusOK).Has(counts(3, 0, 0)).Has(JSON{
+		"dry_run": true, "rows.#.row": []int{2, 3, 4},
+	})
 	assert.Equal(t, "Buyer", preview.Text(`rows.0.changes.components\.employment\.title.new`))
 	assert.Equal(t, 1, s.DB.Count(t, "people"))
-	owner.LastEntry("").Has(JSON{"event_type": "transition_attempt", "event_name": "person.imported", "extra_data.created": 3})
+	owner.LastEntry("").Has(JSON{
+		"event_type": "transition_attempt", "event_name": "person.imported", "extra_data.created": 3,
+	})
 
 	for range 2 {
 		owner.With("Idempotency-Key", "once").Import("", staff).Want(http.StatusOK).Has(counts(3, 0, 0))
 	}
 	zoe := personAt(owner, "zoe@example.com")
-	owner.Get(zoe + "/views/employee").Has(JSON{"name": "Müller, Zoë", "unit_name": "Sales", "manager_name": "José O’Neil", "employment.employee_id": "007"})
+	owner.Get(zoe + "/views/employee").Has(JSON{
+		"name": "Müller, Zoë", "unit_name": "Sales", "manager_name": "José O’Neil", "employment.employee_id": "007",
+	})
 	owner.Get(zoe + "/history").Has(JSON{"items.#.event_name": []string{"person.created", "person.updated"}})
 
 	entries := s.DB.Count(t, "audit_entries")
@@ -60,9 +66,12 @@ func TestAnImportCreatesUpdatesAndLeavesPeople(t *testing.T) {
 	assert.Equal(t, entries, s.DB.Count(t, "audit_entries"))
 
 	// An absent column keeps, a blank cell clears, and a reporting line can be turned round.
-	owner.Import("", "Email,Manager,Status\nJOSE@example.com,zoe@example.com,On leave\nZoe@Example.com ,,\nsam@example.com,,\n").Has(counts(0, 2, 1))
+	owner.Import("", "Email,Manager,Status\nJOSE@example.com,zoe@example.com,On leave\nZoe@Example.com "+
+		",,\nsam@example.com,,\n").Has(counts(0, 2, 1))
 	owner.Get(zoe + "/views/employee").Has(JSON{"name": "Müller, Zoë", "manager_name": nil, "employment.title": "Buyer"})
-	owner.Get(personAt(owner, "jose@example.com") + "/views/employee").Has(JSON{"manager_name": "Müller, Zoë", "employment.status": "on_leave"})
+	owner.Get(personAt(owner, "jose@example.com") + "/views/employee").Has(JSON{
+		"manager_name": "Müller, Zoë", "employment.status": "on_leave",
+	})
 	owner.Import("", "email,unit,employee_id,title,start_date\nzoe@example.com,,,,\n").Has(counts(0, 1, 0))
 	owner.Get(zoe + "/components").Has(JSON{"items": []string{}})
 
@@ -103,7 +112,8 @@ func TestFilesAsSpreadsheetsSaveThemGiveTheSameResult(t *testing.T) {
 		"short rows":            with(",,,,,\n", "\n"),
 		"old Mac lines":         with("\n", "\r"),
 		"other headings":        with("email,full_name", "E-mail, Full Name ", "start_date", "START DATE"),
-		"another order":         "Full name,EMAIL\n\"Müller, Zoë\",zoe@example.com\nSam,sam@example.com\nJosé O’Neil,jose@example.com",
+		"another order": "Full name,EMAIL\n\"Müller, Zoë\",zoe@example.com\nSam,sam@example.com\nJosé " +
+			"O’Neil,jose@example.com",
 		"spaces and case":       with("zoe@example.com,", " Zoe@Example.com\u00a0, ", ",Sales,", ",SALES ,"),
 		"decomposed accents":    with("é", "e\u0301"),
 		"zeros kept by formula": with("007", `"=""007"""`),
@@ -118,9 +128,11 @@ func TestFilesAsSpreadsheetsSaveThemGiveTheSameResult(t *testing.T) {
 
 func TestACellThatIsNotQuotedLeavesTheQuotedOnesWhole(t *testing.T) {
 	t.Parallel()
-	const file = "email;display_name;name;notes\r\n\r\na@example.com;Al \"Bo\"; \"Lee; Al \"\"Bo\"\"\";\"Two\r\nlines\"\r\nb@example.com;;;\r\n"
+	const file = "email;display_name;name;notes\r\n\r\na@example.com;Al \"Bo\"; \"Lee; Al " +
+		"\"\"Bo\"\"\";\"Two\r\nlines\"\r\nb@example.com;;;\r\n"
 	apptest.New(t).Owner.Import("?skip_unknown_columns=true", file).Has(JSON{
-		"rows.#.row": []int{3, 4}, "rows.0.changes.display_name.new": `Al "Bo"`, "rows.0.changes.full_name.new": `Lee; Al "Bo"`,
+		"rows.#.row": []int{3, 4}, "rows.0.changes.display_name.new": `Al "Bo"`,
+		"rows.0.changes.full_name.new": `Lee; Al "Bo"`,
 	})
 }
 
@@ -176,7 +188,9 @@ func TestADateThatReadsTwoWaysNeedsAnOrder(t *testing.T) {
 	t.Parallel()
 	owner := withSales(t).Owner
 	file := strings.Replace(staff, "2021-03-25", "03/04/2021", 1)
-	refusal := owner.Import("", file).Invalid("row 2, column start_date").Has(JSON{"errors.0.line": 2, "errors.0.column": 7})
+	refusal := owner.Import("", file).Invalid("row 2, column start_date").Has(JSON{
+		"errors.0.line": 2, "errors.0.column": 7,
+	})
 	assert.Contains(t, refusal.Text("detail"), "could be 2021-04-03 or 2021-03-04. Say which with date_order")
 	for order, want := range map[string]string{"dmy": "2021-04-03", "mdy": "2021-03-04"} {
 		owner.Import("?date_order="+order, file).Want(http.StatusOK)
@@ -228,7 +242,8 @@ func TestABadFileIsRefusedByRowAndColumnAndChangesNothing(t *testing.T) {
 		s.Owner.Import("", bad[1]).Invalid(bad[0])
 		s.Owner.Import("?dry_run=true", bad[1]).Invalid(bad[0])
 	}
-	s.Owner.Import("", strings.Replace(staff, "sales,,", "sales,zoe@example.com,", 1)).Has(JSON{"errors.#.line": []int{2, 3}})
+	s.Owner.Import("", strings.Replace(staff, "sales,,", "sales,zoe@example.com,", 1)).
+		Has(JSON{"errors.#.line": []int{2, 3}})
 	assert.Equal(t, entries, s.DB.Count(t, "audit_entries"))
 	assert.Equal(t, 1, s.DB.Count(t, "people"))
 }
@@ -241,10 +256,13 @@ func TestAnImportOfManyBatchesIsAllOrNothing(t *testing.T) {
 	for i := range rows {
 		file += fmt.Sprintf("p%d@example.com,Sales,%[1]d,Buyer,2020-01-01,p%d@example.com\n", i, (i+1)%rows)
 	}
-	s.Owner.Import("", file).Want(http.StatusUnprocessableEntity).Has(JSON{"errors.#": 50, "errors.0.message": "would make a cycle of managers"})
+	s.Owner.Import("", file).Want(http.StatusUnprocessableEntity).Has(JSON{
+		"errors.#": 50, "errors.0.message": "would make a cycle of managers",
+	})
 	assert.Equal(t, 1, s.DB.Count(t, "people"))
 
-	s.Owner.Import("", strings.TrimSuffix(file, "p0@example.com\n")).Want(http.StatusOK).Has(counts(rows, 0, 0)).Has(JSON{"rows.#": 100})
+	s.Owner.Import("", strings.TrimSuffix(file, "p0@example.com\n")).Want(http.StatusOK).Has(counts(rows, 0, 0)).
+		Has(JSON{"rows.#": 100})
 	assert.Equal(t, 2*rows, s.DB.Count(t, `audit_entries WHERE entity_name LIKE 'p%@example.com'`))
 	s.Owner.Import("", s.Owner.Get("/people/export").Body).Has(counts(0, 0, rows+1))
 }
@@ -253,13 +271,20 @@ func TestAnExportImportsBackUnchangedAndRunsNoFormula(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	unit, office := owner.NewUnit(""), owner.NewLocation(0, 0)
-	names := []string{"=1+1", "+44", "-x", "@home", "'=quoted", "''", `="007"`, `Say "hi"; a,b|c`, "Zoë\u200b", "\ufeffA", "[x]", `["x"]`, "null", "Email"}
+	names := []string{
+		"=1+1", "+44", "-x", "@home", "'=quoted", "''", `="007"`, `Say "hi"; a,b|c`, "Zoë\u200b", "\ufeffA", "[x]", `["x"]`,
+		"null", "Email",
+	}
 	for i, name := range names {
 		person := owner.Create("/people", JSON{
-			"email": fmt.Sprintf("+%d@example.com", i), "full_name": name, "display_name": name, "allowed_tools": []string{name, "b"},
-			"slack_user_id": name, "clickup_user_id": "0042", "avatar_url": "https://example.com/a,e\u0301", "employment_status": "contractor", "location_id": office,
+			"email": fmt.Sprintf("+%d@example.com", i), "full_name": name, "display_name": name,
+			"allowed_tools": []string{name, "b"},
+			"slack_user_id": name, "clickup_user_id": "0042", "avatar_url": "https://example.com/a,e\u0301",
+			"employment_status": "contractor", "location_id": office,
 		})
-		owner.Employ(person, unit, JSON{"title": name, "department": name, "manager_id": owner.ID, "status": "on_leave", "end_date": "2030-01-02"}).
+		owner.Employ(person, unit, JSON{
+			"title": name, "department": name, "manager_id": owner.ID, "status": "on_leave", "end_date": "2030-01-02",
+		}).
 			Want(http.StatusCreated)
 	}
 	export := owner.Get("/people/export").Want(http.StatusOK)

@@ -94,7 +94,9 @@ func addValues[S ~string](view *LDAPView, name string, values ...S) {
 		name = "uid"
 	}
 	for _, value := range values {
-		repeats := slices.ContainsFunc(view.Attributes[name], func(other string) bool { return strings.EqualFold(other, string(value)) })
+		repeats := slices.ContainsFunc(view.Attributes[name], func(other string) bool {
+			return strings.EqualFold(other, string(value))
+		})
 		if value != "" && !repeats && attributeName.MatchString(name) {
 			view.Attributes[name] = append(view.Attributes[name], string(value))
 		}

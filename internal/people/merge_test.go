@@ -24,7 +24,8 @@ func accept(s *apptest.Server, token, name string) *apptest.Response {
 func busyGhost(agency apptest.Agency) (id string, assignments []string) {
 	id = agency.Post("/team", JSON{
 		"email": "Ana@Example.com", "displayName": "Ana", "fullName": "Ana Alves", "avatarUrl": "https://example.com/ana.png",
-		"isAdmin": true, "allowedTools": []string{"debrief"}, "employmentStatus": "contractor", "clickupUserId": "42", "slackUserId": "U42",
+		"isAdmin": true, "allowedTools": []string{"debrief"}, "employmentStatus": "contractor", "clickupUserId": "42",
+		"slackUserId": "U42",
 	}).Want(http.StatusCreated).Text("teamMember.id")
 	client, role := agency.NewClient(), agency.RoleID("brand_manager")
 	return id, []string{agency.Assign(client, "", role, id), agency.Assign(client, agency.NewBrand(client), role, id)}
@@ -47,11 +48,14 @@ func TestAcceptingAnInvitationMergesTheGhost(t *testing.T) {
 	}})
 	after := agency.Get("/bootstrap").Has(JSON{
 		"assignments.#.id": assignments, "assignments.#.teamMemberId": []string{user, user},
-		"assignments.#.assignedAt": before.Texts("assignments.#.assignedAt"), "assignments.#.assignedBy": []string{s.Owner.ID, s.Owner.ID},
+		"assignments.#.assignedAt": before.Texts("assignments.#.assignedAt"),
+		"assignments.#.assignedBy": []string{s.Owner.ID, s.Owner.ID},
 	})
 	assert.NotContains(t, after.Body, ghost)
 
-	merged := s.Owner.LastEntry("event_name=person.merged").Has(JSON{"entity_id": user, "actor_id": user, "extra_data.merged_person_id": ghost})
+	merged := s.Owner.LastEntry("event_name=person.merged").Has(JSON{
+		"entity_id": user, "actor_id": user, "extra_data.merged_person_id": ghost,
+	})
 	moved := `side_effects.#(event_name=="assignment.updated")#.entity_id`
 	merged.Has(JSON{moved: assignments, `side_effects.#(event_name=="person.deleted")#.entity_id`: []string{ghost}})
 	s.Owner.LastEntry("event_name=invitation.accepted").Has(JSON{moved: assignments})
@@ -70,7 +74,8 @@ func TestAMergeThatFailsHalfWayLeavesTheGhostWhole(t *testing.T) {
 	before, entries := agency.Get("/bootstrap").Body, s.DB.Count(t, "audit_entries")
 
 	// The client's assignment moves, and then the brand's cannot.
-	s.DB.Exec(t, `CREATE TRIGGER fail BEFORE UPDATE ON assignments FOR EACH ROW WHEN (NEW.brand_id IS NOT NULL) EXECUTE FUNCTION refuse_change()`)
+	s.DB.Exec(t, `CREATE TRIGGER fail BEFORE UPDATE ON assignments FOR EACH ROW WHEN (NEW.brand_id IS NOT NULL)
+		EXECUTE FUNCTION refuse_change()`)
 	accept(s, token, "Ana").Want(http.StatusInternalServerError)
 	assert.Equal(t, before, agency.Get("/bootstrap").Body)
 	assert.Equal(t, entries, s.DB.Count(t, "audit_entries"))
@@ -96,7 +101,8 @@ func TestTheMergeHandlesEveryForeignKeyToPeople(t *testing.T) {
 		WHERE k.contype = 'f' AND k.confrelid = 'people'::regclass AND a.attname <> 'organization_id'`
 	assert.ElementsMatch(t, handled, pgtest.Values[string](t, db, foreignKeys), "each needs an entry in People.References")
 
-	db.Exec(t, `CREATE TABLE forgotten (organization_id uuid, mentor_id uuid, FOREIGN KEY (organization_id, mentor_id) REFERENCES people)`)
+	db.Exec(t, `CREATE TABLE forgotten (organization_id uuid, mentor_id uuid, FOREIGN KEY (organization_id,
+		mentor_id) REFERENCES people)`)
 	assert.ElementsMatch(t, append(handled, "forgotten.mentor_id"), pgtest.Values[string](t, db, foreignKeys))
 }
 
@@ -151,11 +157,15 @@ func TestARemovedMemberKeepsTheirRecordAndGetsItBack(t *testing.T) {
 	agency.Assign(agency.NewClient(), "", agency.RoleID("brand_manager"), member.ID)
 
 	s.Owner.Delete("/memberships/" + member.MembershipID).Want(http.StatusNoContent)
-	agency.TeamMember(member.ID).Has(JSON{"authUserId": nil, "isAdmin": false, "employmentStatus": "inactive", "benchStatus": "unavailable"})
+	agency.TeamMember(member.ID).Has(JSON{
+		"authUserId": nil, "isAdmin": false, "employmentStatus": "inactive", "benchStatus": "unavailable",
+	})
 	s.Owner.LastEntry("event_name=membership.deleted").Has(JSON{"side_effects.#.event_name": []string{"person.updated"}})
 
 	member.Post("/invitations/accept", JSON{"token": invite(s, member.Email, "member")}).Want(http.StatusOK)
-	agency.TeamMember(member.ID).Has(JSON{"authUserId": member.ID, "employmentStatus": "active", "benchStatus": "assigned"})
+	agency.TeamMember(member.ID).Has(JSON{
+		"authUserId": member.ID, "employmentStatus": "active", "benchStatus": "assigned",
+	})
 }
 
 func TestADeletedUsersRecordPassesToTheNextAccountWithTheAddress(t *testing.T) {

@@ -17,7 +17,9 @@ func TestANewGhostHasExactlyTheFrontEndsFields(t *testing.T) {
 	t.Parallel()
 	agency := apptest.New(t).Owner.Agency()
 
-	bare := agency.Post("/team", JSON{"email": " Ana@Example.com ", "displayName": "", "avatarUrl": " ", "slackUserId": nil}).Want(http.StatusCreated)
+	bare := agency.Post("/team", JSON{
+		"email": " Ana@Example.com ", "displayName": "", "avatarUrl": " ", "slackUserId": nil,
+	}).Want(http.StatusCreated)
 	id := bare.Text("teamMember.id")
 	bare.Has(JSON{"@this": JSON{"teamMember": JSON{
 		"id": id, "authUserId": nil, "email": "ana@example.com", "displayName": nil, "fullName": nil, "avatarUrl": nil,
@@ -25,13 +27,17 @@ func TestANewGhostHasExactlyTheFrontEndsFields(t *testing.T) {
 		"clickupUserId": nil, "slackUserId": nil,
 	}}})
 
-	agency.Patch("/team/"+id, JSON{"email": "ana@example.org", "displayName": "Ana", "slackUserId": "U1", "allowedTools": []string{"a", "b", "a"}}).
+	agency.Patch("/team/"+id, JSON{
+		"email": "ana@example.org", "displayName": "Ana", "slackUserId": "U1", "allowedTools": []string{"a", "b", "a"},
+	}).
 		Want(http.StatusOK)
 	agency.Patch("/team/"+id, JSON{"slackUserId": nil, "isAdmin": true}).Want(http.StatusOK)
 	agency.TeamMember(id).Has(JSON{
-		"email": "ana@example.org", "displayName": "Ana", "slackUserId": nil, "isAdmin": true, "allowedTools": []string{"a", "b"},
+		"email": "ana@example.org", "displayName": "Ana", "slackUserId": nil, "isAdmin": true,
+		"allowedTools": []string{"a", "b"},
 	})
-	agency.Patch("/team/"+id, JSON{"avatarUrl": "javascript:alert(1)"}).Fails(http.StatusBadRequest, "validation_failed", "avatarUrl must be a URL")
+	agency.Patch("/team/"+id, JSON{"avatarUrl": "javascript:alert(1)"}).
+		Fails(http.StatusBadRequest, "validation_failed", "avatarUrl must be a URL")
 	agency.Patch("/team/"+id, JSON{"email": nil}).Fails(http.StatusBadRequest, "validation_failed", "email")
 }
 
@@ -42,7 +48,9 @@ func TestEveryMemberHasAPersonWithTheirUsersID(t *testing.T) {
 	agency.TeamMember(s.Owner.ID).Has(JSON{"authUserId": s.Owner.ID, "email": apptest.AdminEmail, "isAdmin": true})
 
 	user := accept(s, invite(s, "bo@example.com", "read_only"), "Bo Berg").Want(http.StatusOK).Text("user_id")
-	agency.TeamMember(user).Has(JSON{"authUserId": user, "displayName": "Bo Berg", "fullName": "Bo Berg", "isAdmin": false})
+	agency.TeamMember(user).Has(JSON{
+		"authUserId": user, "displayName": "Bo Berg", "fullName": "Bo Berg", "isAdmin": false,
+	})
 }
 
 func TestAnAddressIsOnePersonsInAnyLetterCase(t *testing.T) {
@@ -54,8 +62,10 @@ func TestAnAddressIsOnePersonsInAnyLetterCase(t *testing.T) {
 	before, entries := agency.Get("/team").Body, s.DB.Count(t, "audit_entries")
 
 	for _, taken := range []string{"ANA@example.com", "Admin@Example.com"} {
-		agency.Post("/team", JSON{"email": taken}).Fails(http.StatusConflict, "already_exists", "email belongs to another person")
-		agency.Patch("/team/"+other, JSON{"email": taken}).Fails(http.StatusConflict, "already_exists", "email belongs to another person")
+		agency.Post("/team", JSON{"email": taken}).
+			Fails(http.StatusConflict, "already_exists", "email belongs to another person")
+		agency.Patch("/team/"+other, JSON{"email": taken}).
+			Fails(http.StatusConflict, "already_exists", "email belongs to another person")
 	}
 	assert.Equal(t, before, agency.Get("/team").Body)
 	assert.Equal(t, entries, s.DB.Count(t, "audit_entries"))
@@ -86,13 +96,18 @@ func TestIsAdminOfAMemberFollowsTheMembershipRules(t *testing.T) {
 	peopleKey.Patch(path, JSON{"isAdmin": false}).Want(http.StatusOK)
 	owner.Get(membership).Has(JSON{"role": "read_only"})
 
-	peopleKey.Patch(path, JSON{"isAdmin": true, "displayName": "Boss"}).Fails(http.StatusForbidden, "forbidden", "memberships:write")
-	owner.NewKey("people:write", "memberships:write").Agency().Patch(path, JSON{"isAdmin": true}).Fails(http.StatusForbidden, "forbidden", "cannot grant")
+	peopleKey.Patch(path, JSON{"isAdmin": true, "displayName": "Boss"}).
+		Fails(http.StatusForbidden, "forbidden", "memberships:write")
+	owner.NewKey("people:write", "memberships:write").Agency().Patch(path, JSON{"isAdmin": true}).
+		Fails(http.StatusForbidden, "forbidden", "cannot grant")
 	agency.TeamMember(member.ID).Has(JSON{"isAdmin": false, "displayName": nil})
 
 	agency.Patch(path, JSON{"isAdmin": true}).Want(http.StatusOK).Has(JSON{"teamMember.isAdmin": true})
-	owner.LastEntry("event_name=membership.role_changed").Has(JSON{"changes.role": JSON{"old": "read_only", "new": "admin"}})
-	member.Agency().Patch("/team/"+owner.ID, JSON{"isAdmin": false}).Fails(http.StatusForbidden, "forbidden", "Only an owner")
+	owner.LastEntry("event_name=membership.role_changed").Has(JSON{
+		"changes.role": JSON{"old": "read_only", "new": "admin"},
+	})
+	member.Agency().Patch("/team/"+owner.ID, JSON{"isAdmin": false}).
+		Fails(http.StatusForbidden, "forbidden", "Only an owner")
 	agency.Patch("/team/"+owner.ID, JSON{"isAdmin": false}).Fails(http.StatusConflict, "last_owner", "only owner")
 
 	agency.Patch(path, JSON{"isAdmin": false}).Want(http.StatusOK).Has(JSON{"teamMember.isAdmin": false})

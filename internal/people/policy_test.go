@@ -14,7 +14,9 @@ func TestNeitherPoliciesNorApproversSeeASensitiveField(t *testing.T) {
 	s := apptest.New(t)
 	approver, person := s.Owner.NewMember("admin"), s.Owner.NewPerson()
 	s.Owner.Enact(
-		apptest.Rule("deny", `has(action.properties.input.data.government_id) || has(action.properties.input.data.date_of_birth)`, "person.updated"),
+		apptest.Rule("deny",
+			`has(action.properties.input.data.government_id) || has(action.properties.input.data.date_of_birth)`,
+			"person.updated"),
 		apptest.Needing(JSON{"minimum_approvals": 1}, "person.updated"))
 
 	path := "/people/" + person + "/components/identity"
@@ -24,7 +26,9 @@ func TestNeitherPoliciesNorApproversSeeASensitiveField(t *testing.T) {
 	assert.NotContains(t, shown, passport)
 
 	// The approval is for those very values, though it does not show them.
-	s.Owner.Put(path, JSON{"legal_name": "Ana Alves", "preferred_name": nil, "date_of_birth": birthday, "government_id": "OTHER"}).Held()
+	s.Owner.Put(path, JSON{
+		"legal_name": "Ana Alves", "preferred_name": nil, "date_of_birth": birthday, "government_id": "OTHER",
+	}).Held()
 	s.Owner.Put(path, identity).Want(http.StatusCreated)
 	assertNowhere(t, s, person, birthday, passport)
 }
@@ -35,7 +39,8 @@ func TestEveryChangedRowOfAnImportPassesThePolicies(t *testing.T) {
 	owner, approver := s.Owner, s.Owner.NewMember("admin")
 	policy := owner.Enact(apptest.Rule("deny", `action.properties.input.data.title == "Head of sales"`, "person.updated"))
 	for _, query := range []string{"?dry_run=true", ""} {
-		assert.Contains(t, owner.Import(query, staff).Refused(http.StatusForbidden, "policy_denied").Text("detail"), "Row 3: ")
+		assert.Contains(t, owner.Import(query, staff).Refused(http.StatusForbidden, "policy_denied").Text("detail"),
+			"Row 3: ")
 	}
 	assert.Zero(t, s.DB.Count(t, `people WHERE standing = 'ghost'`))
 	owner.Move("/policies/"+policy, "suspended").Want(http.StatusOK)

@@ -32,11 +32,13 @@ func insert(tx *postgres.Tx, p *Person) {
 	tx.Queue(`
 		INSERT INTO people (organization_id, id, version, created_at, updated_at,
 		                    standing, email, display_name, full_name, avatar_url,
-		                    proposed_admin, allowed_tools, employment_status, clickup_user_id, slack_user_id, location_id, search)
+		                    proposed_admin, allowed_tools, employment_status, clickup_user_id, slack_user_id, location_id,
+		                    search)
 		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)`,
 		tx.Organization(), p.ID, p.CreatedAt,
 		p.Standing, p.Email, p.DisplayName, p.FullName, p.AvatarURL,
-		p.ProposedAdmin, postgres.Array(p.AllowedTools), p.EmploymentStatus, p.ClickupUserID, p.SlackUserID, p.LocationID, p.searchable())
+		p.ProposedAdmin, postgres.Array(p.AllowedTools), p.EmploymentStatus, p.ClickupUserID, p.SlackUserID, p.LocationID,
+		p.searchable())
 }
 
 func update(tx *postgres.Tx, p *Person) {
@@ -47,7 +49,8 @@ func update(tx *postgres.Tx, p *Person) {
 		    location_id = $15, search = $16
 		WHERE organization_id = $1 AND id = $2`,
 		tx.Organization(), p.ID, p.Version, p.UpdatedAt, p.Standing, p.Email, p.DisplayName, p.FullName, p.AvatarURL,
-		p.ProposedAdmin, postgres.Array(p.AllowedTools), p.EmploymentStatus, p.ClickupUserID, p.SlackUserID, p.LocationID, p.searchable())
+		p.ProposedAdmin, postgres.Array(p.AllowedTools), p.EmploymentStatus, p.ClickupUserID, p.SlackUserID, p.LocationID,
+		p.searchable())
 }
 
 func remove(tx *postgres.Tx, p *Person) {
@@ -78,7 +81,8 @@ func (f PersonFilter) apply(tx *gate.Tx, query *postgres.Select) {
 		employed("employee_id = ?", *f.EmployeeID)
 	}
 	if f.ExternalID != "" {
-		query.Linked(tx.SQL, f.Request, "external_ids", "person_id", "digest = ANY (?) AND ? IN ('', system)", digestsOf(f.ExternalID), f.ExternalSystem)
+		query.Linked(tx.SQL, f.Request, "external_ids", "person_id", "digest = ANY (?) AND ? IN ('', system)",
+			digestsOf(f.ExternalID), f.ExternalSystem)
 	}
 }
 
@@ -97,7 +101,8 @@ func lockByEmails(tx *postgres.Tx, emails []text.Email) (map[text.Email]*Person,
 
 // lockByEmail returns the person who has an address, or nil. Nothing can come to refer to them meanwhile.
 func lockByEmail(tx *postgres.Tx, email text.Email) (*Person, error) {
-	p, err := postgres.One[Person](tx, selectPeople+` WHERE organization_id = $1 AND email = $2 FOR UPDATE`, tx.Organization(), email)
+	p, err := postgres.One[Person](tx, selectPeople+` WHERE organization_id = $1 AND email = $2 FOR UPDATE`,
+		tx.Organization(), email)
 	if errors.Is(err, postgres.ErrNoRows) {
 		return nil, nil
 	}
@@ -114,7 +119,8 @@ func holdIDs(tx *postgres.Tx) { tx.LockShared("people", tx.Organization().String
 func awaitHolders(tx *postgres.Tx) { tx.Lock("people", tx.Organization().String()) }
 
 func (r Reference) names(tx *postgres.Tx, person uuid.UUID) (bool, error) {
-	return postgres.Value[bool](tx, `SELECT EXISTS (SELECT FROM `+r.Table+` WHERE organization_id = $1 AND `+r.Column+` = $2)`,
+	return postgres.Value[bool](tx, `SELECT EXISTS (SELECT FROM `+r.Table+` WHERE organization_id = $1 AND `+r.Column+
+		` = $2)`,
 		tx.Organization(), person)
 }
 

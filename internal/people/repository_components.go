@@ -19,7 +19,8 @@ func indexEmployment(tx *postgres.Tx, person uuid.UUID, e *EmploymentFields) {
 }
 
 func employingUnits(tx *postgres.Tx, person uuid.UUID) ([]uuid.UUID, error) {
-	return postgres.Values[uuid.UUID](tx, `SELECT unit_id FROM employments WHERE organization_id = $1 AND person_id = $2 AND unit_id IS NOT NULL`,
+	return postgres.Values[uuid.UUID](tx,
+		`SELECT unit_id FROM employments WHERE organization_id = $1 AND person_id = $2 AND unit_id IS NOT NULL`,
 		tx.Organization(), person)
 }
 
@@ -30,7 +31,9 @@ func indexContact(tx *postgres.Tx, person uuid.UUID, c *Contact) {
 }
 
 func indexExternalIDs(tx *postgres.Tx, person uuid.UUID, e *ExternalIDs) {
-	tx.Explain(postgres.Constraints{"external_ids_pkey": fault.Duplicate("body", "has an id that another person has just been given")})
+	tx.Explain(postgres.Constraints{
+		"external_ids_pkey": fault.Duplicate("body", "has an id that another person has just been given"),
+	})
 	tx.Queue(`DELETE FROM external_ids WHERE organization_id = $1 AND person_id = $2`, tx.Organization(), person)
 	for _, key := range e.keys() {
 		tx.Queue(`INSERT INTO external_ids (organization_id, person_id, system, digest) VALUES ($1, $2, $3, $4)`,
@@ -41,6 +44,7 @@ func indexExternalIDs(tx *postgres.Tx, person uuid.UUID, e *ExternalIDs) {
 // takenFrom reports whether someone other than person has the id.
 func (k externalKey) takenFrom(tx *postgres.Tx, person uuid.UUID) (bool, error) {
 	return postgres.Value[bool](tx, `
-		SELECT EXISTS (SELECT FROM external_ids WHERE organization_id = $1 AND digest = $2 AND system = $3 AND person_id <> $4)`,
+		SELECT EXISTS (SELECT FROM external_ids WHERE organization_id = $1 AND digest = $2 AND system = $3
+		AND person_id <> $4)`,
 		tx.Organization(), k.digest, k.system, person)
 }

@@ -200,7 +200,8 @@ func (s *Service) checkUnnamed(tx *gate.Tx, p *Person) error {
 			return err
 		}
 		if named {
-			return fault.InUse.New("%s still has %s, so their record must stay.", p.Label(), cmp.Or(reference.What, strings.ReplaceAll(reference.Table, "_", " ")))
+			return fault.InUse.New("%s still has %s, so their record must stay.", p.Label(),
+				cmp.Or(reference.What, strings.ReplaceAll(reference.Table, "_", " ")))
 		}
 	}
 	return nil

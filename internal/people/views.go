@@ -10,7 +10,8 @@ import (
 	"commandcentral/internal/platform/text"
 )
 
-// profile is a person with what the views are made of. It holds no sensitive field, and a component that is missing is nil.
+// profile is a person with what the views are made of. It holds no sensitive field, and a component that is missing is
+// nil.
 type profile struct {
 	*Person
 	identity    *Identity

@@ -94,7 +94,8 @@ func (s *Service) evaluateOne(ctx context.Context, p Recording, in Evaluation) (
 	return decision, err
 }
 
-// checkEntry leaves the properties out, which may be personal, and files nothing under a resource that the caller merely named.
+// checkEntry leaves the properties out, which may be personal, and files nothing under a resource that the caller
+// merely named.
 func checkEntry(in Evaluation, d Decision) *trail.Entry {
 	e := &trail.Entry{EventType: trail.PermissionCheck, EventName: "permission.checked", Success: d.Decision}
 	if !d.Decision {
@@ -115,7 +116,8 @@ func (s *Service) evaluateAll(ctx context.Context, p Recording, body rest.Raw) (
 	semantic := cmp.Or(in.Options.Semantic, "execute_all")
 	switch {
 	case semantic != "execute_all" && semantic != "deny_on_first_deny" && semantic != "permit_on_first_permit":
-		return all, fault.Invalid("options.evaluations_semantic", "must be execute_all, deny_on_first_deny or permit_on_first_permit")
+		return all, fault.Invalid("options.evaluations_semantic",
+			"must be execute_all, deny_on_first_deny or permit_on_first_permit")
 	case len(in.Evaluations) > mostEvaluations:
 		return all, fault.Invalid("evaluations", "must have at most %d items", mostEvaluations)
 	case len(in.Evaluations) == 0:
@@ -127,7 +129,9 @@ func (s *Service) evaluateAll(ctx context.Context, p Recording, body rest.Raw) (
 	for i, item := range in.Evaluations {
 		d, err := s.evaluateOne(ctx, p, item.or(in.Evaluation))
 		if fault.ValidationFailed.Matches(err) {
-			d = Decision{Context: Reasons{Reason: incomplete, Failure: fmt.Sprintf("evaluations[%d].%s", i, fault.Public(err).Detail)}}
+			d = Decision{
+				Context: Reasons{Reason: incomplete, Failure: fmt.Sprintf("evaluations[%d].%s", i, fault.Public(err).Detail)},
+			}
 		} else if err != nil {
 			return all, err
 		}

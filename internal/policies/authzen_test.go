@@ -82,7 +82,8 @@ func TestADocumentHasItsSayInWhoChangesIt(t *testing.T) {
 		"document.deleted": {"role", "denied_by_resource", "denied_by_resource"},
 	} {
 		for i, subject := range []*apptest.Client{editor, reader, admin} {
-			assert.Equal(t, want[i], reason(owner, asking(of("user", subject.ID), action, document)), "%s by subject %d", action, i)
+			assert.Equal(t, want[i], reason(owner, asking(of("user", subject.ID), action, document)), "%s by subject %d", action,
+				i)
 		}
 	}
 }
@@ -104,7 +105,9 @@ func TestAnInactiveSubjectARestrictingRuleOrAPauseOverridesAYesOnAnyServer(t *te
 	}
 	overrides(asking(of("user", member.ID), "read", file),
 		func() *apptest.Response { return owner.Move("/platform/users/"+member.ID, "disabled") }, "subject_inactive")
-	overrides(asking(of("api_key", key.ID), "read", file), func() *apptest.Response { return owner.Delete("/api-keys/" + key.ID) }, "subject_inactive")
+	overrides(asking(of("api_key", key.ID), "read", file), func() *apptest.Response {
+		return owner.Delete("/api-keys/" + key.ID)
+	}, "subject_inactive")
 	overrides(asking(of("agent", agent.ID), "print", file),
 		func() *apptest.Response {
 			return owner.Patch("/agents/"+agent.ID, JSON{"permissions": JSON{"denied": []string{"print"}}})
@@ -117,7 +120,9 @@ func TestAnInactiveSubjectARestrictingRuleOrAPauseOverridesAYesOnAnyServer(t *te
 	restore["context"] = JSON{"workspace_id": workspace}
 	overrides(restore, func() *apptest.Response {
 		return owner.Post("/platform/control-activations",
-			JSON{"control_key": "restore.execute", "scope_type": "workspace", "workspace_id": workspace, "reason_text": "Unsafe"})
+			JSON{
+				"control_key": "restore.execute", "scope_type": "workspace", "workspace_id": workspace, "reason_text": "Unsafe",
+			})
 	}, "control_paused")
 	assert.Equal(t, "allow_rule", reason(pep, asking(ana, "restore.execute", file)))
 	restore["context"] = JSON{"workspace_id": "paused"}
@@ -126,7 +131,9 @@ func TestAnInactiveSubjectARestrictingRuleOrAPauseOverridesAYesOnAnyServer(t *te
 	id := owner.Enact(rule("deny", "", "burn"), rule("require_approval", "", "burn", "sell"))
 	pep.At("").Post("/access/v1/evaluation?record=true", asking(ana, "burn", file)).
 		Has(JSON{"decision": false, "context.reason": "policy_denied", "context.policy_id": id, "context.rule": "deny"})
-	owner.LastEntry("event_type=permission_check").Has(JSON{"success": false, "extra_data.action": "burn", "extra_data.context.rule": "deny"})
+	owner.LastEntry("event_type=permission_check").Has(JSON{
+		"success": false, "extra_data.action": "burn", "extra_data.context.rule": "deny",
+	})
 	assert.Equal(t, "approval_required", reason(pep, asking(ana, "sell", file)))
 	owner.Get("/approvals?state=pending").Has(JSON{"items.#": 0})
 }
@@ -141,14 +148,17 @@ func TestWhatIsStoredWinsOverWhatIsSentButOnlyInOnesOwnOrganization(t *testing.T
 		JSON{"type": "user", "id": member.ID, "properties": JSON{"role": "owner", "shift": "night"}}, "export",
 		JSON{"type": "project", "id": project, "properties": JSON{"name": "Sent"}})
 	for _, c := range []*apptest.Client{owner, stranger} {
-		c.Enact(rule("allow", "subject.properties.role == 'member' && subject.properties.shift == 'night' && resource.properties.name == 'Stored'", "export"))
+		c.Enact(
+			rule("allow", "subject.properties.role == 'member' && subject.properties.shift == 'night' && "+
+				"resource.properties.name == 'Stored'", "export"))
 	}
 	assert.Equal(t, "allow_rule", reason(owner, question))
 	assert.Equal(t, "no_grant", reason(stranger, question))
 
 	for _, kind := range s.App.Gate.Kinds() {
 		if kind.ReadPermission.Audience == access.Members {
-			assert.Equal(t, "resource_not_found", reason(owner, asking(of("user", owner.ID), "projects:read", of(kind.Type, uuid.NewString()))), kind.Type)
+			assert.Equal(t, "resource_not_found",
+				reason(owner, asking(of("user", owner.ID), "projects:read", of(kind.Type, uuid.NewString()))), kind.Type)
 		}
 	}
 }
@@ -158,11 +168,15 @@ func TestABatchHasDefaultsAndThreeSemantics(t *testing.T) {
 	owner := apptest.New(t).Owner
 	owner.Enact(rule("allow", "resource.id != '2' && context.zone == 'a'", "read"))
 	pep := owner.At("/access/v1")
-	batch := JSON{"subject": of("user", "ana"), "action": JSON{"name": "read"}, "context": JSON{"zone": "a"}, "evaluations": []JSON{
-		{"resource": of("file", "1")}, {"resource": of("file", "2")}, {"resource": of("file", "3")}, {"resource": file, "context": JSON{}}, {},
+	batch := JSON{"subject": of("user", "ana"), "action": JSON{
+		"name": "read",
+	}, "context": JSON{"zone": "a"}, "evaluations": []JSON{
+		{"resource": of("file", "1")}, {"resource": of("file", "2")}, {"resource": of("file", "3")},
+		{"resource": file, "context": JSON{}}, {},
 	}}
 	pep.Post("/evaluations", batch).Has(JSON{
-		"evaluations.#.decision": []bool{true, false, true, false, false}, "evaluations.4.context.failure": "evaluations[4].resource is required.",
+		"evaluations.#.decision":        []bool{true, false, true, false, false},
+		"evaluations.4.context.failure": "evaluations[4].resource is required.",
 	})
 	for semantic, want := range map[string][]bool{"deny_on_first_deny": {true, false}, "permit_on_first_permit": {true}} {
 		batch["options"] = JSON{"evaluations_semantic": semantic, "unknown": 1}
@@ -180,22 +194,28 @@ func TestAMalformedQuestionIs400AndUnknownFieldsAreIgnored(t *testing.T) {
 	pep := s.Owner.At("/access/v1")
 	const rest = `"action": {"name": "read"}, "resource": {"type": "file", "id": "1", "colour": "red"}, "later": 1}`
 	const sound = `{"subject": {"type": "user", "id": "ana"}, ` + rest
-	answer := pep.With("X-Request-ID", "mine").With("Content-Type", "application/json; charset=utf-8").Post("/evaluation?x=1", "\ufeff"+sound)
+	answer := pep.With("X-Request-ID", "mine").With("Content-Type", "application/json; charset=utf-8").Post(
+		"/evaluation?x=1", "\ufeff"+sound)
 	assert.Equal(t, "mine", answer.Want(http.StatusOK).Header.Get("X-Request-ID"))
 
 	for _, body := range []string{
-		"", "[]", "{", "{" + rest, `{"subject": "ana", ` + rest, `{"subject": {"type": "user"}, ` + rest, `{"subject": {"type": "user", "id": 1}, ` + rest,
-		`{"subject": {"type": "user", "id": "a", "properties": []}, ` + rest, `{"subject": {"type": "user", "id": "\u0000"}, ` + rest,
+		"", "[]", "{", "{" + rest, `{"subject": "ana", ` + rest, `{"subject": {"type": "user"}, ` + rest,
+		`{"subject": {"type": "user", "id": 1}, ` + rest,
+		`{"subject": {"type": "user", "id": "a", "properties": []}, ` + rest,
+		`{"subject": {"type": "user", "id": "\u0000"}, ` + rest,
 		`{"subject": {"type": "user", "id": "` + strings.Repeat("a", 1001) + `"}, ` + rest,
 		`{"deep": ` + strings.Repeat("[", 70) + strings.Repeat("]", 70) + "," + sound[1:],
 	} {
 		pep.Post("/evaluation", body).Refused(http.StatusBadRequest, "malformed_request")
 	}
-	for _, contentType := range []string{"text/plain", "application/x-www-form-urlencoded", "application/json; charset=ebcdic"} {
+	for _, contentType := range []string{
+		"text/plain", "application/x-www-form-urlencoded", "application/json; charset=ebcdic",
+	} {
 		pep.With("Content-Type", contentType).Post("/evaluation", sound).Refused(http.StatusBadRequest, "malformed_request")
 	}
 	s.Anonymous().At("").Get("/.well-known/authzen-configuration").Has(JSON{
-		"policy_decision_point": "https://cc.example.com", "access_evaluations_endpoint": "https://cc.example.com/access/v1/evaluations",
+		"policy_decision_point":       "https://cc.example.com",
+		"access_evaluations_endpoint": "https://cc.example.com/access/v1/evaluations",
 	})
 }
 
@@ -248,7 +268,9 @@ func TestABatchsItemsShareItsDefaultsAndNothingElse(t *testing.T) {
 	pep.Post("/evaluations", batch).Want(http.StatusOK).Has(JSON{"evaluations.#.decision": []bool{true, false, true}})
 
 	batch["evaluations"] = make([]JSON, 100_000)
-	pep.Post("/evaluations", batch).Want(http.StatusBadRequest).Has(JSON{"errors.0.message": "must have at most 500 items"})
+	pep.Post("/evaluations", batch).Want(http.StatusBadRequest).Has(JSON{
+		"errors.0.message": "must have at most 500 items",
+	})
 }
 
 func TestAnyRequestIDIsEchoed(t *testing.T) {

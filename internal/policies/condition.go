@@ -19,7 +19,8 @@ import (
 type condition struct {
 	program cel.Program
 	loops   bool
-	// comparisons are what it compares with texts, and unfit the mistakes that keep it from being saved though it compiles.
+	// comparisons are what it compares with texts, and unfit the mistakes that keep it from being saved though it
+	// compiles.
 	comparisons []comparison
 	unfit       []fault.Field
 	// broken is why a stored expression no longer compiles.
@@ -114,7 +115,9 @@ func compile(source string) (c condition, _ []fault.Field) {
 		return c, mistakes
 	}
 	if output := checked.OutputType(); !output.IsExactType(cel.BoolType) && !output.IsExactType(cel.DynType) {
-		return c, []fault.Field{mistakeAt(1, 1, fmt.Sprintf("it must give true or false, not a value of the type %s", output))}
+		return c, []fault.Field{
+			mistakeAt(1, 1, fmt.Sprintf("it must give true or false, not a value of the type %s", output)),
+		}
 	}
 	c.loops = loops(checked)
 	c.comparisons = comparisonsIn(checked.NativeRep())
@@ -142,5 +145,7 @@ func compile(source string) (c condition, _ []fault.Field) {
 func mistakeAt(line, column int, cause string) fault.Field {
 	line, column = max(line, 1), max(column, 1)
 	cause = strings.TrimSuffix(cause, " (in container '')")
-	return fault.Field{Message: fmt.Sprintf("has a mistake at line %d, column %d: %s", line, column, cause), Line: line, Column: column}
+	return fault.Field{
+		Message: fmt.Sprintf("has a mistake at line %d, column %d: %s", line, column, cause), Line: line, Column: column,
+	}
 }

@@ -72,7 +72,8 @@ func variableOf(e ast.Expr) string {
 }
 
 var zonedFunctions = []string{
-	"getFullYear", "getMonth", "getDayOfYear", "getDayOfMonth", "getDate", "getDayOfWeek", "getHours", "getMinutes", "getSeconds", "getMilliseconds",
+	"getFullYear", "getMonth", "getDayOfYear", "getDayOfMonth", "getDate", "getDayOfWeek", "getHours", "getMinutes",
+	"getSeconds", "getMilliseconds",
 }
 
 var offset = regexp.MustCompile(`^[+-]?0*(1?\d|2[0-3]):0*[1-5]?\d$`)

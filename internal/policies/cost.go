@@ -62,8 +62,10 @@ func (bounded) Validate(_ *cel.Env, _ cel.ValidatorConfig, tree *ast.AST, issues
 			issues.ReportErrorAtID(e.ID(), "%s is not available, because its cost has no bound", e.AsCall().FunctionName())
 		}
 		// Each loop over such a value could double its size.
-		if e.Kind() == ast.ComprehensionKind && (builds(e.AsComprehension().IterRange()) || builds(e.AsComprehension().AccuInit())) {
-			issues.ReportErrorAtID(e.ID(), "a loop must go over a value of the request or a list of constants, not one that the expression builds")
+		if e.Kind() == ast.ComprehensionKind &&
+			(builds(e.AsComprehension().IterRange()) || builds(e.AsComprehension().AccuInit())) {
+			issues.ReportErrorAtID(e.ID(),
+				"a loop must go over a value of the request or a list of constants, not one that the expression builds")
 		}
 	}
 }
@@ -76,7 +78,9 @@ func builds(e ast.Expr) (found bool) {
 		case ast.CallKind:
 			found = found || e.AsCall().FunctionName() == operators.Add
 		case ast.ListKind:
-			found = found || slices.ContainsFunc(e.AsList().Elements(), func(e ast.Expr) bool { return e.Kind() != ast.LiteralKind })
+			found = found || slices.ContainsFunc(e.AsList().Elements(), func(e ast.Expr) bool {
+				return e.Kind() != ast.LiteralKind
+			})
 		}
 	}))
 	return found

@@ -22,7 +22,8 @@ var environment = sync.OnceValue(func() *cel.Env {
 	env, err := cel.NewEnv(
 		cel.CustomTypeProvider(shapes{registry}), cel.CustomTypeAdapter(registry),
 		cel.Variable("subject", cel.ObjectType("Subject")), cel.Variable("action", cel.ObjectType("Action")),
-		cel.Variable("resource", cel.ObjectType("Resource")), cel.Variable("context", anyObject), cel.Variable("now", cel.TimestampType),
+		cel.Variable("resource", cel.ObjectType("Resource")), cel.Variable("context", anyObject),
+		cel.Variable("now", cel.TimestampType),
 		cel.OptionalTypes(), cel.CrossTypeNumericComparisons(true), cel.ExtendedValidations(), ext.Strings(),
 		cel.RegexProgramSizeLimit(longestRegexProgram), cel.ASTValidators(bounded{}),
 	)

@@ -161,7 +161,8 @@ const (
 
 // Schema implements huma.SchemaProvider.
 func (Reason) Schema(huma.Registry) *huma.Schema {
-	return jsonx.Enum(byRole, byGrant, byRule, noGrant, deniedToAgent, subjectInactive, resourceNotFound, deniedByResource, unknownWorkspace,
+	return jsonx.Enum(byRole, byGrant, byRule, noGrant, deniedToAgent, subjectInactive, resourceNotFound, deniedByResource,
+		unknownWorkspace,
 		organizationSuspended, controlPaused, policyDenied, approvalRequired, incomplete)
 }
 

@@ -50,7 +50,9 @@ func (s *Service) Enforce(tx *gate.Tx, a *gate.Action) error {
 	if r.effect == Deny {
 		return refusal
 	}
-	return s.Approvals.Redeem(tx, a, approval.Request{Requirements: r.requirements, Entry: a.Entry, Input: a.Input, Grounds: r.grounds}, refusal)
+	return s.Approvals.Redeem(tx, a, approval.Request{
+		Requirements: r.requirements, Entry: a.Entry, Input: a.Input, Grounds: r.grounds,
+	}, refusal)
 }
 
 // exempt spares the server's own work and the platform's, which an organization has no say in,
@@ -60,15 +62,18 @@ func exempt(tx *gate.Tx, a *gate.Action) bool {
 		(tx.Caller.Role == access.Owner && a.Entry.EventName == "policy.suspend")
 }
 
-// refusal names the policy and the rule, in the answer and in the action's entry. The entry keeps them if it is approved.
+// refusal names the policy and the rule, in the answer and in the action's entry. The entry keeps them if it is
+// approved.
 func (r ruling) refusal(e *trail.Entry) *fault.Error {
 	g := r.grounds[0]
 	refusal := denied.New("The rule %q of the policy %q forbids this.", g.Rule, g.PolicyName)
 	switch {
 	case r.failure != nil:
-		refusal = denied.New("The rule %q of the policy %q could not be evaluated, so it forbids this: %s.", g.Rule, g.PolicyName, describe(r.failure))
+		refusal = denied.New("The rule %q of the policy %q could not be evaluated, so it forbids this: %s.", g.Rule,
+			g.PolicyName, describe(r.failure))
 	case r.effect == RequireApproval:
-		refusal = gate.ApprovalRequired.New("The rule %q of the policy %q needs this approved. Once it is, repeat the call.", g.Rule, g.PolicyName)
+		refusal = gate.ApprovalRequired.New("The rule %q of the policy %q needs this approved. Once it is, repeat the call.",
+			g.Rule, g.PolicyName)
 	}
 	for name, fact := range map[string]any{"policy_id": g.PolicyID, "policy_name": g.PolicyName, "rule": g.Rule} {
 		refusal = refusal.With(name, fact)
@@ -115,7 +120,8 @@ func actionObject(a *gate.Action) object {
 		return *s
 	}
 	o := object{known: map[string]any{
-		"verb": a.Verb.String(), "from": orNil(e.FromState), "to": orNil(e.ToState), "rationale": orNil(e.Rationale), "input": nothing, "changes": nothing,
+		"verb": a.Verb.String(), "from": orNil(e.FromState), "to": orNil(e.ToState), "rationale": orNil(e.Rationale),
+		"input": nothing, "changes": nothing,
 	}}
 	if a.Input != "" || len(e.Changes) > 0 {
 		o.source = func() ([]byte, error) { return jsonx.Marshal(map[string]any{"input": a.Input, "changes": e.Changes}) }
@@ -133,7 +139,8 @@ func placeObject(organization uuid.UUID, place access.Place) object {
 	return object{source: func() ([]byte, error) {
 		return jsonx.Marshal(map[string]*uuid.UUID{
 			"organization_id": &organization,
-			"workspace_id":    ids.OrNil(place.Workspace), "project_id": ids.OrNil(place.Project), "tenant_id": ids.OrNil(place.Tenant),
+			"workspace_id":    ids.OrNil(place.Workspace), "project_id": ids.OrNil(place.Project),
+			"tenant_id": ids.OrNil(place.Tenant),
 		})
 	}}
 }

@@ -15,7 +15,8 @@ import (
 func attempts(owner *apptest.Client) map[string]func() *apptest.Response {
 	project := owner.Create("/projects", JSON{"name": "Governed"})
 	decision := owner.Create("/decisions", JSON{
-		"project_id": project, "title": "Which", "question": "Which?", "options": []JSON{{"id": "a", "label": "A"}, {"id": "b", "label": "B"}},
+		"project_id": project, "title": "Which", "question": "Which?",
+		"options": []JSON{{"id": "a", "label": "A"}, {"id": "b", "label": "B"}},
 	})
 	owner.Put("/entity-states/ci/job/1", JSON{"state": "idle"}).Want(http.StatusCreated)
 	run, agent := owner.Create("/operation-runs", JSON{"type": "sync"}), owner.NewAgent()
@@ -25,8 +26,9 @@ func attempts(owner *apptest.Client) map[string]func() *apptest.Response {
 	}
 	return map[string]func() *apptest.Response{
 		"project.activate": move("/projects/"+project, "active"), "decision.activate": move("/decisions/"+decision, "active"),
-		"entity_state.transition": move("/entity-states/ci/job/1", "busy"), "operation_run.start": move("/operation-runs/"+run, "running"),
-		"tool.pay": func() *apptest.Response { return agent.CallTool("pay", risky) },
+		"entity_state.transition": move("/entity-states/ci/job/1", "busy"),
+		"operation_run.start":     move("/operation-runs/"+run, "running"),
+		"tool.pay":                func() *apptest.Response { return agent.CallTool("pay", risky) },
 	}
 }
 
@@ -38,7 +40,9 @@ func TestOnePolicyStopsTheSameMoveInEveryDomain(t *testing.T) {
 	calls, id := attempts(owner), owner.Enact(rule("deny", isRisky, "*"))
 	for action, call := range calls {
 		call().Refused(http.StatusForbidden, "policy_denied").Has(JSON{"policy_id": id, "rule": "deny"})
-		entry := owner.LastEntry("").Has(JSON{"success": false, "failure_reason": "policy_denied", "extra_data.policy_id": id, "extra_data.rule": "deny"})
+		entry := owner.LastEntry("").Has(JSON{
+			"success": false, "failure_reason": "policy_denied", "extra_data.policy_id": id, "extra_data.rule": "deny",
+		})
 		if action == "tool.pay" {
 			entry.Has(JSON{"event_type": "permission_denied", "actor_type": "agent", "extra_data.action": action})
 		} else {
@@ -54,7 +58,9 @@ func TestOnePolicyHoldsTheSameMoveInEveryDomain(t *testing.T) {
 	calls, id := attempts(owner), owner.Enact(rule("require_approval", isRisky, "*"))
 	for action, call := range calls {
 		approval := call().Has(JSON{"policy_id": id, "rule": "require_approval"}).Held()
-		admin.Approve(approval).Has(JSON{"state": "approved", "action": action, "input.risk": "high", "grounds.0.policy_id": id})
+		admin.Approve(approval).Has(JSON{
+			"state": "approved", "action": action, "input.risk": "high", "grounds.0.policy_id": id,
+		})
 		call().Want(http.StatusOK)
 		owner.LastEntry("event_name=" + action).Has(JSON{
 			"success": true, "extra_data.policy_id": id, "extra_data.approval_id": strings.TrimPrefix(approval, "/approvals/"),
@@ -71,7 +77,8 @@ func TestDenyWinsAndAllowCountsForNothingInsideTheGate(t *testing.T) {
 	reader := owner.NewMember("read_only")
 	owner.Enact(rule("allow", "", "*"), rule("require_approval", "", "project.*"))
 	denying := owner.Enact(rule("deny", "resource.properties.name == 'Never'", "*.created"))
-	owner.Post("/projects", JSON{"name": "Never"}).Refused(http.StatusForbidden, "policy_denied").Has(JSON{"policy_id": denying})
+	owner.Post("/projects", JSON{"name": "Never"}).Refused(http.StatusForbidden, "policy_denied").
+		Has(JSON{"policy_id": denying})
 	owner.Get("/approvals?state=pending").Has(JSON{"items.#": 0})
 	reader.Post("/projects", JSON{"name": "Mine"}).Refused(http.StatusForbidden, "forbidden")
 }
@@ -92,8 +99,10 @@ func TestARestrictingRuleThatFailsOrCostsTooMuchDenies(t *testing.T) {
 	answer := agent.CallTool("search", JSON{"list": make([]int, 5000)}).Refused(http.StatusForbidden, "policy_denied")
 	assert.Contains(t, answer.Text("detail"), "cost limit")
 
-	always := strings.ReplaceAll("L.map(a, L.map(b, L.map(c, a + b + c))).size() > 0", "L", "["+strings.Repeat("1, ", 99)+"1]")
-	assert.Contains(t, owner.Post("/policies", policy(rule("deny", always, "a"))).Invalid("rules[0].when").Text("detail"), "cost")
+	always := strings.ReplaceAll("L.map(a, L.map(b, L.map(c, a + b + c))).size() > 0", "L",
+		"["+strings.Repeat("1, ", 99)+"1]")
+	assert.Contains(t, owner.Post("/policies", policy(rule("deny", always, "a"))).Invalid("rules[0].when").Text("detail"),
+		"cost")
 }
 
 func TestEachScopeHoldsOnlyWhereItSays(t *testing.T) {
@@ -162,7 +171,8 @@ func TestNoPolicyKeepsAccessFromBeingTakenAwayOrAnOwnerFromSuspendingOne(t *test
 	owner.Move(own, "suspended").Want(http.StatusOK)
 
 	// The platform's policy binds every organization, and is none of theirs to see or suspend.
-	owner.Post("/projects", JSON{"name": "P"}).Refused(http.StatusForbidden, "policy_denied").Has(JSON{"policy_id": global})
+	owner.Post("/projects", JSON{"name": "P"}).Refused(http.StatusForbidden, "policy_denied").
+		Has(JSON{"policy_id": global})
 	owner.Move("/policies/"+global, "suspended").Refused(http.StatusNotFound, "not_found")
 	s.Owner.Move("/platform/policies/"+global, "suspended").Want(http.StatusOK)
 	owner.Create("/projects", JSON{"name": "P"})
@@ -172,7 +182,8 @@ func TestARuleAboutEditsAlsoCoversThoseWithANameOfTheirOwn(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	member := owner.NewMember("member")
-	owner.Enact(rule("deny", "action.properties.changes.role.new == 'admin' && subject.properties.role == 'owner'", "membership.updated"))
+	owner.Enact(rule("deny", "action.properties.changes.role.new == 'admin' && subject.properties.role == 'owner'",
+		"membership.updated"))
 	owner.Patch("/memberships/"+member.MembershipID, JSON{"role": "admin"}).Refused(http.StatusForbidden, "policy_denied")
 	owner.Patch("/memberships/"+member.MembershipID, JSON{"role": "read_only"}).Want(http.StatusOK)
 }
@@ -202,7 +213,8 @@ func TestThereIsNoSideDoorRoundARule(t *testing.T) {
 	second := owner.Post("/invitations", JSON{"email": "second@example.com", "role": "member"}).Text("token")
 	owner.Enact(rule("deny", "subject.properties.role != 'nobody'", "api_key.created", "webhook.*", "invitation.*"))
 	for _, answer := range []*apptest.Response{
-		owner.Post("/api-keys/"+key.ID+"/rotate", nil), owner.Delete(webhook), owner.Move(webhook, "disabled"), owner.Post(webhook+"/ping", nil),
+		owner.Post("/api-keys/"+key.ID+"/rotate", nil), owner.Delete(webhook), owner.Move(webhook, "disabled"),
+		owner.Post(webhook+"/ping", nil),
 	} {
 		answer.Refused(http.StatusForbidden, "policy_denied")
 	}
@@ -225,5 +237,6 @@ func TestAKeyForSomeoneElsesAgentIsNoWayOutOfItsMakersUnit(t *testing.T) {
 	admin, agent := owner.NewMember("admin"), owner.NewAgent("projects:write")
 	enactForUnitOf(owner, admin, rule("deny", "", "project.created"))
 	agent.Post("/projects", JSON{"name": "Through its owner's key"}).Want(http.StatusCreated)
-	admin.NewKeyWith(JSON{"agent_id": agent.ID}).Post("/projects", JSON{"name": "Through the admin's"}).Refused(http.StatusForbidden, "policy_denied")
+	admin.NewKeyWith(JSON{"agent_id": agent.ID}).Post("/projects", JSON{"name": "Through the admin's"}).
+		Refused(http.StatusForbidden, "policy_denied")
 }

@@ -17,7 +17,8 @@ type inquiry struct {
 	// kind is the resource's, if its type and id could be ours, and record is the resource if the caller sees it.
 	kind   *gate.KindInfo
 	record gate.Record
-	// permission is what the action needs if it is one of ours. Any other action, but an agent's use of a tool, is outside.
+	// permission is what the action needs if it is one of ours. Any other action, but an agent's use of a tool, is
+	// outside.
 	permission access.Permission
 	outside    bool
 }
@@ -48,7 +49,8 @@ func (s *Service) inquire(tx *gate.Tx, in Evaluation, rules []*compiledRule) (*i
 		return nil, err
 	}
 	q.permission = s.permissionFor(in.Action.Name)
-	q.outside = q.permission.Name == "" && (q.stored == nil || q.stored.Type != access.ActorAgent || !strings.HasPrefix(in.Action.Name, gate.ToolAction))
+	q.outside = q.permission.Name == "" &&
+		(q.stored == nil || q.stored.Type != access.ActorAgent || !strings.HasPrefix(in.Action.Name, gate.ToolAction))
 	if scopedToUnits(rules) {
 		q.units, err = s.unitsOf(tx, idIn(q.subject.id), key, q.resource)
 	}

@@ -23,7 +23,8 @@ func (s *Service) permissionFor(action string) access.Permission {
 	switch _, isMove := edgeOf(kind, event); {
 	case event == "deleted":
 		return kind.DeletePermission
-	case isMove, event == "created", event == "updated", kind.OwnMachines && !slices.Contains(gate.ReservedEdgeNames, event):
+	case isMove, event == "created", event == "updated", kind.OwnMachines &&
+		!slices.Contains(gate.ReservedEdgeNames, event):
 		return kind.WritePermission
 	}
 	return access.Permission{}
@@ -64,7 +65,8 @@ func (s *Service) grantFor(tx *gate.Tx, q *inquiry) (Reason, error) {
 		if q.record == nil {
 			return resourceNotFound, nil
 		}
-		seen, err := gate.Read(gate.WithRequest(tx.SQL.Context(), &gate.Request{Caller: &who.Caller}), s.gate, func(tx *gate.Tx) (gate.Record, error) {
+		asSubject := gate.WithRequest(tx.SQL.Context(), &gate.Request{Caller: &who.Caller})
+		seen, err := gate.Read(asSubject, s.gate, func(tx *gate.Tx) (gate.Record, error) {
 			return q.kind.Find(tx, idIn(q.resource.id))
 		})
 		if seen == nil {

@@ -65,7 +65,8 @@ func (s *Service) askApproval(tx *gate.Tx, p *Policy, move gate.AllowedMove) err
 	e.EntityVersion, e.Changes = new(p.Version+1), trail.Diff(nil, p)
 	delete(e.Changes, "state")
 	id, err := s.Approvals.Ask(tx, approval.Request{
-		Requirements: p.Approval.And(approval.Requirements{MinimumApprovals: jsonx.Count(floor)}), Entry: e, Warnings: p.Warnings,
+		Requirements: p.Approval.And(approval.Requirements{MinimumApprovals: jsonx.Count(floor)}), Entry: e,
+		Warnings: p.Warnings,
 	})
 	p.ApprovalID = &id
 	return err

@@ -16,7 +16,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// A JSON number reaches a rule as a double, unless that would round it. Arithmetic takes any two numbers, which CEL's own does not.
+// A JSON number reaches a rule as a double, unless that would round it. Arithmetic takes any two numbers, which CEL's
+// own does not.
 
 // longNumber is where doubles start to skip whole numbers.
 const longNumber = 1 << 53

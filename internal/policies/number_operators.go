@@ -17,8 +17,10 @@ var (
 	orderings = map[string][]types.Int{
 		operators.Less: {-1}, operators.LessEquals: {-1, 0}, operators.Greater: {1}, operators.GreaterEquals: {0, 1},
 	}
-	conversions = map[string]ref.Type{"int": types.IntType, "uint": types.UintType, "double": types.DoubleType, "string": types.StringType}
-	arithmetic  = []string{operators.Add, operators.Subtract, operators.Multiply, operators.Divide, operators.Modulo}
+	conversions = map[string]ref.Type{
+		"int": types.IntType, "uint": types.UintType, "double": types.DoubleType, "string": types.StringType,
+	}
+	arithmetic = []string{operators.Add, operators.Subtract, operators.Multiply, operators.Divide, operators.Modulo}
 )
 
 // numbers adapts one expression to them.
@@ -96,7 +98,8 @@ func calculate(operator string, a, b ref.Val, integers bool) ref.Val {
 		}
 	}
 	p, q := ratOf(a), ratOf(b)
-	if p == nil || q == nil || !p.IsInt() || !q.IsInt() || q.Sign() == 0 && (operator == operators.Divide || operator == operators.Modulo) {
+	if p == nil || q == nil || !p.IsInt() || !q.IsInt() ||
+		q.Sign() == 0 && (operator == operators.Divide || operator == operators.Modulo) {
 		return standard(operator, x, y)
 	}
 	result := new(big.Rat)

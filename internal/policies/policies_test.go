@@ -23,10 +23,14 @@ func TestAPolicyBecomesActiveOnlyOnceItsOwnApprovalIsMet(t *testing.T) {
 	owner.Move(path, "active").Refused(http.StatusConflict, "invalid_transition")
 
 	approval := "/approvals/" + owner.Move(path, "pending_approval").Want(http.StatusOK).Text("approval_id")
-	admin.Get(approval).Has(JSON{"action": "policy.approve", "changes.rules.new.0.effect": "deny", "missing": []string{"approvals:1"}})
+	admin.Get(approval).Has(JSON{
+		"action": "policy.approve", "changes.rules.new.0.effect": "deny", "missing": []string{"approvals:1"},
+	})
 	owner.Patch(path, JSON{"rules": nil}).Refused(http.StatusConflict, "not_editable")
 	owner.Delete(path).Refused(http.StatusConflict, "not_editable")
-	owner.Move(path, "active").Refused(http.StatusUnprocessableEntity, "requirements_missing").Has(JSON{"missing": []string{"approval"}})
+	owner.Move(path, "active").Refused(http.StatusUnprocessableEntity, "requirements_missing").Has(JSON{
+		"missing": []string{"approval"},
+	})
 	owner.Approve(approval).Refused(http.StatusForbidden, "forbidden")
 	admin.Approve(approval).Has(JSON{"state": "approved"})
 
@@ -72,7 +76,9 @@ func TestAPolicyIsSupersededOnlyByAnotherThatIsActive(t *testing.T) {
 		return owner.Post("/policies/"+old+"/transitions", JSON{"to": "superseded", "input": JSON{"superseded_by": by}})
 	}
 	for _, unfit := range []string{"", "nonsense", old, draft} {
-		supersede(unfit).Refused(http.StatusUnprocessableEntity, "requirements_missing").Has(JSON{"missing": []string{"superseded_by"}})
+		supersede(unfit).Refused(http.StatusUnprocessableEntity, "requirements_missing").Has(JSON{
+			"missing": []string{"superseded_by"},
+		})
 	}
 	replacement := owner.Enact()
 	supersede(replacement).Has(JSON{"state": "superseded", "superseded_by": replacement})
@@ -96,22 +102,25 @@ func TestAMistakeInARuleIsRefusedWithItsPosition(t *testing.T) {
 		"action.properties.to.frobnicate('x')":      {1, 32},
 	} {
 		answer := owner.Post("/policies", policy(rule("allow", "", "a"), rule("deny", when, "a"))).Invalid("rules[1].when")
-		assert.Equal(t, at, [2]int{int(answer.Get("errors.0.line").Int()), int(answer.Get("errors.0.column").Int())}, "%s: %s", when, answer.Body)
+		assert.Equal(t, at, [2]int{int(answer.Get("errors.0.line").Int()), int(answer.Get("errors.0.column").Int())},
+			"%s: %s", when, answer.Body)
 	}
 	owner.Get("/policies").Has(JSON{"items.#": 0})
 
 	for field, change := range map[string]JSON{
-		"scope.type":                              {"scope": JSON{"type": "global"}},
-		"scope.resource_type":                     {"scope": JSON{"type": "resource_type"}},
-		"scope.entity_ids":                        {"scope": JSON{"type": "organization", "entity_ids": []string{"1"}}},
-		"scope.when":                              {"scope": JSON{"type": "custom", "when": "1 +"}},
-		"engine_type":                             {"engine_type": "rego"},
-		"approval.minimum_approvals":              {"approval": JSON{"minimum_approvals": nil}},
-		"rules[0].approval.minimum_approvals":     {"rules": []JSON{apptest.Needing(JSON{"minimum_approvals": nil}, "a")}},
-		"rules[1].name":                           {"rules": []JSON{rule("deny", "", "a"), rule("deny", "", "b")}},
-		"rules[0].actions":                        {"rules": []JSON{rule("deny", "")}},
-		"rules[0].approval.external[0]":           {"rules": []JSON{apptest.Needing(JSON{"external": []string{"sms"}}, "a")}},
-		"rules[0].approval.required_approvers[0]": {"rules": []JSON{apptest.Needing(JSON{"required_approvers": []string{owner.MembershipID}}, "a")}},
+		"scope.type":                          {"scope": JSON{"type": "global"}},
+		"scope.resource_type":                 {"scope": JSON{"type": "resource_type"}},
+		"scope.entity_ids":                    {"scope": JSON{"type": "organization", "entity_ids": []string{"1"}}},
+		"scope.when":                          {"scope": JSON{"type": "custom", "when": "1 +"}},
+		"engine_type":                         {"engine_type": "rego"},
+		"approval.minimum_approvals":          {"approval": JSON{"minimum_approvals": nil}},
+		"rules[0].approval.minimum_approvals": {"rules": []JSON{apptest.Needing(JSON{"minimum_approvals": nil}, "a")}},
+		"rules[1].name":                       {"rules": []JSON{rule("deny", "", "a"), rule("deny", "", "b")}},
+		"rules[0].actions":                    {"rules": []JSON{rule("deny", "")}},
+		"rules[0].approval.external[0]":       {"rules": []JSON{apptest.Needing(JSON{"external": []string{"sms"}}, "a")}},
+		"rules[0].approval.required_approvers[0]": {
+			"rules": []JSON{apptest.Needing(JSON{"required_approvers": []string{owner.MembershipID}}, "a")},
+		},
 	} {
 		change["name"], change["policy_type"] = "Unfit", "custom"
 		owner.Post("/policies", change).Invalid(field)
@@ -128,12 +137,19 @@ func TestASimulationShowsWhatEachRuleOfADraftWouldDo(t *testing.T) {
 		}
 	}
 	limit := "/policies/" + owner.Create("/policies", string(configs.SpendingLimit)) + "/simulate"
-	owner.Post(limit, JSON{"requests": []JSON{pay(JSON{"amount": 100}), pay(JSON{"amount": 100.01}), pay(JSON{"amount": 5001}), pay(JSON{})}}).
+	owner.Post(limit, JSON{
+		"requests": []JSON{pay(JSON{"amount": 100}), pay(JSON{"amount": 100.01}), pay(JSON{"amount": 5001}), pay(JSON{})},
+	}).
 		Want(http.StatusOK).Has(JSON{
-		"results.#.effect": []any{nil, "require_approval", "deny", "deny"}, "results.1.approval.required_roles": []string{"admin"},
-		"results.2.rules.#.matched": []bool{false, true, true}, "results.3.rules.0.failure": "no such key: amount",
+		"results.#.effect":                  []any{nil, "require_approval", "deny", "deny"},
+		"results.1.approval.required_roles": []string{"admin"},
+		"results.2.rules.#.matched":         []bool{false, true, true}, "results.3.rules.0.failure": "no such key: amount",
 	})
-	owner.Post(limit, JSON{"requests": []JSON{pay(JSON{"amount": -9000}), pay(JSON{"amount": 0}), pay(JSON{"amount": "50"}), pay(JSON{"amount": nil})}}).
+	owner.Post(limit, JSON{
+		"requests": []JSON{
+			pay(JSON{"amount": -9000}), pay(JSON{"amount": 0}), pay(JSON{"amount": "50"}), pay(JSON{"amount": nil}),
+		},
+	}).
 		Has(JSON{"results.#.effect": []string{"deny", "deny", "deny", "deny"}})
 	owner.Post(limit, JSON{"requests": []JSON{{"subject": JSON{"type": "a", "id": "b"}}}}).Invalid("requests[0].action")
 
@@ -143,7 +159,8 @@ func TestASimulationShowsWhatEachRuleOfADraftWouldDo(t *testing.T) {
 		"action": JSON{"name": "entity_state.promote", "properties": JSON{"to": "production"}},
 	}
 	for now, effect := range map[string]any{
-		"2027-01-08T16:59:00Z": nil, "2027-01-08T17:00:00Z": "deny", "2027-01-10T22:59:00Z": "deny", "2027-01-10T23:00:00Z": nil,
+		"2027-01-08T16:59:00Z": nil, "2027-01-08T17:00:00Z": "deny", "2027-01-10T22:59:00Z": "deny",
+		"2027-01-10T23:00:00Z": nil,
 	} {
 		owner.Post(freeze, JSON{"requests": []JSON{release}, "now": now}).Has(JSON{"results.0.effect": effect})
 	}

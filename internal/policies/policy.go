@@ -17,9 +17,13 @@ import (
 
 // The permissions.
 var (
-	Read     = access.Reading("policies", "policies")
-	Write    = access.Permission{Name: "policies:write", Description: "Create, change and simulate policies.", Role: access.Admin, Unlimited: true}
-	Evaluate = access.Permission{Name: "policies:evaluate", Description: "Ask over AuthZEN whether anyone may do something.", Role: access.Admin}
+	Read  = access.Reading("policies", "policies")
+	Write = access.Permission{
+		Name: "policies:write", Description: "Create, change and simulate policies.", Role: access.Admin, Unlimited: true,
+	}
+	Evaluate = access.Permission{
+		Name: "policies:evaluate", Description: "Ask over AuthZEN whether anyone may do something.", Role: access.Admin,
+	}
 )
 
 // Type is what a policy is about. It is for people, and changes nothing of how its rules apply.
@@ -27,7 +31,8 @@ type Type string
 
 // Schema implements huma.SchemaProvider.
 func (Type) Schema(huma.Registry) *huma.Schema {
-	return jsonx.Enum("access_control", "data_governance", "compliance", "operational", "security", "approval_workflow", "custom")
+	return jsonx.Enum("access_control", "data_governance", "compliance", "operational", "security", "approval_workflow",
+		"custom")
 }
 
 // Engine is the language of a policy's conditions.

@@ -24,7 +24,8 @@ func insert(tx *postgres.Tx, p *Policy) {
 		                      name, description, policy_type, owner_id, scope, rules, engine_type, approval, search)
 		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)`,
 		tx.Organization(), p.ID, p.CreatedAt, p.State, p.StateChangedBy,
-		p.Name, p.Description, p.PolicyType, p.OwnerID, p.Scope, postgres.Array(p.Rules), p.EngineType, p.Approval, p.searchable())
+		p.Name, p.Description, p.PolicyType, p.OwnerID, p.Scope, postgres.Array(p.Rules), p.EngineType, p.Approval,
+		p.searchable())
 }
 
 func update(tx *postgres.Tx, p *Policy) {
@@ -55,5 +56,6 @@ func (f PolicyFilter) apply(_ *gate.Tx, query *postgres.Select) {
 // findActive lists the platform's policies and then the organization's, oldest first, from one moment.
 func findActive(tx *postgres.Tx) ([]*Policy, error) {
 	return postgres.All[Policy](tx.Across(postgres.GlobalPolicies, "all"),
-		store.Select+` WHERE organization_id IN ($1, platform()) AND state = 'active' ORDER BY organization_id, id`, tx.Organization())
+		store.Select+` WHERE organization_id IN ($1, platform()) AND state = 'active' ORDER BY organization_id, id`,
+		tx.Organization())
 }

@@ -17,12 +17,16 @@ func (s *Service) Routes(api *route.API) {
 	}
 	s.mount(policies)
 	component.Mount(policies, component.NewSet(s.gate, s.Kind, refuseFrozen))
-	s.mount(&route.Collection[uuid.UUID, Policy]{API: api, Kind: s.Kind.For(access.Operate), Path: route.V1 + "/platform/policies", Tag: "Platform"})
+	s.mount(&route.Collection[uuid.UUID, Policy]{
+		API: api, Kind: s.Kind.For(access.Operate), Path: route.V1 + "/platform/policies", Tag: "Platform",
+	})
 
 	api.UseDialect("/access/", authzen)
 	one := route.Op{
-		Method: http.MethodPost, Path: evaluationPath, ID: "evaluate-access", Tag: "AuthZEN", Permission: Evaluate, Safe: true,
-		Summary: "Ask whether a subject may take an action on a resource", Consumes: map[string]any{"application/json": Evaluation{}},
+		Method: http.MethodPost, Path: evaluationPath, ID: "evaluate-access", Tag: "AuthZEN", Permission: Evaluate,
+		Safe:     true,
+		Summary:  "Ask whether a subject may take an action on a resource",
+		Consumes: map[string]any{"application/json": Evaluation{}},
 	}
 	many := one
 	many.Path = evaluationsPath
@@ -33,8 +37,9 @@ func (s *Service) Routes(api *route.API) {
 	route.Handle(api, one, s.evaluate)
 	route.Handle(api, many, s.evaluateAll)
 	route.Handle(api, route.Op{
-		Method: http.MethodGet, Path: "/.well-known/authzen-configuration", ID: "get-authzen-configuration", Tag: one.Tag, Permission: access.Public,
-		Summary: "Discover the AuthZEN endpoints",
+		Method: http.MethodGet, Path: "/.well-known/authzen-configuration", ID: "get-authzen-configuration", Tag: one.Tag,
+		Permission: access.Public,
+		Summary:    "Discover the AuthZEN endpoints",
 	}, route.WithNothing(s.configuration))
 }
 

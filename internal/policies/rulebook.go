@@ -7,7 +7,8 @@ import (
 	"commandcentral/internal/kernel/approval"
 )
 
-// rulebook is the compiled rules of some policies. Finding those about an action takes no longer for the rules about others.
+// rulebook is the compiled rules of some policies. Finding those about an action takes no longer for the rules about
+// others.
 type rulebook struct {
 	rules []*compiledRule
 	// byBeginning and byEnding list rules by the text before a pattern's first * or, if there is none, after its last.

@@ -90,7 +90,8 @@ func (s *Scope) includes(q *question, effect Effect) (bool, error) {
 	return true, nil
 }
 
-// MoveEntity has the policies that are scoped to from hold for to instead, for a merge of people. Call it inside Tx.Cascade.
+// MoveEntity has the policies that are scoped to from hold for to instead, for a merge of people. Call it inside
+// Tx.Cascade.
 func (s *Service) MoveEntity(tx *gate.Tx, from, to uuid.UUID) error {
 	scoped, err := s.Kind.LockAll(tx, s.Kind.Select(tx).Where("scope ->> 'type' = ?", OfEntities))
 	if err != nil {

@@ -121,7 +121,8 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in PolicyUpdate) (*P
 
 func refuseFrozen(p *Policy) error {
 	if p.State != Draft {
-		return fault.NotEditable.New("The policy is %s, and only a draft can be edited. Write a new one that supersedes it.", p.State)
+		return fault.NotEditable.New("The policy is %s, and only a draft can be edited. Write a new one that supersedes it.",
+			p.State)
 	}
 	return nil
 }
@@ -148,7 +149,9 @@ func (s *Service) check(tx *gate.Tx, p *Policy, knownOwner uuid.UUID) error {
 			return err
 		}
 	}
-	if tx.Caller.Operator && slices.ContainsFunc(p.Approval.External, func(k text.Key) bool { return strings.HasPrefix(string(k), approval.CustomCheck) }) {
+	if tx.Caller.Operator && slices.ContainsFunc(p.Approval.External, func(k text.Key) bool {
+		return strings.HasPrefix(string(k), approval.CustomCheck)
+	}) {
 		return fault.Invalid("approval.external", "cannot name a custom check: the platform has no keys to attest it")
 	}
 	return p.Approval.Check(tx, "approval", s.Members)
@@ -164,7 +167,8 @@ func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Policy, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Policy, error) {
 		return s.Kind.ForCaller(ctx).Delete(tx, id, func(p *Policy) error {
 			if p.State != Draft {
-				return fault.NotEditable.New("The policy is %s, and only a draft can be deleted. Suspend and archive it instead.", p.State)
+				return fault.NotEditable.New("The policy is %s, and only a draft can be deleted. Suspend and archive it instead.",
+					p.State)
 			}
 			return nil
 		})

@@ -126,5 +126,7 @@ func outcomeOf(rules []*compiledRule, q *inquiry) (o Outcome) {
 
 // settled returns the rule with nothing left to evaluate: it fails with failure, or else matches.
 func (r *compiledRule) settled(failure error) *compiledRule {
-	return &compiledRule{Rule: r.Rule, ground: r.ground, scope: &Scope{Type: OfOrganization}, when: condition{broken: failure}}
+	return &compiledRule{
+		Rule: r.Rule, ground: r.ground, scope: &Scope{Type: OfOrganization}, when: condition{broken: failure},
+	}
 }

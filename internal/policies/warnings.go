@@ -64,10 +64,12 @@ func (r *review) rule(field string, rule Rule, scope Scope) (kinds []string) {
 	kinds = slices.Compact(kinds)
 
 	if !outside && rule.Effect == Allow {
-		r.warnings.Add(field+".effect", "An allow rule gives nobody a permission of the server's own. Give a role or a scope instead.")
+		r.warnings.Add(field+".effect",
+			"An allow rule gives nobody a permission of the server's own. Give a role or a scope instead.")
 	}
 	if !outside && scope.Type == OfResourceType && !slices.Contains(kinds, string(scope.ResourceType)) && len(kinds) > 0 {
-		r.warnings.Add(field+".actions", "These are about the type %q, but the scope is %q, so the rule never matches. Change one of them.",
+		r.warnings.Add(field+".actions",
+			"These are about the type %q, but the scope is %q, so the rule never matches. Change one of them.",
 			kinds[0], scope.ResourceType)
 	}
 	r.condition(field+".when", rule.When, kinds)
@@ -106,7 +108,8 @@ func (r *review) unknownAction(field, name string) {
 	switch meant := r.names.Suggest(name, r.names.Actions); {
 	case meant == "":
 	case r.gate.Permissions[name].Name != "":
-		r.warnings.Add(field, "%q is a permission, so the rule stops only questions over AuthZEN. Did you mean %q?", name, meant)
+		r.warnings.Add(field, "%q is a permission, so the rule stops only questions over AuthZEN. Did you mean %q?", name,
+			meant)
 	case strings.HasPrefix(name, gate.ToolAction):
 		r.warnings.Add(field, "No agent has the tool of %q. Did you mean %q?", name, meant)
 	default:
@@ -128,14 +131,19 @@ func (r *review) condition(field, source string, kinds []string) {
 		case c.variable == "subject.type":
 			r.among(field, c.value, "type of subject", []string{"user", "api_key", "agent"})
 		case c.variable == "subject.properties.role":
-			r.among(field, c.value, "role", []string{string(access.ReadOnly), string(access.Member), string(access.Admin), string(access.Owner)})
+			r.among(field, c.value, "role", []string{
+				string(access.ReadOnly), string(access.Member), string(access.Admin), string(access.Owner),
+			})
 		case c.variable == "action.properties.verb":
 			r.among(field, c.value, "verb", []string{"create", "edit", "move", "delete"})
-		case slices.Contains([]string{"action.properties.to", "action.properties.from", "resource.properties.state"}, c.variable):
+		case slices.Contains([]string{"action.properties.to", "action.properties.from", "resource.properties.state"},
+			c.variable):
 			r.state(field, c.value, kinds)
-		case slices.Contains([]string{"subject.id", "resource.id"}, c.variable), slices.Contains(contextKeys, strings.TrimPrefix(c.variable, "context.")):
+		case slices.Contains([]string{"subject.id", "resource.id"}, c.variable),
+			slices.Contains(contextKeys, strings.TrimPrefix(c.variable, "context.")):
 			if id := idIn(c.value); id.String() != c.value {
-				r.warnings.Add(field, "%s is always a UUID in lower case, and never %q. Use the id that the API shows.", c.variable, c.value)
+				r.warnings.Add(field, "%s is always a UUID in lower case, and never %q. Use the id that the API shows.", c.variable,
+					c.value)
 			}
 		}
 	}
@@ -158,7 +166,8 @@ func (r *review) state(field, state string, kinds []string) {
 	case distance <= max(len(state), len(meant))*2/3:
 		r.warnings.Add(field, "No machine of these actions has the state %q. Did you mean %q?", state, meant)
 	default:
-		r.warnings.Add(field, "No machine of these actions has the state %q. Check its spelling, or add it to a machine.", state)
+		r.warnings.Add(field, "No machine of these actions has the state %q. Check its spelling, or add it to a machine.",
+			state)
 	}
 }
 
@@ -182,7 +191,8 @@ func (r *review) scope(tx *gate.Tx, p *Policy, kinds []string) error {
 	for _, key := range slices.Sorted(maps.Keys(p.Scope.Context)) {
 		r.among("scope.context", string(key), "part of the context of the server's actions", contextKeys)
 		if value := p.Scope.Context[key]; uuid.Validate(string(value)) != nil {
-			r.warnings.Add("scope.context", "The server's ids are UUIDs, so %q never matches. Use the id that the API shows.", value)
+			r.warnings.Add("scope.context", "The server's ids are UUIDs, so %q never matches. Use the id that the API shows.",
+				value)
 		}
 	}
 	for i, id := range p.Scope.EntityIDs {
@@ -196,7 +206,8 @@ func (r *review) scope(tx *gate.Tx, p *Policy, kinds []string) error {
 func (r *review) entity(tx *gate.Tx, p *Policy, i int, id string, kinds []string) error {
 	field := fmt.Sprintf("scope.entity_ids[%d]", i)
 	if idIn(id) == uuid.Nil || !sameID(id, idIn(id).String()) {
-		r.warnings.Add(field, "The server's resources have UUIDs, so %q matches none of them. Use the id that the API shows, "+
+		r.warnings.Add(field, "The server's resources have UUIDs, so %q matches none of them. "+
+			"Use the id that the API shows, "+
 			"or for an entity the custom scope resource.properties.entity_id == %[1]q.", id)
 		return nil
 	}
@@ -214,6 +225,7 @@ func (r *review) entity(tx *gate.Tx, p *Policy, i int, id string, kinds []string
 			return err
 		}
 	}
-	r.warnings.Add(field, "Nothing that you can see of the type %s has the id %s. Copy it from the API again.", strings.Join(kinds, " or "), id)
+	r.warnings.Add(field, "Nothing that you can see of the type %s has the id %s. Copy it from the API again.",
+		strings.Join(kinds, " or "), id)
 	return nil
 }

@@ -23,7 +23,11 @@ func TestAPolicyWarnsOfWhatIsProbablyAMistake(t *testing.T) {
 		scope        JSON
 		want         string
 	}{
-		{action: "project.create", want: `rules[0].actions[0]: "project.create" matches none of the server's actions. Did you mean "project.created"?`},
+		{
+			action: "project.create",
+			want: `rules[0].actions[0]: "project.create" matches none of the server's actions. ` +
+				`Did you mean "project.created"?`,
+		},
 		{action: "Project.created", want: `mean "project.created"`},
 		{action: "projects.created", want: `mean "project.created"`},
 		{action: "project_created", want: `mean "project.created"`},
@@ -48,8 +52,12 @@ func TestAPolicyWarnsOfWhatIsProbablyAMistake(t *testing.T) {
 		{action: "entity_state.*", when: "action.properties.to == 'Production'", want: `mean "production"`},
 		{action: "entity_state.*", when: "action.properties.to == 'prod'", want: `mean "production"`},
 		{action: "project.*", when: "action.properties.to == 'production'", want: "No machine"},
-		{action: "entity_state.*", scope: JSON{"type": "entities", "entity_ids": []string{"D-1"}}, want: "scope.entity_ids[0]: "},
-		{action: "tenant.*", scope: JSON{"type": "entities", "entity_ids": []string{project}}, want: "Nothing that you can see"},
+		{action: "entity_state.*", scope: JSON{
+			"type": "entities", "entity_ids": []string{"D-1"},
+		}, want: "scope.entity_ids[0]: "},
+		{action: "tenant.*", scope: JSON{
+			"type": "entities", "entity_ids": []string{project},
+		}, want: "Nothing that you can see"},
 		{action: "*", scope: JSON{"type": "resource_type", "resource_type": "Projects"}, want: `mean "project"`},
 		{action: "tenant.*", scope: JSON{"type": "resource_type", "resource_type": "project"}, want: "never matches"},
 		{action: "*", scope: JSON{"type": "context", "context": JSON{"workspace": project}}, want: `mean "workspace_id"`},
@@ -84,7 +92,8 @@ func TestASimulationAndTheApprovalRepeatThePolicysWarnings(t *testing.T) {
 	saved := s.Owner.Post("/policies", apptest.Policy(apptest.Rule("deny", "", "project.create"))).Want(http.StatusCreated)
 	path, warning := "/policies/"+saved.Text("id"), saved.Text("warnings.0")
 	s.Owner.Post(path+"/simulate", JSON{"requests": []JSON{{
-		"subject": JSON{"type": "user", "id": "ana"}, "action": JSON{"name": "project.create"}, "resource": JSON{"type": "project", "id": "1"},
+		"subject": JSON{"type": "user", "id": "ana"}, "action": JSON{"name": "project.create"},
+		"resource": JSON{"type": "project", "id": "1"},
 	}}}).Has(JSON{"results.0.effect": "deny", "warnings.0": warning})
 
 	approval := s.Owner.Post(path+"/transitions", JSON{"to": "pending_approval"}).Want(http.StatusOK).Text("approval_id")

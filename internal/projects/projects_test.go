@@ -20,14 +20,16 @@ func TestANewProjectHasItsDefaults(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	owner.Post("/projects", JSON{"name": "  Café Überholt "}).Want(http.StatusCreated).Has(JSON{
-		"name": "Café Überholt", "slug": "cafe-uberholt", "state": "proposed", "allowed_transitions": []string{"active", "killed"},
-		"owner_id": owner.ID, "team_ids": []string{}, "settings": JSON{}, "extra_data": JSON{}, "description": nil,
+		"name": "Café Überholt", "slug": "cafe-uberholt", "state": "proposed",
+		"allowed_transitions": []string{"active", "killed"},
+		"owner_id":            owner.ID, "team_ids": []string{}, "settings": JSON{}, "extra_data": JSON{}, "description": nil,
 		"workspace_id": owner.Get("/workspaces?slug=default").Text("items.0.id"), "version": 1,
 	})
 	owner.Post("/projects", JSON{"name": "東京 計画"}).Want(http.StatusCreated).Has(JSON{"slug": "東京-計画"})
 	owner.Post("/projects", JSON{"name": "🚀"}).Want(http.StatusCreated)
 	owner.Post("/projects", JSON{"name": "🎉"}).Want(http.StatusCreated)
-	owner.Post("/projects", JSON{"name": "cafe uberholt"}).Refused(http.StatusConflict, "already_exists").Has(JSON{"errors.0.field": "slug"})
+	owner.Post("/projects", JSON{"name": "cafe uberholt"}).Refused(http.StatusConflict, "already_exists").
+		Has(JSON{"errors.0.field": "slug"})
 	owner.Post("/projects", JSON{"name": "x", "repo_url": "javascript:alert(1)"}).Invalid("repo_url")
 }
 
@@ -50,7 +52,9 @@ func TestAProjectMovesOnlyAlongItsMachine(t *testing.T) {
 			if answer := owner.Move(path, to); slices.Contains(allowed[from], to) {
 				answer.Want(http.StatusOK).Has(JSON{"state": to, "allowed_transitions": allowed[to], "state_changed_by": owner.ID})
 			} else {
-				answer.Refused(http.StatusConflict, "invalid_transition").Has(JSON{"state": from, "allowed_transitions": allowed[from]})
+				answer.Refused(http.StatusConflict, "invalid_transition").Has(JSON{
+					"state": from, "allowed_transitions": allowed[from],
+				})
 			}
 		}
 	}
@@ -73,7 +77,9 @@ func TestAProjectAndWhatHangsFromItAreSeenOnlyByItsPeople(t *testing.T) {
 		if visible {
 			status, count = http.StatusOK, 1
 		}
-		for _, path := range []string{"/projects/" + project, "/projects/" + project + "/history", entity, entity + "/history"} {
+		for _, path := range []string{
+			"/projects/" + project, "/projects/" + project + "/history", entity, entity + "/history",
+		} {
 			c.Get(path).Want(status)
 		}
 		c.Get("/projects?q=secret").Has(JSON{"items.#": count})
@@ -112,10 +118,11 @@ func TestOnlyMembersCanOwnAProjectOrJoinItsTeam(t *testing.T) {
 func TestAClosedProjectOnlyLetsItsWorkBeWoundUp(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	owner.Put("/state-machines/task", JSON{"initial": "todo", "states": []string{"todo", "doing", "done"}, "transitions": []JSON{
-		{"name": "start", "from": []string{"todo"}, "to": "doing"},
-		{"name": "finish", "from": []string{"todo", "doing"}, "to": "done"},
-	}}).Want(http.StatusCreated)
+	owner.Put("/state-machines/task",
+		JSON{"initial": "todo", "states": []string{"todo", "doing", "done"}, "transitions": []JSON{
+			{"name": "start", "from": []string{"todo"}, "to": "doing"},
+			{"name": "finish", "from": []string{"todo", "doing"}, "to": "done"},
+		}}).Want(http.StatusCreated)
 	project := owner.Create("/projects", JSON{"name": "Project"})
 	registration := JSON{"state_machine": "task", "project_id": project}
 	const first, second = "/entity-states/work/task/1", "/entity-states/work/task/2"
@@ -126,7 +133,9 @@ func TestAClosedProjectOnlyLetsItsWorkBeWoundUp(t *testing.T) {
 	owner.Put(second, registration).Refused(http.StatusConflict, "project_closed")
 	owner.Patch(first, JSON{"extra_data": JSON{"a": 1}}).Refused(http.StatusConflict, "project_closed")
 	owner.Move(first, "doing").Refused(http.StatusConflict, "project_closed")
-	owner.LastEntry("").Has(JSON{"event_type": "transition_denied", "failure_reason": "project_closed", "project_id": project})
+	owner.LastEntry("").Has(JSON{
+		"event_type": "transition_denied", "failure_reason": "project_closed", "project_id": project,
+	})
 	owner.Put(first, registration).Want(http.StatusOK)
 	owner.Move(first, "done").Want(http.StatusOK)
 	owner.Patch("/projects/"+project, JSON{"name": "Still editable"}).Want(http.StatusOK)

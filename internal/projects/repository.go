@@ -73,7 +73,8 @@ func OfMember(tx *postgres.Tx, user uuid.UUID) ([]uuid.UUID, error) {
 // An advisory lock writes nothing to the row, and does not starve the move that waits for it.
 func holdState(tx *postgres.Tx, id uuid.UUID) (State, error) {
 	tx.LockShared("project", id.String())
-	return postgres.Value[State](tx, `SELECT state FROM projects WHERE organization_id = $1 AND id = $2`, tx.Organization(), id)
+	return postgres.Value[State](tx, `SELECT state FROM projects WHERE organization_id = $1 AND id = $2`,
+		tx.Organization(), id)
 }
 
 // awaitHolders waits for the changes that count on a project's present state.

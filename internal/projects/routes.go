@@ -8,7 +8,9 @@ import (
 
 // Routes registers the operations.
 func (s *Service) Routes(api *route.API) {
-	projects := &route.Collection[uuid.UUID, Project]{API: api, Kind: s.Kind, Path: route.V1 + "/projects", Tag: "Projects"}
+	projects := &route.Collection[uuid.UUID, Project]{
+		API: api, Kind: s.Kind, Path: route.V1 + "/projects", Tag: "Projects",
+	}
 	projects.Mount()
 	route.Create(projects, s.Create)
 	route.List(projects, s.List)

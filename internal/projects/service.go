@@ -99,6 +99,8 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in ProjectUpdate) (*
 // Delete removes a project that nothing refers to.
 func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*Project, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Project, error) {
-		return s.Kind.Delete(tx, id, func(p *Project) error { return refs.RefuseLimited(tx, p, access.Place{Project: p.ID}, s.Limited) })
+		return s.Kind.Delete(tx, id, func(p *Project) error {
+			return refs.RefuseLimited(tx, p, access.Place{Project: p.ID}, s.Limited)
+		})
 	})
 }

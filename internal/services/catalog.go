@@ -110,7 +110,8 @@ func (c *Catalog) Route(tx *gate.Tx, id uuid.UUID) (workspace uuid.UUID, assigne
 		return uuid.Nil, nil, err
 	}
 	if s.State == Archived {
-		return uuid.Nil, nil, serviceArchived.New("The service is archived, so it takes no new incidents and no alerts. Restore it first.")
+		return uuid.Nil, nil, serviceArchived.New(
+			"The service is archived, so it takes no new incidents and no alerts. Restore it first.")
 	}
 	if r := s.Routing; r != nil {
 		assignee, err = c.slots.Holder(tx, r.ClientID, r.BrandID, r.RoleID)

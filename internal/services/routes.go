@@ -9,7 +9,9 @@ import (
 
 // Routes registers the operations.
 func (c *Catalog) Routes(api *route.API) {
-	services := &route.Collection[uuid.UUID, Service]{API: api, Kind: c.Kind, Path: route.V1 + "/services", Tag: "Services", RevokesBy: []gate.Verb{gate.Moves}}
+	services := &route.Collection[uuid.UUID, Service]{
+		API: api, Kind: c.Kind, Path: route.V1 + "/services", Tag: "Services", RevokesBy: []gate.Verb{gate.Moves},
+	}
 	services.Mount()
 	route.Create(services, c.Create)
 	route.List(services, c.List)

@@ -21,15 +21,19 @@ func TestAServiceIsMadeFoundAndArchived(t *testing.T) {
 		"slug": "cafe-api", "state": "active", "allowed_transitions": []string{"archived"}, "routing": nil,
 		"workspace_id": owner.Get("/workspaces").Text("items.0.id"),
 	}).Text("id")
-	owner.Post("/services", JSON{"name": "cafe api"}).Refused(http.StatusConflict, "already_exists").Has(JSON{"errors.0.field": "slug"})
+	owner.Post("/services", JSON{"name": "cafe api"}).Refused(http.StatusConflict, "already_exists").
+		Has(JSON{"errors.0.field": "slug"})
 	other := owner.Create("/services", JSON{"name": "Billing"})
 	open := "/incidents/" + owner.NewIncident(id)
 
 	owner.Move("/services/"+id, "archived").Want(http.StatusOK)
-	for query, want := range map[string][]string{"q=cafe": {id}, "slug=billing": {other}, "state=archived": {id}, "limit=1": {other, id}} {
+	for query, want := range map[string][]string{
+		"q=cafe": {id}, "slug=billing": {other}, "state=archived": {id}, "limit=1": {other, id},
+	} {
 		assert.Equal(t, want, owner.All("/services?"+query, "id"), query)
 	}
-	owner.Post("/incidents", JSON{"service_id": id, "title": "x", "severity": "info"}).Refused(http.StatusConflict, "service_archived")
+	owner.Post("/incidents", JSON{"service_id": id, "title": "x", "severity": "info"}).
+		Refused(http.StatusConflict, "service_archived")
 	owner.Move(open, "resolved").Want(http.StatusOK)
 	owner.Move("/services/"+id, "active").Want(http.StatusOK)
 	owner.NewIncident(id)
@@ -54,7 +58,9 @@ func TestRoutingNamesASlotAndOutlivesNoPartOfIt(t *testing.T) {
 	agency := owner.Agency()
 	client, role := agency.NewClient(), agency.RoleID("brand_manager")
 	brand, sibling := agency.NewBrand(client), agency.NewBrand(client)
-	for field, id := range map[string]string{"client_id": uuid.NewString(), "role_id": uuid.NewString(), "brand_id": agency.NewBrand(agency.NewClient())} {
+	for field, id := range map[string]string{
+		"client_id": uuid.NewString(), "role_id": uuid.NewString(), "brand_id": agency.NewBrand(agency.NewClient()),
+	} {
 		routing := JSON{"client_id": client, "role_id": role}
 		routing[field] = id
 		owner.Post("/services", JSON{"name": "Shop", "routing": routing}).Invalid("routing." + field)
@@ -99,7 +105,8 @@ func TestABoundKeyDoesOnlyWhatItsScopesAllowAndOnlyToItsService(t *testing.T) {
 	key.Post("/incidents", JSON{"service_id": theirs, "title": "x", "severity": "info"}).Invalid("service_id")
 	key.Move("/incidents/"+incident, "resolved").Want(http.StatusOK)
 
-	owner.Post("/api-keys", JSON{"name": "x", "service_id": ours, "scopes": []string{"api_keys:write"}}).Invalid("scopes[0]")
+	owner.Post("/api-keys", JSON{"name": "x", "service_id": ours, "scopes": []string{"api_keys:write"}}).Invalid(
+		"scopes[0]")
 	owner.Patch("/api-keys/"+key.ID, JSON{"scopes": []string{"audit:read"}}).Invalid("scopes[0]")
 	owner.Patch("/api-keys/"+key.ID, JSON{"service_id": theirs}).Invalid("service_id")
 	owner.Patch("/api-keys/"+key.ID, JSON{"workspace_ids": []string{}}).Invalid("workspace_ids")
@@ -116,12 +123,15 @@ func TestBindingAKeyTakesTheRightToChangeTheServicesIncidents(t *testing.T) {
 	weak := owner.NewKey("api_keys:write")
 	weak.Post("/api-keys", bind).Refused(http.StatusForbidden, "forbidden")
 	weak.Post(rotate, nil).Refused(http.StatusForbidden, "forbidden")
-	elsewhere := owner.NewKeyWith(JSON{"scopes": []string{"*"}, "workspace_ids": []string{owner.Create("/workspaces", JSON{"name": "Labs"})}})
+	elsewhere := owner.NewKeyWith(JSON{
+		"scopes": []string{"*"}, "workspace_ids": []string{owner.Create("/workspaces", JSON{"name": "Labs"})},
+	})
 	elsewhere.Post("/api-keys", bind).Invalid("service_id")
 	elsewhere.Post(rotate, nil).Refused(http.StatusForbidden, "forbidden")
 	s.NewOrganization().Post("/api-keys", bind).Invalid("service_id")
 
-	successor := owner.NewKey("api_keys:write", "incidents:write").Post(rotate, nil).Want(http.StatusCreated).Has(JSON{"service_id": service})
+	successor := owner.NewKey("api_keys:write", "incidents:write").Post(rotate, nil).Want(http.StatusCreated).
+		Has(JSON{"service_id": service})
 	s.Bearer(successor.Text("secret")).Enqueue("trigger", "disk").Want(http.StatusAccepted)
 	key.Enqueue("trigger", "disk").Want(http.StatusBadRequest)
 }

@@ -58,7 +58,8 @@ func findVersion(tx *postgres.Tx, id uuid.UUID, version int64) (*Definition, err
 		tx.Organization(), id, version)
 }
 
-// declareMoves names the moves and the states of entities. Every version counts, since an entity keeps the one that it has.
+// declareMoves names the moves and the states of entities. Every version counts, since an entity keeps the one that it
+// has.
 func declareMoves(tx *gate.Tx, v *gate.Vocabulary) error {
 	moves, err := postgres.Values[string](tx.SQL, `
 		SELECT DISTINCT 'entity_state.' || (edge ->> 'name')
@@ -71,6 +72,7 @@ func declareMoves(tx *gate.Tx, v *gate.Vocabulary) error {
 	}
 	v.Actions = append(v.Actions, moves...)
 	v.States["entity_state"], err = postgres.Values[string](tx.SQL, `
-		SELECT DISTINCT json_array_elements_text(states) FROM state_machine_versions WHERE organization_id = $1 ORDER BY 1`, tx.Organization())
+		SELECT DISTINCT json_array_elements_text(states) FROM state_machine_versions WHERE organization_id = $1 ORDER BY 1`,
+		tx.Organization())
 	return err
 }

@@ -49,5 +49,6 @@ func (f TenantFilter) apply(_ *gate.Tx, query *postgres.Select) {
 
 // IDsIn lists the tenants of a workspace that the caller sees.
 func (s *Service) IDsIn(tx *gate.Tx, workspace uuid.UUID) ([]uuid.UUID, error) {
-	return postgres.Column[uuid.UUID](tx.SQL, s.Kind.SelectFrom(tx, `SELECT id FROM tenants`).Where("workspace_id = ?", workspace).Then("ORDER BY id"))
+	return postgres.Column[uuid.UUID](tx.SQL,
+		s.Kind.SelectFrom(tx, `SELECT id FROM tenants`).Where("workspace_id = ?", workspace).Then("ORDER BY id"))
 }

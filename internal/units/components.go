@@ -78,7 +78,9 @@ func (a *Amount) UnmarshalJSON(data []byte) error {
 		digits = digitsOf(Amount(digits).value())
 	}
 	if !amountPattern.MatchString(digits) {
-		return fmt.Errorf("must be an amount such as 1250.50: not negative, without separators, with at most 18 digits and %d decimals", amountDecimals)
+		return fmt.Errorf(
+			"must be an amount such as 1250.50: not negative, without separators, with at most 18 digits and %d decimals",
+			amountDecimals)
 	}
 	*a = Amount(digits)
 	return nil

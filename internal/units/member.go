@@ -14,7 +14,9 @@ import (
 type Level string
 
 // levels go from the highest down.
-var levels = []Level{"executive", "vice_president", "director", "manager", "lead", "senior", "mid", "junior", "entry", "intern"}
+var levels = []Level{
+	"executive", "vice_president", "director", "manager", "lead", "senior", "mid", "junior", "entry", "intern",
+}
 
 // Schema implements huma.SchemaProvider.
 func (Level) Schema(huma.Registry) *huma.Schema { return jsonx.Enum(levels...) }

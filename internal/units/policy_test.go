@@ -48,7 +48,9 @@ func TestAPolicyHoldsInItsUnitAndBelowRightAfterEveryMove(t *testing.T) {
 		{func() *apptest.Response { return owner.Delete("/units/" + team + "/members/" + ana.ID) }, []bool{false, true}},
 		{func() *apptest.Response { return owner.Employ(ben.ID, elsewhere, nil) }, []bool{false, false}},
 		{func() *apptest.Response { return owner.Import("", "email,unit\n"+ben.Email+","+division) }, []bool{false, true}},
-		{func() *apptest.Response { return owner.Delete("/people/" + ben.ID + "/components/employment") }, []bool{false, false}},
+		{func() *apptest.Response {
+			return owner.Delete("/people/" + ben.ID + "/components/employment")
+		}, []bool{false, false}},
 		{func() *apptest.Response { return owner.Put("/units/"+division+"/members/"+ana.ID, nil) }, []bool{true, false}},
 	} {
 		assert.Less(t, step.change().Status, http.StatusMultipleChoices, "step %d", i)
@@ -64,7 +66,8 @@ func TestAPolicyGuardsTheUnitsBelowItsOwnAndKeepsThatFromBeingDeleted(t *testing
 	owner.Post("/policies", scopedTo(uuid.NewString(), "unit.updated")).Invalid("scope.unit_id")
 	owner.EnactAt("/policies", scopedTo(division, "unit.updated", "unit.created"))
 
-	owner.Post("/units", JSON{"name": "Below", "unit_type": "team", "parent_id": team}).Refused(http.StatusForbidden, "policy_denied")
+	owner.Post("/units", JSON{"name": "Below", "unit_type": "team", "parent_id": team}).
+		Refused(http.StatusForbidden, "policy_denied")
 	owner.Patch("/units/"+owner.NewUnit(""), JSON{"parent_id": team}).Refused(http.StatusForbidden, "policy_denied")
 	owner.Put("/units/"+team+"/components/metadata", JSON{}).Refused(http.StatusForbidden, "policy_denied")
 	owner.Put("/units/"+owner.NewUnit("")+"/components/metadata", JSON{}).Want(http.StatusCreated)

@@ -53,7 +53,8 @@ func mirror(tx *postgres.Tx, u *Unit) {
 		WITH gone AS (DELETE FROM unit_members WHERE organization_id = $1 AND unit_id = $2 AND person_id <> ALL ($3))
 		INSERT INTO unit_members (organization_id, unit_id, person_id, rank)
 		SELECT $1, $2, * FROM unnest($3::uuid[], $4::integer[])
-		ON CONFLICT (organization_id, unit_id, person_id) DO UPDATE SET rank = excluded.rank WHERE unit_members.rank <> excluded.rank`,
+		ON CONFLICT (organization_id, unit_id, person_id) DO UPDATE SET rank = excluded.rank
+		WHERE unit_members.rank <> excluded.rank`,
 		tx.Organization(), u.ID, u.memberIDs(), u.ranks())
 	tx.Queue(`
 		WITH gone AS (DELETE FROM unit_locations WHERE organization_id = $1 AND unit_id = $2 AND location_id <> ALL ($3))
@@ -65,9 +66,11 @@ func mirror(tx *postgres.Tx, u *Unit) {
 
 func remove(tx *postgres.Tx, u *Unit) {
 	tx.Explain(postgres.Constraints{
-		"units_organization_id_parent_id_fkey":     fault.InUse.New("The unit has others below it. Move or delete them first."),
-		"policies_unit_fkey":                       fault.InUse.New("A policy is scoped to the unit. Dissolve it instead."),
-		"employments_organization_id_unit_id_fkey": fault.InUse.New("People are employed in the unit. Move them first, or dissolve it instead."),
+		"units_organization_id_parent_id_fkey": fault.InUse.New(
+			"The unit has others below it. Move or delete them first."),
+		"policies_unit_fkey": fault.InUse.New("A policy is scoped to the unit. Dissolve it instead."),
+		"employments_organization_id_unit_id_fkey": fault.InUse.New(
+			"People are employed in the unit. Move them first, or dissolve it instead."),
 	})
 	tx.QueueOne(`DELETE FROM units WHERE organization_id = $1 AND id = $2`, tx.Organization(), u.ID)
 }
@@ -92,11 +95,13 @@ func withMember(tx *gate.Tx, query *postgres.Select, person uuid.UUID) *postgres
 }
 
 func unitsOf(tx *postgres.Tx, person uuid.UUID) ([]uuid.UUID, error) {
-	return postgres.Values[uuid.UUID](tx, `SELECT unit_id FROM unit_members WHERE organization_id = $1 AND person_id = $2`, tx.Organization(), person)
+	return postgres.Values[uuid.UUID](tx, `SELECT unit_id FROM unit_members WHERE organization_id = $1 AND person_id = $2`,
+		tx.Organization(), person)
 }
 
 func living(tx *postgres.Tx, units []uuid.UUID) ([]uuid.UUID, error) {
-	return postgres.Values[uuid.UUID](tx, `SELECT id FROM units WHERE organization_id = $1 AND id = ANY ($2) AND state <> $3`,
+	return postgres.Values[uuid.UUID](tx,
+		`SELECT id FROM units WHERE organization_id = $1 AND id = ANY ($2) AND state <> $3`,
 		tx.Organization(), units, Dissolved)
 }
 
@@ -106,7 +111,8 @@ func outranking(tx *postgres.Tx, reports, managers []uuid.UUID) ([]uuid.UUID, er
 		SELECT report
 		FROM unnest($2::uuid[], $3::uuid[]) AS line (report, manager),
 		LATERAL (SELECT FROM unit_members r JOIN unit_members m USING (organization_id, unit_id)
-		         WHERE organization_id = $1 AND r.person_id = report AND m.person_id = manager AND r.rank <> $4 AND r.rank < m.rank
+		         WHERE organization_id = $1 AND r.person_id = report AND m.person_id = manager AND r.rank <> $4
+		         AND r.rank < m.rank
 		           AND (SELECT state FROM units u WHERE u.organization_id = $1 AND u.id = r.unit_id) <> $5
 		         LIMIT 1) found`,
 		tx.Organization(), reports, managers, unranked, Dissolved)
@@ -114,7 +120,8 @@ func outranking(tx *postgres.Tx, reports, managers []uuid.UUID) ([]uuid.UUID, er
 
 const largestTree = 10_000
 
-// subtree returns a unit and those below it, by name. The recursion goes level by level, so the limit cuts off only leaves.
+// subtree returns a unit and those below it, by name. The recursion goes level by level, so the limit cuts off only
+// leaves.
 func subtree(tx *postgres.Tx, q TreeQuery) ([]*UnitNode, error) {
 	return postgres.All[UnitNode](tx, `
 		WITH RECURSIVE below AS (

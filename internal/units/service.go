@@ -41,7 +41,10 @@ func NewService(g *gate.Gate, people People, locations refs.Locator) *Service {
 	kind := gate.Define(g, gate.Kind[uuid.UUID, Unit]{
 		Type: "unit", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
 	})
-	return &Service{gate: g, kind: kind, components: defineComponents(component.NewSet(g, kind, refuseDissolved)), people: people, locations: locations}
+	return &Service{
+		gate: g, kind: kind, components: defineComponents(component.NewSet(g, kind, refuseDissolved)), people: people,
+		locations: locations,
+	}
 }
 
 // Create adds a unit.

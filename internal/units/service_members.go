@@ -36,7 +36,9 @@ func (s *Service) RemoveMember(ctx context.Context, key MemberKey) (*Unit, error
 }
 
 // editMembers gives edit a copy of the list, and the person's index in it or -1.
-func (s *Service) editMembers(ctx context.Context, key MemberKey, edit func([]UnitMember, int) ([]UnitMember, error)) (*Unit, error) {
+func (s *Service) editMembers(
+	ctx context.Context, key MemberKey, edit func([]UnitMember, int) ([]UnitMember, error),
+) (*Unit, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Unit, error) {
 		s.people.HoldManagers(tx)
 		return s.kind.Update(tx, key.Unit, func(u *Unit) (err error) {
@@ -72,7 +74,8 @@ func (s *Service) checkMembers(tx *gate.Tx, before, after *Unit, place func(i in
 	ranks := after.ranks()
 	for i, manager := range after.Members {
 		for j, report := range after.Members {
-			if ranks[j] != unranked && ranks[i] > ranks[j] && (managers[report.PersonID] == manager.PersonID || manager.leads(report)) {
+			if ranks[j] != unranked && ranks[i] > ranks[j] &&
+				(managers[report.PersonID] == manager.PersonID || manager.leads(report)) {
 				return fault.Invalid(place(i, "roles"), "would leave a manager (%s, %s) ranking below their report (%s, %s)",
 					manager.PersonID, levels[ranks[i]], report.PersonID, levels[ranks[j]])
 			}

@@ -23,7 +23,8 @@ type Type string
 
 // Schema implements huma.SchemaProvider.
 func (Type) Schema(huma.Registry) *huma.Schema {
-	return jsonx.Enum("company", "division", "department", "team", "subsidiary", "non_profit", "government", "partnership", "custom")
+	return jsonx.Enum("company", "division", "department", "team", "subsidiary", "non_profit", "government", "partnership",
+		"custom")
 }
 
 // Unit is a part of an organization.

@@ -23,17 +23,23 @@ func TestATreeIsAUnitWithThoseBelowIt(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	company := owner.NewUnit("")
-	sales := owner.Create("/units", JSON{"name": "sales", "unit_type": "division", "parent_id": company, "members": []JSON{{"person_id": owner.ID}}})
+	sales := owner.Create("/units", JSON{
+		"name": "sales", "unit_type": "division", "parent_id": company, "members": []JSON{{"person_id": owner.ID}},
+	})
 	legal := owner.Create("/units", JSON{"name": "Legal", "unit_type": "department", "parent_id": company})
 	team := owner.NewUnit(sales)
 
 	owner.Get("/units/" + company + "/tree").Has(JSON{
-		"children.#.id": []string{legal, sales}, "children.1.member_count": 1, "children.1.children.#.id": []string{team}, "children.0.children": []string{},
+		"children.#.id": []string{legal, sales}, "children.1.member_count": 1, "children.1.children.#.id": []string{team},
+		"children.0.children": []string{},
 	})
-	owner.Get("/units/" + company + "/tree?depth=1").Has(JSON{"children.1.children": []string{}, "children.1.child_count": 1})
+	owner.Get("/units/" + company + "/tree?depth=1").Has(JSON{
+		"children.1.children": []string{}, "children.1.child_count": 1,
+	})
 	owner.Get("/units/" + sales + "/tree").Has(JSON{"parent_id": company, "children.#.id": []string{team}})
 	for filter, want := range map[string]string{
-		"root=true": company, "parent_id=" + sales: team, "unit_type=department": legal, "q=LEG": legal, "member_id=" + owner.ID: sales,
+		"root=true": company, "parent_id=" + sales: team, "unit_type=department": legal, "q=LEG": legal,
+		"member_id=" + owner.ID: sales,
 	} {
 		assert.Equal(t, []string{want}, owner.All("/units?"+filter, "id"), filter)
 	}
@@ -68,16 +74,21 @@ func TestMembersAreAddedChangedAndRemovedOneAtATime(t *testing.T) {
 	apptest.Together(len(people), func(i int) *apptest.Response { return owner.Put(unit+"/members/"+people[i], nil) })
 	assert.ElementsMatch(t, people, owner.Get(unit).Texts("members.#.person_id"))
 
-	owner.Put(unit+"/members/"+people[0], JSON{"roles": role("lead", true)}).Has(JSON{`members.#(person_id=="` + people[0] + `").roles`: role("lead", true)})
+	owner.Put(unit+"/members/"+people[0], JSON{"roles": role("lead", true)}).Has(JSON{
+		`members.#(person_id=="` + people[0] + `").roles`: role("lead", true),
+	})
 	owner.Delete(unit + "/members/" + people[1]).Want(http.StatusNoContent)
 	owner.Delete(unit + "/members/" + people[1]).Want(http.StatusNotFound)
 	assert.Empty(t, owner.All("/units?member_id="+people[1], "id"))
 
 	owner.Put(unit+"/members/"+s.NewOrganization().ID, nil).Invalid("person_id")
-	owner.Patch(unit, JSON{"members": []JSON{{"person_id": people[0]}, {"person_id": people[0]}}}).Invalid("members[1].person_id")
-	owner.Patch(unit, JSON{"members": []JSON{{"person_id": people[0], "roles": role("boss", false)}}}).Invalid("members[0].roles[0].level")
+	owner.Patch(unit, JSON{"members": []JSON{{"person_id": people[0]}, {"person_id": people[0]}}}).Invalid(
+		"members[1].person_id")
+	owner.Patch(unit, JSON{"members": []JSON{{"person_id": people[0], "roles": role("boss", false)}}}).Invalid(
+		"members[0].roles[0].level")
 	owner.Patch("/people/"+people[0], JSON{"employment_status": "inactive"}).Want(http.StatusOK)
-	assert.Contains(t, owner.Delete("/people/"+people[0]).Refused(http.StatusConflict, "in_use").Text("detail"), "a place in a unit")
+	assert.Contains(t, owner.Delete("/people/"+people[0]).Refused(http.StatusConflict, "in_use").Text("detail"),
+		"a place in a unit")
 }
 
 func TestAManagerDoesNotRankBelowAReport(t *testing.T) {
@@ -87,12 +98,15 @@ func TestAManagerDoesNotRankBelowAReport(t *testing.T) {
 	ana := owner.NewPerson()
 	ben := owner.NewPerson()
 	set := func(anas, bens []JSON) *apptest.Response {
-		return owner.Patch("/units/"+unit, JSON{"members": []JSON{{"person_id": ana, "roles": anas}, {"person_id": ben, "roles": bens}}})
+		return owner.Patch("/units/"+unit, JSON{
+			"members": []JSON{{"person_id": ana, "roles": anas}, {"person_id": ben, "roles": bens}},
+		})
 	}
 	set(role("junior", true), role("director", false)).Invalid("members[0].roles")
 	set(role("senior", true), role("senior", false)).Want(http.StatusOK)
 	owner.Put("/units/"+unit+"/members/"+ben, JSON{"roles": role("lead", false)}).Invalid("roles")
-	set([]JSON{{"title": "Lead", "level": "lead", "is_manager": true, "department": "Sales"}}, role("director", false)).Want(http.StatusOK)
+	set([]JSON{{"title": "Lead", "level": "lead", "is_manager": true, "department": "Sales"}}, role("director", false)).
+		Want(http.StatusOK)
 
 	// The same holds for the manager of an employment, whichever side changes last.
 	owner.Employ(ben, unit, JSON{"manager_id": ana}).Invalid("manager_id")
@@ -100,7 +114,8 @@ func TestAManagerDoesNotRankBelowAReport(t *testing.T) {
 	set(role("executive", false), role("director", false)).Invalid("members[1].roles")
 	owner.Employ(ana, unit, nil).Want(http.StatusOK)
 	owner.Employ(ben, unit, nil).Want(http.StatusCreated)
-	owner.Import("", "email,manager\n"+owner.Get("/people/"+ben).Text("email")+","+ana).Invalid("row 2, column manager_email")
+	owner.Import("", "email,manager\n"+owner.Get("/people/"+ben).Text("email")+","+ana).Invalid(
+		"row 2, column manager_email")
 }
 
 func TestRanksInADissolvedUnitNoLongerCount(t *testing.T) {
@@ -159,9 +174,13 @@ func TestBadMetadataIsRefusedByItsPlaceAndChangesNothing(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	path := "/units/" + owner.NewUnit("") + "/components/metadata"
-	metadata := JSON{"industry": "Retail", "size": "51-200", "website": "https://example.com/", "founding_date": "1999-12-31"}
+	metadata := JSON{
+		"industry": "Retail", "size": "51-200", "website": "https://example.com/", "founding_date": "1999-12-31",
+	}
 	owner.Put(path, metadata).Want(http.StatusCreated)
-	for field, bad := range (JSON{"industry": " ", "size": 51, "website": "example.com", "founding_date": "1999-02-30", "motto": "Onward"}) {
+	for field, bad := range (JSON{
+		"industry": " ", "size": 51, "website": "example.com", "founding_date": "1999-02-30", "motto": "Onward",
+	}) {
 		owner.Put(path, JSON{field: bad}).Invalid(field)
 	}
 	owner.Get(path).Has(JSON{"version": 1, "data": metadata})
@@ -172,10 +191,14 @@ func TestABudgetIsExactAndItsAllocationsAreWithinItsTotal(t *testing.T) {
 	owner := apptest.New(t).Owner
 	path := "/units/" + owner.NewUnit("") + "/components/budget"
 	parts := func(a, b any) []JSON { return []JSON{{"name": "A", "amount": a}, {"name": "B", "amount": b}} }
-	owner.Put(path, JSON{"fiscal_year": 2030, "currency": "eur", "total": 0.3, "allocations": parts(0.1, 0.2)}).Want(http.StatusCreated)
-	owner.Put(path, `{"fiscal_year": 2030, "currency": "EUR", "total": 1.25000005E7}`).Has(JSON{"data.total": "12500000.5"})
+	owner.Put(path, JSON{"fiscal_year": 2030, "currency": "eur", "total": 0.3, "allocations": parts(0.1, 0.2)}).
+		Want(http.StatusCreated)
+	owner.Put(path, `{"fiscal_year": 2030, "currency": "EUR", "total": 1.25000005E7}`).
+		Has(JSON{"data.total": "12500000.5"})
 	kept := owner.Put(path, `{"fiscal_year": 2030, "currency": "eur", "total": 900719925474099301.10}`).
-		Has(JSON{"data": JSON{"fiscal_year": 2030, "currency": "EUR", "total": "900719925474099301.10", "allocations": []string{}}}).Body
+		Has(JSON{
+			"data": JSON{"fiscal_year": 2030, "currency": "EUR", "total": "900719925474099301.10", "allocations": []string{}},
+		}).Body
 
 	for _, bad := range []struct {
 		field   string

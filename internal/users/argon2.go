@@ -56,7 +56,8 @@ func verifyPassword(password, hash string) bool {
 	_, formatErr := fmt.Sscanf(fields[3], parameterFormat, &p.memoryKiB, &p.passes, &p.lanes)
 	salt, saltErr := base64.RawStdEncoding.DecodeString(fields[4])
 	key, keyErr := base64.RawStdEncoding.DecodeString(fields[5])
-	return formatErr == nil && saltErr == nil && keyErr == nil && subtle.ConstantTimeCompare(key, p.derive(password, salt)) == 1
+	return formatErr == nil && saltErr == nil && keyErr == nil &&
+		subtle.ConstantTimeCompare(key, p.derive(password, salt)) == 1
 }
 
 // hashSlots bounds the hashes under way, and so the memory and cores that a flood of sign-ins can take.

@@ -76,7 +76,9 @@ func (s *Service) LogoutBrowser(ctx context.Context, b Browser) (out rest.WithCo
 	return out, err
 }
 
-func (s *Service) intoCookie(b Browser, issue func(cookieName string) (*Tokens, error)) (out rest.WithCookie[BrowserTokens], err error) {
+func (s *Service) intoCookie(
+	b Browser, issue func(cookieName string) (*Tokens, error),
+) (out rest.WithCookie[BrowserTokens], err error) {
 	if out.Cookie, err = b.cookie(); err != nil {
 		return out, err
 	}

@@ -15,7 +15,8 @@ import (
 
 // signInBrowser signs in from a page at origin, and returns the page with its cookie.
 func signInBrowser(t *testing.T, s *apptest.Server, origin string) (*apptest.Client, *apptest.Response) {
-	page := s.Anonymous().With("X-Browser-Key", strings.Repeat("k", 32)).With("Origin", origin).With("Sec-Fetch-Site", "same-origin")
+	page := s.Anonymous().With("X-Browser-Key", strings.Repeat("k", 32)).With("Origin", origin).
+		With("Sec-Fetch-Site", "same-origin")
 	answer := page.Post("/auth/browser/login", apptest.JSON{"email": apptest.AdminEmail, "password": apptest.Password})
 	return withCookieOf(t, page, answer.Want(http.StatusOK)), answer
 }
@@ -73,13 +74,16 @@ func TestOtherSitesAndPortsCannotUseTheCookie(t *testing.T) {
 
 	page.With("Sec-Fetch-Site", "cross-site").Post(refresh, nil).Refused(http.StatusForbidden, "forbidden")
 	page.With("Sec-Fetch-Site", "same-site").Post(refresh, nil).Refused(http.StatusForbidden, "forbidden")
-	page.With("Sec-Fetch-Site", "").With("Origin", "http://other.localhost:8080").Post(refresh, nil).Want(http.StatusUnauthorized)
+	page.With("Sec-Fetch-Site", "").With("Origin", "http://other.localhost:8080").Post(refresh, nil).
+		Want(http.StatusUnauthorized)
 
 	// A server on another port is sent the cookie, but never the key.
 	page.With("X-Browser-Key", "").Post(refresh, nil).Invalid("X-Browser-Key")
 	page.With("X-Browser-Key", strings.Repeat("x", 32)).Post(refresh, nil).Want(http.StatusUnauthorized)
 	assert.NotContains(t, cookieOf(t, answer).Value, "ccr_")
-	assert.GreaterOrEqual(t, s.Anonymous().Post("/auth/refresh", apptest.JSON{"refresh_token": cookieOf(t, answer).Value}).Status, 400)
+	assert.GreaterOrEqual(t, s.Anonymous().Post("/auth/refresh", apptest.JSON{
+		"refresh_token": cookieOf(t, answer).Value,
+	}).Status, 400)
 
 	allowed := page.Post(refresh, nil).Want(http.StatusOK)
 	assert.Empty(t, allowed.Header.Get("Access-Control-Allow-Credentials"))

@@ -156,7 +156,9 @@ func (s *Service) ResetPassword(ctx context.Context, email text.Email, password 
 }
 
 // reset gives an account to whoever has shown that the address is theirs, and throws out anyone else who held it.
-func (s *Service) reset(ctx context.Context, password text.Password, whose func(*gate.Tx) (uuid.UUID, error)) (*User, error) {
+func (s *Service) reset(
+	ctx context.Context, password text.Password, whose func(*gate.Tx) (uuid.UUID, error),
+) (*User, error) {
 	id, err := gate.Read(ctx, s.gate, whose)
 	if err != nil {
 		return nil, err

@@ -39,7 +39,8 @@ func (s *Service) addMembership(tx *gate.Tx, profile *Profile) (err error) {
 		return err
 	}
 	for _, m := range profile.Memberships {
-		if m.OrganizationID == caller.Organization && m.ActiveProject != nil && slices.Contains(profile.ProjectIDs, *m.ActiveProject) {
+		if m.OrganizationID == caller.Organization && m.ActiveProject != nil &&
+			slices.Contains(profile.ProjectIDs, *m.ActiveProject) {
 			profile.ActiveProjectID = m.ActiveProject
 		}
 	}

@@ -62,5 +62,6 @@ func insertReset(tx *postgres.Tx, hash string, user uuid.UUID, expires time.Time
 }
 
 func findReset(tx *postgres.Tx, hash string, now time.Time) (user uuid.UUID, err error) {
-	return postgres.Value[uuid.UUID](tx, `SELECT user_id FROM password_resets WHERE hash = $1 AND expires_at > $2`, hash, now)
+	return postgres.Value[uuid.UUID](tx, `SELECT user_id FROM password_resets WHERE hash = $1 AND expires_at > $2`, hash,
+		now)
 }

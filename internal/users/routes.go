@@ -19,7 +19,9 @@ func (s *Service) Routes(api *route.API) {
 	s.authRoutes(api)
 	s.profileRoutes(api)
 
-	users := &route.Collection[uuid.UUID, User]{API: api, Kind: s.kind, Path: route.V1 + "/platform/users", Tag: "Platform", Volatile: true}
+	users := &route.Collection[uuid.UUID, User]{
+		API: api, Kind: s.kind, Path: route.V1 + "/platform/users", Tag: "Platform", Volatile: true,
+	}
 	users.Mount()
 	route.List(users, s.List)
 	route.Update(users, s.Update)
@@ -41,7 +43,8 @@ func (s *Service) authRoutes(api *route.API) {
 	route.Handle(api, logout, route.WithNothing(s.Logout))
 
 	route.Handle(api, op("browser/login", "login-browser", "Sign in, with the refresh token in a cookie"), s.LoginBrowser)
-	route.Handle(api, op("browser/refresh", "refresh-browser", "Exchange the cookie for new tokens"), route.WithParams(s.RefreshBrowser))
+	route.Handle(api, op("browser/refresh", "refresh-browser", "Exchange the cookie for new tokens"),
+		route.WithParams(s.RefreshBrowser))
 	leave := op("browser/logout", "logout-browser", "Sign out, and remove the cookie")
 	leave.Permission, leave.Status = access.Self, http.StatusNoContent
 	leave.Revokes = true
@@ -56,15 +59,20 @@ func (s *Service) authRoutes(api *route.API) {
 
 func (s *Service) profileRoutes(api *route.API) {
 	op := func(method, path, id, summary string, p access.Permission) route.Op {
-		return route.Op{Method: method, Path: route.V1 + "/me" + path, ID: id, Tag: "Me", Summary: summary, Permission: p, Volatile: true}
+		return route.Op{
+			Method: method, Path: route.V1 + "/me" + path, ID: id, Tag: "Me", Summary: summary, Permission: p, Volatile: true,
+		}
 	}
 	route.Handle(api, op(http.MethodGet, "", "get-me", "Read your account and your rights", access.SelfAsMember),
 		route.WithNothing(s.Profile))
-	route.Handle(api, op(http.MethodPatch, "", "update-me", "Change your account or your active project", access.SelfAsMember),
+	route.Handle(api, op(http.MethodPatch, "", "update-me", "Change your account or your active project",
+		access.SelfAsMember),
 		route.WithBody(s.UpdateProfile))
-	route.Handle(api, op(http.MethodPost, "/password", "change-password", "Change your password, and end your other sign-ins", access.Self),
+	route.Handle(api, op(http.MethodPost, "/password", "change-password",
+		"Change your password, and end your other sign-ins", access.Self),
 		route.WithoutAnswer(route.WithBody(s.ChangePassword)))
-	route.Handle(api, op(http.MethodGet, "/history", "get-me-history", "List your account's audit entries, oldest first", access.Self),
+	route.Handle(api, op(http.MethodGet, "/history", "get-me-history", "List your account's audit entries, oldest first",
+		access.Self),
 		route.WithParams(func(ctx context.Context, r page.Request) (page.Page[*trail.Entry], error) {
 			return s.own.History(ctx, gate.CallerOf(ctx).ID, r)
 		}))

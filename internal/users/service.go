@@ -74,7 +74,8 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 		},
 	})
 	s.own = s.kind.For(access.Self)
-	g.DeclareEvents("auth.login", "auth.logout", "auth.failed", "auth.token_reused", "user.password_changed", "user.password_reset")
+	g.DeclareEvents("auth.login", "auth.logout", "auth.failed", "auth.token_reused", "user.password_changed",
+		"user.password_reset")
 	return s
 }
 
@@ -98,7 +99,8 @@ func (s *Service) onMove(tx *gate.Tx, u *User, _ gate.AllowedMove) error {
 		return err
 	}
 	for _, name := range ownerless {
-		u.Warnings.Add("state", "%s is left without an owner who can sign in. Make one of its members owner, on the organization's page.", name)
+		u.Warnings.Add("state", "%s is left without an owner who can sign in. Make one of its members owner, on the "+
+			"organization's page.", name)
 	}
 	return s.Memberships.RevokeInvitationsEverywhere(tx, u.ID)
 }
@@ -158,7 +160,9 @@ func (s *Service) Delete(ctx context.Context, id uuid.UUID) (*User, error) {
 }
 
 // Register makes the account of someone whose invitation has been checked, who is the actor from here on.
-func (s *Service) Register(tx *gate.Tx, email text.Email, name *text.Name, passwordHash string, verified bool) (uuid.UUID, error) {
+func (s *Service) Register(
+	tx *gate.Tx, email text.Email, name *text.Name, passwordHash string, verified bool,
+) (uuid.UUID, error) {
 	return s.create(tx, func(u *User) {
 		u.Email = email
 		u.Name = name
@@ -234,6 +238,7 @@ func (s *Service) IsOrdinary(tx *gate.Tx, id uuid.UUID) (bool, error) {
 
 // IsDisabled reports whether an id is that of a user who is disabled or deleted.
 func (s *Service) IsDisabled(tx *gate.Tx, id uuid.UUID) (bool, error) {
-	disabled, err := s.kind.All(tx, s.kind.Select(tx).Where("id = ? AND (state <> ? OR deleted_at IS NOT NULL)", id, Active))
+	disabled, err := s.kind.All(tx,
+		s.kind.Select(tx).Where("id = ? AND (state <> ? OR deleted_at IS NOT NULL)", id, Active))
 	return len(disabled) > 0, err
 }

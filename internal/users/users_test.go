@@ -32,7 +32,8 @@ func TestAnAddressIsOneAccountInAnyCase(t *testing.T) {
 	ana := s.Join(s.Owner.Post("/invitations", JSON{"email": "Ana@Example.com", "role": "member"}).Text("token"))
 	assert.Equal(t, "ana@example.com", ana.Email)
 	assert.Equal(t, ana.ID, s.SignIn("  ANA@example.COM ").ID)
-	s.Owner.Post("/invitations", JSON{"email": "ana@example.com", "role": "admin"}).Refused(http.StatusConflict, "already_exists")
+	s.Owner.Post("/invitations", JSON{"email": "ana@example.com", "role": "admin"}).
+		Refused(http.StatusConflict, "already_exists")
 
 	token := s.NewOrganization().Post("/invitations", JSON{"email": "aNa@example.com", "role": "member"}).Text("token")
 	ana.Post("/invitations/accept", JSON{"token": token}).Want(http.StatusOK).Has(JSON{"user_id": ana.ID})
@@ -46,9 +47,12 @@ func TestAnUnknownAddressAnswersLikeAWrongPassword(t *testing.T) {
 	login(s, "hunter2@typed.by.mistake", apptest.Password).Refused(http.StatusUnauthorized, "unauthenticated").
 		Has(JSON{"detail": wrong.Text("detail")})
 
-	failures := s.Owner.Get("/platform/audit?event_type=auth_failed").Has(JSON{"items.#.entity_id": []any{nil, s.Owner.ID}})
+	failures := s.Owner.Get("/platform/audit?event_type=auth_failed").Has(JSON{
+		"items.#.entity_id": []any{nil, s.Owner.ID},
+	})
 	assert.NotContains(t, failures.Body+s.Logs(), "hunter2")
-	assert.Regexp(t, `^\$argon2id\$v=19\$m=19456,t=2,p=1\$`, pgtest.Values[string](t, s.DB, `SELECT password_hash FROM users`)[0])
+	assert.Regexp(t, `^\$argon2id\$v=19\$m=19456,t=2,p=1\$`,
+		pgtest.Values[string](t, s.DB, `SELECT password_hash FROM users`)[0])
 }
 
 func TestFailuresAreThrottledByAccountAcrossReplicas(t *testing.T) {
@@ -70,7 +74,9 @@ func TestFailuresAreThrottledByTheAddressThatATrustedProxyGives(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t, func(f *config.Flags) { f.TrustedProxies = []string{"127.0.0.1"} })
 	from := func(forwarded, email string) *apptest.Response {
-		return s.Anonymous().With("X-Forwarded-For", forwarded).Post("/auth/login", JSON{"email": email, "password": apptest.Password})
+		return s.Anonymous().With("X-Forwarded-For", forwarded).Post("/auth/login", JSON{
+			"email": email, "password": apptest.Password,
+		})
 	}
 	from("192.0.2.1", "first@example.com").Want(http.StatusUnauthorized)
 	// Only the address's row is at 2 after a failure for a second account. Raising it spares a hundred hashes.
@@ -140,7 +146,9 @@ func TestSigningOutHoldsAtOnceOnEveryReplica(t *testing.T) {
 
 	replica.Owner.Get("/projects").Want(http.StatusUnauthorized)
 	refresh(replica, s.Owner.RefreshToken).Want(http.StatusUnauthorized)
-	other.Get("/me/history").Has(JSON{"items.#.event_name": []string{"user.created", "auth.login", "auth.login", "auth.logout"}})
+	other.Get("/me/history").Has(JSON{
+		"items.#.event_name": []string{"user.created", "auth.login", "auth.login", "auth.logout"},
+	})
 }
 
 func TestChangingAPasswordEndsTheOtherSignIns(t *testing.T) {
@@ -198,14 +206,16 @@ func TestAPasswordIsResetByMail(t *testing.T) {
 func TestASquattedAddressCanBeWonBack(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	s.Anonymous().Post("/auth/password-reset", JSON{"email": apptest.AdminEmail}).Refused(http.StatusConflict, "mail_not_configured")
+	s.Anonymous().Post("/auth/password-reset", JSON{"email": apptest.AdminEmail}).
+		Refused(http.StatusConflict, "mail_not_configured")
 	squatter := s.Join(s.Owner.Post("/invitations", JSON{"email": "victim@example.com", "role": "member"}).Text("token"))
 	squatter.Get("/me").Has(JSON{"email_verified": false})
 
 	err := s.App.ResetPassword(t.Context(), "victim@example.com", "the victim's own password")
 	assert.NoError(t, err)
 	squatter.Get("/me").Want(http.StatusUnauthorized)
-	s.Bearer(login(s, "victim@example.com", "the victim's own password").Text("access_token")).Get("/me").Has(JSON{"email_verified": true})
+	s.Bearer(login(s, "victim@example.com", "the victim's own password").Text("access_token")).Get("/me").
+		Has(JSON{"email_verified": true})
 }
 
 func TestTheProfileDescribesTheResolvedOrganization(t *testing.T) {
@@ -218,7 +228,8 @@ func TestTheProfileDescribesTheResolvedOrganization(t *testing.T) {
 	member.Patch("/me", JSON{"name": "Lost", "active_project_id": hidden}).Invalid("active_project_id")
 	member.Patch("/me", JSON{"email": "other@example.com"}).Invalid("email")
 	me := member.Patch("/me", JSON{"active_project_id": mine}).Want(http.StatusOK).Has(JSON{
-		"name": nil, "role": "member", "project_ids": []string{mine}, "active_project_id": mine, "permissions.projects:write": true,
+		"name": nil, "role": "member", "project_ids": []string{mine}, "active_project_id": mine,
+		"permissions.projects:write": true,
 	})
 	assert.False(t, me.Get("permissions.api_keys:write").Exists())
 	s.Owner.Patch("/projects/"+mine, JSON{"owner_id": s.Owner.ID}).Want(http.StatusOK)

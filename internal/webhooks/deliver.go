@@ -18,11 +18,13 @@ import (
 )
 
 const (
-	// workers is how many webhooks a replica sends to at once. They wait on the network, and hold no connection to the database meanwhile.
+	// workers is how many webhooks a replica sends to at once. They wait on the network, and hold no connection to the
+	// database meanwhile.
 	workers = 200
 	// lanes is how many requests one receiver gets at once.
 	lanes = 4
-	// largeSends is how many bytes of large events a replica has in memory at once. One counts as largestEvent until it has been read.
+	// largeSends is how many bytes of large events a replica has in memory at once. One counts as largestEvent until
+	// it has been read.
 	largeSends   = 32 << 20
 	largestEvent = 2 << 20
 	// sendJobLength is how long a job starts requests for. Its lease outlasts the last of them.
@@ -70,7 +72,9 @@ func (s *Service) sendDue(ctx context.Context, t sendJob, until time.Time) error
 }
 
 // attempt sends a delivery once. It reads the entry unless it is given.
-func (s *Service) attempt(ctx context.Context, w *Webhook, d *Delivery, entry *trail.Entry) (outcome DeliveryAttempt, err error) {
+func (s *Service) attempt(
+	ctx context.Context, w *Webhook, d *Delivery, entry *trail.Entry,
+) (outcome DeliveryAttempt, err error) {
 	organization, reserved := gate.CallerOf(ctx).Organization, 0
 	if entry == nil && !d.ping() {
 		// Such an entry may be large, and stays in memory for as long as its receiver takes.

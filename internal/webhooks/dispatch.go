@@ -15,7 +15,8 @@ import (
 	"commandcentral/internal/platform/wakeup"
 )
 
-// Dispatch looks at the webhooks that have been woken. It makes deliveries of their new events, and queues a job for each that has some due.
+// Dispatch looks at the webhooks that have been woken. It makes deliveries of their new events, and queues a job for
+// each that has some due.
 //
 // A job is for a webhook and not for a delivery, and a webhook has one job at a time. However much
 // is waiting for a receiver that never answers, it thus holds one worker and not all of them.
@@ -23,7 +24,8 @@ func (s *Service) Dispatch(ctx context.Context) error {
 	return s.dispatchTo(ctx, func(tx *gate.Tx) ([]*wakeup.Subject, error) { return wakeups.Due(tx.SQL, tx.Now()) })
 }
 
-// DispatchForgotten takes up what a replica of release 1.0 has left undone. That runs on during an upgrade, and records no wake-ups.
+// DispatchForgotten takes up what a replica of release 1.0 has left undone. That runs on during an upgrade, and
+// records no wake-ups.
 func (s *Service) DispatchForgotten(ctx context.Context) error {
 	return s.dispatchTo(ctx, func(tx *gate.Tx) ([]*wakeup.Subject, error) { return findForgotten(tx.SQL) })
 }
@@ -31,7 +33,9 @@ func (s *Service) DispatchForgotten(ctx context.Context) error {
 func (s *Service) dispatchTo(ctx context.Context, find func(*gate.Tx) ([]*wakeup.Subject, error)) error {
 	woken, err := gate.Read(gate.AsSystem(ctx, postgres.Platform), s.gate, find)
 	for _, w := range woken {
-		if failed := s.gate.WriteUnaudited(ctx, w.OrganizationID, func(tx *postgres.Tx) error { return s.dispatch(tx, w.ID) }); failed != nil {
+		if failed := s.gate.WriteUnaudited(ctx, w.OrganizationID, func(tx *postgres.Tx) error {
+			return s.dispatch(tx, w.ID)
+		}); failed != nil {
 			err = errors.Join(err, fmt.Errorf("dispatch to webhook %s: %w", w.ID, failed))
 		}
 	}
@@ -63,7 +67,8 @@ func (s *Service) dispatch(tx *postgres.Tx, id uuid.UUID) error {
 	return s.sendJobs.Add(tx, t)
 }
 
-// collect moves a webhook along the log, in the transaction that makes its deliveries: each event is taken exactly once.
+// collect moves a webhook along the log, in the transaction that makes its deliveries: each event is taken exactly
+// once.
 func (s *Service) collect(tx *postgres.Tx, w *Webhook) error {
 	const window, mostAtOnce = 250, 2500
 	size, err := ledger.Size(tx)

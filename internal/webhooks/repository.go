@@ -36,7 +36,8 @@ func update(tx *postgres.Tx, w *Webhook) {
 		    secret = $11, secret_rotated_at = $12, previous_secret = $13, previous_secret_expires_at = $14
 		WHERE organization_id = $1 AND id = $2`,
 		tx.Organization(), w.ID, w.Version, w.UpdatedAt, w.State, w.StateChangedAt, w.StateChangedBy,
-		w.URL, w.Description, postgres.Array(w.EventNames), w.Secret, w.SecretRotatedAt, w.PreviousSecret, w.PreviousSecretExpiresAt)
+		w.URL, w.Description, postgres.Array(w.EventNames), w.Secret, w.SecretRotatedAt, w.PreviousSecret,
+		w.PreviousSecretExpiresAt)
 	wakeups.Add(tx, w.ID, wakeup.AtOnce) // it may have been enabled
 }
 
@@ -72,22 +73,27 @@ func selectWanted(tx *postgres.Tx, w *Webhook) *postgres.Select {
 }
 
 const hasDueDeliveries = `(
-	SELECT min(next_attempt_at) FROM webhook_deliveries d WHERE d.organization_id = w.organization_id AND d.webhook_id = w.id) <= $1`
+	SELECT min(next_attempt_at) FROM webhook_deliveries d WHERE d.organization_id = w.organization_id
+	AND d.webhook_id = w.id) <= $1`
 
 // lockIdle passes over a webhook that another replica, or a request, is at work on.
 func lockIdle(tx *postgres.Tx, id uuid.UUID) (*Webhook, error) {
-	return postgres.One[Webhook](tx, selectWebhooks+` WHERE organization_id = $1 AND id = $2 AND state = 'active' FOR NO KEY UPDATE SKIP LOCKED`,
+	return postgres.One[Webhook](tx, selectWebhooks+
+		` WHERE organization_id = $1 AND id = $2 AND state = 'active' FOR NO KEY UPDATE SKIP LOCKED`,
 		tx.Organization(), id)
 }
 
-// holdWebhook keeps a webhook and its deliveries from being deleted until the transaction ends, and reports whether it is still there.
+// holdWebhook keeps a webhook and its deliveries from being deleted until the transaction ends, and reports whether it
+// is still there.
 func holdWebhook(tx *postgres.Tx, id uuid.UUID) (bool, error) {
-	held, err := postgres.Values[bool](tx, `SELECT true FROM webhooks WHERE organization_id = $1 AND id = $2 FOR KEY SHARE`, tx.Organization(), id)
+	held, err := postgres.Values[bool](tx,
+		`SELECT true FROM webhooks WHERE organization_id = $1 AND id = $2 FOR KEY SHARE`, tx.Organization(), id)
 	return len(held) > 0, err
 }
 
 func advance(tx *postgres.Tx, id uuid.UUID, position int64) {
-	tx.Queue(`UPDATE webhooks SET next_position = $3 WHERE organization_id = $1 AND id = $2`, tx.Organization(), id, position)
+	tx.Queue(`UPDATE webhooks SET next_position = $3 WHERE organization_id = $1 AND id = $2`, tx.Organization(), id,
+		position)
 }
 
 // setRetryAfter has nothing sent to a webhook before a time, or with nil lifts that.

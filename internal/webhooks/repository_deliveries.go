@@ -11,7 +11,8 @@ import (
 
 func selectDeliveries(tx *postgres.Tx, webhook uuid.UUID) *postgres.Select {
 	return postgres.NewSelect(`
-		SELECT id, webhook_id, event_id, event_name, subject, position, status, attempts, next_attempt_at, created_at, expires_at, failures
+		SELECT id, webhook_id, event_id, event_name, subject, position, status, attempts, next_attempt_at, created_at,
+		       expires_at, failures
 		FROM webhook_deliveries`).
 		Where("organization_id = ? AND webhook_id = ?", tx.Organization(), webhook)
 }
@@ -24,12 +25,14 @@ func (f DeliveryFilter) apply(query *postgres.Select) {
 
 // insertDeliveries passes over an event that has one: a ping's is made before its entry is sealed.
 var insertDeliveries = postgres.BulkInsert(9, `
-	INSERT INTO webhook_deliveries (organization_id, id, webhook_id, event_id, event_name, subject, position, next_attempt_at, created_at)
+	INSERT INTO webhook_deliveries (organization_id, id, webhook_id, event_id, event_name, subject, position,
+	       next_attempt_at, created_at)
 	VALUES ...
 	ON CONFLICT (organization_id, webhook_id, event_id) DO NOTHING`)
 
 func insertDelivery(tx *postgres.Tx, d *Delivery) {
-	tx.QueueRow(insertDeliveries, tx.Organization(), d.ID, d.WebhookID, d.EventID, d.EventName, d.Subject, d.Position, d.NextAttemptAt, d.CreatedAt)
+	tx.QueueRow(insertDeliveries, tx.Organization(), d.ID, d.WebhookID, d.EventID, d.EventName, d.Subject, d.Position,
+		d.NextAttemptAt, d.CreatedAt)
 }
 
 func findDue(tx *postgres.Tx, webhook uuid.UUID, now time.Time, limit int) ([]*Delivery, error) {
@@ -54,9 +57,11 @@ func findSmallEntries(tx *postgres.Tx, deliveries []*Delivery) (map[uuid.UUID]*t
 }
 
 var updateDeliveries = postgres.BulkUpdate(`
-	organization_id uuid, webhook_id uuid, id uuid, status text, attempts json, next_attempt_at timestamptz, expires_at timestamptz, failures int`, `
+	organization_id uuid, webhook_id uuid, id uuid, status text, attempts json, next_attempt_at timestamptz,
+	expires_at timestamptz, failures int`, `
 	UPDATE webhook_deliveries d
-	SET status = given.status, attempts = given.attempts, next_attempt_at = given.next_attempt_at, expires_at = given.expires_at,
+	SET status = given.status, attempts = given.attempts, next_attempt_at = given.next_attempt_at,
+	       expires_at = given.expires_at,
 	    failures = given.failures
 	FROM given
 	WHERE d.organization_id = given.organization_id AND d.webhook_id = given.webhook_id AND d.id = given.id`)
@@ -82,6 +87,7 @@ func makeDue(tx *postgres.Tx, webhook uuid.UUID, id *uuid.UUID, now time.Time) (
 
 func laterSucceeded(tx *postgres.Tx, d *Delivery) (bool, error) {
 	return postgres.Value[bool](tx, `
-		SELECT EXISTS (SELECT FROM webhook_deliveries WHERE organization_id = $1 AND webhook_id = $2 AND status = 'succeeded' AND id > $3)`,
+		SELECT EXISTS (SELECT FROM webhook_deliveries WHERE organization_id = $1 AND webhook_id = $2
+		AND status = 'succeeded' AND id > $3)`,
 		tx.Organization(), d.WebhookID, d.ID)
 }

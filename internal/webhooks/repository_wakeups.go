@@ -10,8 +10,8 @@ import (
 
 const wakeups wakeup.Kind = "webhook"
 
-// WakeFor is the sealer's hook. It wakes the webhooks that may want one of the events being sealed, and moves the others past them.
-// It waits for no lock: a webhook that someone is at work on is woken, and looks for itself.
+// WakeFor is the sealer's hook. It wakes the webhooks that may want one of the events being sealed, and moves the
+// others past them. It waits for no lock: a webhook that someone is at work on is woken, and looks for itself.
 func WakeFor(tx *postgres.Tx, sealed ledger.Range) {
 	wakeups.AddFrom(tx, `
 		WITH uninterested AS MATERIALIZED (
@@ -66,5 +66,6 @@ func findForgotten(tx *postgres.Tx) ([]*wakeup.Subject, error) {
 		WHERE w.state = 'active'
 		  AND NOT EXISTS (SELECT FROM wakeups WHERE organization_id = w.organization_id AND subject_id = w.id)
 		  AND (w.next_position <> l.size OR EXISTS (
-			SELECT FROM webhook_deliveries WHERE organization_id = w.organization_id AND webhook_id = w.id AND next_attempt_at IS NOT NULL))`)
+			SELECT FROM webhook_deliveries WHERE organization_id = w.organization_id AND webhook_id = w.id
+			AND next_attempt_at IS NOT NULL))`)
 }

@@ -142,13 +142,14 @@ func (r *round) store(ctx context.Context) error {
 	if len(succeeded) == 0 {
 		return nil
 	}
-	return r.service.gate.WriteUnaudited(context.WithoutCancel(ctx), gate.CallerOf(ctx).Organization, func(tx *postgres.Tx) error {
-		if held, err := holdWebhook(tx, succeeded[0].WebhookID); !held {
-			return err
-		}
-		for _, d := range succeeded {
-			updateDelivery(tx, d)
-		}
-		return nil
-	})
+	return r.service.gate.WriteUnaudited(context.WithoutCancel(ctx),
+		gate.CallerOf(ctx).Organization, func(tx *postgres.Tx) error {
+			if held, err := holdWebhook(tx, succeeded[0].WebhookID); !held {
+				return err
+			}
+			for _, d := range succeeded {
+				updateDelivery(tx, d)
+			}
+			return nil
+		})
 }

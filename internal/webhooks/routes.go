@@ -31,8 +31,10 @@ func (s *Service) Routes(api *route.API) {
 	create.Path = hooks.Path
 	route.Handle(api, create, route.WithBody(s.Create))
 	route.Handle(api, exporting(http.MethodPatch, "", "update-webhook", "Change %s", http.StatusOK), s.Update)
-	route.Handle(api, exporting(http.MethodPost, "/rotate", "rotate-webhook-secret", "Give %s a new secret", http.StatusOK), s.Rotate)
-	route.Handle(api, exporting(http.MethodPost, "/ping", "ping-webhook", "Send %s a test event, and wait for its answer", http.StatusOK),
+	route.Handle(api, exporting(http.MethodPost, "/rotate", "rotate-webhook-secret", "Give %s a new secret",
+		http.StatusOK), s.Rotate)
+	route.Handle(api, exporting(http.MethodPost, "/ping", "ping-webhook", "Send %s a test event, and wait for its answer",
+		http.StatusOK),
 		route.WithParams(s.Ping))
 	route.Handle(api, exporting(http.MethodPost, "/redeliver", "redeliver-webhook-failures",
 		"Send again all that has failed to reach %s", http.StatusAccepted), route.WithParams(s.RedeliverFailed))

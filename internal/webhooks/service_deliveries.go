@@ -21,7 +21,9 @@ import (
 )
 
 // open finds a webhook for a caller who holds p, and may see every event.
-func open(tx *gate.Tx, find func(*gate.Tx, uuid.UUID) (*Webhook, error), id uuid.UUID, p access.Permission) (*Webhook, error) {
+func open(
+	tx *gate.Tx, find func(*gate.Tx, uuid.UUID) (*Webhook, error), id uuid.UUID, p access.Permission,
+) (*Webhook, error) {
 	w, err := find(tx, id)
 	if err == nil {
 		err = tx.Require(p)
@@ -86,12 +88,13 @@ func (s *Service) redeliver(tx *gate.Tx, id uuid.UUID, delivery *uuid.UUID) (*Re
 		done   Redelivery
 		failed error
 	)
-	action := gate.CustomAction{EventType: trail.SystemEvent, EventName: "webhook.redelivered", Permission: Write, Check: func() error {
+	action := gate.CustomAction{EventType: trail.SystemEvent, EventName: "webhook.redelivered", Permission: Write}
+	action.Check = func() error {
 		if w.State == Disabled {
 			return webhookDisabled.New("The webhook is disabled. Move it to active first.")
 		}
 		return nil
-	}}
+	}
 	err = s.kind.Do(tx, w, action, func(e *trail.Entry) {
 		done.Count, failed = makeDue(tx.SQL, id, delivery, tx.Now())
 		setRetryAfter(tx.SQL, id, nil)

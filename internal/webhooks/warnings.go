@@ -22,7 +22,8 @@ func warn(tx *gate.Tx, webhooks []*Webhook) error {
 				continue
 			}
 			if meant := vocabulary.Suggest(string(pattern), names); meant != "" && meant != string(pattern) {
-				w.Warnings.Add(fmt.Sprintf("event_names[%d]", i), "%q matches none of the server's events. Did you mean %q?", pattern, meant)
+				w.Warnings.Add(fmt.Sprintf("event_names[%d]", i), "%q matches none of the server's events. Did you mean %q?",
+					pattern, meant)
 			}
 		}
 	}

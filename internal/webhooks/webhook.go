@@ -20,8 +20,12 @@ import (
 
 // The permissions. Whatever makes events go somewhere, or shows which did, needs audit:export too.
 var (
-	Read  = access.Permission{Name: "webhooks:read", Description: "Read webhooks, without their secrets.", Role: access.Admin, Unlimited: true}
-	Write = access.Permission{Name: "webhooks:write", Description: "Create and change webhooks.", Role: access.Admin, Unlimited: true}
+	Read = access.Permission{
+		Name: "webhooks:read", Description: "Read webhooks, without their secrets.", Role: access.Admin, Unlimited: true,
+	}
+	Write = access.Permission{
+		Name: "webhooks:write", Description: "Create and change webhooks.", Role: access.Admin, Unlimited: true,
+	}
 )
 
 // mostWebhooks keeps one organization from taking every worker.

@@ -38,7 +38,10 @@ func TestTheStandardLibrariesVerifyAndParseADelivery(t *testing.T) {
 	s.Replica().RunBackground()
 
 	log := h.awaitDeliveries("status=succeeded", "items.#", "3")
-	log.Has(JSON{"items.#.event_name": []string{"billing.charged", "project.activate", "project.created"}, "items.0.attempts.0.status_code": 204})
+	log.Has(JSON{
+		"items.#.event_name":             []string{"billing.charged", "project.activate", "project.created"},
+		"items.0.attempts.0.status_code": 204,
+	})
 	require.Len(t, h.all(), 3)
 	for _, r := range h.all() {
 		assert.NoError(t, verifier(t, h.secret).Verify(r.body, r.header))
@@ -46,7 +49,9 @@ func TestTheStandardLibrariesVerifyAndParseADelivery(t *testing.T) {
 		event, err := cloudevents.NewEventFromHTTPRequest(r.request())
 		require.NoError(t, err)
 		require.NoError(t, event.Validate())
-		s.Owner.Get(h.path + "/deliveries/" + r.header.Get("webhook-id")).Has(JSON{"event_id": event.ID(), "event_name": event.Type()})
+		s.Owner.Get(h.path + "/deliveries/" + r.header.Get("webhook-id")).Has(JSON{
+			"event_id": event.ID(), "event_name": event.Type(),
+		})
 		inFeed := s.Owner.Get(fmt.Sprint("/events?limit=1&after=", event.Extensions()["position"].(int32)-1))
 		assert.JSONEq(t, inFeed.Get("items.0").Raw, string(r.body))
 	}
@@ -121,7 +126,10 @@ func TestRetriesBackOffForThreeDaysAndNothingIsLostAfterThem(t *testing.T) {
 		s.Clock.Advance(max(0, next.Sub(s.Clock.Now())))
 	}
 	assert.InDelta(t, 75, s.Clock.Now().Sub(log.Get("items.0.created_at").Time()).Hours(), 5)
-	log.Has(JSON{"items.0.next_attempt_at": nil, "items.0.attempts.0.status_code": 503, "items.0.attempts.0.response": "out of \uFFFD order \uFFFD\n"})
+	log.Has(JSON{
+		"items.0.next_attempt_at": nil, "items.0.attempts.0.status_code": 503,
+		"items.0.attempts.0.response": "out of \uFFFD order \uFFFD\n",
+	})
 	until(t, func() bool { return key.Get(h.path).Text("state") == "disabled" })
 	key.LastEntry("event_name=webhook.disable").Has(JSON{"actor_type": "system"})
 
@@ -161,7 +169,8 @@ func TestAnotherServerTakesOverWhatOneThatDiedWasSending(t *testing.T) {
 	events := report(s.Owner, "billing.charged", 3)
 	s.Seal()
 	require.NoError(t, s.App.DispatchWebhooks(t.Context()))
-	s.DB.Exec(t, `UPDATE river_job SET state = 'running', attempt = 1, attempted_at = now() WHERE kind = 'deliver_webhook'`)
+	s.DB.Exec(t, `UPDATE river_job SET state = 'running', attempt = 1, attempted_at = now()
+		WHERE kind = 'deliver_webhook'`)
 
 	s.Clock.Advance(time.Minute)
 	s.Replica().RunBackground()
@@ -173,9 +182,13 @@ func TestOnlyASuccessCountsAndARedirectIsNotFollowed(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t, apptest.AllowPrivateWebhooks)
 	h, elsewhere := newHook(t, s.Owner), newReceiver(t)
-	for status, want := range map[int]string{200: "succeeded", 299: "succeeded", 302: "failed", 307: "failed", 404: "failed", 500: "failed"} {
+	for status, want := range map[int]string{
+		200: "succeeded", 299: "succeeded", 302: "failed", 307: "failed", 404: "failed", 500: "failed",
+	} {
 		h.handle(func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, elsewhere.URL, status) })
-		s.Owner.Post(h.path+"/ping", nil).Want(http.StatusOK).Has(JSON{"status": want, "attempts.#.status_code": []int{status}})
+		s.Owner.Post(h.path+"/ping", nil).Want(http.StatusOK).Has(JSON{
+			"status": want, "attempts.#.status_code": []int{status},
+		})
 	}
 	assert.Empty(t, elsewhere.all())
 	h.Close()
@@ -233,7 +246,8 @@ func TestALargeEventArrivesWhole(t *testing.T) {
 	h := newHook(t, s.Owner, "billing.*")
 	large := strings.Repeat("x", 20_000)
 	s.Owner.Post("/audit", []JSON{
-		{"event_name": "billing.charged", "extra_data": JSON{"note": large}}, {"event_name": "billing.charged", "extra_data": JSON{"note": "small"}},
+		{"event_name": "billing.charged", "extra_data": JSON{"note": large}},
+		{"event_name": "billing.charged", "extra_data": JSON{"note": "small"}},
 	}).Want(http.StatusCreated)
 	s.RunBackground()
 	assert.ElementsMatch(t, []string{large, "small"}, field(h.await(2), "data.extra_data.note"))
@@ -255,10 +269,12 @@ func TestAPingIsSentOnceAndCanBeSentAgain(t *testing.T) {
 	h.awaitDeliveries("event_name=billing.charged", "items.0.status", "succeeded")
 	assert.Equal(t, []string{"webhook.pinged", "billing.charged"}, field(h.all(), "type"))
 
-	s.Owner.Post(h.path+"/deliveries/"+ping.Text("id")+"/redeliver", nil).Want(http.StatusAccepted).Has(JSON{"status": "pending"})
+	s.Owner.Post(h.path+"/deliveries/"+ping.Text("id")+"/redeliver", nil).Want(http.StatusAccepted).
+		Has(JSON{"status": "pending"})
 	assert.Equal(t, ping.Text("id"), h.await(3)[2].header.Get("webhook-id"))
 	s.Owner.Post(h.path+"/deliveries/"+event.ID()+"/redeliver", nil).Refused(http.StatusNotFound, "not_found")
-	assert.Equal(t, []string{"webhook.created", "webhook.pinged", "webhook.redelivered"}, s.Owner.All(h.path+"/history", "event_name"))
+	assert.Equal(t, []string{"webhook.created", "webhook.pinged", "webhook.redelivered"},
+		s.Owner.All(h.path+"/history", "event_name"))
 	s.Owner.Delete(h.path).Want(http.StatusNoContent)
 	assert.Zero(t, s.DB.Count(t, "webhook_deliveries"))
 }
@@ -287,7 +303,8 @@ func TestBothSecretsSignWhileOneIsRotated(t *testing.T) {
 	rotate(JSON{"grace_seconds": 0})
 	assert.Equal(t, []bool{false, false, true}, signing())
 
-	shown := key.Get(h.path).Body + key.Get(h.path+"/history").Body + key.Get(h.path+"/versions/2").Want(http.StatusOK).Body + s.Logs()
+	shown := key.Get(h.path).Body + key.Get(h.path+"/history").Body +
+		key.Get(h.path+"/versions/2").Want(http.StatusOK).Body + s.Logs()
 	for _, secret := range secrets {
 		encoded := strings.TrimPrefix(secret, "whsec_")
 		assert.NotContains(t, shown, encoded)
@@ -342,14 +359,18 @@ func TestBadInputIsRefusedByName(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t, apptest.AllowPrivateWebhooks)
 	owner, r := s.Owner, newReceiver(t)
-	for _, url := range []string{"", "ftp" + strings.TrimPrefix(r.URL, "http"), strings.Replace(r.URL, "//", "//user:password@", 1)} {
+	for _, url := range []string{
+		"", "ftp" + strings.TrimPrefix(r.URL, "http"), strings.Replace(r.URL, "//", "//user:password@", 1),
+	} {
 		owner.Post("/webhooks", JSON{"url": url}).Invalid("url")
 	}
 	for _, name := range []string{"", "*.created", "project*", ".*", "a\nb"} {
 		owner.Post("/webhooks", JSON{"url": r.URL, "event_names": []string{"*", name}}).Invalid("event_names[1]")
 	}
 	for range 50 {
-		owner.Post("/webhooks", JSON{"url": r.URL}).Want(http.StatusCreated).Has(JSON{"event_names": []string{}, "state": "active"})
+		owner.Post("/webhooks", JSON{"url": r.URL}).Want(http.StatusCreated).Has(JSON{
+			"event_names": []string{}, "state": "active",
+		})
 	}
 	owner.Post("/webhooks", JSON{"url": r.URL}).Refused(http.StatusConflict, "too_many_webhooks")
 }

@@ -88,7 +88,8 @@ func (a *attempt) claimTurn(tx *gate.Tx) (err error) {
 		return err
 	}
 	e := a.turn.execution(a.position)
-	if e.State != StepRunning || e.Attempts != a.number || ids.Of(e.ApprovalID) != ids.Of(a.approval) || (!a.undo && a.turn.run.State != Running) {
+	if e.State != StepRunning || e.Attempts != a.number || ids.Of(e.ApprovalID) != ids.Of(a.approval) ||
+		(!a.undo && a.turn.run.State != Running) {
 		return errOvertaken
 	}
 	return nil
@@ -105,7 +106,9 @@ func (a *attempt) make(ctx context.Context, run *WorkflowRun) error {
 		return err
 	}
 	if a.action.Type != definition.Transition {
-		_, err := gate.Write(gate.WithRequest(ctx, request), a.gate, func(tx *gate.Tx) (*WorkflowRun, error) { return nil, a.open(tx) })
+		_, err := gate.Write(gate.WithRequest(ctx, request), a.gate, func(tx *gate.Tx) (*WorkflowRun, error) {
+			return nil, a.open(tx)
+		})
 		return err
 	}
 	target, err := a.API.Target(a.resolved.Target)
@@ -118,7 +121,8 @@ func (a *attempt) make(ctx context.Context, run *WorkflowRun) error {
 
 // starter returns whoever started the run, with the rights that they have now.
 func (a *attempt) starter(ctx context.Context, run *WorkflowRun) (*access.Caller, revision.Set, error) {
-	starter, revisions, err := a.Authenticator.Resume(ctx, gate.CallerOf(ctx).Organization, run.StartedBy, ids.Of(run.StarterKey))
+	starter, revisions, err := a.Authenticator.Resume(ctx, gate.CallerOf(ctx).Organization, run.StartedBy,
+		ids.Of(run.StarterKey))
 	if fault.Unauthenticated.Matches(err) {
 		err = starterGone.New("The run's starter can no longer act in the organization.")
 	}
@@ -181,7 +185,9 @@ func (a *attempt) startChild(tx *gate.Tx) (err error) {
 		var undoing bool
 		undoing, err = a.undoing(tx)
 		if err == nil {
-			child, err = a.start(tx, NewWorkflowRun{a.action.Workflow, a.resolved.Move.Input, &run.WorkspaceID, run.ProjectID}, run, undoing)
+			child, err = a.start(tx, NewWorkflowRun{
+				a.action.Workflow, a.resolved.Move.Input, &run.WorkspaceID, run.ProjectID,
+			}, run, undoing)
 		}
 	}
 	if err == nil {
@@ -241,7 +247,8 @@ func (a *attempt) assignee(tx *gate.Tx) (_ uuid.UUID, err error) {
 	}
 	_, err = a.Callers.Locate(tx, "assignee", *id)
 	if fault.ValidationFailed.Matches(err) {
-		err = noAssignee.New("The task is for %s, who is no member, and no agent or key that can still act. For an agent's key, name the agent.", *id)
+		err = noAssignee.New("The task is for %s, who is no member, and no agent or key that can still act. "+
+			"For an agent's key, name the agent.", *id)
 	}
 	return *id, err
 }
@@ -251,7 +258,8 @@ func (a *attempt) ask(tx *gate.Tx) error {
 	about := a.runs.Entry(run, trail.TransitionAttempt, "workflow_run.approve_step")
 	about.Rationale = new(string(a.resolved.Title))
 	approval, err := a.Approvals.Ask(tx, approval.Request{
-		Requirements: a.action.Requirements(), Entry: about, Input: jsonx.ObjectOf(map[string]text.Key{"step_id": run.Progress[a.step].ID}),
+		Requirements: a.action.Requirements(), Entry: about,
+		Input: jsonx.ObjectOf(map[string]text.Key{"step_id": run.Progress[a.step].ID}),
 	})
 	if err == nil {
 		a.turn.waitForApproval(a.position, approval)

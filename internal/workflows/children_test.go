@@ -28,7 +28,8 @@ func TestAWorkflowCompensatesInAClosedProject(t *testing.T) {
 	undo := s.define(child("x", s.define(JSON{"id": "off", "type": "transition", "target": s.lamp("a"), "to": "off"})))
 	step := with(s.light("a"), JSON{"compensate": JSON{"type": "workflow", "workflow": undo}})
 	project := s.admin.Create("/projects", JSON{"name": "Doomed"})
-	run := "/workflow-runs/" + s.admin.Create("/workflow-runs", JSON{"workflow": s.define(step, task("hold", "a")), "project_id": project})
+	run := "/workflow-runs/" +
+		s.admin.Create("/workflow-runs", JSON{"workflow": s.define(step, task("hold", "a")), "project_id": project})
 	s.advance(0)
 	s.admin.Move("/projects/"+project, "killed").Want(http.StatusOK)
 	s.admin.Move(run, "compensating").Want(http.StatusOK)
@@ -40,7 +41,8 @@ func TestAWorkflowCompensatesInAClosedProject(t *testing.T) {
 func TestAWorkflowThatARunMayYetStartCannotBeDeleted(t *testing.T) {
 	s := newShop(t)
 	undo := s.define(JSON{"id": "off", "type": "transition", "target": s.lamp("a"), "to": "off"})
-	parent := s.define(with(s.light("a"), JSON{"compensate": JSON{"type": "workflow", "workflow": undo}}), task("check", "a"))
+	parent := s.define(with(s.light("a"), JSON{"compensate": JSON{"type": "workflow", "workflow": undo}}),
+		task("check", "a"))
 	s.start(s.admin, parent, nil)
 	s.admin.Put("/workflows/"+parent, JSON{"steps": []JSON{s.light("b")}}).Want(http.StatusOK)
 	s.admin.Delete("/workflows/"+undo).Refused(http.StatusConflict, "in_use")
@@ -54,12 +56,15 @@ func TestANoIsFinalThoughTheParentsStepRunsOutOfTimeWhileTheChildIsUndone(t *tes
 		depth int
 		code  string
 	}{
-		"a rejection": {1, "approval_rejected"}, "a rejection further down": {2, "approval_rejected"}, "a cancellation": {1, "child_cancelled"},
+		"a rejection": {1, "approval_rejected"}, "a rejection further down": {2, "approval_rejected"},
+		"a cancellation": {1, "child_cancelled"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newShop(t)
 			approver := s.Owner.NewMember("member")
-			inner := s.define(with(s.light("a"), JSON{"compensate": JSON{"type": "task"}}), JSON{"id": "ok", "type": "approval", "after": []string{"a"}})
+			inner := s.define(with(s.light("a"), JSON{"compensate": JSON{"type": "task"}}), JSON{
+				"id": "ok", "type": "approval", "after": []string{"a"},
+			})
 			for range c.depth - 1 {
 				inner = s.define(child("x", inner))
 			}

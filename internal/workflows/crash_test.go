@@ -33,8 +33,10 @@ func TestARunThatIsCutOffAtEveryCommitFinishesDaysLaterWithEachEffectOnce(t *tes
 	s := newShop(t)
 	voter := s.Owner.NewMember("member")
 	workflow := s.define(
-		s.light("a"), JSON{"id": "ask", "after": []string{"a"}, "type": "approval"}, child("inner", s.define(s.light("b")), "ask"),
-		JSON{"id": "wait", "after": []string{"inner"}, "type": "wait", "seconds": 60}, s.light("c", "wait"), task("check", "c"),
+		s.light("a"), JSON{"id": "ask", "after": []string{"a"}, "type": "approval"},
+		child("inner", s.define(s.light("b")), "ask"),
+		JSON{"id": "wait", "after": []string{"inner"}, "type": "wait", "seconds": 60}, s.light("c", "wait"),
+		task("check", "c"),
 	)
 	s.DB.Exec(t, cutEveryOtherCommit)
 	run := "/workflow-runs/" + s.admin.Create("/workflow-runs", JSON{"workflow": workflow})
@@ -55,7 +57,8 @@ func TestARunThatIsCutOffAtEveryCommitFinishesDaysLaterWithEachEffectOnce(t *tes
 		}
 	}
 	limp("steps.1.state", "waiting")
-	s.SignIn(voter.Email).Post("/approvals/"+s.admin.Get(run).Text("steps.1.approval_id")+"/votes", JSON{"decision": "approve"})
+	s.SignIn(voter.Email).Post("/approvals/"+s.admin.Get(run).Text("steps.1.approval_id")+"/votes",
+		JSON{"decision": "approve"})
 	limp("steps.5.state", "waiting")
 	s.admin.Move(openTask(s.admin), "failed").Want(http.StatusOK)
 	limp("state", "compensated")
@@ -63,7 +66,9 @@ func TestARunThatIsCutOffAtEveryCommitFinishesDaysLaterWithEachEffectOnce(t *tes
 	assert.Greater(t, cuts, 15)
 	assert.Equal(t, []string{"a on", "b on", "c on", "c off", "b off", "a off"}, s.switches())
 	s.admin.Get(run).Has(JSON{"steps.#.attempts": []int{1, 1, 1, 1, 1, 1}})
-	for rows, want := range map[string]int{"tasks": 1, "approvals": 1, "workflow_runs": 3, "audit_entries WHERE event_type = 'transition_denied'": 0} {
+	for rows, want := range map[string]int{
+		"tasks": 1, "approvals": 1, "workflow_runs": 3, "audit_entries WHERE event_type = 'transition_denied'": 0,
+	} {
 		assert.Equal(t, want, s.DB.Count(t, rows), rows)
 	}
 }
@@ -74,7 +79,9 @@ func TestTwoServersThatReachAStepTogetherTakeItOnce(t *testing.T) {
 	s.DB.Stall(t, `SELECT FROM entity_states FOR UPDATE`, 2)
 	var first sync.WaitGroup
 	first.Go(func() { assert.NoError(t, s.App.AdvanceWorkflows(t.Context())) })
-	require.Eventually(t, func() bool { return s.admin.Get(run).Text("steps.0.state") == "running" }, time.Minute, 10*time.Millisecond)
+	require.Eventually(t, func() bool {
+		return s.admin.Get(run).Text("steps.0.state") == "running"
+	}, time.Minute, 10*time.Millisecond)
 	s.advance(time.Minute) // the first has outstayed its lease
 	first.Wait()
 

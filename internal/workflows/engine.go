@@ -37,7 +37,8 @@ func (s *Service) Dispatch(ctx context.Context) error {
 	return s.claim(ctx, func(tx *postgres.Tx, run uuid.UUID) error { return s.advances.Add(tx, advanceJob{run}) })
 }
 
-// AdvanceDue does the work of Dispatch and its jobs itself, until no run is due. It is for a server whose queue does not run.
+// AdvanceDue does the work of Dispatch and its jobs itself, until no run is due. It is for a server whose queue does
+// not run.
 func (s *Service) AdvanceDue(ctx context.Context) error {
 	for {
 		due := map[uuid.UUID]uuid.UUID{}
@@ -135,7 +136,8 @@ func (s *Service) takeSteps(ctx context.Context, id uuid.UUID) (*WorkflowRun, er
 		if err != nil || next == nil {
 			return run, err
 		}
-		if last != nil && last.position == next.position && last.number == next.number && ids.Of(last.approval) == ids.Of(next.approval) {
+		if last != nil && last.position == next.position && last.number == next.number &&
+			ids.Of(last.approval) == ids.Of(next.approval) {
 			return nil, errors.New("an attempt neither passed nor failed") // launching it again would never end
 		}
 		if err := s.launch(ctx, run, next); err != nil {

@@ -25,7 +25,8 @@ func (r *WorkflowRun) executions() iter.Seq2[position, *Execution] {
 	return func(yield func(position, *Execution) bool) {
 		for i := range r.Progress {
 			step := &r.Progress[i]
-			if !yield(position{i, false}, &step.Execution) || (step.Compensation != nil && !yield(position{i, true}, step.Compensation)) {
+			if !yield(position{i, false}, &step.Execution) ||
+				(step.Compensation != nil && !yield(position{i, true}, step.Compensation)) {
 				return
 			}
 		}
@@ -113,7 +114,10 @@ func (t *lockedRun) begin(p position) error {
 	e := t.execution(p)
 	a := t.action(p)
 	now := t.now()
-	*e = Execution{Type: e.Type, Title: e.Title, Target: e.Target, To: e.To, State: StepRunning, Attempts: e.Attempts + 1, StartedAt: &now, Error: e.Error}
+	*e = Execution{
+		Type: e.Type, Title: e.Title, Target: e.Target, To: e.To, State: StepRunning, Attempts: e.Attempts + 1,
+		StartedAt: &now, Error: e.Error,
+	}
 	e.TimeoutAt = later(now, a.TimeoutSeconds)
 	t.note(p, "started")
 	if a.Type != definition.Wait {

@@ -73,7 +73,8 @@ const (
 
 // Schema implements huma.SchemaProvider.
 func (StepState) Schema(huma.Registry) *huma.Schema {
-	return jsonx.Enum(StepPending, StepRunning, StepWaiting, StepRetrying, StepCompleted, StepFailed, StepCancelled, StepSkipped, StepCompensated)
+	return jsonx.Enum(StepPending, StepRunning, StepWaiting, StepRetrying, StepCompleted, StepFailed, StepCancelled,
+		StepSkipped, StepCompensated)
 }
 
 func (s StepState) underWay() bool { return s == StepRunning || s == StepWaiting || s == StepRetrying }

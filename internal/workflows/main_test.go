@@ -14,7 +14,8 @@ type JSON = apptest.JSON
 
 func TestMain(m *testing.M) { apptest.Main(m) }
 
-// shop is a server whose runs advance only when a test says so. Its admin is a key, which outlasts any jump of the clock.
+// shop is a server whose runs advance only when a test says so. Its admin is a key, which outlasts any jump of the
+// clock.
 type shop struct {
 	*apptest.Server
 	t     *testing.T
@@ -60,7 +61,9 @@ func (s *shop) lamp(name string) string {
 
 // light is a step that switches the lamp of its name on, and off again as its compensation.
 func (s *shop) light(name string, after ...string) JSON {
-	return JSON{"id": name, "after": after, "type": "transition", "target": s.lamp(name), "to": "on", "compensate": JSON{"to": "off"}}
+	return JSON{
+		"id": name, "after": after, "type": "transition", "target": s.lamp(name), "to": "on", "compensate": JSON{"to": "off"},
+	}
 }
 
 func task(id string, after ...string) JSON { return JSON{"id": id, "after": after, "type": "task"} }
@@ -75,7 +78,8 @@ func with(step, more JSON) JSON {
 // switches lists the moves of lamps in the order that they happened, as "a on".
 func (s *shop) switches() []string {
 	moves := []string{}
-	for _, e := range s.admin.Get("/audit?limit=500&entity_type=entity_state&event_type=transition_success").Get("items.@reverse").Array() {
+	for _, e := range s.admin.Get("/audit?limit=500&entity_type=entity_state&event_type=transition_success").Get(
+		"items.@reverse").Array() {
 		moves = append(moves, e.Get("entity_name").Str[len("house/lamp/"):]+" "+e.Get("to_state").Str)
 	}
 	return moves

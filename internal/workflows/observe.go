@@ -10,7 +10,8 @@ import (
 	"commandcentral/internal/workflows/definition"
 )
 
-// observe looks at what a step waits for. An outcome counts before a timeout, so none is lost to a server that was down.
+// observe looks at what a step waits for. An outcome counts before a timeout, so none is lost to a server that was
+// down.
 func (t *lockedRun) observe(p position) (err error) {
 	e := t.execution(p)
 	if e.State != StepWaiting {
@@ -102,7 +103,8 @@ func (t *lockedRun) observeApproval(p position, e *Execution) error {
 	return err
 }
 
-// timeOut fails an attempt. That of a child run fails only once the child has been undone, and loses its timer until then.
+// timeOut fails an attempt. That of a child run fails only once the child has been undone, and loses its timer until
+// then.
 func (t *lockedRun) timeOut(p position, e *Execution) error {
 	released, err := t.release(e, codeTimeout)
 	if released {
@@ -118,7 +120,8 @@ func (t *lockedRun) tookTooLong(p position) string {
 	return fmt.Sprintf("It did not complete within %d seconds.", t.action(p).TimeoutSeconds)
 }
 
-// release lets go of what a step under way has opened. It reports false for a child run, which ends in its own time, with the given code.
+// release lets go of what a step under way has opened. It reports false for a child run, which ends in its own time,
+// with the given code.
 func (t *lockedRun) release(e *Execution, code string) (released bool, err error) {
 	switch {
 	case e.State == StepRetrying:

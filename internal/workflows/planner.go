@@ -28,7 +28,8 @@ type planner struct {
 	actions, compensations int
 }
 
-// steps pins a workflow the first time that it is named, so that nobody who edits it later acts with the starter's rights.
+// steps pins a workflow the first time that it is named, so that nobody who edits it later acts with the starter's
+// rights.
 func (p *planner) steps(key text.Key) ([]definition.Step, error) {
 	if pinned, ok := p.pinned[key]; ok {
 		return p.stepsOf(p.tx, pinned)
@@ -58,7 +59,9 @@ func (p *planner) plan(key text.Key, given jsonx.Object, depth int) ([]StepProgr
 		}
 		progress[i] = StepProgress{ID: step.ID, After: step.After, Execution: *do}
 		if step.Compensate == nil && p.compensations > compensations { // its child has some
-			progress[i].Compensation = &Execution{Type: definition.Workflow, State: StepPending, Title: new(text.Name("Undo " + step.ID))}
+			progress[i].Compensation = &Execution{
+				Type: definition.Workflow, State: StepPending, Title: new(text.Name("Undo " + step.ID)),
+			}
 		}
 		if step.Compensate != nil {
 			p.compensations++
@@ -73,7 +76,8 @@ func (p *planner) plan(key text.Key, given jsonx.Object, depth int) ([]StepProgr
 func (p *planner) execution(place string, a definition.Action, input *definition.Input, depth int) (*Execution, error) {
 	p.actions++
 	if p.actions > mostActions {
-		return nil, fault.Invalid("workflow", "has more than %d steps and compensations, counting those of its children", mostActions)
+		return nil, fault.Invalid("workflow", "has more than %d steps and compensations, counting those of its children",
+			mostActions)
 	}
 	resolved, err := a.Resolve(place, input)
 	if err != nil {
@@ -91,7 +95,8 @@ func (p *planner) execution(place string, a definition.Action, input *definition
 		}
 	}
 	return &Execution{
-		Type: a.Type, State: StepPending, Title: &resolved.Title, Target: text.OrNil(resolved.Target), To: text.OrNil(resolved.Move.To),
+		Type: a.Type, State: StepPending, Title: &resolved.Title, Target: text.OrNil(resolved.Target),
+		To: text.OrNil(resolved.Move.To),
 	}, nil
 }
 
@@ -99,7 +104,8 @@ func (p *planner) child(place string, key text.Key, input jsonx.Object, depth in
 	_, err := p.plan(key, input, depth)
 	if fault.ValidationFailed.Matches(err) {
 		if first := fault.Public(err).Fields[0]; strings.HasPrefix(first.Field, "input") {
-			return fault.Invalid("input", "does not fit the workflow %q that %s runs: its %s %s", key, place, first.Field, first.Message)
+			return fault.Invalid("input", "does not fit the workflow %q that %s runs: its %s %s", key, place, first.Field,
+				first.Message)
 		}
 	}
 	return err

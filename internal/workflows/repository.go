@@ -19,7 +19,8 @@ var workflowStore = gate.Store[text.Key, Workflow]{
 
 func insertWorkflow(tx *postgres.Tx, w *Workflow) {
 	tx.Queue(`
-		INSERT INTO workflows (organization_id, id, version, created_at, updated_at, key, description, steps, input_fields, children, search)
+		INSERT INTO workflows (organization_id, id, version, created_at, updated_at, key, description, steps,
+		       input_fields, children, search)
 		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9)`,
 		tx.Organization(), w.ID, w.CreatedAt, w.Key, w.Description, w.Steps,
 		postgres.Array(w.InputFields), postgres.Array(w.Children()), w.searchable())
@@ -63,7 +64,8 @@ func childrenByKey(tx *postgres.Tx) (map[text.Key][]text.Key, error) {
 		Key      text.Key
 		Children []text.Key
 	}
-	parents, err := postgres.All[parent](tx, `SELECT key, children FROM workflows WHERE organization_id = $1 AND children <> '{}'`, tx.Organization())
+	parents, err := postgres.All[parent](tx,
+		`SELECT key, children FROM workflows WHERE organization_id = $1 AND children <> '{}'`, tx.Organization())
 	children := make(map[text.Key][]text.Key, len(parents))
 	for _, p := range parents {
 		children[p.Key] = p.Children

@@ -26,14 +26,18 @@ var runStore = gate.Store[uuid.UUID, WorkflowRun]{
 
 func insertRun(tx *postgres.Tx, r *WorkflowRun) {
 	tx.Queue(`
-		INSERT INTO workflow_runs (organization_id, id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
+		INSERT INTO workflow_runs (organization_id, id, version, created_at, updated_at, state, state_changed_at,
+		       state_changed_by,
 		                           workflow, workflow_id, workflow_version, workspace_id, project_id, parent_id, depth,
-		                           started_by, starter_type, starter_key, correlation_id, given_input, input_sha256, targets, progress,
+		                           started_by, starter_type, starter_key, correlation_id, given_input, input_sha256,
+		                           targets, progress,
 		                           pinned, undoes_run_id, failure)
-		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23)`,
+		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21,
+		       $22, $23)`,
 		tx.Organization(), r.ID, r.CreatedAt, r.State, r.StateChangedBy,
 		r.Workflow, r.WorkflowID, r.WorkflowVersion, r.WorkspaceID, r.ProjectID, r.ParentID, r.Depth,
-		r.StartedBy, r.StarterType, r.StarterKey, r.CorrelationID, r.GivenInput, r.InputSHA256, postgres.Array(r.Targets), r.Progress,
+		r.StartedBy, r.StarterType, r.StarterKey, r.CorrelationID, r.GivenInput, r.InputSHA256, postgres.Array(r.Targets),
+		r.Progress,
 		r.Pinned, r.UndoesRunID, r.Failure)
 }
 
@@ -46,18 +50,21 @@ func updateRun(tx *postgres.Tx, r *WorkflowRun) {
 }
 
 func saveProgress(tx *postgres.Tx, r *WorkflowRun) {
-	tx.QueueOne(`UPDATE workflow_runs SET progress = $3 WHERE organization_id = $1 AND id = $2`, tx.Organization(), r.ID, r.Progress)
+	tx.QueueOne(`UPDATE workflow_runs SET progress = $3 WHERE organization_id = $1 AND id = $2`, tx.Organization(), r.ID,
+		r.Progress)
 }
 
 func hasRuns(tx *postgres.Tx, workflow uuid.UUID) (bool, error) {
-	return postgres.Value[bool](tx, `SELECT EXISTS (SELECT FROM workflow_runs WHERE organization_id = $1 AND workflow_id = $2)`,
+	return postgres.Value[bool](tx,
+		`SELECT EXISTS (SELECT FROM workflow_runs WHERE organization_id = $1 AND workflow_id = $2)`,
 		tx.Organization(), workflow)
 }
 
 // isPinned reports whether a run under way has a workflow in its tree.
 func isPinned(tx *postgres.Tx, key text.Key) (bool, error) {
 	return postgres.Value[bool](tx, `
-		SELECT EXISTS (SELECT FROM workflow_runs WHERE organization_id = $1 AND state IN ($2, $3) AND pinned -> $4::text IS NOT NULL)`,
+		SELECT EXISTS (SELECT FROM workflow_runs WHERE organization_id = $1 AND state IN ($2, $3)
+		AND pinned -> $4::text IS NOT NULL)`,
 		tx.Organization(), Running, Compensating, key)
 }
 

@@ -34,7 +34,8 @@ func updateTask(tx *postgres.Tx, t *Task) {
 		SET version = $3, updated_at = $4, state = $5, state_changed_at = $6, state_changed_by = $7,
 		    assignee_id = $8, comment = $9, result = $10
 		WHERE organization_id = $1 AND id = $2`,
-		tx.Organization(), t.ID, t.Version, t.UpdatedAt, t.State, t.StateChangedAt, t.StateChangedBy, t.AssigneeID, t.Comment, t.Result)
+		tx.Organization(), t.ID, t.Version, t.UpdatedAt, t.State, t.StateChangedAt, t.StateChangedBy, t.AssigneeID, t.Comment,
+		t.Result)
 }
 
 func (f TaskFilter) apply(tx *gate.Tx, query *postgres.Select) {

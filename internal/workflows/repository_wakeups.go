@@ -12,7 +12,8 @@ import (
 const wakeups wakeup.Kind = "workflow_run"
 
 func awaitApproval(tx *postgres.Tx, run, approval uuid.UUID) {
-	tx.Queue(`INSERT INTO workflow_approvals (organization_id, approval_id, run_id) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
+	tx.Queue(
+		`INSERT INTO workflow_approvals (organization_id, approval_id, run_id) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
 		tx.Organization(), approval, run)
 }
 

@@ -28,8 +28,10 @@ func TestAWorkflowCannotDoWhatItsStarterMayNot(t *testing.T) {
 	for _, c := range [][3]string{
 		{"/projects/" + s.Owner.Create("/projects", JSON{"name": "Hidden"}), "killed", "not_found"},
 		{"/projects/" + theirs, "killed", "not_found"},
-		{"/documents/" + s.Owner.Create("/documents", JSON{"title": "Restricted", "readers": []string{}}), "published", "not_found"},
-		{"/documents/" + s.Owner.Create("/documents", JSON{"title": "Not theirs to edit", "editors": []string{}}), "published", "forbidden"},
+		{"/documents/" + s.Owner.Create("/documents",
+			JSON{"title": "Restricted", "readers": []string{}}), "published", "not_found"},
+		{"/documents/" + s.Owner.Create("/documents",
+			JSON{"title": "Not theirs to edit", "editors": []string{}}), "published", "forbidden"},
 		{"/api/v1/services/" + service, "archived", "forbidden"},
 		{"/projects/" + denied, "active", "policy_denied"},
 		{"/projects/" + denied, "completed", "invalid_transition"},
@@ -38,9 +40,14 @@ func TestAWorkflowCannotDoWhatItsStarterMayNot(t *testing.T) {
 		member.Get(s.start(member, direct, input)).Has(JSON{"state": "compensated", "failure.code": c[2]})
 		member.Get(s.start(member, nested, input)).Has(JSON{"state": "compensated", "failure.code": "child_failed"})
 	}
-	assert.Zero(t, s.DB.Count(t, `audit_entries WHERE event_type = 'transition_success' AND entity_type IN ('project', 'document', 'service')`))
-	s.Owner.LastEntry("event_type=permission_denied").Has(JSON{"actor_id": member.ID, "extra_data.permission": "services:write"})
-	s.Owner.Post("/workflow-runs", JSON{"workflow": direct, "input": JSON{"target": "/platform/users/" + member.ID, "to": "disabled"}}).Invalid("input.target")
+	assert.Zero(t, s.DB.Count(t,
+		`audit_entries WHERE event_type = 'transition_success' AND entity_type IN ('project', 'document', 'service')`))
+	s.Owner.LastEntry("event_type=permission_denied").Has(JSON{
+		"actor_id": member.ID, "extra_data.permission": "services:write",
+	})
+	s.Owner.Post("/workflow-runs", JSON{
+		"workflow": direct, "input": JSON{"target": "/platform/users/" + member.ID, "to": "disabled"},
+	}).Invalid("input.target")
 
 	s.Owner.Enact(apptest.Rule("deny", `resource.properties.workflow == "`+direct+`"`, "workflow_run.created"))
 	run := s.start(member, nested, JSON{"target": "/projects/" + denied, "to": "killed"})
@@ -66,7 +73,8 @@ func TestAStarterWhoLosesTheirRightsCanDoNothingMoreNotEvenUndo(t *testing.T) {
 		{lowered, http.MethodPatch, "/memberships/" + lowered.MembershipID, JSON{"role": "read_only"}, "forbidden"},
 		{narrowed, http.MethodPatch, "/api-keys/" + narrowed.ID, JSON{"scopes": scopes[:1]}, "forbidden"},
 		{removed, http.MethodDelete, "/memberships/" + removed.MembershipID, nil, "starter_gone"},
-		{disabled, http.MethodPost, "/platform/users/" + disabled.ID + "/transitions", JSON{"to": "disabled"}, "starter_gone"},
+		{disabled, http.MethodPost, "/platform/users/" + disabled.ID +
+			"/transitions", JSON{"to": "disabled"}, "starter_gone"},
 		{revoked, http.MethodDelete, "/api-keys/" + revoked.ID, nil, "starter_gone"},
 		{agent, http.MethodPost, "/agents/" + agent.ID + "/transitions", JSON{"to": "suspended"}, "starter_gone"},
 	} {
@@ -85,7 +93,8 @@ func TestARunRestsWhileItsOrganizationIsSuspended(t *testing.T) {
 	s.Suspend(s.Owner)
 	s.advance(2 * time.Minute)
 	s.admin.Get(run).Has(states("running", "waiting", "pending"))
-	assert.Zero(t, s.DB.Count(t, `wakeups WHERE due_at < now() + interval '100 years'`), "a resting run would be queued again")
+	assert.Zero(t, s.DB.Count(t, `wakeups WHERE due_at < now() + interval '100 years'`),
+		"a resting run would be queued again")
 	s.Owner.Move("/platform/organizations/"+s.Owner.OrganizationID(), "active").Want(http.StatusOK)
 	s.advance(time.Minute)
 	s.admin.Get(run).Has(JSON{"state": "completed"})
@@ -130,24 +139,28 @@ func TestInputAndTargetsShowOnlyToThoseWhoCanReadEveryTarget(t *testing.T) {
 	for _, c := range []*apptest.Client{other, s.Owner} {
 		c.Get(run).Has(JSON{"input": nil, "steps.0.target": nil, "steps.0.state": "completed"})
 		for _, route := range []string{
-			run, childRun, run + "/history", run + "/versions/1", "/workflow-runs", "/tasks", "/audit?limit=500", "/events?limit=500",
+			run, childRun, run + "/history", run + "/versions/1", "/workflow-runs", "/tasks", "/audit?limit=500",
+			"/events?limit=500",
 		} {
 			assert.NotContains(t, c.Get(route).Want(http.StatusOK).Body, path.Base(document), route)
 		}
 	}
 
 	project := starter.Create("/projects", JSON{"name": "Ours"})
-	confined := "/workflow-runs/" + starter.Create("/workflow-runs", JSON{"workflow": inner, "project_id": project, "input": JSON{"target": "this"}})
+	confined := "/workflow-runs/" +
+		starter.Create("/workflow-runs", JSON{"workflow": inner, "project_id": project, "input": JSON{"target": "this"}})
 	other.Get(confined).Want(http.StatusNotFound)
 }
 
 func TestARunInAClosedProjectCanBeReassignedAndCancelled(t *testing.T) {
 	s := newShop(t)
 	project := s.admin.Create("/projects", JSON{"name": "Doomed"})
-	run := "/workflow-runs/" + s.admin.Create("/workflow-runs", JSON{"workflow": s.define(task("x")), "project_id": project})
+	run := "/workflow-runs/" +
+		s.admin.Create("/workflow-runs", JSON{"workflow": s.define(task("x")), "project_id": project})
 	s.advance(0)
 	s.admin.Move("/projects/"+project, "killed").Want(http.StatusOK)
-	s.admin.Post(run+"/reassign", JSON{"task_id": path.Base(openTask(s.admin)), "assignee_id": s.Owner.ID}).Want(http.StatusOK)
+	s.admin.Post(run+"/reassign", JSON{"task_id": path.Base(openTask(s.admin)), "assignee_id": s.Owner.ID}).
+		Want(http.StatusOK)
 	s.admin.Move(run, "compensating").Want(http.StatusOK)
 	s.advance(0)
 	s.admin.Get(run).Has(JSON{"state": "compensated"})
@@ -174,7 +187,9 @@ func TestRunsThatMakeTheSameMoveHaveAnApprovalEach(t *testing.T) {
 func TestATaskIsOpenedWithItsStartersRights(t *testing.T) {
 	s := newShop(t)
 	agency, starter := s.Owner.Agency(), s.Owner.NewKey("workflow_runs:write")
-	bySlot := s.define(with(task("x"), JSON{"slot": JSON{"client_id": agency.NewClient(), "role_id": agency.RoleID("brand_manager")}}))
+	bySlot := s.define(with(task("x"), JSON{
+		"slot": JSON{"client_id": agency.NewClient(), "role_id": agency.RoleID("brand_manager")},
+	}))
 	s.admin.Get(s.start(starter, bySlot, nil)).Has(JSON{"failure.code": "forbidden"})
 	s.Owner.Enact(apptest.Rule("deny", "true", "task.created"))
 	s.admin.Get(s.start(starter, s.define(task("x")), nil)).Has(JSON{"failure.code": "policy_denied"})

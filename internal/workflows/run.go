@@ -108,7 +108,8 @@ func (r *WorkflowRun) Place() access.Place {
 // Permit implements gate.Guarded. Cancelling has others' rights undo steps, so it is not for every member.
 func (r *WorkflowRun) Permit(caller *access.Caller, a *gate.Action) error {
 	if caller.ID != r.StartedBy && !caller.Can(ManageRuns) {
-		return fault.Forbidden.New("Only the run's starter, or someone with the permission %s, can cancel it.", ManageRuns.Name)
+		return fault.Forbidden.New("Only the run's starter, or someone with the permission %s, can cancel it.",
+			ManageRuns.Name)
 	}
 	if a.Entry.TransitionName != nil && RunState(*a.Entry.ToState) != Compensating {
 		return fault.Forbidden.New("Only the server ends a run. To cancel it, move it to %q.", Compensating)

@@ -21,25 +21,34 @@ func TestTheExampleReleasesOrRollsBack(t *testing.T) {
 		Has(JSON{"input_fields": []string{"checker", "deployment", "notes"}})
 	approver, checker := s.Owner.NewMember("member"), s.Owner.NewMember("member")
 
-	for check, want := range map[string][3]string{"completed": {"completed", "production", "published"}, "failed": {"compensated", "rolled_back", "draft"}} {
+	for check, want := range map[string][3]string{
+		"completed": {"completed", "production", "published"}, "failed": {"compensated", "rolled_back", "draft"},
+	} {
 		deployment := "/entity-states/ci/deployment/web%2F" + check
-		s.admin.Put(deployment, JSON{"state_machine": "deployment", "extra_data": JSON{"artifact": "web.tar"}}).Want(http.StatusCreated)
+		s.admin.Put(deployment, JSON{"state_machine": "deployment", "extra_data": JSON{"artifact": "web.tar"}}).
+			Want(http.StatusCreated)
 		s.admin.Move(deployment, "building").Want(http.StatusOK)
 		s.admin.Move(deployment, "staging").Want(http.StatusOK)
 		notes := s.admin.Create("/documents", JSON{"title": "Notes"})
 
 		run := s.start(s.admin, "release", JSON{"deployment": "web/" + check, "notes": notes, "checker": checker.ID})
 		s.admin.Get(run).Has(states("running", "waiting", "pending", "pending", "pending", "pending"))
-		approver.Get("/approvals?state=pending").Has(JSON{"items.0.rationale": "Release web/" + check + " to production", "items.0.requester_id": s.admin.ID})
+		approver.Get("/approvals?state=pending").Has(JSON{
+			"items.0.rationale": "Release web/" + check + " to production", "items.0.requester_id": s.admin.ID,
+		})
 		s.vote(approver, "approve")
 		s.admin.Get(run).Has(states("running", "completed", "completed", "waiting", "waiting", "pending"))
 		s.admin.LastEntry("event_name=entity_state.promote").Has(JSON{
-			"actor_id": s.admin.ID, "correlation_id": path.Base(run), "extra_data": JSON{"workflow_run_id": path.Base(run), "step_id": "promote"},
+			"actor_id": s.admin.ID, "correlation_id": path.Base(run),
+			"extra_data": JSON{"workflow_run_id": path.Base(run), "step_id": "promote"},
 		})
 
 		s.endTask(checker, check)
 		s.advance(time.Minute)
-		assert.Equal(t, want, [3]string{s.admin.Get(run).Text("state"), s.admin.Get(deployment).Text("state"), s.admin.Get("/documents/" + notes).Text("state")})
+		assert.Equal(t, want, [3]string{
+			s.admin.Get(run).Text("state"), s.admin.Get(deployment).Text("state"),
+			s.admin.Get("/documents/" + notes).Text("state"),
+		})
 	}
 	assert.Equal(t, []string{"used", "used"}, s.admin.All("/approvals", "state"))
 	assert.Zero(t, s.DB.Count(t, "wakeups"))
@@ -47,7 +56,9 @@ func TestTheExampleReleasesOrRollsBack(t *testing.T) {
 
 func TestTheQueueAdvancesRunsOnSeveralServersWithEachEffectOnce(t *testing.T) {
 	s := newShop(t)
-	workflow := s.define(s.light("a"), s.light("b"), JSON{"id": "pause", "after": []string{"a", "b"}, "type": "wait", "seconds": 3600}, s.light("c", "pause"))
+	workflow := s.define(s.light("a"), s.light("b"), JSON{
+		"id": "pause", "after": []string{"a", "b"}, "type": "wait", "seconds": 3600,
+	}, s.light("c", "pause"))
 	s.RunBackground()
 	s.Replica().RunBackground()
 	const runs = 10
@@ -74,8 +85,10 @@ func TestAFailedRunIsCompensatedInTheReverseOfTheOrderInWhichItsStepsFinished(t 
 	s.admin.Post(openTask(s.admin)+"/transitions", JSON{"to": "failed", "rationale": "Too dark."}).Want(http.StatusOK)
 	s.advance(0)
 
-	assert.Equal(t, []string{"first on", "second on", "kept on", "late on", "late off", "second off", "first off"}, s.switches())
-	s.admin.Get(run).Has(states("compensated", "compensated", "completed", "compensated", "compensated", "completed", "failed", "skipped")).
+	assert.Equal(t, []string{"first on", "second on", "kept on", "late on", "late off", "second off", "first off"},
+		s.switches())
+	s.admin.Get(run).Has(states("compensated", "compensated", "completed", "compensated", "compensated", "completed",
+		"failed", "skipped")).
 		Has(JSON{"failure": JSON{"step_id": "check", "code": "task_failed"}, "allowed_transitions": []string{}}).
 		Has(JSON{"steps.5.error.detail": "Its assignee has failed the task."})
 }
@@ -96,8 +109,12 @@ func TestCancellingStopsWhatIsOpenAndUndoesWhatIsDone(t *testing.T) {
 	s := newShop(t)
 	starter, other := s.Owner.NewMember("member"), s.Owner.NewMember("member")
 	inner := s.define(s.light("inner"), task("inner task", "inner"))
-	done := with(task("done"), JSON{"assignee": other.ID, "compensate": JSON{"type": "transition", "target": s.lamp("b"), "to": "off"}})
-	run := s.start(starter, s.define(s.light("a"), done, child("child", inner, "a"), JSON{"id": "ask", "type": "approval"}, s.light("never", "done")), nil)
+	done := with(task("done"), JSON{
+		"assignee": other.ID, "compensate": JSON{"type": "transition", "target": s.lamp("b"), "to": "off"},
+	})
+	run := s.start(starter, s.define(s.light("a"), done, child("child", inner, "a"), JSON{
+		"id": "ask", "type": "approval",
+	}, s.light("never", "done")), nil)
 
 	other.Move(run, "compensating").Refused(http.StatusForbidden, "forbidden")
 	starter.Move(run, "completed").Refused(http.StatusForbidden, "forbidden")
@@ -117,10 +134,13 @@ func TestCancellingStopsWhatIsOpenAndUndoesWhatIsDone(t *testing.T) {
 func TestRetriesBackOffAndATimeoutEndsAnAttempt(t *testing.T) {
 	s := newShop(t)
 	picky := with(s.light("a"), JSON{"from": "ready", "retries": 3, "retry_delay_seconds": 100})
-	run := s.start(s.admin, s.define(picky, with(task("slow", "a"), JSON{"due_seconds": 600, "timeout_seconds": 3600, "retries": 1})), nil)
+	run := s.start(s.admin, s.define(picky,
+		with(task("slow", "a"), JSON{"due_seconds": 600, "timeout_seconds": 3600, "retries": 1})), nil)
 	for _, c := range [][2]int{{80, 1}, {20, 2}, {180, 2}, {20, 3}} {
 		s.advance(time.Duration(c[0]) * time.Second)
-		s.admin.Get(run).Has(JSON{"steps.0.state": "retrying", "steps.0.attempts": c[1], "steps.0.error.code": "state_conflict"})
+		s.admin.Get(run).Has(JSON{
+			"steps.0.state": "retrying", "steps.0.attempts": c[1], "steps.0.error.code": "state_conflict",
+		})
 	}
 	s.admin.Move(lamps+"a", "ready").Want(http.StatusOK)
 	s.advance(400 * time.Second)
@@ -154,7 +174,9 @@ func TestAWaitEndsAtItsTimeUnlessItsTimeoutComesFirst(t *testing.T) {
 func TestARejectionIsNotAskedAgain(t *testing.T) {
 	s := newShop(t)
 	voter := s.Owner.NewMember("member")
-	run := s.start(s.Owner, s.define(s.light("a"), JSON{"id": "ask", "after": []string{"a"}, "type": "approval", "retries": 3}), nil)
+	run := s.start(s.Owner, s.define(s.light("a"), JSON{
+		"id": "ask", "after": []string{"a"}, "type": "approval", "retries": 3,
+	}), nil)
 	approval := "/approvals/" + s.Owner.Get(run).Text("steps.1.approval_id")
 	s.Owner.Post(approval+"/votes", JSON{"decision": "approve"}).Want(http.StatusForbidden)
 	s.vote(voter, "reject")
@@ -164,7 +186,9 @@ func TestARejectionIsNotAskedAgain(t *testing.T) {
 func TestAChildGetsItsInputAndIsUndoneBeforeItsParent(t *testing.T) {
 	s := newShop(t)
 	inner := s.define(with(s.light("x"), JSON{"target": lamps + "${input.lamp}"}), task("check", "x"))
-	outer := s.define(s.light("a"), with(child("inner", inner, "a"), JSON{"input": JSON{"lamp": "${input.name}"}, "timeout_seconds": 60}), s.light("z", "inner"))
+	outer := s.define(s.light("a"),
+		with(child("inner", inner, "a"), JSON{"input": JSON{"lamp": "${input.name}"}, "timeout_seconds": 60}),
+		s.light("z", "inner"))
 	s.lamp("b")
 	for _, c := range []struct {
 		end   func()
@@ -172,12 +196,18 @@ func TestAChildGetsItsInputAndIsUndoneBeforeItsParent(t *testing.T) {
 		moves []string
 	}{
 		{func() { s.endTask(s.admin, "completed") }, JSON{"state": "completed"}, []string{"z on"}},
-		{func() { s.endTask(s.admin, "failed") }, JSON{"state": "compensated", "failure.code": "child_failed"}, []string{"b off", "a off"}},
-		{func() { s.advance(time.Minute) }, JSON{"state": "compensated", "failure.code": "timeout"}, []string{"b off", "a off"}},
+		{func() {
+			s.endTask(s.admin, "failed")
+		}, JSON{"state": "compensated", "failure.code": "child_failed"}, []string{"b off", "a off"}},
+		{func() {
+			s.advance(time.Minute)
+		}, JSON{"state": "compensated", "failure.code": "timeout"}, []string{"b off", "a off"}},
 	} {
 		before := len(s.switches())
 		run := s.start(s.admin, outer, JSON{"name": "b"})
-		s.admin.Get("/workflow-runs/" + s.admin.Get(run).Text("steps.1.run_id")).Has(JSON{"parent_id": path.Base(run), "input": JSON{"lamp": "b"}})
+		s.admin.Get("/workflow-runs/" + s.admin.Get(run).Text("steps.1.run_id")).Has(JSON{
+			"parent_id": path.Base(run), "input": JSON{"lamp": "b"},
+		})
 		c.end()
 		s.admin.Get(run).Has(c.state)
 		assert.Equal(t, append([]string{"a on", "b on"}, c.moves...), s.switches()[before:])
@@ -212,8 +242,11 @@ func TestATaskGoesToItsSlotsHolderWhoAloneCanEndIt(t *testing.T) {
 	service := s.Owner.NewKey("tasks:read", "tasks:write")
 	s.Owner.Post(run+"/reassign", JSON{"task_id": client, "assignee_id": service.ID}).Invalid("task_id")
 	s.Owner.Post(run+"/reassign", JSON{"task_id": path.Base(review), "assignee_id": client}).Invalid("assignee_id")
-	s.Owner.Post(run+"/reassign", JSON{"task_id": path.Base(review), "assignee_id": service.ID}).Has(JSON{"steps.0.assignee_id": service.ID})
-	service.Post(openTask(service)+"/transitions", JSON{"to": "completed", "input": JSON{"score": 9}}).Has(JSON{"result.score": 9})
+	s.Owner.Post(run+"/reassign", JSON{"task_id": path.Base(review), "assignee_id": service.ID}).Has(JSON{
+		"steps.0.assignee_id": service.ID,
+	})
+	service.Post(openTask(service)+"/transitions", JSON{"to": "completed", "input": JSON{"score": 9}}).
+		Has(JSON{"result.score": 9})
 	s.advance(0)
 	starter.Get(run).Has(JSON{"state": "completed"})
 }
@@ -228,7 +261,8 @@ func TestWhatCanNeverActIsGivenNoTaskAndNoDocument(t *testing.T) {
 	workflow := s.define(with(task("x"), JSON{"assignee": "${input.who}"}))
 	for _, id := range []string{agentsKey.ID, revoked.ID, retired.ID} {
 		s.admin.Get(s.start(s.admin, workflow, JSON{"who": id})).Has(JSON{"failure.code": "no_assignee"})
-		s.Owner.Post("/documents", JSON{"title": "Brief", "owner_id": id}).Refused(http.StatusUnprocessableEntity, "validation_failed")
+		s.Owner.Post("/documents", JSON{"title": "Brief", "owner_id": id}).
+			Refused(http.StatusUnprocessableEntity, "validation_failed")
 	}
 }
 

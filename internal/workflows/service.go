@@ -75,7 +75,9 @@ var (
 func NewService(g *gate.Gate, deps Deps) *Service {
 	const cacheSize, workers = 200, 4
 	s := &Service{Deps: deps, gate: g, versions: revision.NewCache[versionKey, []definition.Step](cacheSize)}
-	s.workflows = gate.Define(g, gate.Kind[text.Key, Workflow]{Type: "workflow", Store: workflowStore, ReadPermission: Read, WritePermission: Write})
+	s.workflows = gate.Define(g, gate.Kind[text.Key, Workflow]{
+		Type: "workflow", Store: workflowStore, ReadPermission: Read, WritePermission: Write,
+	})
 	s.runs = gate.Define(g, gate.Kind[uuid.UUID, WorkflowRun]{
 		Type: "workflow_run", Store: runStore, ReadPermission: ReadRuns, WritePermission: WriteRuns,
 		Machine: runMachine, OnMove: s.onRunMove, Derive: deriveRun,
@@ -87,7 +89,9 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 	s.advances = jobs.Define(deps.Queue, "advance_run", jobs.Options{Workers: workers}, s.work)
 	g.DeclareActions("workflow_run.task_reassigned")
 	g.DeclareEvents("workflow_run.approve_step")
-	for _, event := range []string{"started", "waiting", "resumed", "reassigned", "overran", "completed", "failed", "skipped", cancelled} {
+	for _, event := range []string{
+		"started", "waiting", "resumed", "reassigned", "overran", "completed", "failed", "skipped", cancelled,
+	} {
 		g.DeclareEvents("workflow_run.step_"+event, "workflow_run.compensation_"+event)
 	}
 	return s
@@ -201,9 +205,10 @@ func (s *Service) Delete(ctx context.Context, key text.Key) (*Workflow, error) {
 
 // stepsOf returns one version of a workflow.
 func (s *Service) stepsOf(tx *gate.Tx, p pin) ([]definition.Step, error) {
-	steps, err := s.versions.Get(revision.Immutable, versionKey{tx.Organization(), p.ID, p.Version}, func() ([]definition.Step, error) {
-		return findSteps(tx.SQL, p.ID, p.Version)
-	})
+	steps, err := s.versions.Get(revision.Immutable,
+		versionKey{tx.Organization(), p.ID, p.Version}, func() ([]definition.Step, error) {
+			return findSteps(tx.SQL, p.ID, p.Version)
+		})
 	if errors.Is(err, postgres.ErrNoRows) {
 		err = errDeleted
 	}

@@ -103,7 +103,8 @@ func (s *Service) onRunMove(tx *gate.Tx, r *WorkflowRun, move gate.AllowedMove) 
 	return nil
 }
 
-// cancelChildren turns the whole tree back in one transaction, so that no step of it starts after a cancellation was answered.
+// cancelChildren turns the whole tree back in one transaction, so that no step of it starts after a cancellation was
+// answered.
 func (s *Service) cancelChildren(tx *gate.Tx, r *WorkflowRun) error {
 	for _, step := range r.Progress {
 		if step.RunID != nil && step.State == StepWaiting {

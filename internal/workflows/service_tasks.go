@@ -53,14 +53,17 @@ func (s *Service) assign(tx *gate.Tx, t *Task, assignee uuid.UUID) error {
 	return refs.WarnOfHandover(tx, s.Subjects, &t.Warnings, "assignee_id", assignee, t.Place(), ReadTasks, WriteTasks)
 }
 
-// Reassign gives a task to someone else when its assignee cannot. It goes by the run, because the caller does not see the task.
+// Reassign gives a task to someone else when its assignee cannot. It goes by the run, because the caller does not see
+// the task.
 func (s *Service) Reassign(ctx context.Context, id uuid.UUID, in Reassignment) (*WorkflowRun, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*WorkflowRun, error) {
 		run, err := s.runs.Lock(tx, id)
 		if err != nil {
 			return nil, err
 		}
-		action := gate.CustomAction{EventType: trail.EntityUpdated, EventName: "workflow_run.task_reassigned", Permission: ManageRuns}
+		action := gate.CustomAction{
+			EventType: trail.EntityUpdated, EventName: "workflow_run.task_reassigned", Permission: ManageRuns,
+		}
 		err = s.runs.Do(tx, run, action, func(e *trail.Entry) { e.Note("assignee_id", in.AssigneeID) })
 		if err != nil {
 			return nil, err

@@ -72,7 +72,9 @@ func (t *lockedRun) goForward() error {
 		return t.moveRun(t.tx, t.run, Completed, nil)
 	}
 	for i, step := range steps {
-		reached := step.State == StepPending && !slices.ContainsFunc(step.After, func(id text.Key) bool { return !completed[id] })
+		reached := step.State == StepPending && !slices.ContainsFunc(step.After, func(id text.Key) bool {
+			return !completed[id]
+		})
 		if reached || t.retryIsDue(&step.Execution) {
 			if err := t.begin(position{step: i}); err != nil {
 				return err
@@ -97,7 +99,8 @@ func (t *lockedRun) goBack() error {
 		if step.Error != nil && step.Error.Code == codeCompensationFailed {
 			return t.moveRun(t.tx, t.run, Failed, nil)
 		}
-		if step.State == StepCompleted && step.Compensation != nil && (latest < 0 || !step.FinishedAt.Before(*t.run.Progress[latest].FinishedAt)) {
+		if step.State == StepCompleted && step.Compensation != nil &&
+			(latest < 0 || !step.FinishedAt.Before(*t.run.Progress[latest].FinishedAt)) {
 			latest = i
 		}
 	}
@@ -150,7 +153,8 @@ func (t *lockedRun) nextAttempt() (*attempt, error) {
 		if e.State == StepRunning {
 			resolved, err := t.resolve(p)
 			return &attempt{
-				Service: t.Service, run: t.run.ID, position: p, number: e.Attempts, approval: e.ApprovalID, action: t.action(p), resolved: resolved,
+				Service: t.Service, run: t.run.ID, position: p, number: e.Attempts, approval: e.ApprovalID, action: t.action(p),
+				resolved: resolved,
 			}, err
 		}
 	}

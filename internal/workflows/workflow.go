@@ -12,13 +12,21 @@ import (
 
 // The permissions.
 var (
-	Read       = access.Reading("workflows", "workflows")
-	Write      = access.Permission{Name: "workflows:write", Description: "Create and change workflows.", Role: access.Admin, Unlimited: true}
-	ReadRuns   = access.Reading("workflow_runs", "workflow runs")
-	WriteRuns  = access.Permission{Name: "workflow_runs:write", Description: "Start workflow runs, and cancel one's own.", Role: access.Member}
-	ManageRuns = access.Permission{Name: "workflow_runs:manage", Description: "Cancel others' workflow runs, and reassign any task.", Role: access.Admin}
+	Read  = access.Reading("workflows", "workflows")
+	Write = access.Permission{
+		Name: "workflows:write", Description: "Create and change workflows.", Role: access.Admin, Unlimited: true,
+	}
+	ReadRuns  = access.Reading("workflow_runs", "workflow runs")
+	WriteRuns = access.Permission{
+		Name: "workflow_runs:write", Description: "Start workflow runs, and cancel one's own.", Role: access.Member,
+	}
+	ManageRuns = access.Permission{
+		Name: "workflow_runs:manage", Description: "Cancel others' workflow runs, and reassign any task.", Role: access.Admin,
+	}
 	ReadTasks  = access.Reading("tasks", "one's own tasks")
-	WriteTasks = access.Permission{Name: "tasks:write", Description: "Complete, fail and hand over one's own tasks.", Role: access.Member}
+	WriteTasks = access.Permission{
+		Name: "tasks:write", Description: "Complete, fail and hand over one's own tasks.", Role: access.Member,
+	}
 )
 
 // Workflow is the latest definition under a key. Its version is the definition's.

@@ -28,7 +28,8 @@ func TestCyclesAmongStepsAndThroughChildrenAreRefusedWhenSaved(t *testing.T) {
 	s.admin.Put("/workflows/c", body(child("x", "b"), child("y", "a"))).Want(http.StatusCreated)
 	refused := s.admin.Put("/workflows/a", body(task("x"), child("y", "b"))).Invalid("steps[1].workflow")
 	assert.Contains(t, refused.Text("detail"), "a runs b runs a")
-	s.admin.Put("/workflows/a", body(with(task("x"), JSON{"compensate": child("y", "c")}))).Invalid("steps[0].compensate.workflow")
+	s.admin.Put("/workflows/a", body(with(task("x"), JSON{"compensate": child("y", "c")}))).Invalid(
+		"steps[0].compensate.workflow")
 	s.admin.Get("/workflows/a").Has(JSON{"version": 1})
 }
 
@@ -36,7 +37,9 @@ func TestTwoSavesThatWouldTogetherMakeACycleCannotBothSucceed(t *testing.T) {
 	s := newShop(t)
 	keys := []string{s.define(task("x")), s.define(task("x"))}
 	s.DB.Stall(t, `SELECT FROM workflows FOR UPDATE`, 2)
-	answers := apptest.Together(2, func(i int) *apptest.Response { return s.admin.Put("/workflows/"+keys[i], body(child("x", keys[1-i]))) })
+	answers := apptest.Together(2, func(i int) *apptest.Response {
+		return s.admin.Put("/workflows/"+keys[i], body(child("x", keys[1-i])))
+	})
 	assert.Equal(t, map[int]int{http.StatusOK: 1, http.StatusUnprocessableEntity: 1}, apptest.Statuses(answers))
 }
 
@@ -44,15 +47,19 @@ func TestWhatADefinitionNamesIsLookedUpWhenItIsSaved(t *testing.T) {
 	s := newShop(t)
 	id := uuid.NewString()
 	for _, target := range []string{
-		"/nothing/" + id, "/projects/7", "/projects/" + id + "?x", "/workspaces/" + id, "/platform/users/" + id, "/${input.kind}/x", "%",
+		"/nothing/" + id, "/projects/7", "/projects/" + id + "?x", "/workspaces/" + id, "/platform/users/" + id,
+		"/${input.kind}/x", "%",
 	} {
-		s.admin.Put("/workflows/a", body(JSON{"id": "x", "type": "transition", "to": "active", "target": target})).Invalid("steps[0].target")
+		s.admin.Put("/workflows/a", body(JSON{"id": "x", "type": "transition", "to": "active", "target": target})).Invalid(
+			"steps[0].target")
 	}
 	for field, step := range map[string]JSON{
-		"workflow":                       child("x", "missing"),
-		"assignee":                       with(task("x"), JSON{"assignee": id}),
-		"slot.client_id":                 with(task("x"), JSON{"slot": JSON{"client_id": id, "role_id": id}}),
-		"approval.required_approvers[0]": {"id": "x", "type": "approval", "approval": JSON{"required_approvers": []string{id}}},
+		"workflow":       child("x", "missing"),
+		"assignee":       with(task("x"), JSON{"assignee": id}),
+		"slot.client_id": with(task("x"), JSON{"slot": JSON{"client_id": id, "role_id": id}}),
+		"approval.required_approvers[0]": {
+			"id": "x", "type": "approval", "approval": JSON{"required_approvers": []string{id}},
+		},
 	} {
 		s.admin.Put("/workflows/a", body(step)).Invalid("steps[0]." + field)
 	}
@@ -62,7 +69,8 @@ func TestWhatADefinitionNamesIsLookedUpWhenItIsSaved(t *testing.T) {
 func TestARunStaysOnTheVersionThatItStartedWith(t *testing.T) {
 	s := newShop(t)
 	path := "/workflows/" + s.define(task("ask"), s.light("old", "ask"))
-	key := s.admin.Put(path, body(task("ask"), s.light("old", "ask"))).Want(http.StatusOK).Has(JSON{"version": 1}).Text("key")
+	key := s.admin.Put(path, body(task("ask"), s.light("old", "ask"))).Want(http.StatusOK).Has(JSON{"version": 1}).Text(
+		"key")
 	run := s.start(s.admin, key, nil)
 	s.admin.Put(path, body(s.light("new"))).Want(http.StatusOK).Has(JSON{"version": 2})
 
@@ -91,7 +99,8 @@ func TestAnInputThatDoesNotFitIsRefusedBeforeAnythingIsDone(t *testing.T) {
 	}
 	start("missing", nil).Invalid("workflow")
 	start(outer, nil).Invalid("input.id")
-	assert.Contains(t, start(outer, JSON{"id": "../decisions/" + uuid.NewString()}).Invalid("input").Text("detail"), "must be a UUID")
+	assert.Contains(t, start(outer, JSON{"id": "../decisions/" + uuid.NewString()}).Invalid("input").Text("detail"),
+		"must be a UUID")
 	start(outer, JSON{"id": uuid.NewString(), "padding": strings.Repeat("x", 64<<10)}).Invalid("input")
 
 	deep, wide := s.define(task("x")), s.define(task("x"))

@@ -36,7 +36,9 @@ func (s *Service) ListSites(ctx context.Context, f SiteFilter) (page.Page[*refs.
 		query := selectSites(tx)
 		query.Search(f.Q)
 		postgres.Equal(query, "organization_id", f.OrganizationID)
-		return postgres.Page(tx.SQL, query, f.Request, postgres.NewestFirst, func(site *refs.Site) uuid.UUID { return site.ID })
+		return postgres.Page(tx.SQL, query, f.Request, postgres.NewestFirst, func(site *refs.Site) uuid.UUID {
+			return site.ID
+		})
 	})
 }
 

@@ -11,7 +11,9 @@ import (
 
 // Routes registers the operations.
 func (s *Service) Routes(api *route.API) {
-	workspaces := &route.Collection[uuid.UUID, Workspace]{API: api, Kind: s.Kind, Path: route.V1 + "/workspaces", Tag: "Workspaces"}
+	workspaces := &route.Collection[uuid.UUID, Workspace]{
+		API: api, Kind: s.Kind, Path: route.V1 + "/workspaces", Tag: "Workspaces",
+	}
 	workspaces.Mount()
 	route.Create(workspaces, s.Create)
 	route.List(workspaces, s.List)

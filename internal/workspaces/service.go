@@ -47,7 +47,9 @@ func (s *Service) Seed(tx *gate.Tx, _ uuid.UUID) error {
 
 // Default returns the workspace that is meant where a body names none.
 func (s *Service) Default(tx *gate.Tx) (uuid.UUID, error) {
-	id, err := s.defaults.Get(revision.Immutable, tx.Organization(), func() (uuid.UUID, error) { return findDefault(tx.SQL) })
+	id, err := s.defaults.Get(revision.Immutable, tx.Organization(), func() (uuid.UUID, error) {
+		return findDefault(tx.SQL)
+	})
 	if err == nil && !tx.Caller.Workspaces.Allows(id) {
 		return uuid.Nil, fault.Invalid("workspace_id", "is required, because you cannot see the default workspace")
 	}

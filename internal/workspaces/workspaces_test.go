@@ -29,7 +29,9 @@ func TestTenantsAreUniqueInTheirWorkspaceAndKeepItFromDeletion(t *testing.T) {
 	owner, workspace := s.Owner, s.Owner.Create("/workspaces", JSON{"name": "Europe"})
 	contoso := JSON{"name": "Contoso", "external_id": "c-1", "workspace_id": workspace}
 	tenant := owner.Create("/tenants", contoso)
-	owner.Post("/tenants", contoso).Refused(http.StatusConflict, "already_exists").Has(JSON{"errors.0.field": "external_id"})
+	owner.Post("/tenants", contoso).Refused(http.StatusConflict, "already_exists").Has(JSON{
+		"errors.0.field": "external_id",
+	})
 	owner.Create("/tenants", JSON{"name": "Contoso", "external_id": "c-1"})
 	s.NewOrganization().Post("/tenants", contoso).Invalid("workspace_id")
 	assert.Equal(t, []string{tenant}, owner.All("/tenants?q=cont&workspace_id="+workspace, "id"))

@@ -120,7 +120,9 @@ func (c *Client) Do(method, path string, body any) *Response {
 	data, err := io.ReadAll(answer.Body)
 	require.NoError(c.t, err)
 
-	r := &Response{t: c.t, request: method + " " + c.base + path, Status: answer.StatusCode, Header: answer.Header, Body: string(data)}
+	r := &Response{
+		t: c.t, request: method + " " + c.base + path, Status: answer.StatusCode, Header: answer.Header, Body: string(data),
+	}
 	c.server.checkContract(request, r)
 	return r
 }

@@ -25,7 +25,8 @@ func (c *Client) NewUnit(parent string) string {
 func (c *Client) NewLocation(latitude, longitude float64) string {
 	c.t.Helper()
 	return c.Create("/locations", JSON{
-		"name": Unique("location"), "location_type": "physical", "coordinates": JSON{"latitude": latitude, "longitude": longitude},
+		"name": Unique("location"), "location_type": "physical",
+		"coordinates": JSON{"latitude": latitude, "longitude": longitude},
 	})
 }
 

@@ -42,7 +42,8 @@ func (c *Client) BeginEnrolment(method string, shown ...JSON) *Response {
 func (c *Client) completeEnrolment(enrolment *Response, proof any) Enrolled {
 	c.t.Helper()
 	method := enrolment.Text("method")
-	factor := c.Post("/me/factors", JSON{"enrolment_id": enrolment.Text("id"), "name": Unique(method), method: proof}).Want(http.StatusCreated)
+	factor := c.Post("/me/factors", JSON{"enrolment_id": enrolment.Text("id"), "name": Unique(method), method: proof}).
+		Want(http.StatusCreated)
 	return Enrolled{factor.Text("id"), factor.Texts("recovery_codes")}
 }
 
@@ -76,7 +77,8 @@ func (a *Authenticator) stepAt(offset time.Duration) int64 {
 	return a.client.server.Clock.Now().Add(offset).Unix() / int64(totpStep.Seconds())
 }
 
-// Code returns a valid code that it has not returned before. If there is none, it puts the server's clock forward by 30 seconds.
+// Code returns a valid code that it has not returned before. If there is none, it puts the server's clock forward by
+// 30 seconds.
 func (a *Authenticator) Code() string {
 	a.mu.Lock()
 	defer a.mu.Unlock()
@@ -126,7 +128,9 @@ func (c *Client) EnrolKey(shown ...JSON) *SecurityKey {
 // Register answers creation options, given as JSON text, with a new credential.
 func (k *SecurityKey) Register(options string) JSON {
 	const keyType, octetKeyPair, algorithm, edDSA, curve, edwards25519, x = 1, 1, 3, -8, -1, 6, -2 // RFC 9053
-	public := mustCBOR(map[int]any{keyType: octetKeyPair, algorithm: edDSA, curve: edwards25519, x: []byte(k.private.Public().(ed25519.PublicKey))})
+	public := mustCBOR(map[int]any{
+		keyType: octetKeyPair, algorithm: edDSA, curve: edwards25519, x: []byte(k.private.Public().(ed25519.PublicKey)),
+	})
 	var model [16]byte
 	data := slices.Concat(k.authenticatorData(gjson.Get(options, "rp.id").String(), protocol.FlagAttestedCredentialData),
 		model[:], binary.BigEndian.AppendUint16(nil, uint16(len(k.id))), k.id, public)
@@ -153,11 +157,14 @@ func (k *SecurityKey) authenticatorData(site string, flags protocol.Authenticato
 		count = k.Counter.Add(1)
 	}
 	siteHash := sha256.Sum256([]byte(site))
-	return binary.BigEndian.AppendUint32(append(siteHash[:], byte(flags|protocol.FlagUserPresent|protocol.FlagUserVerified)), count)
+	return binary.BigEndian.AppendUint32(
+		append(siteHash[:], byte(flags|protocol.FlagUserPresent|protocol.FlagUserVerified)), count)
 }
 
 func (k *SecurityKey) clientData(ceremony, options string) []byte {
-	return jsonx.MustMarshal(JSON{"type": ceremony, "challenge": gjson.Get(options, "challenge").String(), "origin": k.Origin})
+	return jsonx.MustMarshal(JSON{
+		"type": ceremony, "challenge": gjson.Get(options, "challenge").String(), "origin": k.Origin,
+	})
 }
 
 func (k *SecurityKey) credential(response JSON) JSON {

@@ -47,7 +47,8 @@ func (c *Client) Approve(path string) *Response {
 func (c *Client) NewAgent(granted ...string) *Client {
 	c.t.Helper()
 	id := c.Create("/agents", JSON{
-		"name": Unique("agent"), "agent_type": "ai", "permissions": JSON{"granted": granted}, "tools": JSON{"pay": JSON{}, "search": JSON{}},
+		"name": Unique("agent"), "agent_type": "ai", "permissions": JSON{"granted": granted},
+		"tools": JSON{"pay": JSON{}, "search": JSON{}},
 	})
 	c.Move("/agents/"+id, "active").Want(http.StatusOK)
 	agent := c.NewKeyWith(JSON{"agent_id": id})

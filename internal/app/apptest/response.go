@@ -94,7 +94,8 @@ func (s *Server) checkContract(request *http.Request, r *Response) {
 	}
 	mediaType, _, _ := strings.Cut(r.Header.Get("Content-Type"), ";")
 	media := documented.Content[mediaType]
-	if !assert.NotNil(r.t, media, "%s answered an undocumented %s", r.request, mediaType) || media.Schema.Type == huma.TypeString {
+	if !assert.NotNil(r.t, media, "%s answered an undocumented %s", r.request, mediaType) ||
+		media.Schema.Type == huma.TypeString {
 		return
 	}
 	var (
@@ -104,6 +105,7 @@ func (s *Server) checkContract(request *http.Request, r *Response) {
 	decoder := json.NewDecoder(strings.NewReader(r.Body))
 	decoder.UseNumber()
 	assert.NoError(r.t, decoder.Decode(&value))
-	huma.Validate(api.Spec.Components.Schemas, media.Schema, huma.NewPathBuffer(nil, 0), huma.ModeReadFromServer, value, &result)
+	huma.Validate(api.Spec.Components.Schemas, media.Schema, huma.NewPathBuffer(nil, 0), huma.ModeReadFromServer, value,
+		&result)
 	assert.Empty(r.t, result.Errors, "%s does not match its schema: %s", r.request, r.Body)
 }

@@ -84,7 +84,8 @@ func Settings(t testing.TB, db pgtest.Database, options ...Option) *config.Setti
 	flags := config.Flags{
 		Database: config.Database{DatabaseURL: db.URL()},
 		Listen:   "127.0.0.1:0", PublicURL: PublicURL, SecretKey: SecretKey,
-		AdminEmail: AdminEmail, AdminPassword: Password, DatabasePool: 8, RequestMemory: 128, LogLevel: "info", LogFormat: "json",
+		AdminEmail: AdminEmail, AdminPassword: Password, DatabasePool: 8, RequestMemory: 128, LogLevel: "info",
+		LogFormat: "json",
 	}
 	for _, option := range options {
 		option(&flags)
@@ -97,7 +98,8 @@ func Settings(t testing.TB, db pgtest.Database, options ...Option) *config.Setti
 func start(t testing.TB, db pgtest.Database, clock *Clock, options []Option) *Server {
 	t.Helper()
 	s := &Server{DB: db, Clock: clock, t: t, options: options, logs: &logBuffer{}}
-	server, err := app.Open(t.Context(), Settings(t, db, options...), telemetry.NewLogger(s.logs, "json", slog.LevelInfo), clock.Now)
+	server, err := app.Open(t.Context(), Settings(t, db, options...), telemetry.NewLogger(s.logs, "json", slog.LevelInfo),
+		clock.Now)
 	require.NoError(t, err)
 	t.Cleanup(server.Close)
 	s.App = internalsOf(server)

@@ -55,7 +55,8 @@ func (c *Client) Follow(path string) *Stream {
 	return s
 }
 
-// Message waits for the next message, which has no data if it is only an id or a comment. It is not ok at the stream's end.
+// Message waits for the next message, which has no data if it is only an id or a comment. It is not ok at the stream's
+// end.
 func (s *Stream) Message() (data string, ok bool) {
 	s.t.Helper()
 	id := s.LastID

@@ -43,7 +43,8 @@ type assignmentAnswer struct {
 }
 
 func (v *Views) upsert(tx *gate.Tx, _ rest.None, in assignmentUpsert) (assignmentAnswer, error) {
-	a, err := v.Assignments.Assign(tx, assignments.Slot{ClientID: in.ClientID, BrandID: in.BrandID, RoleID: in.RoleID}, in.TeamMemberID)
+	a, err := v.Assignments.Assign(tx, assignments.Slot{ClientID: in.ClientID, BrandID: in.BrandID, RoleID: in.RoleID},
+		in.TeamMemberID)
 	if err != nil {
 		return assignmentAnswer{}, err
 	}

@@ -34,6 +34,7 @@ func (v *Views) bootstrap(tx *gate.Tx, _, _ rest.None) (bootstrap, error) {
 		workloads[a.PersonID]++
 	}
 	return bootstrap{
-		Roles: each(roles, roleOf), Clients: clients, TeamMembers: teamOf(everyone, workloads), Assignments: each(all, assignmentOf),
+		Roles: each(roles, roleOf), Clients: clients, TeamMembers: teamOf(everyone, workloads),
+		Assignments: each(all, assignmentOf),
 	}, err
 }

@@ -68,7 +68,9 @@ func (v *Views) listClients(tx *gate.Tx, _, _ rest.None) (clientList, error) {
 		return clientList{}, err
 	}
 	coverage, err := v.Assignments.Coverage(tx)
-	return clientList{each(clients, func(c Client) listedClient { return listedClient{c, len(c.Brands), coverage[c.ID]} })}, err
+	return clientList{
+		each(clients, func(c Client) listedClient { return listedClient{c, len(c.Brands), coverage[c.ID]} }),
+	}, err
 }
 
 func (v *Views) withBrands(tx *gate.Tx, c *assignments.Client) (clientAnswer, error) {
@@ -85,7 +87,9 @@ func (v *Views) getClient(tx *gate.Tx, id uuid.UUID, _ rest.None) (clientAnswer,
 }
 
 func (v *Views) createClient(tx *gate.Tx, _ rest.None, in newClient) (clientAnswer, error) {
-	c, err := v.Assignments.CreateClient(tx, assignments.NewClient{Name: in.Name, State: in.Status, Notes: text.OrNil(text.Of(in.Notes))})
+	c, err := v.Assignments.CreateClient(tx, assignments.NewClient{
+		Name: in.Name, State: in.Status, Notes: text.OrNil(text.Of(in.Notes)),
+	})
 	if err != nil {
 		return clientAnswer{}, err
 	}
@@ -94,7 +98,9 @@ func (v *Views) createClient(tx *gate.Tx, _ rest.None, in newClient) (clientAnsw
 
 func (v *Views) updateClient(tx *gate.Tx, id uuid.UUID, in clientUpdate) (clientAnswer, error) {
 	in.Notes.Value = text.OrNil(text.Of(in.Notes.Value))
-	c, err := v.Assignments.UpdateClient(tx, id, assignments.ClientUpdate{Name: in.Name, State: in.Status, Notes: in.Notes})
+	c, err := v.Assignments.UpdateClient(tx, id, assignments.ClientUpdate{
+		Name: in.Name, State: in.Status, Notes: in.Notes,
+	})
 	if err != nil {
 		return clientAnswer{}, err
 	}

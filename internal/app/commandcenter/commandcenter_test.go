@@ -51,7 +51,8 @@ func TestAMemberReadsTheDebriefRoutesAndNothingElse(t *testing.T) {
 	}
 	assert.NotContains(t, member.Get("/audit?limit=500").Want(http.StatusOK).Body, "Pays late")
 	s.Owner.NewMember("admin").Agency().Get("/bootstrap").Want(http.StatusOK)
-	s.Owner.NewKey("assignments:read_all").Agency().Get("/bootstrap").Fails(http.StatusForbidden, "forbidden", "people:read")
+	s.Owner.NewKey("assignments:read_all").Agency().Get("/bootstrap").
+		Fails(http.StatusForbidden, "forbidden", "people:read")
 }
 
 func TestTheViewsHaveExactlyTheFrontEndsShapes(t *testing.T) {
@@ -63,7 +64,10 @@ func TestTheViewsHaveExactlyTheFrontEndsShapes(t *testing.T) {
 	})
 	client := agency.Post("/clients", JSON{"name": "Acme"}).Text("client.id")
 	agency.Get("/clients").Has(JSON{"@this": JSON{"clients": []JSON{
-		{"id": client, "name": "Acme", "status": "active", "notes": nil, "brands": []string{}, "brandCount": 0, "coverage": 0},
+		{
+			"id": client, "name": "Acme", "status": "active", "notes": nil,
+			"brands": []string{}, "brandCount": 0, "coverage": 0,
+		},
 	}}})
 	agency.Get("/clients/" + client + "/org-chart").Has(JSON{"@this": JSON{"rows": []string{}}})
 
@@ -75,16 +79,21 @@ func TestTheViewsHaveExactlyTheFrontEndsShapes(t *testing.T) {
 
 	agency.Get("/clients/" + client + "/org-chart").Has(JSON{"rows": []JSON{{
 		"clientId": client, "brandId": nil, "roleSlug": "brand_manager", "roleName": "Brand Manager",
-		"teamMemberId": owner.ID, "teamMemberName": nil, "teamMemberEmail": owner.Email, "employmentStatus": "active", "benchStatus": "assigned",
+		"teamMemberId": owner.ID, "teamMemberName": nil, "teamMemberEmail": owner.Email, "employmentStatus": "active",
+		"benchStatus": "assigned",
 	}, {
 		"clientId": client, "brandId": brand, "roleSlug": "brand_manager", "roleName": "Brand Manager",
 		"teamMemberId": ana, "teamMemberName": "Ana Alves", "teamMemberEmail": "ana@example.com",
 		"employmentStatus": "inactive", "benchStatus": "unavailable",
 	}}})
-	agency.Get("/debrief/routing?brandId=" + brand).Has(JSON{"@this": JSON{"clientId": client, "brandId": brand, "roles": []JSON{{
-		"roleSlug": "brand_manager", "roleName": "Brand Manager", "teamMemberId": ana, "teamMemberName": "Ana Alves", "teamMemberEmail": "ana@example.com",
-	}}}})
-	agency.Get("/bench").Has(JSON{"teamMembers.#.id": []string{owner.ID}, "teamMembers.0.assignmentCount": 1, "teamMembers.0.benchStatus": "assigned"})
+	agency.Get("/debrief/routing?brandId=" + brand).
+		Has(JSON{"@this": JSON{"clientId": client, "brandId": brand, "roles": []JSON{{
+			"roleSlug": "brand_manager", "roleName": "Brand Manager", "teamMemberId": ana, "teamMemberName": "Ana Alves",
+			"teamMemberEmail": "ana@example.com",
+		}}}})
+	agency.Get("/bench").Has(JSON{
+		"teamMembers.#.id": []string{owner.ID}, "teamMembers.0.assignmentCount": 1, "teamMembers.0.benchStatus": "assigned",
+	})
 }
 
 func TestEveryErrorIsInTheFrontEndsShape(t *testing.T) {
@@ -99,13 +108,16 @@ func TestEveryErrorIsInTheFrontEndsShape(t *testing.T) {
 	agency.Post("/clients", `{"name": `).Fails(bad, "malformed_request", "line 1, column")
 	agency.Post("/clients", JSON{"name": " "}).Fails(bad, invalid, "name must not be blank")
 	agency.Post("/clients", JSON{"name": "Acme", "notes": "a\x00b"}).Fails(bad, invalid, "notes must not hold the NUL")
-	agency.Post("/team", JSON{"email": "ana@example.com", "slackUserId": 7}).Fails(bad, invalid, "slackUserId must be a string")
-	agency.Post("/team", JSON{"email": "ana@example.com", "employmentStatus": ""}).Fails(bad, invalid, "employmentStatus must be one of")
+	agency.Post("/team", JSON{"email": "ana@example.com", "slackUserId": 7}).
+		Fails(bad, invalid, "slackUserId must be a string")
+	agency.Post("/team", JSON{"email": "ana@example.com", "employmentStatus": ""}).
+		Fails(bad, invalid, "employmentStatus must be one of")
 	agency.Get("/clients/acme").Fails(bad, invalid, "id must be a UUID")
 	agency.Get("/debrief/routing").Fails(bad, invalid, "brandId is required")
 	agency.Get("/debrief/routing?brandId="+uuid.NewString()).Fails(http.StatusNotFound, "not_found", "no such brand")
 	agency.Post("/assignments/upsert", JSON{"client_id": uuid.NewString()}).
-		Fails(bad, invalid, "clientId is required. client_id is not a known field. roleId is required. teamMemberId is required.")
+		Fails(bad, invalid,
+			"clientId is required. client_id is not a known field. roleId is required. teamMemberId is required.")
 }
 
 func TestARepeatUnderAnIdempotencyKeyGetsTheFirstAnswer(t *testing.T) {
@@ -113,12 +125,15 @@ func TestARepeatUnderAnIdempotencyKeyGetsTheFirstAnswer(t *testing.T) {
 	s := apptest.New(t)
 	client := s.Owner.Agency().NewClient()
 	for path, body := range map[string]JSON{
-		"/team":                          {"email": "ana@example.com", "displayName": "Ana", "avatarUrl": "https://example.com/a.png"},
+		"/team": {
+			"email": "ana@example.com", "displayName": "Ana", "avatarUrl": "https://example.com/a.png",
+		},
 		"/clients":                       {"name": "Acme"},
 		"/clients/" + client + "/brands": {"name": "Rocket", "amazonMarketplaces": []string{"US"}},
 	} {
 		agency := s.Owner.With("Idempotency-Key", path).Agency()
-		assert.Equal(t, agency.Post(path, body).Want(http.StatusCreated).Body, agency.Post(path, body).Want(http.StatusCreated).Body)
+		assert.Equal(t, agency.Post(path, body).Want(http.StatusCreated).Body,
+			agency.Post(path, body).Want(http.StatusCreated).Body)
 	}
 }
 

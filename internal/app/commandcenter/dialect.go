@@ -34,7 +34,9 @@ var dialect = &rest.Dialect{
 		if len(e.Fields) > 0 && e.Code != fault.MalformedRequest {
 			message = strings.Join(each(e.Fields, func(f fault.Field) string { return f.Field + " " + f.Message + "." }), " ")
 		}
-		return status, CommandCenterError{CommandCenterReason{e.Code.Name, message, jsonx.ObjectOf(e.Facts).Text("approval_id")}}
+		return status, CommandCenterError{
+			CommandCenterReason{e.Code.Name, message, jsonx.ObjectOf(e.Facts).Text("approval_id")},
+		}
 	},
 }
 

@@ -24,7 +24,9 @@ func holderOf(post *assignments.Post, p *people.Person) RoleHolder {
 }
 
 // withHolders views each post together with the person who holds it.
-func withHolders[T any](v *Views, tx *gate.Tx, posts []*assignments.Post, view func(*assignments.Post, *people.Person) T) ([]T, error) {
+func withHolders[T any](
+	v *Views, tx *gate.Tx, posts []*assignments.Post, view func(*assignments.Post, *people.Person) T,
+) ([]T, error) {
 	holders, err := v.People.Named(tx, each(posts, func(post *assignments.Post) uuid.UUID { return post.PersonID }))
 	if err != nil {
 		return nil, err
@@ -67,7 +69,9 @@ type debriefBrandList struct {
 
 func (v *Views) debriefBrands(tx *gate.Tx, _, _ rest.None) (debriefBrandList, error) {
 	brands, err := v.Assignments.Brands(tx)
-	return debriefBrandList{each(brands, func(b *assignments.Brand) debriefBrand { return debriefBrand{b.ID, brandOf(b).BrandFields} })}, err
+	return debriefBrandList{
+		each(brands, func(b *assignments.Brand) debriefBrand { return debriefBrand{b.ID, brandOf(b).BrandFields} }),
+	}, err
 }
 
 type routingQuery struct {

@@ -30,13 +30,15 @@ func (v *Views) Routes(api *route.API) {
 
 	read := operations{api, v.Gate, assignments.ReadAll}
 	write := operations{api, v.Gate, assignments.Write}
-	handle(read, op(get, "/bootstrap", "get-bootstrap", "Read roles, clients, the team and assignments, as of one moment"), v.bootstrap)
+	handle(read, op(get, "/bootstrap", "get-bootstrap", "Read roles, clients, the team and assignments, as of one moment"),
+		v.bootstrap)
 	handle(read, op(get, "/clients", "list-clients", "List clients, with their brands and coverage"), v.listClients)
 	handle(write, creates("/clients", "create-client", "Create a client"), v.createClient)
 	handle(read, op(get, "/clients/{id}", "get-client", "Read a client"), v.getClient)
 	handle(write, op(patch, "/clients/{id}", "update-client", "Change a client or its status"), v.updateClient)
 	handle(write, op(post, "/clients/{id}/archive", "archive-client", "Archive a client"), v.archiveClient)
-	handle(write, op(del, "/clients/{id}", "delete-client", "Delete a client with its brands and assignments"), v.deleteClient)
+	handle(write, op(del, "/clients/{id}", "delete-client", "Delete a client with its brands and assignments"),
+		v.deleteClient)
 	handle(read, op(get, "/clients/{id}/org-chart", "get-org-chart", "List who holds which role for a client"), v.orgChart)
 	handle(write, creates("/clients/{id}/brands", "create-brand", "Add a brand to a client"), v.createBrand)
 	handle(write, op(patch, "/brands/{id}", "update-brand", "Change a brand"), v.updateBrand)
@@ -52,8 +54,10 @@ func (v *Views) Routes(api *route.API) {
 	handle(read, op(get, "/bench", "get-bench", "List who is not inactive, with how many slots each holds"), v.bench)
 	handle(write, creates("/team", "create-team-member", "Add someone who has not signed in"), v.createTeamMember)
 	handle(write, op(patch, "/team/{id}", "update-team-member", "Change a team member"), v.updateTeamMember)
-	handle(write, op(post, "/team/{id}/archive", "archive-team-member", "Make a team member inactive"), v.archiveTeamMember)
-	handle(write, op(del, "/team/{id}", "delete-team-member", "Delete an inactive ghost who has no assignments"), v.deleteTeamMember)
+	handle(write, op(post, "/team/{id}/archive", "archive-team-member", "Make a team member inactive"),
+		v.archiveTeamMember)
+	handle(write, op(del, "/team/{id}", "delete-team-member", "Delete an inactive ghost who has no assignments"),
+		v.deleteTeamMember)
 
 	read.permission = assignments.Read
 	handle(read, op(get, "/debrief/brands", "list-debrief-brands", "List every brand, for other tools"), v.debriefBrands)

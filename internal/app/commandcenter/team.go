@@ -148,8 +148,9 @@ func (v *Views) createTeamMember(tx *gate.Tx, _ rest.None, in newTeamMember) (te
 
 func (v *Views) updateTeamMember(tx *gate.Tx, id uuid.UUID, in teamMemberUpdate) (teamMemberAnswer, error) {
 	p, err := v.People.Update(tx, id, people.PersonUpdate{
-		Email: in.Email, DisplayName: patchOf(in.DisplayName), FullName: patchOf(in.FullName), AvatarURL: patchOf(in.AvatarURL),
-		IsAdmin: in.IsAdmin, AllowedTools: in.AllowedTools, EmploymentStatus: in.EmploymentStatus,
+		Email: in.Email, DisplayName: patchOf(in.DisplayName), FullName: patchOf(in.FullName),
+		AvatarURL: patchOf(in.AvatarURL),
+		IsAdmin:   in.IsAdmin, AllowedTools: in.AllowedTools, EmploymentStatus: in.EmploymentStatus,
 		ClickupUserID: patchOf(in.ClickupUserID), SlackUserID: patchOf(in.SlackUserID),
 	})
 	if err != nil {

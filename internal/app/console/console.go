@@ -28,7 +28,8 @@ const (
 	// hashed holds the files whose names change with their content.
 	hashed = "/assets/"
 	// The component library writes its theme into style elements. Scripts get no such leave.
-	policy = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; font-src 'self'; " +
+	policy = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; font-src " +
+		"'self'; " +
 		"connect-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
 

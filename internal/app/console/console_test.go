@@ -45,7 +45,9 @@ func TestWithoutABundleThePageSaysHowToGetTheConsole(t *testing.T) {
 func TestThePolicyAllowsNoInlineOrOutsideScript(t *testing.T) {
 	t.Parallel()
 	directives := strings.Split(get(t, built(), "/projects/1", nil).Header().Get("Content-Security-Policy"), "; ")
-	assert.Subset(t, directives, []string{"default-src 'none'", "script-src 'self'", "connect-src 'self'", "frame-ancestors 'none'"})
+	assert.Subset(t, directives, []string{
+		"default-src 'none'", "script-src 'self'", "connect-src 'self'", "frame-ancestors 'none'",
+	})
 }
 
 func TestAssetsAreKeptForeverAndTheIndexIsCheckedEachTime(t *testing.T) {

@@ -23,7 +23,8 @@ func TestTheSampleHasEveryKindOfResourceAndFillsOnlyANewInstallation(t *testing.
 
 	server, err := app.Describe()
 	require.NoError(t, err)
-	made := pgtest.Values[string](t, db, `SELECT DISTINCT entity_type FROM audit_entries WHERE success AND entity_type IS NOT NULL`)
+	made := pgtest.Values[string](t, db,
+		`SELECT DISTINCT entity_type FROM audit_entries WHERE success AND entity_type IS NOT NULL`)
 	for _, kind := range server.Gate.Kinds() {
 		assert.Contains(t, made, kind.Type)
 	}

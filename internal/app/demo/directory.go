@@ -24,20 +24,28 @@ func (s *story) places() {
 		{"Denver warehouse", "physical", "3 Sample Avenue", "Denver", "Colorado", "US", "80216", 39.7817, -104.9575},
 	} {
 		location := object{
-			"name": office.name, "location_type": office.kind, "coordinates": object{"latitude": office.latitude, "longitude": office.longitude},
-			"address": object{"street1": office.street, "locality": office.city, "region": office.region, "country": office.country, "postal_code": office.code},
+			"name": office.name, "location_type": office.kind,
+			"coordinates": object{"latitude": office.latitude, "longitude": office.longitude},
+			"address": object{
+				"street1": office.street, "locality": office.city, "region": office.region, "country": office.country,
+				"postal_code": office.code,
+			},
 		}
 		if office.country != "US" {
 			location["parent_id"] = europe
 		}
 		if office.kind == "hybrid" {
-			location["virtual"] = object{"platform": "Video call", "platform_id": "lisbon-studio", "url": "https://meet.sample.example/lisbon"}
+			location["virtual"] = object{
+				"platform": "Video call", "platform_id": "lisbon-studio", "url": "https://meet.sample.example/lisbon",
+			}
 		}
 		s.ids[office.name] = maya.create("/locations", location)
 	}
 	maya.create("/locations", object{
 		"name": "Incident room", "location_type": "virtual",
-		"virtual": object{"platform": "Chat", "platform_id": "incident-room", "url": "https://chat.sample.example/incident-room"},
+		"virtual": object{
+			"platform": "Chat", "platform_id": "incident-room", "url": "https://chat.sample.example/incident-room",
+		},
 	})
 }
 
@@ -51,15 +59,25 @@ func (s *story) units() {
 	}{
 		{"Larkspur", "company", "", "London office", []object{member(s.maya.id, "Managing director", "executive", true)}},
 		{"Client services", "division", "Larkspur", "London office", []object{
-			member(s.priya.id, "Head of client services", "director", true), member(s.ids["Hana Sato"], "Brand manager", "senior", false),
+			member(s.priya.id, "Head of client services", "director", true),
+			member(s.ids["Hana Sato"], "Brand manager", "senior", false),
 		}},
-		{"Advertising", "team", "Client services", "Lisbon studio", []object{member(s.ids["Leo Marchetti"], "Strategist", "senior", false)}},
-		{"Engineering", "department", "Larkspur", "Lisbon studio", []object{member(s.jonas.id, "Engineering lead", "lead", true)}},
-		{"Storefront", "team", "Engineering", "Lisbon studio", []object{member(s.ids["Noor Haddad"], "Engineer", "mid", false)}},
-		{"Larkspur Logistics", "subsidiary", "Larkspur", "Denver warehouse", []object{member(s.ids["Owen Price"], "Site manager", "manager", true)}},
+		{"Advertising", "team", "Client services", "Lisbon studio", []object{
+			member(s.ids["Leo Marchetti"], "Strategist", "senior", false),
+		}},
+		{"Engineering", "department", "Larkspur", "Lisbon studio", []object{
+			member(s.jonas.id, "Engineering lead", "lead", true),
+		}},
+		{"Storefront", "team", "Engineering", "Lisbon studio", []object{
+			member(s.ids["Noor Haddad"], "Engineer", "mid", false),
+		}},
+		{"Larkspur Logistics", "subsidiary", "Larkspur", "Denver warehouse", []object{
+			member(s.ids["Owen Price"], "Site manager", "manager", true),
+		}},
 	} {
 		unit := object{
-			"name": u.name, "unit_type": u.kind, "members": u.members, "location_ids": []string{s.ids[u.office]}, "primary_location_id": s.ids[u.office],
+			"name": u.name, "unit_type": u.kind, "members": u.members, "location_ids": []string{s.ids[u.office]},
+			"primary_location_id": s.ids[u.office],
 		}
 		if u.parent != "" {
 			unit["parent_id"] = s.ids[u.parent]
@@ -85,7 +103,8 @@ func (s *story) employments() {
 	} {
 		path := "/people/" + e.person
 		employment := object{
-			"unit_id": s.ids[e.unit], "employee_id": fmt.Sprintf("L-%03d", i+1), "title": e.title, "start_date": fmt.Sprintf("%d-04-03", 2017+i),
+			"unit_id": s.ids[e.unit], "employee_id": fmt.Sprintf("L-%03d", i+1), "title": e.title,
+			"start_date": fmt.Sprintf("%d-04-03", 2017+i),
 		}
 		if e.manager != "" {
 			employment["manager_id"] = e.manager
@@ -95,7 +114,10 @@ func (s *story) employments() {
 			name string
 			data object
 		}{
-			{"identity", object{"legal_name": e.name, "date_of_birth": fmt.Sprintf("%d-01-01", 1980+3*i), "government_id": fmt.Sprint("SAMPLE-000", i)}},
+			{"identity", object{
+				"legal_name": e.name, "date_of_birth": fmt.Sprintf("%d-01-01", 1980+3*i),
+				"government_id": fmt.Sprint("SAMPLE-000", i),
+			}},
 			{"contact", object{"phones": []string{fmt.Sprint("+44 20 7946 010", i)}, "addresses": []string{s.ids[e.office]}}},
 			{"employment", employment},
 		} {

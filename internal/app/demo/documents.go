@@ -12,12 +12,16 @@ type file string
 func (s *story) documents() {
 	s.at(44 * time.Hour)
 	const runbook = "# Releasing the checkout\n\n1. Check that staging is green.\n2. Start the release workflow.\n"
-	path := s.document(s.jonas, object{"title": "Release runbook", "project_id": s.ids["Checkout rewrite"], "tags": []string{"runbook"}},
+	path := s.document(s.jonas, object{
+		"title": "Release runbook", "project_id": s.ids["Checkout rewrite"], "tags": []string{"runbook"},
+	},
 		"release.md", runbook, runbook+"3. Watch the error rate for ten minutes.\n")
 	s.jonas.move(path, "published")
 
 	incident := s.maya.get("/incidents?state=resolved&severity=critical").Get("items.0.id").String()
-	s.document(s.priya, object{"title": "Review of the last critical incident", "tags": []string{"postmortem"}, "incident_ids": []string{incident}},
+	s.document(s.priya, object{
+		"title": "Review of the last critical incident", "tags": []string{"postmortem"}, "incident_ids": []string{incident},
+	},
 		"review.md", "# Review\n\nThe alert came four minutes after the first errors. We lower its threshold.\n")
 
 	s.document(s.maya, object{"title": "Salary bands", "tags": []string{"confidential"}, "readers": []string{s.owner.id}},

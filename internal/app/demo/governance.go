@@ -21,8 +21,11 @@ func (s *story) governance() {
 	}
 	id := s.maya.create("/agents", object{
 		"name": "Ad buyer", "description": "Tops up campaigns that are about to run dry.", "agent_type": "ai",
-		"capabilities": []string{"budgeting", "reporting"}, "permissions": object{"granted": []string{"projects:read", "approvals:read"}},
-		"tools": object{"pay": object{"description": "Add money to a campaign."}, "search": object{"description": "Look up campaigns."}},
+		"capabilities": []string{"budgeting", "reporting"},
+		"permissions":  object{"granted": []string{"projects:read", "approvals:read"}},
+		"tools": object{
+			"pay": object{"description": "Add money to a campaign."}, "search": object{"description": "Look up campaigns."},
+		},
 	})
 	s.maya.move("/agents/"+id, "active")
 	buyer := s.maya.newKey(object{"name": "Ad buyer", "agent_id": id})
@@ -36,7 +39,11 @@ func (s *story) governance() {
 	s.wait(time.Minute)
 	buyer.refused(calls, pay(750))
 
-	s.pipeline.refused("/entity-states/ci/deployment/checkout-2.16.0/transitions", object{"to": "production", "rationale": "Staging has been clean for a day."})
+	s.pipeline.refused("/entity-states/ci/deployment/checkout-2.16.0/transitions", object{
+		"to": "production", "rationale": "Staging has been clean for a day.",
+	})
 	release := s.jonas.get("/approvals?action=entity_state.promote").Get("items.0.id").String()
-	s.jonas.post("/approvals/"+release+"/votes", object{"decision": "approve", "comment": "I have checked the error rates."})
+	s.jonas.post("/approvals/"+release+"/votes", object{
+		"decision": "approve", "comment": "I have checked the error rates.",
+	})
 }

@@ -11,9 +11,15 @@ var sampleServices = []struct {
 	name, workspace, client, brand, role string
 	troubles                             []string
 }{
-	{"Storefront", "default", "Alder Outdoor", "Trailhead", "brand_manager", []string{"Checkout latency above 2 s", "Product pages return 502"}},
-	{"Catalog feed", "default", "Alder Outdoor", "Trailhead", "catalog_specialist", []string{"Listing updates are behind", "Marketplace rejects prices"}},
-	{"Backups", "europe", "Copperleaf Tea", "Copperleaf", "report_specialist", []string{"Backup volume is 90% full", "Backup ran past its window"}},
+	{"Storefront", "default", "Alder Outdoor", "Trailhead", "brand_manager", []string{
+		"Checkout latency above 2 s", "Product pages return 502",
+	}},
+	{"Catalog feed", "default", "Alder Outdoor", "Trailhead", "catalog_specialist", []string{
+		"Listing updates are behind", "Marketplace rejects prices",
+	}},
+	{"Backups", "europe", "Copperleaf Tea", "Copperleaf", "report_specialist", []string{
+		"Backup volume is 90% full", "Backup ran past its window",
+	}},
 }
 
 func (s *story) services() {
@@ -21,9 +27,12 @@ func (s *story) services() {
 	for _, service := range sampleServices {
 		id := s.maya.create("/services", object{
 			"name": service.name, "workspace_id": s.ids[service.workspace],
-			"routing": object{"client_id": s.ids[service.client], "brand_id": s.ids[service.brand], "role_id": s.ids[service.role]},
+			"routing": object{
+				"client_id": s.ids[service.client], "brand_id": s.ids[service.brand], "role_id": s.ids[service.role],
+			},
 		})
-		s.alerts = append(s.alerts, s.maya.newKey(object{"name": service.name + " monitoring", "service_id": id, "scopes": []string{"incidents:write"}}))
+		s.alerts = append(s.alerts,
+			s.maya.newKey(object{"name": service.name + " monitoring", "service_id": id, "scopes": []string{"incidents:write"}}))
 	}
 }
 
@@ -57,7 +66,10 @@ func (s *story) pastIncidents() {
 func (s *story) clusterAlerts() {
 	notify := func(cluster, status string) {
 		alert := func(name, pod string) object {
-			return object{"status": status, "startsAt": s.now(), "labels": object{"alertname": name, "cluster": cluster, "pod": pod, "severity": "warning"}}
+			return object{
+				"status": status, "startsAt": s.now(),
+				"labels": object{"alertname": name, "cluster": cluster, "pod": pod, "severity": "warning"},
+			}
 		}
 		s.send(http.MethodPost, "/ingest/alertmanager", s.alerts[1].token, object{
 			"groupKey": `{}:{namespace="feed"}`, "status": status, "groupLabels": object{"namespace": "feed"},

@@ -17,7 +17,9 @@ func addressOf(name string) string {
 
 func (s *story) team() {
 	owner := s.owner
-	owner.call(http.MethodPatch, "/organizations/"+owner.get("/me").Get("organization_id").String(), object{"name": "Larkspur (sample data)"})
+	owner.call(http.MethodPatch, "/organizations/"+owner.get("/me").Get("organization_id").String(), object{
+		"name": "Larkspur (sample data)",
+	})
 	owner.call(http.MethodPatch, "/me", object{"name": "Sample Admin"})
 	owner.call(http.MethodPatch, frontEnd+"team/"+owner.id, object{"displayName": "Sample Admin"})
 	s.maya = s.join("Maya Okafor", "admin")
@@ -28,9 +30,12 @@ func (s *story) team() {
 	s.ids["default"] = owner.get("/workspaces").Get("items.0.id").String()
 	s.ids["europe"] = owner.create("/workspaces", object{"name": "Europe"})
 	for _, tenant := range [][3]string{
-		{"Alder Outdoor", "alder", "default"}, {"Brightside Home", "brightside", "default"}, {"Copperleaf Tea", "copperleaf", "europe"},
+		{"Alder Outdoor", "alder", "default"}, {"Brightside Home", "brightside", "default"},
+		{"Copperleaf Tea", "copperleaf", "europe"},
 	} {
-		s.ids[tenant[1]] = s.maya.create("/tenants", object{"name": tenant[0], "external_id": tenant[1], "workspace_id": s.ids[tenant[2]]})
+		s.ids[tenant[1]] = s.maya.create("/tenants", object{
+			"name": tenant[0], "external_id": tenant[1], "workspace_id": s.ids[tenant[2]],
+		})
 	}
 	s.pipeline = s.maya.newKey(object{"name": "Delivery pipeline", "scopes": []string{"*"}})
 }
@@ -47,9 +52,12 @@ func (s *story) agency() {
 	s.at(27 * day)
 	maya := s.maya
 	for _, ghost := range [][2]string{
-		{"Hana Sato", "active"}, {"Leo Marchetti", "contractor"}, {"Noor Haddad", "active"}, {"Owen Price", "active"}, {"Greta Voss", "inactive"},
+		{"Hana Sato", "active"}, {"Leo Marchetti", "contractor"}, {"Noor Haddad", "active"}, {"Owen Price", "active"},
+		{"Greta Voss", "inactive"},
 	} {
-		person := object{"email": addressOf(ghost[0]), "displayName": ghost[0], "fullName": ghost[0], "employmentStatus": ghost[1]}
+		person := object{
+			"email": addressOf(ghost[0]), "displayName": ghost[0], "fullName": ghost[0], "employmentStatus": ghost[1],
+		}
 		s.ids[ghost[0]] = maya.post(frontEnd+"team", person).Get("teamMember.id").String()
 	}
 	for _, role := range maya.get(frontEnd + "roles").Get("roles").Array() {

@@ -5,11 +5,13 @@ import "time"
 // today leaves things that wait for someone.
 func (s *story) today() {
 	s.at(5 * time.Hour)
-	s.priya.move(s.decision(s.priya, "Checkout rewrite", "Rollout of the new checkout", "How do buyers get the new checkout?",
+	s.priya.move(s.decision(s.priya, "Checkout rewrite", "Rollout of the new checkout",
+		"How do buyers get the new checkout?",
 		option("gradual", "Five percent at a time", "Faults reach few buyers", "Two checkouts run for a month"),
 		option("by-brand", "One brand at a time", "Each client knows their date", "The largest brand is a big step"),
 		option("at-once", "All at once", "Done in a day", "No way back after the first payment")), "active")
-	s.decision(s.jonas, "Self-serve reports", "Where reports are computed", "Do reports run on the live database or on a copy?")
+	s.decision(s.jonas, "Self-serve reports", "Where reports are computed",
+		"Do reports run on the live database or on a copy?")
 	s.maya.create("/invitations", object{"email": addressOf("Noor Haddad"), "role": "member"})
 	s.pipeline.create("/operation-runs", object{"type": "findings.lifecycle.backfill", "tenant_id": s.ids["alder"]})
 
@@ -17,7 +19,9 @@ func (s *story) today() {
 	backups := s.trigger(2, "Nightly backup of Europe is incomplete", "error")
 	s.wait(6 * time.Minute)
 	s.jonas.move("/incidents/"+backups, "acknowledged")
-	s.jonas.post("/incidents/"+backups+"/comments", object{"body": "Two of nine volumes are missing. No restores until they are copied again."})
+	s.jonas.post("/incidents/"+backups+"/comments", object{
+		"body": "Two of nine volumes are missing. No restores until they are copied again.",
+	})
 	s.wait(4 * time.Minute)
 	s.owner.create("/platform/control-activations", object{
 		"control_key": "restore.execute", "scope_type": "workspace", "workspace_id": s.ids["europe"],
@@ -36,7 +40,8 @@ func (s *story) today() {
 	}
 
 	webhook := s.maya.create("/webhooks", object{
-		"url": "https://status.example/hooks/incidents", "description": "The status page", "event_names": []string{"incident.*", "control.*"},
+		"url": "https://status.example/hooks/incidents", "description": "The status page",
+		"event_names": []string{"incident.*", "control.*"},
 	})
 	s.maya.move("/webhooks/"+webhook, "disabled")
 }

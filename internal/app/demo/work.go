@@ -22,20 +22,24 @@ func (s *story) projects() {
 		{"Warehouse cutover", "Retire the old fulfilment system.", []string{"active", "completed"}},
 		{"Self-serve reports", "Let clients build their own reports.", nil},
 	} {
-		id := s.maya.create("/projects", object{"name": p.name, "description": p.description, "team_ids": []string{s.jonas.id, s.priya.id}})
+		id := s.maya.create("/projects", object{
+			"name": p.name, "description": p.description, "team_ids": []string{s.jonas.id, s.priya.id},
+		})
 		s.ids[p.name] = id
 		for _, state := range p.states {
 			s.wait(2 * time.Hour)
 			s.maya.move("/projects/"+id, state)
 		}
 	}
-	queue := s.decision(s.jonas, "Catalog sync", "Queue for listing updates", "Where do listing updates wait until a marketplace takes them?",
+	queue := s.decision(s.jonas, "Catalog sync", "Queue for listing updates",
+		"Where do listing updates wait until a marketplace takes them?",
 		option("postgres", "A PostgreSQL table", "Nothing new to run", "Slower past a few thousand a second"),
 		option("broker", "A message broker", "Scales further", "One more system to be on call for"))
 	s.jonas.move(queue, "active")
 	s.wait(5 * time.Hour)
 	s.maya.post(queue+"/transitions", object{
-		"to": "decided", "input": object{"selected_option": "postgres"}, "rationale": "We peak at 40 updates a second, and want one system fewer.",
+		"to": "decided", "input": object{"selected_option": "postgres"},
+		"rationale": "We peak at 40 updates a second, and want one system fewer.",
 	})
 }
 
@@ -45,7 +49,8 @@ func option(id, label, pro, con string) object {
 
 func (s *story) decision(by *actor, project, title, question string, options ...object) (path string) {
 	return "/decisions/" + by.create("/decisions", object{
-		"project_id": s.ids[project], "title": title, "question": question, "options": options, "tags": []string{"architecture"},
+		"project_id": s.ids[project], "title": title, "question": question, "options": options,
+		"tags": []string{"architecture"},
 	})
 }
 
@@ -54,7 +59,8 @@ func (s *story) deployments() {
 	s.maya.call(http.MethodPut, "/state-machines/deployment", jsontext.Value(configs.DeploymentPipeline))
 	released := []string{"building", "staging", "production"}
 	for i, states := range [][]string{
-		released, {"building", "failed"}, append(released, "rolled_back"), released, released[:2], released[:2], released[:1], nil,
+		released, {"building", "failed"}, append(released, "rolled_back"), released, released[:2], released[:2], released[:1],
+		nil,
 	} {
 		component, project := "checkout", s.ids["Checkout rewrite"]
 		if i%3 == 1 {
@@ -62,7 +68,9 @@ func (s *story) deployments() {
 		}
 		name := fmt.Sprintf("%s-2.%d.0", component, 11+i)
 		path := "/entity-states/ci/deployment/" + name
-		s.pipeline.call(http.MethodPut, path, object{"state_machine": "deployment", "project_id": project, "extra_data": object{"artifact": name + ".tar.gz"}})
+		s.pipeline.call(http.MethodPut, path, object{
+			"state_machine": "deployment", "project_id": project, "extra_data": object{"artifact": name + ".tar.gz"},
+		})
 		for _, state := range states {
 			s.wait(17 * time.Minute)
 			s.pipeline.move(path, state)
@@ -79,8 +87,12 @@ func (s *story) runs() {
 	s.at(20 * time.Hour)
 	restore := s.jonas.post("/restore-runs", object{"tenant_id": s.ids["brightside"], "source": "nightly backup"})
 	s.finish(restore.Get("operation_run_id").String(), "succeeded")
-	for _, run := range [][2]string{{"alder", "succeeded"}, {"copperleaf", "partially_succeeded"}, {"brightside", "failed"}} {
-		s.finish(s.pipeline.create("/operation-runs", object{"type": "findings.lifecycle.backfill", "tenant_id": s.ids[run[0]]}), run[1])
+	for _, run := range [][2]string{
+		{"alder", "succeeded"}, {"copperleaf", "partially_succeeded"}, {"brightside", "failed"},
+	} {
+		s.finish(s.pipeline.create("/operation-runs", object{
+			"type": "findings.lifecycle.backfill", "tenant_id": s.ids[run[0]],
+		}), run[1])
 	}
 }
 

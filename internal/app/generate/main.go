@@ -55,7 +55,8 @@ func lifecycles(server *app.App) []byte {
 	fmt.Fprintf(&page, "<!-- %s -->\n\n# Lifecycles\n\n", notice)
 	page.WriteString("The built-in state machines. `GET /api/v1/lifecycles` gives the same as JSON.\n")
 	for _, lifecycle := range app.Lifecycles(server.Gate) {
-		fmt.Fprintf(&page, "\n## `%s`\n\n```mermaid\nstateDiagram-v2\n    [*] --> %s\n", lifecycle.EntityType, lifecycle.Initial)
+		fmt.Fprintf(&page, "\n## `%s`\n\n```mermaid\nstateDiagram-v2\n    [*] --> %s\n", lifecycle.EntityType,
+			lifecycle.Initial)
 		for _, edge := range lifecycle.Transitions {
 			label := edge.Name
 			if len(edge.Requires) > 0 {

@@ -11,8 +11,9 @@ import (
 
 const aboutSettings = `# Settings
 
-Each setting is a variable and a flag of the same name, as ^CC_RATE_LIMIT^ and ^--rate-limit^. The flag wins, and an empty
-variable means the default. Lists are separated by commas. Give secrets as variables: other users can see a process's flags.
+Each setting is a variable and a flag of the same name, as ^CC_RATE_LIMIT^ and ^--rate-limit^. The flag wins, and an
+empty variable means the default. Lists are separated by commas. Give secrets as variables: other users can see a
+process's flags.
 A bad setting stops the start with a message that names it.
 
 | Variable | Default | Meaning |
@@ -29,8 +30,9 @@ By default it is ^commandcentral^ in ^$XDG_DATA_HOME^ or ^~/.local/share^, and f
 
 ## Mail
 
-^smtp://^ uses port 587 and insists on STARTTLS, except on loopback or with ^tls=off^. ^smtps://^ uses port 465, with TLS from
-the first byte. Percent-encode a password's special characters. Without ^from^, mail comes from ^commandcentral@localhost^.
+^smtp://^ uses port 587 and insists on STARTTLS, except on loopback or with ^tls=off^. ^smtps://^ uses port 465, with
+TLS from the first byte. Percent-encode a password's special characters. Without ^from^, mail comes from
+^commandcentral@localhost^.
 The server's certificate must be one that the system trusts; on Linux, ^SSL_CERT_FILE^ names a private authority.
 `
 

@@ -19,14 +19,18 @@ import (
 
 func trigger(t *testing.T, payload string) *alert.Alert {
 	t.Helper()
-	a, err := alert.FromPagerDuty(rest.Raw{Data: []byte(`{"event_action": "trigger", "dedup_key": 7, "payload": {` + payload + `}}`)})
+	a, err := alert.FromPagerDuty(rest.Raw{
+		Data: []byte(`{"event_action": "trigger", "dedup_key": 7, "payload": {` + payload + `}}`),
+	})
 	require.NoError(t, err, payload)
 	return a
 }
 
 func TestATidyEventNeedsNoMending(t *testing.T) {
 	t.Parallel()
-	a := trigger(t, `"summary": "Disk  full \ud83d\udd25", "source": "db-1", "class": "disk", "severity": "info", "timestamp": "2030-01-31T09:30:00Z"`)
+	a := trigger(t,
+		`"summary": "Disk  full \ud83d\udd25", "source": "db-1", "class": "disk", "severity": "info",
+		 "timestamp": "2030-01-31T09:30:00Z"`)
 	assert.Empty(t, a.Mended)
 	assert.EqualValues(t, "Disk  full 🔥", a.Title)
 	assert.EqualValues(t, "7", a.Key)
@@ -66,7 +70,8 @@ func TestKeysAreCutWhereverTheyStand(t *testing.T) {
 func TestSeveritiesAreMended(t *testing.T) {
 	t.Parallel()
 	for sent, want := range map[string]alert.Severity{
-		`"CRITICAL"`: alert.Critical, `"P1"`: alert.Critical, `"high"`: alert.Error, `" warn"`: alert.Warning, `"low"`: alert.Info,
+		`"CRITICAL"`: alert.Critical, `"P1"`: alert.Critical, `"high"`: alert.Error, `" warn"`: alert.Warning,
+		`"low"`:  alert.Info,
 		`"dire"`: alert.Error, `null`: alert.Error, `{}`: alert.Error,
 	} {
 		a := trigger(t, `"summary": "x", "source": "x", "severity": `+sent)
@@ -80,7 +85,8 @@ func TestTimesAreMended(t *testing.T) {
 	want := time.Date(2030, 1, 31, 9, 30, 0, 0, time.UTC)
 	for _, sent := range []string{
 		`"2030-01-31T10:30:00.000+0100"`, `"2030-01-31T09:30:00"`, `"2030-01-31 09:30:00+00:00"`, `"2030-01-31 09:30"`,
-		`"2030-01-31 04:30:00 -0500 EST"`, `"Thu, 31 Jan 2030 09:30:00 GMT"`, `1896082200`, `"1896082200000"`, `1896082200000000000`,
+		`"2030-01-31 04:30:00 -0500 EST"`, `"Thu, 31 Jan 2030 09:30:00 GMT"`, `1896082200`, `"1896082200000"`,
+		`1896082200000000000`,
 	} {
 		assert.Equal(t, &want, trigger(t, `"summary": "x", "timestamp": `+sent).StartedAt, sent)
 	}
@@ -122,11 +128,12 @@ func group(t *testing.T, members string) *alert.Alert {
 func TestAGroupIsTitledFromWhatItsAlertsShare(t *testing.T) {
 	t.Parallel()
 	for members, want := range map[string]string{
-		`"commonAnnotations": {"summary": "Disks fill"}, "commonLabels": {"alertname": "Disk"}`:                      "Disks fill",
-		`"commonAnnotations": {"summary": " "}, "commonLabels": {"alertname": "Disk"}, "groupLabels": {"job": "db"}`: "Disk (job=db)",
-		`"groupLabels": {"zone": 2, "job": "db"}`:                                                                    "job=db, zone=2",
-		`"commonAnnotations": [], "title": "[FIRING:1] "`:                                                            "[FIRING:1]",
-		`"commonLabels": null`: "{}:{}",
+		`"commonAnnotations": {"summary": "Disks fill"}, "commonLabels": {"alertname": "Disk"}`: "Disks fill",
+		`"commonAnnotations": {"summary": " "}, "commonLabels": {"alertname": "Disk"},
+			"groupLabels": {"job": "db"}`: "Disk (job=db)",
+		`"groupLabels": {"zone": 2, "job": "db"}`:         "job=db, zone=2",
+		`"commonAnnotations": [], "title": "[FIRING:1] "`: "[FIRING:1]",
+		`"commonLabels": null`:                            "{}:{}",
 	} {
 		assert.EqualValues(t, want, group(t, `"status": "firing", `+members).Title)
 	}
@@ -159,8 +166,11 @@ func TestAGroupResolvesOnlyIfNothingInItCanStillFire(t *testing.T) {
 }
 
 func FuzzAnAlertIsStorableOrRefusedForACause(f *testing.F) {
-	f.Add(`{"event_action": "trigger", "dedup_key": "\u0000", "payload": {"summary": "\ud83d x", "timestamp": 1896082200}, "links": [{"href": "http://a"}]}`)
-	f.Add(`{"groupKey": "\u0000k", "status": "firing", "a": 1, "a": 2, "alerts": [{"labels": {"\u0000": "` + "\xff\n" + `"}}], "commonLabels": {"": ""}}`)
+	f.Add(
+		`{"event_action": "trigger", "dedup_key": "\u0000", "payload": {"summary": "\ud83d x", "timestamp": 1896082200},
+		 "links": [{"href": "http://a"}]}`)
+	f.Add(`{"groupKey": "\u0000k", "status": "firing", "a": 1, "a": 2, "alerts": [{"labels": {"\u0000": "` + "\xff\n" +
+		`"}}], "commonLabels": {"": ""}}`)
 	f.Fuzz(func(t *testing.T, body string) {
 		for _, read := range []func(rest.Raw) (*alert.Alert, error){alert.FromPagerDuty, alert.FromAlertmanager} {
 			a, err := read(rest.Raw{Data: []byte(body)})

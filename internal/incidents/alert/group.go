@@ -95,7 +95,8 @@ func (m *members) add(a AlertmanagerAlert) {
 	if severity := a.Labels.value.get("severity"); severity != "" && (m.worst == "" || moreSevere(severity, m.worst) < 0) {
 		m.worst = severity
 	}
-	if name := cut(a.Labels.value.get("alertname")); name != "" && len(m.names) < MostNames && !slices.Contains(m.names, name) {
+	if name := cut(a.Labels.value.get("alertname")); name != "" && len(m.names) < MostNames &&
+		!slices.Contains(m.names, name) {
 		m.names = append(m.names, name)
 	}
 }
@@ -110,12 +111,15 @@ func (m *members) named() loose {
 	return loose(strings.Join(names, ", "))
 }
 
-// summarize returns nil for a resolution that names neither a sender nor an alert, and so can only mean the whole group.
+// summarize returns nil for a resolution that names neither a sender nor an alert, and so can only mean the whole
+// group.
 func (g *AlertmanagerGroup) summarize(action Action) *Group {
 	const longestSender = 2000
 	alerts := &g.Alerts
 	slices.Sort(alerts.fingerprints)
-	group := &Group{Sender: text.Truncate(oneLine(string(g.ExternalURL)), longestSender), Fingerprints: alerts.fingerprints}
+	group := &Group{
+		Sender: text.Truncate(oneLine(string(g.ExternalURL)), longestSender), Fingerprints: alerts.fingerprints,
+	}
 	switch {
 	case action != Resolve:
 		truncated := int(min(max(g.TruncatedAlerts, 0), 1e9))

@@ -16,7 +16,8 @@ import (
 // labels are an alert's labels, or its annotations.
 type labels map[string]loose
 
-// UnmarshalJSONFrom implements json.UnmarshalerFrom. It passes over labels beyond any sensible number; the original keeps them.
+// UnmarshalJSONFrom implements json.UnmarshalerFrom. It passes over labels beyond any sensible number; the original
+// keeps them.
 func (l *labels) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
 	const most = 1000
 	if dec.PeekKind() != '{' {
@@ -60,7 +61,8 @@ func (l labels) after(name loose) string {
 	return string(name) + " (" + joined + ")"
 }
 
-// fingerprint identifies an alert, as its labels do in Prometheus. A sender's own fingerprint would not do, since not all have one.
+// fingerprint identifies an alert, as its labels do in Prometheus. A sender's own fingerprint would not do, since not
+// all have one.
 func (l labels) fingerprint() int64 {
 	hash := fnv.New64a()
 	for _, name := range slices.Sorted(maps.Keys(l)) {

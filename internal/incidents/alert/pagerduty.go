@@ -109,7 +109,9 @@ func (e *PagerDutyEvent) describe(a *Alert) {
 		a.mend("payload.source was missing.")
 	}
 	var description strings.Builder
-	for _, fact := range [][2]loose{{"Source", detail.Source}, {"Component", detail.Component}, {"Group", detail.Group}, {"Class", detail.Class}} {
+	for _, fact := range [][2]loose{
+		{"Source", detail.Source}, {"Component", detail.Component}, {"Group", detail.Group}, {"Class", detail.Class},
+	} {
 		if value := oneLine(string(fact[1])); value != "" {
 			description.WriteString(string(fact[0]) + ": " + value + "\n")
 		}

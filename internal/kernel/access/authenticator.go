@@ -60,13 +60,16 @@ func NewAuthenticator(db *postgres.DB, revisions *revision.Reader, tokens *Token
 }
 
 var (
-	errBadCredential  = fault.Unauthenticated.New("The credential is not valid, or no longer is. Sign in again, or check the API key.")
+	errBadCredential = fault.Unauthenticated.New(
+		"The credential is not valid, or no longer is. Sign in again, or check the API key.")
 	errNoOrganization = fault.NotFound.New("There is no such organization.")
 )
 
 // Authenticate finds the caller behind a credential, in the organization that it
 // names by id or slug. It also returns the revisions that are current for this request.
-func (a *Authenticator) Authenticate(ctx context.Context, credential, organization string, audience Audience) (*Caller, revision.Set, error) {
+func (a *Authenticator) Authenticate(
+	ctx context.Context, credential, organization string, audience Audience,
+) (*Caller, revision.Set, error) {
 	if credential == "" {
 		return nil, nil, fault.Unauthenticated.New("Send an access token or an API key as Authorization: Bearer.")
 	}
@@ -88,7 +91,9 @@ func (a *Authenticator) Authenticate(ctx context.Context, credential, organizati
 }
 
 // load runs a lookup, and answers missing if it finds nothing.
-func (a *Authenticator) load(ctx context.Context, organization uuid.UUID, missing error, lookup func(*postgres.Tx) error) error {
+func (a *Authenticator) load(
+	ctx context.Context, organization uuid.UUID, missing error, lookup func(*postgres.Tx) error,
+) error {
 	// Other requests may be waiting for this lookup, so it goes on if its own caller hangs up.
 	err := a.db.Read(fair.With(context.WithoutCancel(ctx), fair.First), organization, lookup)
 	if errors.Is(err, postgres.ErrNoRows) {

@@ -11,7 +11,8 @@ import (
 
 func TestNobodyHoldsAPermissionForAnUnknownAudience(t *testing.T) {
 	owner := &access.Caller{
-		Actor: access.Actor{Type: access.ActorUser, ID: uuid.New()}, Rights: access.Rights{Role: access.Owner}, Session: uuid.New(), Operator: true,
+		Actor: access.Actor{Type: access.ActorUser, ID: uuid.New()}, Rights: access.Rights{Role: access.Owner},
+		Session: uuid.New(), Operator: true,
 	}
 	assert.False(t, owner.Can(access.Permission{Name: "later", Audience: access.BoundKeys + 1}))
 	assert.True(t, access.Anonymous(uuid.Nil).Can(access.Public))

@@ -32,12 +32,18 @@ func (a *Authenticator) key(ctx context.Context, secret, organization string) (*
 }
 
 // keyByID is key for a caller who has shown some other way that the key is theirs.
-func (a *Authenticator) keyByID(ctx context.Context, organization, id uuid.UUID, named string) (*Caller, revision.Set, error) {
-	return a.knownKey(ctx, organization.String()+id.String(), named, func() (*knownKey, error) { return a.loadKeyByID(ctx, organization, id) })
+func (a *Authenticator) keyByID(
+	ctx context.Context, organization, id uuid.UUID, named string,
+) (*Caller, revision.Set, error) {
+	return a.knownKey(ctx, organization.String()+id.String(), named, func() (*knownKey, error) {
+		return a.loadKeyByID(ctx, organization, id)
+	})
 }
 
 // knownKey checks the key that is cached under handle. find looks it up the first time.
-func (a *Authenticator) knownKey(ctx context.Context, handle, organization string, find func() (*knownKey, error)) (*Caller, revision.Set, error) {
+func (a *Authenticator) knownKey(
+	ctx context.Context, handle, organization string, find func() (*knownKey, error),
+) (*Caller, revision.Set, error) {
 	// A key never changes its organization or its agent, so even an old copy tells which revisions to read.
 	earlier, ok := a.keys.Guess(handle)
 	if !ok {
@@ -75,7 +81,9 @@ func (a *Authenticator) loadKeyByID(ctx context.Context, organization, id uuid.U
 	return a.loadKey(ctx, organization, func(tx *postgres.Tx) (*Caller, error) { return a.KeyByID(tx, id) })
 }
 
-func (a *Authenticator) loadKey(ctx context.Context, organization uuid.UUID, find func(*postgres.Tx) (*Caller, error)) (*knownKey, error) {
+func (a *Authenticator) loadKey(
+	ctx context.Context, organization uuid.UUID, find func(*postgres.Tx) (*Caller, error),
+) (*knownKey, error) {
 	known := &knownKey{}
 	return known, a.load(ctx, organization, errBadCredential, func(tx *postgres.Tx) error {
 		key, err := find(tx)

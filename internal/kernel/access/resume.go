@@ -39,5 +39,7 @@ func (a *Authenticator) Resume(ctx context.Context, organization, id, key uuid.U
 	if err != nil {
 		return nil, nil, err
 	}
-	return &Caller{Actor: Actor{ActorUser, id}, Rights: member.Rights, Organization: organization, Suspended: member.Suspended}, revisions, nil
+	return &Caller{
+		Actor: Actor{ActorUser, id}, Rights: member.Rights, Organization: organization, Suspended: member.Suspended,
+	}, revisions, nil
 }

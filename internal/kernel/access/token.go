@@ -34,7 +34,8 @@ type Tokens struct {
 func NewTokens(keys *secrets.Keyring, c clock.Clock) *Tokens {
 	return &Tokens{key: keys.Key("access tokens"), clock: c, parser: jwt.NewParser(
 		jwt.WithValidMethods([]string{jwt.SigningMethodHS256.Alg()}), jwt.WithExpirationRequired(),
-		jwt.WithIssuer(issuer), jwt.WithAudience(userAudience, agentAudience), jwt.WithTimeFunc(c.Now), jwt.WithStrictDecoding())}
+		jwt.WithIssuer(issuer), jwt.WithAudience(userAudience, agentAudience), jwt.WithTimeFunc(c.Now),
+		jwt.WithStrictDecoding())}
 }
 
 type claims struct {

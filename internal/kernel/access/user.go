@@ -16,7 +16,8 @@ type knownSession struct {
 	affiliations []*Affiliation
 }
 
-var errOrganizationRequired = fault.OrganizationRequired.New("Name an organization that you belong to in X-Organization, by id or slug.")
+var errOrganizationRequired = fault.OrganizationRequired.New(
+	"Name an organization that you belong to in X-Organization, by id or slug.")
 
 // resolve picks the organization that a request is about.
 func (s *knownSession) resolve(named string) (uuid.UUID, error) {
@@ -34,7 +35,9 @@ func (s *knownSession) resolve(named string) (uuid.UUID, error) {
 	return uuid.Nil, errNoOrganization
 }
 
-func (a *Authenticator) user(ctx context.Context, user, sessionID uuid.UUID, named string, audience Audience) (*Caller, revision.Set, error) {
+func (a *Authenticator) user(
+	ctx context.Context, user, sessionID uuid.UUID, named string, audience Audience,
+) (*Caller, revision.Set, error) {
 	// Guessing the organization lets one read fetch all the revisions.
 	var guessed uuid.UUID
 	if earlier, ok := a.sessions.Guess(sessionID); ok {
@@ -51,7 +54,9 @@ func (a *Authenticator) user(ctx context.Context, user, sessionID uuid.UUID, nam
 		return nil, nil, err
 	}
 
-	caller := Caller{Actor: Actor{ActorUser, user}, Session: sessionID, Operator: session.operator && audience == Operators}
+	caller := Caller{
+		Actor: Actor{ActorUser, user}, Session: sessionID, Operator: session.operator && audience == Operators,
+	}
 	inOrganization := audience == Members || (audience == Visitors && (named != "" || len(session.affiliations) == 1))
 	if !inOrganization {
 		return &caller, revisions, nil

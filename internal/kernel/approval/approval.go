@@ -53,7 +53,9 @@ func (r Requirements) And(other Requirements) Requirements {
 		r.TimeoutSeconds = other.TimeoutSeconds
 	}
 	r.MinimumApprovals = max(r.MinimumApprovals, other.MinimumApprovals)
-	r.RequiredApprovers = union(r.RequiredApprovers, other.RequiredApprovers, func(a, b uuid.UUID) int { return slices.Compare(a[:], b[:]) })
+	r.RequiredApprovers = union(r.RequiredApprovers, other.RequiredApprovers, func(a, b uuid.UUID) int {
+		return slices.Compare(a[:], b[:])
+	})
 	r.RequiredRoles = union(r.RequiredRoles, other.RequiredRoles, cmp.Compare)
 	r.External = union(r.External, other.External, cmp.Compare)
 	return r

@@ -113,7 +113,9 @@ func (c *Set[T]) put(ctx context.Context, k key, data jsontext.Value) (rest.Put[
 		if err != nil {
 			return answer, err
 		}
-		current, err := c.change(tx, owner, k.Type, stored, func() (*draft, error) { return t.draft(tx, owner, stored, data) })
+		current, err := c.change(tx, owner, k.Type, stored, func() (*draft, error) {
+			return t.draft(tx, owner, stored, data)
+		})
 		if err != nil {
 			return answer, err
 		}
@@ -185,7 +187,9 @@ func (c *Set[T]) lock(tx *gate.Tx, k key) (*T, *Component, error) {
 
 // change takes a component of a locked owner through the gate. stored is nil if the component is new.
 // The result is nil if it was removed.
-func (c *Set[T]) change(tx *gate.Tx, owner *T, name string, stored *Component, build func() (*draft, error)) (*Component, error) {
+func (c *Set[T]) change(
+	tx *gate.Tx, owner *T, name string, stored *Component, build func() (*draft, error),
+) (*Component, error) {
 	current := Component{OwnerID: gate.IDOf(owner), Type: name}
 	if stored != nil {
 		current = *stored

@@ -22,7 +22,8 @@ func TestAComponentIsReplacedWholeAndKnowsWhoAddedIt(t *testing.T) {
 	key.With("If-Match", `"2"`).Put(path, JSON{}).Refused(http.StatusPreconditionFailed, "version_conflict")
 	for range 2 { // the second changes nothing
 		key.Put(path, JSON{"size": "large"}).Want(http.StatusOK).Has(JSON{
-			"type": "metadata", "version": 2, "data": JSON{"industry": nil, "size": "large", "website": nil, "founding_date": nil},
+			"type": "metadata", "version": 2,
+			"data":     JSON{"industry": nil, "size": "large", "website": nil, "founding_date": nil},
 			"added_by": s.Owner.ID, "added_at": added.Text("added_at"), "updated_by": key.ID,
 		})
 	}
@@ -33,7 +34,8 @@ func TestAComponentIsReplacedWholeAndKnowsWhoAddedIt(t *testing.T) {
 	s.Owner.Get(unit + "/history").Has(JSON{
 		"items.#.event_name": []string{"unit.created", "unit.updated", "unit.updated", "unit.updated", "unit.updated"},
 		"items.2.changes": JSON{
-			"components.metadata.industry": JSON{"old": "Retail", "new": nil}, "components.metadata.size": JSON{"old": "small", "new": "large"},
+			"components.metadata.industry": JSON{"old": "Retail", "new": nil},
+			"components.metadata.size":     JSON{"old": "small", "new": "large"},
 		},
 		"items.3.extra_data": JSON{"component": "metadata"},
 	})
@@ -66,7 +68,9 @@ func TestAFreeComponentKeepsAnyJSONExactly(t *testing.T) {
 func TestAgentsAndPoliciesHaveComponentsThatGoWithThem(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	for collection, body := range map[string]JSON{"/agents": {"name": "Helper", "agent_type": "ai"}, "/policies": apptest.Policy()} {
+	for collection, body := range map[string]JSON{
+		"/agents": {"name": "Helper", "agent_type": "ai"}, "/policies": apptest.Policy(),
+	} {
 		path := collection + "/" + s.Owner.Create(collection, body)
 		s.Owner.Put(path+"/components/x-review", JSON{"due": "2030-01-31"}).Want(http.StatusCreated)
 		s.Owner.Get(path + "/components").Has(JSON{"items.#.data.due": []string{"2030-01-31"}})

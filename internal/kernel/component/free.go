@@ -35,7 +35,8 @@ func (freeComponent[T]) describe(*rest.Spec) *huma.Schema {
 
 func (f freeComponent[T]) draft(tx *gate.Tx, owner *T, stored *Component, sent jsontext.Value) (*draft, error) {
 	if !freeComponentName.MatchString(f.name) {
-		return nil, fault.Invalid("type", "must be %s", strings.Join(append(f.known, "x- and a name of lower-case letters, digits and _ . -"), ", or "))
+		return nil, fault.Invalid("type", "must be %s",
+			strings.Join(append(f.known, "x- and a name of lower-case letters, digits and _ . -"), ", or "))
 	}
 	d := &draft{data: sent.Clone()}
 	if sent != nil && (d.data.Compact() != nil || d.data.Kind() == 'n' || len(d.data) > largestFreeComponent) {

@@ -13,7 +13,8 @@ const selectComponents = `
 	FROM components`
 
 func componentsOf(tx *postgres.Tx, owner uuid.UUID) ([]*Component, error) {
-	return postgres.All[Component](tx, selectComponents+` WHERE organization_id = $1 AND owner_id = $2 ORDER BY type`, tx.Organization(), owner)
+	return postgres.All[Component](tx, selectComponents+` WHERE organization_id = $1 AND owner_id = $2 ORDER BY type`,
+		tx.Organization(), owner)
 }
 
 // componentsOfType looks each owner up by itself, so that its cost does not depend on the table's statistics.
@@ -35,12 +36,14 @@ func findComponent(tx *postgres.Tx, k key) (*Component, error) {
 }
 
 func countComponents(tx *postgres.Tx, owner uuid.UUID) (int, error) {
-	return postgres.Value[int](tx, `SELECT count(*) FROM components WHERE organization_id = $1 AND owner_id = $2`, tx.Organization(), owner)
+	return postgres.Value[int](tx, `SELECT count(*) FROM components WHERE organization_id = $1 AND owner_id = $2`,
+		tx.Organization(), owner)
 }
 
 func putComponent(tx *postgres.Tx, c *Component) {
 	tx.Queue(`
-		INSERT INTO components (organization_id, owner_id, type, data, withheld, sealed, version, added_at, added_by, updated_at, updated_by)
+		INSERT INTO components (organization_id, owner_id, type, data, withheld, sealed, version, added_at, added_by,
+		       updated_at, updated_by)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
 		ON CONFLICT (organization_id, owner_id, type) DO UPDATE
 		SET data = $4, withheld = $5, sealed = $6, version = $7, updated_at = $10, updated_by = $11`,
@@ -49,12 +52,14 @@ func putComponent(tx *postgres.Tx, c *Component) {
 }
 
 func moveComponent(tx *postgres.Tx, from uuid.UUID, c *Component) {
-	tx.QueueOne(`UPDATE components SET owner_id = $4, sealed = $5 WHERE organization_id = $1 AND owner_id = $2 AND type = $3`,
+	tx.QueueOne(
+		`UPDATE components SET owner_id = $4, sealed = $5 WHERE organization_id = $1 AND owner_id = $2 AND type = $3`,
 		tx.Organization(), from, c.Type, c.OwnerID, c.Sealed)
 }
 
 func removeComponent(tx *postgres.Tx, c *Component) {
-	tx.QueueOne(`DELETE FROM components WHERE organization_id = $1 AND owner_id = $2 AND type = $3`, tx.Organization(), c.OwnerID, c.Type)
+	tx.QueueOne(`DELETE FROM components WHERE organization_id = $1 AND owner_id = $2 AND type = $3`, tx.Organization(),
+		c.OwnerID, c.Type)
 }
 
 func removeComponents(tx *postgres.Tx, owner uuid.UUID) {

@@ -20,10 +20,12 @@ func Mount[T any](c *route.Collection[uuid.UUID, T], components *Set[T]) {
 	list.ID += "-components"
 	route.Handle(c.API, list, route.WithParams(components.list))
 	route.Handle(c.API, one(http.MethodGet, "get", "Read a component of %s"), route.WithParams(components.get))
-	route.Handle(c.API, one(http.MethodDelete, "delete", "Remove a component of %s"), route.WithoutAnswer(route.WithParams(components.delete)))
+	route.Handle(c.API, one(http.MethodDelete, "delete", "Remove a component of %s"),
+		route.WithoutAnswer(route.WithParams(components.delete)))
 
 	put := one(http.MethodPut, "put", "Add or replace a component of %s")
-	put.Description = "The body is the component's data. The types are " + strings.Join(append(components.types(), "x-…"), ", ") + "."
+	put.Description = "The body is the component's data. The types are " +
+		strings.Join(append(components.types(), "x-…"), ", ") + "."
 	route.Handle(c.API, put, components.put)
 	// Which schema applies depends on the path, so the type checks the body and the route only lists them.
 	body := c.API.Spec.Paths[put.Path].Put.RequestBody

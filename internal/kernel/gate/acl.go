@@ -32,7 +32,8 @@ func storeACL(tx *postgres.Tx, resource Record) {
 		return
 	}
 	acl, members := resource.Place().ACL, restricted.ACL()
-	tx.Queue(`UPDATE circles SET members = $3 WHERE organization_id = $1 AND follows = $2`, tx.Organization(), acl, members)
+	tx.Queue(`UPDATE circles SET members = $3 WHERE organization_id = $1 AND follows = $2`, tx.Organization(), acl,
+		members)
 	if members == nil {
 		tx.Queue(`DELETE FROM circles WHERE organization_id = $1 AND circle = $2`, tx.Organization(), acl)
 		return
@@ -68,7 +69,9 @@ func (tx *Tx) restrictToACL(query *postgres.Select, column string) {
 		return
 	}
 	// A scalar subquery is one probe for each row of the page. NOT EXISTS could be planned as a scan of every ACL.
-	query.Where(column+` IS NULL OR coalesce((SELECT ? = ANY (members) FROM circles WHERE circles.organization_id = ? AND circle = `+column+`), true)`,
+	query.Where(column+
+		` IS NULL OR coalesce((SELECT ? = ANY (members) FROM circles WHERE circles.organization_id = ? AND circle = `+column+
+		`), true)`,
 		tx.Caller.ID, tx.Organization())
 }
 

@@ -77,7 +77,8 @@ func TestTheStepsComeInTheirOrder(t *testing.T) {
 	reader, stranger := s.Owner.NewMember("read_only"), s.Owner.NewMember("read_only")
 	project := s.Owner.Create("/projects", JSON{"name": "x", "team_ids": []string{reader.ID}})
 	s.Owner.Put("/state-machines/m", JSON{"initial": "a", "states": []string{"a", "b"}, "transitions": []JSON{
-		{"name": "go", "from": []string{"a"}, "to": "b", "requires": []string{"why"}}, {"name": "back", "from": []string{"b"}, "to": "a"},
+		{"name": "go", "from": []string{"a"}, "to": "b", "requires": []string{"why"}},
+		{"name": "back", "from": []string{"b"}, "to": "a"},
 	}}).Want(http.StatusCreated)
 	s.Owner.Put(entity, JSON{"state_machine": "m", "project_id": project}).Want(http.StatusCreated)
 	s.Owner.Move("/projects/"+project, "killed").Want(http.StatusOK)
@@ -96,7 +97,8 @@ func TestTheStepsComeInTheirOrder(t *testing.T) {
 	move(s.Owner, `"1"`, JSON{"to": "b", "input": JSON{"why": 1}}).Refused(http.StatusConflict, "project_closed")
 
 	s.Owner.Get(entity + "/history").Has(JSON{"items.#.failure_reason": []any{
-		nil, "forbidden", "version_conflict", "state_conflict", "invalid_transition", "requirements_missing", "project_closed",
+		nil, "forbidden", "version_conflict", "state_conflict", "invalid_transition", "requirements_missing",
+		"project_closed",
 	}})
 	s.Owner.Get(entity).Has(JSON{"version": 1})
 }
@@ -150,7 +152,8 @@ func TestARepeatUnderAnIdempotencyKeyGetsTheFirstSuccess(t *testing.T) {
 	key := s.Owner.NewKey("*")
 	retrying := key.With("Idempotency-Key", "abc")
 	retrying.Post("/projects", JSON{"name": "x", "owner_id": uuid.New()}).Invalid("owner_id")
-	first := retrying.Post("/projects", `{"name": "One", "settings": {"n": 12345678901234567890}}`).Want(http.StatusCreated)
+	first := retrying.Post("/projects", `{"name": "One", "settings": {"n": 12345678901234567890}}`).
+		Want(http.StatusCreated)
 	key.Move("/projects/"+first.Text("id"), "active").Want(http.StatusOK)
 
 	const same = `{"settings":{"n":12345678901234567890},"name":"One"}`
@@ -218,15 +221,19 @@ func TestWithoutTheDatabaseTheAnswerIs503AndNeverARememberedYes(t *testing.T) {
 
 	plugIn := s.DB.Unplug(t)
 	for range 3 {
-		assert.NotEmpty(t, key.Get("/permissions").Refused(http.StatusServiceUnavailable, "unavailable").Header.Get("Retry-After"))
+		assert.NotEmpty(t, key.Get("/permissions").Refused(http.StatusServiceUnavailable, "unavailable").Header.Get(
+			"Retry-After"))
 		s.Owner.Post("/projects", JSON{"name": "x"}).Want(http.StatusServiceUnavailable)
-		s.Anonymous().Post("/auth/login", JSON{"email": apptest.AdminEmail, "password": "x"}).Want(http.StatusServiceUnavailable)
+		s.Anonymous().Post("/auth/login", JSON{"email": apptest.AdminEmail, "password": "x"}).
+			Want(http.StatusServiceUnavailable)
 	}
 	visitor.Get("/readyz").Want(http.StatusServiceUnavailable)
 	visitor.Get("/healthz").Want(http.StatusOK)
 
 	plugIn()
-	assert.Eventually(t, func() bool { return key.Get("/projects").Status == http.StatusOK }, 10*time.Second, 20*time.Millisecond)
+	assert.Eventually(t, func() bool {
+		return key.Get("/projects").Status == http.StatusOK
+	}, 10*time.Second, 20*time.Millisecond)
 }
 
 func TestAMoveThatLeavesItsGroupIsNotBlockedByItsOwnKey(t *testing.T) {
@@ -236,7 +243,9 @@ func TestAMoveThatLeavesItsGroupIsNotBlockedByItsOwnKey(t *testing.T) {
 		owner.Put(fmt.Sprint(entity, i), JSON{"state": "a"}).Want(http.StatusCreated)
 	}
 	answers := apptest.Together(16, func(i int) *apptest.Response {
-		return owner.With("Idempotency-Key", fmt.Sprint(i)).Post(fmt.Sprint(entity, i, "/transitions"), JSON{"to": "b", "dry_run": i%2 == 0})
+		return owner.With("Idempotency-Key", fmt.Sprint(i)).Post(fmt.Sprint(entity, i, "/transitions"), JSON{
+			"to": "b", "dry_run": i%2 == 0,
+		})
 	})
 	assert.Equal(t, map[int]int{http.StatusOK: 16}, apptest.Statuses(answers))
 }

@@ -50,11 +50,13 @@ func (tx *Tx) replay(result any) (bool, error) {
 	case errors.Is(err, postgres.ErrNoRows) && *held:
 		return false, nil
 	case errors.Is(err, postgres.ErrNoRows):
-		return false, fault.IdempotencyInProgress.New("A request with this Idempotency-Key is under way. Try again shortly.").Retry(time.Second)
+		return false, fault.IdempotencyInProgress.New("A request with this Idempotency-Key is under way. Try again shortly.").
+			Retry(time.Second)
 	case err != nil:
 		return false, fmt.Errorf("look up the Idempotency-Key: %w", err)
 	case !bytes.Equal(stored.Fingerprint, tx.fingerprint()):
-		return false, fault.IdempotencyKeyReused.New("This Idempotency-Key was used for another request or by another caller. Use a new one.")
+		return false, fault.IdempotencyKeyReused.New(
+			"This Idempotency-Key was used for another request or by another caller. Use a new one.")
 	}
 	if err := tx.stillHolds(stored.Authority); err != nil {
 		return false, err

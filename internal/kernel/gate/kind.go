@@ -86,7 +86,8 @@ func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 		panic(fmt.Sprintf("%T is not a gate.Record", new(T)))
 	}
 	if v := k.Store.Visibility; k.Store.LockInBulk != nil && (v.Hide != nil || v.ACL != "" || v.Service != "") {
-		panic(fmt.Sprintf("%s cannot have LockInBulk, which would show the rows that Hide, ACL or Service keep from a caller", k.Type))
+		panic(fmt.Sprintf("%s cannot have LockInBulk, which would show the rows that Hide, ACL or Service keep from a caller",
+			k.Type))
 	}
 	k.gate = g
 	if k.DeletePermission.Name == "" {
@@ -95,8 +96,9 @@ func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 	g.Permissions.Add(k.ReadPermission, k.WritePermission, k.DeletePermission)
 	g.Reserve(k.Type)
 	g.kinds = append(g.kinds, KindInfo{
-		Type: k.Type, ReadPermission: k.ReadPermission, WritePermission: k.WritePermission, DeletePermission: k.DeletePermission,
-		Machine: k.Machine, OwnMachines: k.MachineOf != nil, Find: k.findRecord,
+		Type: k.Type, ReadPermission: k.ReadPermission, WritePermission: k.WritePermission,
+		DeletePermission: k.DeletePermission,
+		Machine:          k.Machine, OwnMachines: k.MachineOf != nil, Find: k.findRecord,
 	})
 	return &k
 }
@@ -120,7 +122,8 @@ func (k *Kind[K, T]) Entry(resource *T, eventType trail.EventType, eventName str
 	r := record(resource)
 	e := &trail.Entry{
 		EventType: eventType, EventName: eventName, Success: true,
-		EntityType: &k.Type, EntityID: new(r.meta().ID.String()), EntityName: new(r.Label()), EntityVersion: new(r.meta().Version),
+		EntityType: &k.Type, EntityID: new(r.meta().ID.String()), EntityName: new(r.Label()),
+		EntityVersion: new(r.meta().Version),
 	}
 	e.Locate(r.Place())
 	return e

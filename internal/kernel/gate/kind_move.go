@@ -126,7 +126,8 @@ func (k *Kind[K, T]) invalidTransition(machine *fsm.Machine, from, to string) er
 	if allowed := fsm.Targets(machine, from); len(allowed) > 0 {
 		advice = "It can move to: " + strings.Join(allowed, ", ") + "."
 	}
-	return inState(fault.InvalidTransition.New("The %s cannot move from %q to %q. %s", k.noun(), from, to, advice), machine, from)
+	return inState(fault.InvalidTransition.New("The %s cannot move from %q to %q. %s", k.noun(), from, to, advice),
+		machine, from)
 }
 
 func inState(e *fault.Error, machine *fsm.Machine, state string) error {

@@ -141,7 +141,9 @@ func (k *Kind[K, T]) Get(ctx context.Context, key K) (*T, error) {
 }
 
 // List reads a page, newest first, of the resources that pass filter.
-func (k *Kind[K, T]) List(ctx context.Context, r page.Request, filter func(*Tx, *postgres.Select)) (page.Page[*T], error) {
+func (k *Kind[K, T]) List(
+	ctx context.Context, r page.Request, filter func(*Tx, *postgres.Select),
+) (page.Page[*T], error) {
 	return k.ListFrom(ctx, r, func(tx *Tx) (*postgres.Select, error) {
 		query := k.Select(tx)
 		filter(tx, query)
@@ -150,7 +152,9 @@ func (k *Kind[K, T]) List(ctx context.Context, r page.Request, filter func(*Tx, 
 }
 
 // ListFrom is List for a query that the domain builds from the start. That query must use Tx.Restrict.
-func (k *Kind[K, T]) ListFrom(ctx context.Context, r page.Request, build func(*Tx) (*postgres.Select, error)) (page.Page[*T], error) {
+func (k *Kind[K, T]) ListFrom(
+	ctx context.Context, r page.Request, build func(*Tx) (*postgres.Select, error),
+) (page.Page[*T], error) {
 	return Read(ctx, k.gate, func(tx *Tx) (page.Page[*T], error) {
 		if err := tx.Require(k.ReadPermission); err != nil {
 			return page.Page[*T]{}, err

@@ -16,7 +16,9 @@ func (*hidden) Label() string { return "" }
 
 func TestAKindCannotLockInBulkWhatItHides(t *testing.T) {
 	t.Parallel()
-	for _, visibility := range []gate.Visibility{{Hide: func(*gate.Tx, *postgres.Select) {}}, {ACL: "id"}, {Service: "service_id"}} {
+	for _, visibility := range []gate.Visibility{
+		{Hide: func(*gate.Tx, *postgres.Select) {}}, {ACL: "id"}, {Service: "service_id"},
+	} {
 		store := gate.Store[uuid.UUID, hidden]{Visibility: visibility}
 		define := func() {
 			gate.Define(gate.New(nil, nil, nil), gate.Kind[uuid.UUID, hidden]{Type: "hidden", Store: store})

@@ -27,7 +27,8 @@ func (k *Kind[K, T]) Version(ctx context.Context, key K, version int64) (*T, err
 			return nil, fmt.Errorf("replay the history of the %s: %w", k.noun(), err)
 		}
 		if past.Version != version {
-			return nil, fault.NotFound.New("The audit trail lacks the entry that made version %d of the %s.", past.Version+1, k.noun())
+			return nil, fault.NotFound.New("The audit trail lacks the entry that made version %d of the %s.", past.Version+1,
+				k.noun())
 		}
 		resource, err := trail.Rebuild(past, current)
 		if err != nil {

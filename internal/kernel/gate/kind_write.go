@@ -164,7 +164,8 @@ func (tx *Tx) CheckIfMatch(version int64) error {
 		return fault.VersionConflict.New("If-Match was sent, but the resource does not exist yet.")
 	}
 	if !rest.MatchesETag(tx.request.IfMatch, rest.ETagOf(version)) {
-		return fault.VersionConflict.New("The resource has changed, and is at version %d. Read it again, and repeat your change.", version)
+		return fault.VersionConflict.New(
+			"The resource has changed, and is at version %d. Read it again, and repeat your change.", version)
 	}
 	return nil
 }

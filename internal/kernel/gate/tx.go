@@ -174,7 +174,9 @@ func (tx *Tx) Record(e *trail.Entry) {
 	switch {
 	case tx.cascading:
 		effect := trail.SideEffect{EntryID: e.ID, EventName: e.EventName, EntityType: e.EntityType, EntityID: e.EntityID}
-		tx.sideEffects = append(tx.sideEffects, sideEffect{effect, tx.Organization(), ids.Of(e.ProjectID), ids.Of(e.CircleID)})
+		tx.sideEffects = append(tx.sideEffects, sideEffect{
+			effect, tx.Organization(), ids.Of(e.ProjectID), ids.Of(e.CircleID),
+		})
 	case tx.mainEntry == nil:
 		tx.mainEntry = e
 		return
@@ -204,8 +206,10 @@ func (tx *Tx) writeMainEntry() {
 	}
 	organization := ids.Of(tx.mainEntry.OrganizationID)
 	for _, effect := range tx.sideEffects {
-		// An entry says nothing of what happened in another organization, or in a project or ACL that its readers may not see.
-		if effect.organization == organization && within(effect.project, tx.mainEntry.ProjectID) && within(effect.acl, tx.mainEntry.CircleID) {
+		// An entry says nothing of what happened in another organization, or in a project or ACL that its readers may
+		// not see.
+		if effect.organization == organization && within(effect.project, tx.mainEntry.ProjectID) &&
+			within(effect.acl, tx.mainEntry.CircleID) {
 			tx.mainEntry.SideEffects = append(tx.mainEntry.SideEffects, effect.SideEffect)
 		}
 	}

@@ -109,7 +109,9 @@ func (v *Vocabulary) Suggest(pattern string, names []string) string {
 	if namespace == "" {
 		return ""
 	}
-	within := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !strings.HasPrefix(name, namespace+".") })
+	within := slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+		return !strings.HasPrefix(name, namespace+".")
+	})
 	if closest, distance := text.Closest(namespace+"."+rest, within); distance <= max(len(rest)/2, 1) && rest != "*" {
 		return closest
 	}

@@ -59,7 +59,8 @@ func (b *batch) noteRewinding(earlier Checkpoint) error {
 		grew = tlog.CheckTree(proof, now.N, now.Hash, earlier.N, earlier.Hash) == nil
 	}
 	if !grew {
-		b.notice(LogRewound, "The log no longer holds all %d entries that the server had signed.", earlier.N).Note("checkpoint", earlier.Note)
+		b.notice(LogRewound, "The log no longer holds all %d entries that the server had signed.", earlier.N).Note(
+			"checkpoint", earlier.Note)
 	}
 	return nil
 }
@@ -106,7 +107,8 @@ func (b *batch) appendEntries(ids []uuid.UUID) error {
 		return nil
 	})
 	if len(lost) > 0 {
-		b.notice(EntriesLost, "Entries were deleted before they could be sealed: %d, the first of them %s.", len(lost), lost[0])
+		b.notice(EntriesLost, "Entries were deleted before they could be sealed: %d, the first of them %s.", len(lost),
+			lost[0])
 	}
 	if len(late) > 0 {
 		b.notice(SealedLate, "Entries were sealed more than %.0f minutes after their time: %d, from position %d on.",

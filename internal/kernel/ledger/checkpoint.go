@@ -111,7 +111,8 @@ func (h *head) open(key *Key) (Checkpoint, error) {
 func (h *head) checkSize(signed int64) error {
 	for _, stored := range []int64{h.Stop, h.Size} {
 		if stored != signed {
-			return damaged(max(0, min(stored, signed)), "the log is stored with %d entries, and its checkpoint is for %d", stored, signed)
+			return damaged(max(0, min(stored, signed)), "the log is stored with %d entries, and its checkpoint is for %d",
+				stored, signed)
 		}
 	}
 	return nil

@@ -30,13 +30,15 @@ type row struct {
 const rowColumns = `
 	id, nullif(organization_id, platform()), event_type, event_name, entity_type, entity_id, entity_name, entity_version,
 	actor_type, actor_id, from_state, to_state, transition_name, success, failure_reason, rationale,
-	workspace_id, tenant_id, project_id, request_id, correlation_id, changes, side_effects, extra_data, occurred_at, circle_id`
+	workspace_id, tenant_id, project_id, request_id, correlation_id, changes, side_effects, extra_data, occurred_at,
+	circle_id`
 
 func (r *row) targets() []any {
 	return []any{
 		&r.id, &r.organization, &r.eventType, &r.eventName, &r.entityType, &r.entityID, &r.entityName, &r.entityVersion,
 		&r.actorType, &r.actor, &r.fromState, &r.toState, &r.transitionName, &r.success, &r.failureReason, &r.rationale,
-		&r.workspace, &r.tenant, &r.project, &r.requestID, &r.correlationID, &r.changes, &r.sideEffects, &r.extraData, &r.occurredAt,
+		&r.workspace, &r.tenant, &r.project, &r.requestID, &r.correlationID, &r.changes, &r.sideEffects, &r.extraData,
+		&r.occurredAt,
 		&r.circle,
 	}
 }
@@ -50,7 +52,8 @@ func (c *column) ScanBytes(value []byte) error {
 	return nil
 }
 
-// appendLink starts a leaf. The tree needs neither member, but with them a copy of the log shows by itself where it was changed.
+// appendLink starts a leaf. The tree needs neither member, but with them a copy of the log shows by itself where it
+// was changed.
 func appendLink(b []byte, position int64, previous tlog.Hash) []byte {
 	b = strconv.AppendInt(append(b, `{"position":`...), position, 10)
 	if position == 0 {

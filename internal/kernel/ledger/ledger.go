@@ -13,7 +13,8 @@ import (
 
 // Export is the permission to get all of a log's entries, including those that the caller could not otherwise see.
 var Export = access.Permission{
-	Name: "audit:export", Description: "Export the whole audit trail, or send it to a webhook.", Role: access.Admin, Unlimited: true,
+	Name: "audit:export", Description: "Export the whole audit trail, or send it to a webhook.", Role: access.Admin,
+	Unlimited: true,
 }
 
 // Damage says that a log is not as it was sealed.

@@ -70,7 +70,8 @@ func ReadEvents(tx *postgres.Tx, query *postgres.Select, start, stop int64) (eve
 	if err != nil || len(ids) == 0 {
 		return nil, stop, err
 	}
-	entries, more, err := postgres.FirstRows[trail.Entry](tx, query.Where("id = ANY (?)", ids).Then("ORDER BY array_position(?, id)", ids))
+	entries, more, err := postgres.FirstRows[trail.Entry](tx,
+		query.Where("id = ANY (?)", ids).Then("ORDER BY array_position(?, id)", ids))
 	if err != nil {
 		return nil, start, fmt.Errorf("read the entries of events: %w", err)
 	}

@@ -16,12 +16,14 @@ import (
 
 // Size returns how many entries are sealed in the log of the transaction's organization.
 func Size(tx *postgres.Tx) (int64, error) {
-	return postgres.Value[int64](tx, `SELECT coalesce(max(size), 0) FROM audit_logs WHERE organization_id = $1`, tx.Organization())
+	return postgres.Value[int64](tx, `SELECT coalesce(max(size), 0) FROM audit_logs WHERE organization_id = $1`,
+		tx.Organization())
 }
 
 // Logs lists the organizations that have a log.
 func Logs(tx *postgres.Tx) ([]uuid.UUID, error) {
-	return postgres.Values[uuid.UUID](tx.Across(postgres.Backlog, "all"), `SELECT organization_id FROM audit_logs ORDER BY 1`)
+	return postgres.Values[uuid.UUID](tx.Across(postgres.Backlog, "all"),
+		`SELECT organization_id FROM audit_logs ORDER BY 1`)
 }
 
 func readHead(tx *postgres.Tx) (*head, error) {
@@ -60,14 +62,16 @@ type waiting struct {
 func readBacklog(tx *postgres.Tx, except []uuid.UUID, limit int) ([]*waiting, error) {
 	return postgres.All[waiting](tx.Across(postgres.Backlog, "all"), `
 		SELECT organization_id AS organization, array_agg(id ORDER BY id) AS ids, array_agg(place ORDER BY id) AS rows
-		FROM (SELECT organization_id, id, ctid AS place FROM audit_unsealed WHERE organization_id <> ALL ($1) ORDER BY id LIMIT $2) oldest
+		FROM (SELECT organization_id, id, ctid AS place FROM audit_unsealed WHERE organization_id <> ALL ($1)
+		ORDER BY id LIMIT $2) oldest
 		GROUP BY organization_id`,
 		postgres.Array(except), limit)
 }
 
 // take removes entries from the backlog, and returns those that another replica has not taken first.
 func take(tx *postgres.Tx, ids []uuid.UUID, rows []pgtype.TID) ([]uuid.UUID, error) {
-	taken, err := postgres.Values[uuid.UUID](tx, `DELETE FROM audit_unsealed WHERE organization_id = $1 AND ctid = ANY ($2) RETURNING id`,
+	taken, err := postgres.Values[uuid.UUID](tx,
+		`DELETE FROM audit_unsealed WHERE organization_id = $1 AND ctid = ANY ($2) RETURNING id`,
 		tx.Organization(), rows)
 	slices.SortFunc(taken, compareIDs)
 	taken = slices.Compact(taken)
@@ -81,7 +85,8 @@ func take(tx *postgres.Tx, ids []uuid.UUID, rows []pgtype.TID) ([]uuid.UUID, err
 }
 
 func takeOwn(tx *postgres.Tx, id uuid.UUID) error {
-	_, err := postgres.Value[uuid.UUID](tx, `DELETE FROM audit_unsealed WHERE organization_id = $1 AND id = $2 RETURNING id`, tx.Organization(), id)
+	_, err := postgres.Value[uuid.UUID](tx,
+		`DELETE FROM audit_unsealed WHERE organization_id = $1 AND id = $2 RETURNING id`, tx.Organization(), id)
 	return err
 }
 
@@ -93,7 +98,8 @@ func readRows(tx *postgres.Tx, ids []uuid.UUID, visit func(i int, r *row) error)
 	err := tx.Query(`
 		SELECT e.*
 		FROM unnest($2::uuid[]) AS wanted (entry_id)
-		LEFT JOIN LATERAL (SELECT `+rowColumns+` FROM audit_entries WHERE organization_id = $1 AND id = entry_id LIMIT 1) e ON true`,
+		LEFT JOIN LATERAL (SELECT `+rowColumns+
+		` FROM audit_entries WHERE organization_id = $1 AND id = entry_id LIMIT 1) e ON true`,
 		[]any{tx.Organization(), ids},
 		func(rows pgx.Rows) error {
 			var r row
@@ -158,7 +164,9 @@ func (s storedHashes) ReadHashes(indexes []int64) ([]tlog.Hash, error) {
 	}
 	hashes := make([]tlog.Hash, len(indexes))
 	for i, position := range positions {
-		found := slices.IndexFunc(segments, func(s *segment) bool { return 0 <= s.Start && s.Start <= position && position < s.Stop })
+		found := slices.IndexFunc(segments, func(s *segment) bool {
+			return 0 <= s.Start && s.Start <= position && position < s.Stop
+		})
 		if found < 0 {
 			return nil, damaged(position, "its hashes are missing")
 		}

@@ -24,8 +24,10 @@ func (s *segment) leafHash(position int64) tlog.Hash { return tlog.Hash(s.Hashes
 
 // check makes sure that the parts fit, so that no reader goes past their ends.
 func (s *segment) check() error {
-	if s.Start < 0 || s.Stop <= s.Start || int64(len(s.EntryIDs)) != s.Stop-s.Start || int64(len(s.Hashes)) != s.offset(s.Stop) {
-		return damaged(max(0, s.Start), "the segment from here lists %d entries, which does not fit its positions and hashes", len(s.EntryIDs))
+	if s.Start < 0 || s.Stop <= s.Start || int64(len(s.EntryIDs)) != s.Stop-s.Start ||
+		int64(len(s.Hashes)) != s.offset(s.Stop) {
+		return damaged(max(0, s.Start), "the segment from here lists %d entries, which does not fit its positions and hashes",
+			len(s.EntryIDs))
 	}
 	return nil
 }

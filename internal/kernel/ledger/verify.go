@@ -40,8 +40,10 @@ func (v *Verification) accept(leaf []byte) error {
 			continue
 		}
 		if v.head() != saved {
-			return damaged(v.proven, "from here up to position %d, the log is not the one that the checkpoint of size %d was signed for. "+
-				"Its links have been rewritten too, or the change is in the last of these, so it cannot be placed more closely", saved.N-1, saved.N)
+			return damaged(v.proven,
+				"from here up to position %d, the log is not the one that the checkpoint of size %d was signed for. "+
+					"Its links have been rewritten too, or the change is in the last of these, so it cannot be placed more closely",
+				saved.N-1, saved.N)
 		}
 		v.proven = saved.N
 	}
@@ -54,7 +56,8 @@ func (v *Verification) accept(leaf []byte) error {
 func (v *Verification) checkLength() error {
 	for _, saved := range v.Saved {
 		if saved.N > v.size {
-			return damaged(v.size, "the log ends before this, and a checkpoint was signed for %d entries: it has been cut short", saved.N)
+			return damaged(v.size, "the log ends before this, and a checkpoint was signed for %d entries: it has been cut short",
+				saved.N)
 		}
 	}
 	return nil
@@ -107,11 +110,13 @@ func (v *Verification) brokenLink(leaf []byte) error {
 	case !isLeaf || err != nil:
 		return damaged(v.size, "line %d is not a leaf as format=jsonl writes them", v.size+1)
 	case position != v.size:
-		return damaged(v.size, "line %d holds the entry of position %d: one has been deleted, moved or slipped in", v.size+1, position)
+		return damaged(v.size, "line %d holds the entry of position %d: one has been deleted, moved or slipped in", v.size+1,
+			position)
 	case v.size == v.proven:
 		return damaged(v.size, "line %d does not link to the line before it", v.size+1)
 	}
-	return damaged(v.size-1, "line %d is not as it was sealed: it lacks the hash that the next line records for it", v.size)
+	return damaged(v.size-1, "line %d is not as it was sealed: it lacks the hash that the next line records for it",
+		v.size)
 }
 
 // IsDamage tells a log that fails verification from a failure to read it.

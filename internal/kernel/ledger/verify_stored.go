@@ -37,7 +37,8 @@ func (v *Verification) Stored(tx *postgres.Tx, key *Key) (Outcome, error) {
 	if err := v.checkMembership(tx); err != nil {
 		return Outcome{}, err
 	}
-	unsealed, err := postgres.Value[int64](tx, `SELECT count(*) FROM audit_unsealed WHERE organization_id = $1`, tx.Organization())
+	unsealed, err := postgres.Value[int64](tx, `SELECT count(*) FROM audit_unsealed WHERE organization_id = $1`,
+		tx.Organization())
 	return Outcome{latest.Tree, unsealed}, err
 }
 
@@ -90,7 +91,8 @@ func (v *Verification) checkEntries(tx *postgres.Tx, ids []uuid.UUID, hashes []b
 		var same bool
 		hashes, same = bytes.CutPrefix(hashes, completed)
 		if !same {
-			return damaged(position, "the entry %s does not have the hash that was sealed here: it has been changed, moved or slipped in", ids[i])
+			return damaged(position,
+				"the entry %s does not have the hash that was sealed here: it has been changed, moved or slipped in", ids[i])
 		}
 		v.Progress(v.size, total)
 		return v.accept(leaf)
@@ -103,7 +105,8 @@ func (v *Verification) checkMembership(tx *postgres.Tx) error {
 	const page = 50_000
 	for low := uuid.Nil; ; {
 		high, err := postgres.Value[uuid.UUID](tx,
-			`SELECT id FROM audit_entries WHERE organization_id = $1 AND id >= $2 ORDER BY id OFFSET $3 LIMIT 1`, tx.Organization(), low, page)
+			`SELECT id FROM audit_entries WHERE organization_id = $1 AND id >= $2 ORDER BY id OFFSET $3 LIMIT 1`,
+			tx.Organization(), low, page)
 		if errors.Is(err, postgres.ErrNoRows) {
 			return v.checkRange(tx, low, uuid.Max)
 		}
@@ -129,7 +132,8 @@ func (v *Verification) checkRange(tx *postgres.Tx, low, high uuid.UUID) error {
 			UNION ALL
 			SELECT id, false FROM audit_unsealed WHERE organization_id = $1
 			UNION ALL
-			SELECT unnest(entry_ids), false FROM audit_segments WHERE organization_id = $1 AND highest_id >= $2 AND lowest_id <= $3
+			SELECT unnest(entry_ids), false FROM audit_segments WHERE organization_id = $1 AND highest_id >= $2
+			AND lowest_id <= $3
 		) mentions
 		WHERE id BETWEEN $2 AND $3
 		GROUP BY id
@@ -158,5 +162,6 @@ func (v *Verification) checkRange(tx *postgres.Tx, low, high uuid.UUID) error {
 	case odd.Listed > 1:
 		return damaged(position, "the entry %s has been put up for sealing more than once", odd.ID)
 	}
-	return damaged(position, "the entry %s has been slipped in before this: it is in the trail, and neither sealed nor waiting to be", odd.ID)
+	return damaged(position,
+		"the entry %s has been slipped in before this: it is in the trail, and neither sealed nor waiting to be", odd.ID)
 }

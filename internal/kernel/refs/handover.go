@@ -14,7 +14,9 @@ import (
 
 // Obstacle says why a member, a key or an agent could not use some permissions in a place, or returns "" if it could.
 // It also returns the type of actor that the id belongs to.
-func Obstacle(tx *gate.Tx, subjects access.Subjects, id uuid.UUID, place access.Place, needed ...access.Permission) (string, access.ActorType, error) {
+func Obstacle(
+	tx *gate.Tx, subjects access.Subjects, id uuid.UUID, place access.Place, needed ...access.Permission,
+) (string, access.ActorType, error) {
 	for _, actorType := range []access.ActorType{access.ActorUser, access.ActorAPIKey, access.ActorAgent} {
 		who, err := subjects.Find(tx.SQL, access.Actor{Type: actorType, ID: id})
 		if err != nil {
@@ -47,8 +49,12 @@ func obstacleOf(who *access.Subject, place access.Place, needed []access.Permiss
 	return ""
 }
 
-// WarnOfHandover warns if something is given to someone who could not work on it. That is allowed, since their access may follow.
-func WarnOfHandover(tx *gate.Tx, subjects access.Subjects, w *fault.Warnings, field string, id uuid.UUID, place access.Place, needed ...access.Permission) error {
+// WarnOfHandover warns if something is given to someone who could not work on it. That is allowed, since their access
+// may follow.
+func WarnOfHandover(
+	tx *gate.Tx, subjects access.Subjects, w *fault.Warnings, field string, id uuid.UUID, place access.Place,
+	needed ...access.Permission,
+) error {
 	if w.Full() {
 		return nil
 	}

@@ -10,7 +10,8 @@ import (
 	"commandcentral/internal/platform/postgres"
 )
 
-// Limited finds who is limited to a workspace or a project. It describes them as in "2 members (Ana, Bo)", or gives "" for nobody.
+// Limited finds who is limited to a workspace or a project. It describes them as in "2 members (Ana, Bo)", or gives ""
+// for nobody.
 type Limited func(tx *gate.Tx, place access.Place) (string, error)
 
 // RefuseLimited keeps a workspace or a project from being deleted while anyone is limited to it.
@@ -29,10 +30,12 @@ func RefuseLimited(tx *gate.Tx, resource gate.Record, place access.Place, finder
 	if len(found) == 0 {
 		return nil
 	}
-	return fault.InUse.New("%s cannot be deleted while these are limited to it: %s.", resource.Label(), strings.Join(found, "; "))
+	return fault.InUse.New("%s cannot be deleted while these are limited to it: %s.", resource.Label(),
+		strings.Join(found, "; "))
 }
 
-// Describe counts the resources that a query finds, as in "2 API keys (CI, Backup)". It names them only for a caller who may read them.
+// Describe counts the resources that a query finds, as in "2 API keys (CI, Backup)". It names them only for a caller
+// who may read them.
 func Describe[K, T any](tx *gate.Tx, k *gate.Kind[K, T], query *postgres.Select, noun string) (string, error) {
 	const mostNamed = 10
 	found, err := k.All(tx, query.Then("ORDER BY id"))

@@ -33,7 +33,9 @@ type queueKey struct {
 }
 
 func newAdmission(writesAtOnce int) *admission {
-	return &admission{writes: fair.New[queueKey](writesAtOnce, 0), processors: newProcessors(), streams: map[uuid.UUID]int{}}
+	return &admission{
+		writes: fair.New[queueKey](writesAtOnce, 0), processors: newProcessors(), streams: map[uuid.UUID]int{},
+	}
 }
 
 // admit waits until a request may go ahead. Reads and the platform's routes need no write slot. Nor do uploads, which
@@ -56,7 +58,8 @@ func (a *admission) openStream(caller uuid.UUID) (release func(), err error) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if a.streams[caller] == MostStreams {
-		return nil, fault.RateLimited.New("This credential has %d streams open, which is the most. Close one first.", MostStreams).Retry(5 * time.Second)
+		return nil, fault.RateLimited.New("This credential has %d streams open, which is the most. Close one first.",
+			MostStreams).Retry(5 * time.Second)
 	}
 	a.streams[caller]++
 	return func() {

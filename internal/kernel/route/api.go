@@ -40,7 +40,9 @@ type API struct {
 }
 
 // NewAPI makes an API that has no operations yet. A limit of 0 requests a second turns the rate limit off.
-func NewAPI(g *gate.Gate, authenticator *access.Authenticator, budget *memory.Budget, requestsPerSecond, writesAtOnce int) *API {
+func NewAPI(
+	g *gate.Gate, authenticator *access.Authenticator, budget *memory.Budget, requestsPerSecond, writesAtOnce int,
+) *API {
 	limiter := newLimiter(g, requestsPerSecond)
 	spec := rest.NewSpec(&huma.Info{
 		Title:   "CommandCentral",
@@ -53,8 +55,9 @@ func NewAPI(g *gate.Gate, authenticator *access.Authenticator, budget *memory.Bu
 	}
 	api := &API{
 		Router: chi.NewRouter(), Spec: spec,
-		gate: g, authenticator: authenticator, limiter: limiter, memory: budget, lookups: newLookups(limiter, authenticator), admission: newAdmission(writesAtOnce),
-		dialects: map[string]*rest.Dialect{}, targets: map[string]func(*http.Request) (*Target, error){},
+		gate: g, authenticator: authenticator, limiter: limiter, memory: budget, lookups: newLookups(limiter, authenticator),
+		admission: newAdmission(writesAtOnce),
+		dialects:  map[string]*rest.Dialect{}, targets: map[string]func(*http.Request) (*Target, error){},
 	}
 	api.Router.NotFound(api.unrouted)
 	api.Router.MethodNotAllowed(api.unrouted)

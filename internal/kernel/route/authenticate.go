@@ -27,7 +27,8 @@ func (api *API) authenticate(r *http.Request, op *Op, credential string) (*gate.
 		organization = chi.URLParam(r, op.OrganizationParam)
 	}
 	err := api.lookups.limit(r.Context(), network, credential, func() (err error) {
-		request.Caller, request.Revisions, err = api.authenticator.Authenticate(r.Context(), credential, organization, audience)
+		request.Caller, request.Revisions, err = api.authenticator.Authenticate(r.Context(), credential, organization,
+			audience)
 		return err
 	})
 	if err != nil {
@@ -38,7 +39,9 @@ func (api *API) authenticate(r *http.Request, op *Op, credential string) (*gate.
 }
 
 // reauthenticator authenticates a request anew, in the organization that it was first found to be in.
-func (api *API) reauthenticator(r *http.Request, credential string, organization uuid.UUID, audience access.Audience) func() (*access.Caller, revision.Set, error) {
+func (api *API) reauthenticator(
+	r *http.Request, credential string, organization uuid.UUID, audience access.Audience,
+) func() (*access.Caller, revision.Set, error) {
 	return func() (*access.Caller, revision.Set, error) {
 		named := ""
 		if organization != uuid.Nil {

@@ -72,7 +72,8 @@ func (p *pendingRequest) workingSize(pieces [][]byte) (size int) {
 	return size
 }
 
-// content is equal for two requests that differ only in spacing or in the order of keys. A file counts as it was sent, with its type.
+// content is equal for two requests that differ only in spacing or in the order of keys. A file counts as it was sent,
+// with its type.
 func (p *pendingRequest) content(without ...string) []byte {
 	query := p.r.URL.Query()
 	for _, name := range without {
@@ -107,7 +108,8 @@ func (f *fileContent) Write(p []byte) (int, error) {
 	return f.hash.Write(p)
 }
 
-// appendTo separates the two forms by a byte that no header holds, so that a short file cannot pass for a long one's hash.
+// appendTo separates the two forms by a byte that no header holds, so that a short file cannot pass for a long one's
+// hash.
 func (f *fileContent) appendTo(header []byte) []byte {
 	if f.size <= longestPlainFile {
 		return append(append(header, '\n'), f.short...)

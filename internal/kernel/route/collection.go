@@ -32,7 +32,8 @@ type Collection[K, T any] struct {
 // AnyChange is the RevokesBy of a collection in which every change can take access away.
 var AnyChange = []gate.Verb{gate.Updates, gate.Moves, gate.Deletes}
 
-// Mount registers what every resource has: reading one, its history, its versions and, if it has a lifecycle, its transitions.
+// Mount registers what every resource has: reading one, its history, its versions and, if it has a lifecycle, its
+// transitions.
 func (c *Collection[K, T]) Mount() {
 	Get(c, c.Kind.Get)
 	History(c, c.Kind.History)
@@ -140,7 +141,9 @@ type Versioned[K any] struct {
 }
 
 // History registers a resource's history and its earlier versions, for a collection that cannot use Mount.
-func History[K, T any](c *Collection[K, T], list func(context.Context, K, page.Request) (page.Page[*trail.Entry], error)) {
+func History[K, T any](
+	c *Collection[K, T], list func(context.Context, K, page.Request) (page.Page[*trail.Entry], error),
+) {
 	history := c.One(http.MethodGet, "/history", "get", "List the audit entries of %s, oldest first")
 	history.ID += "-history"
 	Handle(c.API, history, func(ctx context.Context, p Paged[K], _ rest.None) (page.Page[*trail.Entry], error) {

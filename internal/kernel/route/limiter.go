@@ -116,7 +116,8 @@ func (l *limiter) refuse(caller *access.Caller, tokens *rate.Limiter) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.throttled[throttledCaller{caller.Actor, caller.Organization}]++
-	return fault.RateLimited.New("The limit is %d requests a second. Slow down, and try again.", int(tokens.Limit())).Retry(time.Second)
+	return fault.RateLimited.New("The limit is %d requests a second. Slow down, and try again.", int(tokens.Limit())).
+		Retry(time.Second)
 }
 
 // SummarizeThrottling writes one audit entry for each caller that was throttled since the last
@@ -130,7 +131,9 @@ func (api *API) SummarizeThrottling(ctx context.Context) error {
 
 	var errs []error
 	for who, count := range throttled {
-		e := &trail.Entry{EventType: trail.SystemEvent, EventName: "request.throttled", FailureReason: &fault.RateLimited.Name}
+		e := &trail.Entry{
+			EventType: trail.SystemEvent, EventName: "request.throttled", FailureReason: &fault.RateLimited.Name,
+		}
 		e.Note("count", count)
 		request := &gate.Request{Caller: &access.Caller{Actor: who.Actor, Organization: who.organization}}
 		errs = append(errs, l.gate.Log(gate.WithRequest(ctx, request), e))

@@ -28,7 +28,10 @@ type lookups struct {
 func newLookups(limiter *limiter, authenticator *access.Authenticator) *lookups {
 	const atOnce, cacheSize = 4, 50_000
 	worked, _ := lru.New[uint64, bool](cacheSize) // fails only for a size below one
-	return &lookups{limiter: limiter, signed: authenticator.Signed, slots: fair.New[string](atOnce, 0), worked: worked, seed: maphash.MakeSeed()}
+	return &lookups{
+		limiter: limiter, signed: authenticator.Signed, slots: fair.New[string](atOnce, 0), worked: worked,
+		seed: maphash.MakeSeed(),
+	}
 }
 
 // limit calls authenticate, unless too many credentials from the same address have failed recently. A credential that

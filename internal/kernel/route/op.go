@@ -75,7 +75,8 @@ func (op *Op) conditional() bool {
 func (op *Op) idempotent() bool {
 	audience := op.Permission.Audience
 	return op.Method == http.MethodPost && !op.Safe &&
-		(audience == access.Members || audience == access.Operators || audience == access.Guests || audience == access.BoundKeys)
+		(audience == access.Members || audience == access.Operators || audience == access.Guests ||
+			audience == access.BoundKeys)
 }
 
 // document adds to an operation's parameters, body and answers what the kernel contributes.

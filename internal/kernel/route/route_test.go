@@ -88,7 +88,8 @@ func TestBadParametersAreNamed(t *testing.T) {
 	}
 	owner.Get("/projects?q=%zz").Refused(http.StatusBadRequest, "malformed_request")
 	owner.Get("/nothing").Refused(http.StatusNotFound, "not_found")
-	assert.Equal(t, "GET", owner.Post("/memberships", JSON{}).Refused(http.StatusMethodNotAllowed, "method_not_allowed").Header.Get("Allow"))
+	assert.Equal(t, "GET", owner.Post("/memberships", JSON{}).
+		Refused(http.StatusMethodNotAllowed, "method_not_allowed").Header.Get("Allow"))
 }
 
 func TestInputAsPeopleSendItWorks(t *testing.T) {
@@ -107,10 +108,12 @@ func TestInputAsPeopleSendItWorks(t *testing.T) {
 		{"application/json; charset=iso-8859-1", body("Caf\xe9")},
 		{"application/x-www-form-urlencoded", body("Café")},
 	} {
-		created := owner.With("Content-Type", sent.contentType).Post("/projects", sent.body).Want(http.StatusCreated).Has(JSON{"name": "Café"})
+		created := owner.With("Content-Type", sent.contentType).Post("/projects", sent.body).Want(http.StatusCreated).
+			Has(JSON{"name": "Café"})
 		owner.Get("/projects/" + strings.ToUpper(created.Text("id"))).Want(http.StatusOK)
 	}
-	owner.Post("/projects", JSON{"name": "x", "owner_id": strings.ToUpper(owner.ID), "description": nil}).Has(JSON{"owner_id": owner.ID})
+	owner.Post("/projects", JSON{"name": "x", "owner_id": strings.ToUpper(owner.ID), "description": nil}).
+		Has(JSON{"owner_id": owner.ID})
 	owner.With("Authorization", "bearer  "+owner.Token).Get("/audit?since=2020-01-01T00:00:00+02:00").Want(http.StatusOK)
 }
 
@@ -133,7 +136,8 @@ func TestRequestIDsReachAnswersLogsAndEntries(t *testing.T) {
 	assert.Contains(t, s.Logs(), `"request_id":"my \"id\"","correlation_id":"release-7"`)
 
 	for _, unusable := range []string{"", "caf\xe9", strings.Repeat("x", 201)} {
-		made := s.Owner.With("X-Request-ID", unusable).Post("/projects", JSON{"name": apptest.Unique("p")}).Want(http.StatusCreated)
+		made := s.Owner.With("X-Request-ID", unusable).Post("/projects", JSON{"name": apptest.Unique("p")}).
+			Want(http.StatusCreated)
 		assert.Len(t, made.Header.Get("X-Request-ID"), 36)
 	}
 	assert.NotContains(t, s.Logs(), s.Owner.Token)
@@ -146,7 +150,9 @@ func TestEachCredentialHasItsRateLimitAndThrottlingIsSummedUp(t *testing.T) {
 	stop := s.RunBackground()
 	throttled := 0
 	for sent := 0; throttled < 5 && sent < 5000; sent += 50 {
-		throttled += apptest.Statuses(apptest.Together(50, func(int) *apptest.Response { return loud.Get("/permissions") }))[http.StatusTooManyRequests]
+		throttled += apptest.Statuses(apptest.Together(50, func(int) *apptest.Response {
+			return loud.Get("/permissions")
+		}))[http.StatusTooManyRequests]
 	}
 	quiet.Get("/permissions").Want(http.StatusOK)
 
@@ -156,16 +162,21 @@ func TestEachCredentialHasItsRateLimitAndThrottlingIsSummedUp(t *testing.T) {
 	loud.Get("/permissions").Want(http.StatusOK)
 
 	stop()
-	quiet.Get("/audit?event_name=request.throttled").Has(JSON{"items.#.actor_id": []string{loud.ID}, "items.0.extra_data.count": throttled})
+	quiet.Get("/audit?event_name=request.throttled").Has(JSON{
+		"items.#.actor_id": []string{loud.ID}, "items.0.extra_data.count": throttled,
+	})
 }
 
 func TestOnlyListedOriginsGetCORSHeaders(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t, func(f *config.Flags) { f.CORSOrigins = []string{"https://app.example.com/"} })
-	for origin, allowed := range map[string]string{"https://app.example.com": "https://app.example.com", "https://other.example.com": ""} {
+	for origin, allowed := range map[string]string{
+		"https://app.example.com": "https://app.example.com", "https://other.example.com": "",
+	} {
 		browser := s.Owner.With("Origin", origin)
 		preflight := browser.With("Access-Control-Request-Method", "PATCH").
-			With("Access-Control-Request-Headers", "authorization,if-match,x-organization").Do(http.MethodOptions, "/projects/1", nil)
+			With("Access-Control-Request-Headers", "authorization,if-match,x-organization").
+			Do(http.MethodOptions, "/projects/1", nil)
 		assert.Equal(t, allowed, preflight.Header.Get("Access-Control-Allow-Origin"))
 		assert.Equal(t, allowed, browser.Get("/projects").Header.Get("Access-Control-Allow-Origin"))
 		assert.Empty(t, preflight.Header.Get("Access-Control-Allow-Credentials"))
@@ -179,7 +190,8 @@ func TestMetricsCountByOperationAndAreNotOnTheAPI(t *testing.T) {
 	assert.NotContains(t, s.Anonymous().At("").Get("/metrics").Body, "commandcentral_http")
 
 	scraped := httptest.NewRecorder()
-	s.App.Metrics.Handler().ServeHTTP(scraped, httptest.NewRequestWithContext(context.Background(), http.MethodGet, "/metrics", nil))
+	s.App.Metrics.Handler().ServeHTTP(scraped,
+		httptest.NewRequestWithContext(context.Background(), http.MethodGet, "/metrics", nil))
 	assert.Contains(t, scraped.Body.String(), `commandcentral_http_requests_total{operation="get-project",status="404"} 1`)
 	assert.NotContains(t, scraped.Body.String(), s.Owner.ID)
 }

@@ -28,7 +28,8 @@ type Target struct {
 
 // These continue a sentence that starts with the name of the field that holds a path.
 var (
-	errNoTarget  = errors.New("must be the path of one of the organization's resources that has transitions, such as /projects/<id>")
+	errNoTarget = errors.New(
+		"must be the path of one of the organization's resources that has transitions, such as /projects/<id>")
 	ErrBadTarget = errors.New("is not the path of such a resource")
 )
 
@@ -73,7 +74,9 @@ func (api *API) Target(path string) (*Target, error) {
 	if read == nil {
 		return nil, errNoTarget
 	}
-	target, err := read((&http.Request{URL: address}).WithContext(context.WithValue(context.Background(), chi.RouteCtxKey, found)))
+	target, err := read((&http.Request{
+		URL: address,
+	}).WithContext(context.WithValue(context.Background(), chi.RouteCtxKey, found)))
 	if err != nil {
 		return nil, fmt.Errorf("%w: %s", ErrBadTarget, strings.TrimSuffix(fault.Public(err).Detail, "."))
 	}

@@ -38,7 +38,8 @@ func Replay(tx *postgres.Tx, entityType string, id uuid.UUID, version int64) (*P
 		ORDER BY id`,
 		[]any{tx.Organization(), id.String(), entityType, version},
 		func(rows pgx.Rows) error {
-			_, err := pgx.ForEachRow(rows, []any{&e.EventType, &e.EntityVersion, &e.OccurredAt, &e.ActorID, &e.Changes}, func() error {
+			columns := []any{&e.EventType, &e.EntityVersion, &e.OccurredAt, &e.ActorID, &e.Changes}
+			_, err := pgx.ForEachRow(rows, columns, func() error {
 				past.apply(&e)
 				e = Entry{}
 				return nil

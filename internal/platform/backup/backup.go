@@ -34,7 +34,8 @@ func Open(ctx context.Context, url string) (*Database, error) {
 	if pool.BehindPooler {
 		pool.Close()
 		// They change their connection's settings, which the pooler would then hand to the servers.
-		return nil, errors.New("pg_dump and pg_restore cannot work through a transaction pooler: give this command the database's own URL")
+		return nil, errors.New(
+			"pg_dump and pg_restore cannot work through a transaction pooler: give this command the database's own URL")
 	}
 	d := &Database{url: url, pool: pool}
 	if err := d.inspect(ctx); err != nil {
@@ -49,7 +50,8 @@ func (d *Database) Close() { d.pool.Close() }
 
 func (d *Database) inspect(ctx context.Context) error {
 	return d.pool.QueryRow(ctx, `
-		SELECT current_setting('server_version_num')::int / 10000, trail IS NOT NULL, coalesce(row_security_active(trail::oid), false)
+		SELECT current_setting('server_version_num')::int / 10000, trail IS NOT NULL,
+		       coalesce(row_security_active(trail::oid), false)
 		FROM to_regclass('audit_entries') AS trail`).Scan(&d.major, &d.migrated, &d.confined)
 }
 
@@ -62,7 +64,8 @@ func (d *Database) Dump(ctx context.Context, to io.Writer) error {
 		return errors.New("row-level security hides the rows from this database user, even if it owns them: " +
 			"use a superuser, or a role with BYPASSRLS that is a member of pg_read_all_data")
 	}
-	// The wrapper makes exec use a pipe. Given a file as its output, pg_dump 18 appends its table of contents a second time.
+	// The wrapper makes exec use a pipe. Given a file as its output, pg_dump 18 appends its table of contents a second
+	// time.
 	return d.run(ctx, "pg_dump", nil, struct{ io.Writer }{to}, "--format=custom")
 }
 
@@ -70,9 +73,11 @@ func (d *Database) Dump(ctx context.Context, to io.Writer) error {
 // grants, which name roles of another cluster: the URL's user owns it all, and migrating grants anew.
 func (d *Database) Restore(ctx context.Context, from io.Reader) error {
 	if d.migrated {
-		return errors.New("this database already holds an installation, and was left as it is: restore into an empty one, or a new data directory")
+		return errors.New("this database already holds an installation, and was left as it is: restore into an empty one, " +
+			"or a new data directory")
 	}
-	if err := d.run(ctx, "pg_restore", from, nil, "--single-transaction", "--no-owner", "--no-privileges", "--no-tablespaces"); err != nil {
+	if err := d.run(ctx, "pg_restore", from, nil, "--single-transaction", "--no-owner", "--no-privileges",
+		"--no-tablespaces"); err != nil {
 		return fmt.Errorf("nothing was restored: %w", err)
 	}
 	if err := d.inspect(ctx); err != nil {

@@ -23,5 +23,6 @@ func forCommandLine(url string) string {
 	if !strings.HasPrefix(url, "postgres://") && !strings.HasPrefix(url, "postgresql://") {
 		return regexp.MustCompile(`(^|\s)(`+names+`)\s*=\s*('(\\.|[^'\\])*'|(\\.|\S)*)`).ReplaceAllString(url, "")
 	}
-	return regexp.MustCompile(`([?&])((`+names+`)=[^&]*&?)+`).ReplaceAllString(passwordOfUser.ReplaceAllString(url, "$1@"), "$1")
+	return regexp.MustCompile(`([?&])((`+names+`)=[^&]*&?)+`).
+		ReplaceAllString(passwordOfUser.ReplaceAllString(url, "$1@"), "$1")
 }

@@ -25,7 +25,8 @@ func DefaultDataDir() string {
 
 const secretFile = "secret.key"
 
-// ExistingSecret checks the secret that a command was given, or without one reads the private database's. It never makes one.
+// ExistingSecret checks the secret that a command was given, or without one reads the private database's. It never
+// makes one.
 func (d Database) ExistingSecret(given string) (string, error) {
 	if given == "" && d.Embedded() {
 		stored, err := os.ReadFile(filepath.Join(d.DataDir, secretFile))
@@ -34,7 +35,8 @@ func (d Database) ExistingSecret(given string) (string, error) {
 		}
 		given = strings.TrimSpace(string(stored))
 	}
-	return given, named("CC_SECRET_KEY", unless(len(given) >= secrets.ShortestSecret, "must be the server's secret, of 32 bytes or more"))
+	return given, named("CC_SECRET_KEY",
+		unless(len(given) >= secrets.ShortestSecret, "must be the server's secret, of 32 bytes or more"))
 }
 
 // SecretIn returns the secret that is kept in a data directory, and generates it the

@@ -64,7 +64,8 @@ func checkPublic(field string, target text.URL) error {
 	host := strings.TrimSuffix(strings.ToLower(parsed.Hostname()), ".")
 	address, err := netip.ParseAddr(host)
 	if (err == nil && !public(address)) || host == "localhost" || strings.HasSuffix(host, ".localhost") {
-		return fault.Invalid(field, "must not lead to a loopback, private or link-local address, unless the operator sets CC_WEBHOOK_ALLOW_PRIVATE")
+		return fault.Invalid(field,
+			"must not lead to a loopback, private or link-local address, unless the operator sets CC_WEBHOOK_ALLOW_PRIVATE")
 	}
 	return nil
 }

@@ -56,7 +56,8 @@ func Client(ctx context.Context, program string, major int) (string, error) {
 	}
 	major = cmp.Or(major, defaultMajor)
 	if !ok {
-		return "", fmt.Errorf("%s was not found; install it (apt install postgresql-client-%d, brew install postgresql@%[2]d)", program, major)
+		return "", fmt.Errorf(
+			"%s was not found; install it (apt install postgresql-client-%d, brew install postgresql@%[2]d)", program, major)
 	}
 	return path, nil
 }

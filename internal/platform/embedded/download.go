@@ -51,7 +51,8 @@ func download(ctx context.Context, major int, log *slog.Logger) (string, error) 
 	if err != nil {
 		return "", err
 	}
-	log.InfoContext(ctx, "no PostgreSQL is installed, so a downloaded one is used", "version", releases[major], "cache", cache)
+	log.InfoContext(ctx, "no PostgreSQL is installed, so a downloaded one is used", "version", releases[major], "cache",
+		cache)
 	dir, err := acquire(ctx, cache, major, false)
 	if err != nil {
 		return "", err
@@ -60,13 +61,16 @@ func download(ctx context.Context, major int, log *slog.Logger) (string, error) 
 		return "", fmt.Errorf("let other users run it: %w", err)
 	}
 	binaries := filepath.Join(dir, "bin")
-	if out, err := exec.CommandContext(ctx, filepath.Join(binaries, "postgres"), "--version").CombinedOutput(); err != nil {
-		return "", fmt.Errorf("it does not run here; on Linux it needs glibc 2.36 or later: %w\n%s", err, bytes.TrimSpace(out))
+	if out, err := exec.CommandContext(ctx, filepath.Join(binaries, "postgres"), "--version").
+		CombinedOutput(); err != nil {
+		return "", fmt.Errorf("it does not run here; on Linux it needs glibc 2.36 or later: %w\n%s", err,
+			bytes.TrimSpace(out))
 	}
 	return binaries, nil
 }
 
-// openToAll lets every user read and run a release, whatever umask it was unpacked with. Under root, PostgreSQL runs as another user.
+// openToAll lets every user read and run a release, whatever umask it was unpacked with. Under root, PostgreSQL runs
+// as another user.
 func openToAll(cache, release string) error {
 	for _, dir := range []string{cache, filepath.Dir(release)} {
 		if err := os.Chmod(dir, 0o755); err != nil {

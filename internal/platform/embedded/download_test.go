@@ -23,7 +23,8 @@ func standIn(t *testing.T, script func(real string) string) (major int) {
 	major = majorVersion(t.Context(), filepath.Join(real, "postgres"))
 
 	// The library takes only an entry that has the name and the digest which its manifest lists.
-	module, err := exec.CommandContext(t.Context(), "go", "list", "-m", "-f", "{{.Dir}}", "github.com/fergusstrange/embedded-postgres/v2").Output()
+	module, err := exec.CommandContext(t.Context(), "go", "list", "-m", "-f", "{{.Dir}}",
+		"github.com/fergusstrange/embedded-postgres/v2").Output()
 	require.NoError(t, err)
 	manifest, err := os.ReadFile(filepath.Join(strings.TrimSpace(string(module)), "internal", "binaries", "manifest.json"))
 	require.NoError(t, err)

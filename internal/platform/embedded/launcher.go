@@ -44,8 +44,10 @@ func newLauncher(binaries string) (*launcher, error) {
 
 // checkOwner keeps root from taking a database away from the user who serves it.
 func (l *launcher) checkOwner(dataDir, home string) error {
-	if owner := ownerOf(dataDir); l.credential != nil && owner != 0 && owner != l.credential.Uid && owner == ownerOf(home) {
-		return fmt.Errorf("it belongs to the user with the id %d: run the command as that user, or chown the directory to root", owner)
+	if owner := ownerOf(dataDir); l.credential != nil && owner != 0 && owner != l.credential.Uid &&
+		owner == ownerOf(home) {
+		return fmt.Errorf(
+			"it belongs to the user with the id %d: run the command as that user, or chown the directory to root", owner)
 	}
 	return nil
 }

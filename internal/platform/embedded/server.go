@@ -236,7 +236,8 @@ func (s *Server) Failure() error {
 	const shown = 10
 	logged, _ := os.ReadFile(s.logFile()) // the error is worth returning without it
 	lines := strings.Split(strings.TrimSpace(string(logged)), "\n")
-	return fmt.Errorf("PostgreSQL stopped; %s ends with:\n%s", s.logFile(), strings.Join(lines[max(0, len(lines)-shown):], "\n"))
+	return fmt.Errorf("PostgreSQL stopped; %s ends with:\n%s", s.logFile(),
+		strings.Join(lines[max(0, len(lines)-shown):], "\n"))
 }
 
 // Stop shuts PostgreSQL down cleanly and frees the directory.

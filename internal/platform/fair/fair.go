@@ -20,7 +20,8 @@ type Priority int
 // The priorities.
 const (
 	Normal Priority = iota
-	// First goes ahead of the tenant's own work, may exceed its share a little, and finds room in its line when that is full.
+	// First goes ahead of the tenant's own work, may exceed its share a little, and finds room in its line when that
+	// is full.
 	First
 	// Urgent goes ahead of every tenant, and may take the slot that is kept from them.
 	Urgent
@@ -47,8 +48,9 @@ const (
 )
 
 var (
-	errLineFull = fault.RateLimited.New("The organization has too many requests waiting. Send fewer at once.").Retry(time.Second)
-	errBusy     = fault.Unavailable.New("The server is too busy. Try again shortly.").Retry(time.Second)
+	errLineFull = fault.RateLimited.New("The organization has too many requests waiting. Send fewer at once.").
+			Retry(time.Second)
+	errBusy = fault.Unavailable.New("The server is too busy. Try again shortly.").Retry(time.Second)
 )
 
 // Slots hands out a fixed number of slots to tenants that a K names.
@@ -82,7 +84,8 @@ func (s *Slots[K]) AtMost(n int) *Slots[K] {
 	return s
 }
 
-// Take waits for a slot, which the tenant must Release. It refuses with 429 if the tenant's line is full, and otherwise with 503.
+// Take waits for a slot, which the tenant must Release. It refuses with 429 if the tenant's line is full, and
+// otherwise with 503.
 func (s *Slots[K]) Take(ctx context.Context, tenant K) error { return s.TakeN(ctx, tenant, 1) }
 
 // TakeN is Take for n slots together, which must be fewer than three quarters of all.
@@ -205,7 +208,8 @@ func (s *Slots[K]) next() (next K, found bool) {
 		if head.priority == Urgent {
 			held = -1
 		}
-		if s.may(tenant, head.slots, head.priority) && (!found || held < fewest || (held == fewest && head.arrival < arrival)) {
+		if s.may(tenant, head.slots, head.priority) &&
+			(!found || held < fewest || (held == fewest && head.arrival < arrival)) {
 			next = tenant
 			found = true
 			fewest = held

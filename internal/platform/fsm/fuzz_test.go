@@ -13,7 +13,9 @@ import (
 
 func FuzzAMachineIsRefusedByNameOrLeadsToEachOfItsStates(f *testing.F) {
 	f.Add(configs.DeploymentPipeline)
-	f.Add([]byte(`{"initial": "a", "states": ["a", "a", "b"], "transitions": [{"name": "x", "from": ["a", "a", "c"], "to": "a"}]}`))
+	f.Add(
+		[]byte(
+			`{"initial": "a", "states": ["a", "a", "b"], "transitions": [{"name": "x", "from": ["a", "a", "c"], "to": "a"}]}`))
 	f.Add([]byte(`{"initial": "", "states": [""], "transitions": [{"from": [""]}]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var d struct {

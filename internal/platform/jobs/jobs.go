@@ -134,7 +134,9 @@ func (k *Kind[A]) Add(tx *postgres.Tx, args A) error { return k.AddAt(tx, args, 
 
 // AddAt is Add for a job that must not run before a given time.
 func (k *Kind[A]) AddAt(tx *postgres.Tx, args A, at time.Time) error {
-	job := envelope{kind: k.name, Organization: tx.Organization(), Trace: trace.From(tx.Context()), Args: jsonx.MustMarshal(args)}
+	job := envelope{
+		kind: k.name, Organization: tx.Organization(), Trace: trace.From(tx.Context()), Args: jsonx.MustMarshal(args),
+	}
 	options := k.insert
 	options.ScheduledAt = at
 	return tx.Native(func(ctx context.Context, native pgx.Tx) error {

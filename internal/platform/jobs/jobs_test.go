@@ -33,9 +33,13 @@ func TestAJobThatPanicsIsGivenUpOnLikeAnyOther(t *testing.T) {
 	queue.GaveUp = func(_ context.Context, in uuid.UUID, kind string, cause error) {
 		gaveUp <- fmt.Sprintln(in, kind, cause)
 	}
-	kind := jobs.Define(queue, "explode", jobs.Options{}, func(context.Context, jobs.Job[struct{}]) error { panic("boom") })
+	kind := jobs.Define(queue, "explode", jobs.Options{}, func(context.Context, jobs.Job[struct{}]) error {
+		panic("boom")
+	})
 	require.NoError(t, queue.Open(owner))
-	require.NoError(t, db.Write(t.Context(), organization, func(tx *postgres.Tx) error { return kind.Add(tx, struct{}{}) }))
+	require.NoError(t, db.Write(t.Context(), organization, func(tx *postgres.Tx) error {
+		return kind.Add(tx, struct{}{})
+	}))
 	test.Exec(t, `UPDATE river_job SET attempt = max_attempts - 1`)
 
 	ctx, stop := context.WithCancel(t.Context())

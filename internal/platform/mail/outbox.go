@@ -51,7 +51,8 @@ func (Status) Schema(huma.Registry) *huma.Schema { return jsonx.Enum(Queued, Ret
 type Outcome struct {
 	Organization, About uuid.UUID
 	Status              Status
-	// Reason is for an organization's admins, so it names nothing of the operator's mail server. It is nil for a message that was sent.
+	// Reason is for an organization's admins, so it names nothing of the operator's mail server. It is nil for a
+	// message that was sent.
 	Reason *string
 }
 
@@ -75,7 +76,9 @@ const binding = "mail"
 
 // NewOutbox sends through server, which is nil if none is set.
 func NewOutbox(server *Server, publicURL string, keys *secrets.Keyring, queue *jobs.Queue) *Outbox {
-	o := &Outbox{PublicURL: publicURL, server: server, keys: keys, reports: map[string]func(context.Context, Outcome) error{}}
+	o := &Outbox{
+		PublicURL: publicURL, server: server, keys: keys, reports: map[string]func(context.Context, Outcome) error{},
+	}
 	o.job = jobs.Define(queue, "send_mail", jobs.Options{Workers: 4, Timeout: 2 * acceptTimeout}, o.deliver)
 	return o
 }

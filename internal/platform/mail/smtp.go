@@ -34,7 +34,8 @@ type Server struct {
 	connectTimeout time.Duration
 }
 
-// acceptTimeout is long, because a server may scan a message before it says that it has it. To give up on it then sends a second copy.
+// acceptTimeout is long, because a server may scan a message before it says that it has it. To give up on it then
+// sends a second copy.
 const acceptTimeout = 5 * time.Minute
 
 // ParseURL reads smtp://user:password@host:port?from=address, or smtps:// for TLS from
@@ -49,8 +50,10 @@ func ParseURL(raw string) (*Server, error) {
 	s.tls = &tls.Config{ServerName: s.host}
 	s.connectTimeout = 15 * time.Second
 	port, policies := 587, []gomail.TLSPolicy{gomail.TLSMandatory}
-	if address, err := netip.ParseAddr(s.host); u.Scheme == "smtp" && (s.host == "localhost" || (err == nil && address.IsLoopback())) {
-		// On loopback, TLS is only for a server that demands it. Nobody can be in between, and its certificate is seldom made out to localhost.
+	if address, err := netip.ParseAddr(s.host); u.Scheme == "smtp" &&
+		(s.host == "localhost" || (err == nil && address.IsLoopback())) {
+		// On loopback, TLS is only for a server that demands it. Nobody can be in between, and its certificate is
+		// seldom made out to localhost.
 		policies = []gomail.TLSPolicy{gomail.NoTLS, gomail.TLSMandatory}
 		s.tls.InsecureSkipVerify = true
 	}
@@ -126,7 +129,8 @@ func (s *Server) send(ctx context.Context, m Message) (permanent bool, err error
 
 // sendBy tries one way to send, and tells whether it got past connecting and signing in.
 func (s *Server) sendBy(ctx context.Context, way []gomail.Option, msg *gomail.Msg) (connected bool, err error) {
-	// The library has one timeout for everything, and heeds no context once it is connected. Closing the connection ends any wait.
+	// The library has one timeout for everything, and heeds no context once it is connected. Closing the connection
+	// ends any wait.
 	ctx, hangUp := context.WithCancel(ctx)
 	defer hangUp()
 	dial := func(_ context.Context, network, address string) (net.Conn, error) {
@@ -141,7 +145,8 @@ func (s *Server) sendBy(ctx context.Context, way []gomail.Option, msg *gomail.Ms
 		return conn, nil
 	}
 	client, err := gomail.NewClient(s.host, slices.Concat(s.options, way, []gomail.Option{
-		gomail.WithTimeout(acceptTimeout), gomail.WithDialContextFunc(dial), gomail.WithTLSConfig(s.tls), gomail.WithoutRset(),
+		gomail.WithTimeout(acceptTimeout), gomail.WithDialContextFunc(dial), gomail.WithTLSConfig(s.tls),
+		gomail.WithoutRset(),
 	})...)
 	if err != nil {
 		return false, err
@@ -165,7 +170,8 @@ func explain(err error) string {
 	case refused && refusal.Reason == gomail.ErrSMTPRcptTo && refusal.ErrorCode() > 0:
 		return fmt.Sprintf("The mail server refused the address, with the code %d.", refusal.ErrorCode())
 	case refused && refusal.ErrorCode() > 0:
-		return fmt.Sprintf("The mail server refused the message, with the code %d. The server's log has the details.", refusal.ErrorCode())
+		return fmt.Sprintf("The mail server refused the message, with the code %d. The server's log has the details.",
+			refusal.ErrorCode())
 	}
 	return "The mail server could not be reached, or did not let this server sign in. The server's log has the details."
 }

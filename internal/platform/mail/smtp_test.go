@@ -64,7 +64,9 @@ func startRelay(t *testing.T, o offer, certificates []tls.Certificate) (address 
 	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
 	require.NoError(t, err)
 	encrypted = make(chan bool, 1)
-	server := smtp.NewServer(smtp.BackendFunc(func(c *smtp.Conn) (smtp.Session, error) { return &relay{conn: c, encrypted: encrypted}, nil }))
+	server := smtp.NewServer(smtp.BackendFunc(func(c *smtp.Conn) (smtp.Session, error) {
+		return &relay{conn: c, encrypted: encrypted}, nil
+	}))
 	server.AllowInsecureAuth = true
 	switch config := (&tls.Config{Certificates: certificates}); o {
 	case startTLS:
@@ -92,14 +94,20 @@ func TestMailIsEncryptedUnlessItStaysOnTheMachineOrTheURLSaysOtherwise(t *testin
 		encrypted bool
 		refusal   string
 	}{
-		"STARTTLS":                         {url: "smtp://cc:p%40ss%2Fword@example.com", offer: startTLS, encrypted: true},
-		"TLS from the first byte":          {url: "smtps://cc:p%40ss%2Fword@RELAY", offer: tlsFirst, encrypted: true},
-		"loopback":                         {url: "smtp://cc:p%40ss%2Fword@RELAY"},
-		"tls=off":                          {url: "smtp://cc:p%40ss%2Fword@example.com?tls=off"},
-		"STARTTLS is not offered":          {url: "smtp://cc:p%40ss%2Fword@example.com", refusal: "STARTTLS"},
-		"STARTTLS by an unknown authority": {url: "smtp://cc:p%40ss%2Fword@example.com", offer: startTLS, untrusted: true, refusal: "certificate"},
-		"TLS by an unknown authority":      {url: "smtps://cc:p%40ss%2Fword@RELAY", offer: tlsFirst, untrusted: true, refusal: "certificate"},
-		"a wrong password":                 {url: "smtp://cc:guess@example.com", offer: startTLS, refusal: "Authentication failed"},
+		"STARTTLS":                {url: "smtp://cc:p%40ss%2Fword@example.com", offer: startTLS, encrypted: true},
+		"TLS from the first byte": {url: "smtps://cc:p%40ss%2Fword@RELAY", offer: tlsFirst, encrypted: true},
+		"loopback":                {url: "smtp://cc:p%40ss%2Fword@RELAY"},
+		"tls=off":                 {url: "smtp://cc:p%40ss%2Fword@example.com?tls=off"},
+		"STARTTLS is not offered": {url: "smtp://cc:p%40ss%2Fword@example.com", refusal: "STARTTLS"},
+		"STARTTLS by an unknown authority": {
+			url: "smtp://cc:p%40ss%2Fword@example.com", offer: startTLS, untrusted: true, refusal: "certificate",
+		},
+		"TLS by an unknown authority": {
+			url: "smtps://cc:p%40ss%2Fword@RELAY", offer: tlsFirst, untrusted: true, refusal: "certificate",
+		},
+		"a wrong password": {
+			url: "smtp://cc:guess@example.com", offer: startTLS, refusal: "Authentication failed",
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

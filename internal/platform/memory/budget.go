@@ -26,7 +26,8 @@ type Budget struct {
 type part struct {
 	slots *fair.Slots[holder]
 	size  int
-	// largest is the most that one request reserves, whatever it needs. A larger request thus runs alone, and is not refused.
+	// largest is the most that one request reserves, whatever it needs. A larger request thus runs alone, and is not
+	// refused.
 	largest int
 }
 
@@ -41,8 +42,11 @@ func NewBudget(size int) *Budget {
 	newPart := func(size int) *part {
 		return &part{slots: fair.New[holder](size, 0), size: size, largest: size * 5 / 8}
 	}
-	b := &Budget{anonymous: newPart(size / 16), arriving: newPart(size / 4), working: newPart(size * 7 / 16), rows: newPart(size / 4)}
-	// An answer is held for as long as its reader takes. However slow one organization's are, another's largest still fits.
+	b := &Budget{
+		anonymous: newPart(size / 16), arriving: newPart(size / 4), working: newPart(size * 7 / 16), rows: newPart(size / 4),
+	}
+	// An answer is held for as long as its reader takes. However slow one organization's are, another's largest still
+	// fits.
 	b.rows.slots.AtMost(b.rows.size / 2)
 	b.rows.largest = b.rows.size / 4
 	return b

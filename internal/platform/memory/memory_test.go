@@ -50,7 +50,8 @@ func TestCallersWithoutACredentialHaveOnlyASmallShare(t *testing.T) {
 		pieces, err := member.Receive(t.Context(), zeros(25*mib), 25*mib)
 		require.NoError(t, err)
 		assert.Len(t, bytes.Join(pieces, nil), 25*mib)
-		require.NoError(t, member.Process(t.Context(), 1000*mib), "a request that is larger than the budget still has its turn")
+		require.NoError(t, member.Process(t.Context(), 1000*mib),
+			"a request that is larger than the budget still has its turn")
 	})
 }
 

@@ -12,18 +12,21 @@ import (
 const (
 	// freeRows is how many bytes of rows a query may read without a reservation.
 	freeRows = 64 << 10
-	// rowCopies is about how often a row's bytes are in memory at once: as they arrive, as a value, and in the growing answer.
+	// rowCopies is about how often a row's bytes are in memory at once: as they arrive, as a value, and in the growing
+	// answer.
 	rowCopies = 5
 )
 
 // ErrNoRoom says that a query's rows do not fit now. Nobody should wait while they hold
 // a connection to the database, so end the transaction, call AwaitRoom, and run it again.
-var ErrNoRoom = fault.Unavailable.New("The server has too many large requests under way. Try again shortly.").Retry(time.Second)
+var ErrNoRoom = fault.Unavailable.New("The server has too many large requests under way. Try again shortly.").
+	Retry(time.Second)
 
 // Reservation is what one request holds of a budget. It serves one goroutine at a time, and must be released.
 type Reservation struct {
 	budget *Budget
-	// Holder is the organization, or outside any the user, whose share it counts against. It is zero for a caller without a credential.
+	// Holder is the organization, or outside any the user, whose share it counts against. It is zero for a caller
+	// without a credential.
 	Holder uuid.UUID
 	// network is the caller's address.
 	network string
@@ -44,7 +47,8 @@ func (r *Reservation) Stream(ctx context.Context, bytes int) error {
 	return r.body.grow(ctx, bytes)
 }
 
-// Process waits until there is room for a body and all that is made of it. That takes the place of what Receive reserved.
+// Process waits until there is room for a body and all that is made of it. That takes the place of what Receive
+// reserved.
 func (r *Reservation) Process(ctx context.Context, bytes int) error {
 	working := claim{part: r.budget.working, holder: holder{id: r.Holder}}
 	if err := working.grow(ctx, bytes); err != nil {

@@ -10,7 +10,9 @@ import (
 )
 
 func FuzzACursorIsRefusedOrReadsBackTheSame(f *testing.F) {
-	for _, seed := range []string{"", "AQ", "AQGil152eXcDiv7LcDWaSFY", "AgGil152eXcDiv7LcDWaSFY", "AQGil152eXcDiv7LcDWaSFY=", "\x00\xff"} {
+	for _, seed := range []string{
+		"", "AQ", "AQGil152eXcDiv7LcDWaSFY", "AgGil152eXcDiv7LcDWaSFY", "AQGil152eXcDiv7LcDWaSFY=", "\x00\xff",
+	} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, sent []byte) {

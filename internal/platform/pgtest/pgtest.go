@@ -57,7 +57,8 @@ func start() (err error) {
 	if err != nil {
 		return err
 	}
-	if err := administer(`CREATE ROLE `+Owner+` LOGIN CREATEROLE`, `CREATE DATABASE `+template+` OWNER `+Owner); err != nil {
+	if err := administer(`CREATE ROLE `+Owner+` LOGIN CREATEROLE`,
+		`CREATE DATABASE `+template+` OWNER `+Owner); err != nil {
 		return err
 	}
 	migrator, err := postgres.NewMigrator(ctx, Database(template).URL(), migrations.Files)

@@ -10,7 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// Stall makes a race certain. It runs sql, which takes locks, and returns. It commits once that many others wait for a lock.
+// Stall makes a race certain. It runs sql, which takes locks, and returns. It commits once that many others wait for a
+// lock.
 func (d Database) Stall(t testing.TB, sql string, waiters int) {
 	t.Helper()
 	conn := d.Connect(t)
@@ -21,7 +22,8 @@ func (d Database) Stall(t testing.TB, sql string, waiters int) {
 		// Those who waited can finish the test before the commit's own answer has been read.
 		_, err := conn.Exec(context.WithoutCancel(t.Context()), fmt.Sprintf(`
 			DO $$ BEGIN
-				WHILE (SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock') < %d LOOP
+				WHILE (SELECT count(*) FROM pg_stat_activity WHERE datname = current_database()
+				AND wait_event_type = 'Lock') < %d LOOP
 					PERFORM pg_sleep(0.01), pg_stat_clear_snapshot();
 				END LOOP;
 			END $$;

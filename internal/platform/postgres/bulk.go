@@ -34,7 +34,8 @@ func BulkUpdate(columns, sql string) *Bulk {
 		SELECT no_row_changed() WHERE (SELECT count(*) FROM changed) <> (SELECT count(*) FROM given)`, casts, false)
 }
 
-// BulkLookup takes a SELECT of at most one row, whose first column is never null. It can refer to given, as in BulkUpdate.
+// BulkLookup takes a SELECT of at most one row, whose first column is never null. It can refer to given, as in
+// BulkUpdate.
 func BulkLookup(columns, sql string) *Bulk {
 	names, casts := splitColumns(columns)
 	return newBulk(`

@@ -16,9 +16,9 @@ type choice struct {
 	or     string
 }
 
-// Among keeps the rows that have one of some values in a column, and those others that meet the condition or, if there is one.
-// If the values are few, Page reads each one's newest rows from an index and merges them, where a single scan would pass
-// over all other rows. It does so for the first such condition of a query.
+// Among keeps the rows that have one of some values in a column, and those others that meet the condition or, if there
+// is one. If the values are few, Page reads each one's newest rows from an index and merges them, where a single scan
+// would pass over all other rows. It does so for the first such condition of a query.
 func Among[T any](s *Select, column string, values []T, or string) {
 	const mostValues = 16
 	c := &choice{column: column, list: Array(values), or: or}

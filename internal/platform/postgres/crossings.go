@@ -28,7 +28,8 @@ const (
 
 // Crossings lists them all.
 var Crossings = []Crossing{
-	FindAPIKey, FindInvitation, UserMemberships, PlatformDirectory, Backlog, GlobalPauses, GlobalPolicies, PlatformPauses, Sweep,
+	FindAPIKey, FindInvitation, UserMemberships, PlatformDirectory, Backlog, GlobalPauses, GlobalPolicies, PlatformPauses,
+	Sweep,
 }
 
 // Across opens a crossing for the next statement only.

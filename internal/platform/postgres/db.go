@@ -52,7 +52,9 @@ func Open(ctx context.Context, url string, size int32) (*DB, error) {
 		return nil, fmt.Errorf("open the database: %w", err)
 	}
 	// One connection of a pool that can spare it is kept for urgent work, such as pausing a control.
-	db := &DB{pool: pool, shares: fair.New[uuid.UUID](int(size), min(1, int(size)/4)), lanes: lanes{byName: map[laneName]*lane{}}}
+	db := &DB{
+		pool: pool, shares: fair.New[uuid.UUID](int(size), min(1, int(size)/4)), lanes: lanes{byName: map[laneName]*lane{}},
+	}
 	if err := db.checkRequestRole(ctx); err != nil {
 		pool.Close()
 		return nil, err

@@ -50,7 +50,8 @@ func (tx *Tx) explain(err error) error {
 	return err
 }
 
-// Deleting says what the transaction deletes, as in `The workspace "Asia"`, for the error if a foreign key forbids that.
+// Deleting says what the transaction deletes, as in `The workspace "Asia"`, for the error if a foreign key forbids
+// that.
 func (tx *Tx) Deleting(what string) { tx.deleting = what }
 
 // brokenReference explains the violation of a foreign key that a table has.

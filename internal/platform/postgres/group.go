@@ -63,7 +63,8 @@ func (db *DB) runGroup(organization uuid.UUID, members []*member) {
 	defer tx.release()
 	// A group does not wait for long: one member's lock would hold up all the others.
 	// Its statements go by key, so one plan suits all values.
-	tx.batch.Queue(`SELECT set_config('lock_timeout', '50ms', true), set_config('plan_cache_mode', 'force_generic_plan', true)`)
+	tx.batch.Queue(
+		`SELECT set_config('lock_timeout', '50ms', true), set_config('plan_cache_mode', 'force_generic_plan', true)`)
 
 	var (
 		committing []roundTrip

@@ -35,7 +35,9 @@ func NewMigrator(ctx context.Context, url string, files fs.FS) (*Migrator, error
 	m := &Migrator{pool: pool, files: files}
 	err = m.checkServer(ctx)
 	if err == nil {
-		m.queue, err = rivermigrate.New(riverpgxv5.New(pool.Pool), &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
+		m.queue, err = rivermigrate.New(riverpgxv5.New(pool.Pool), &rivermigrate.Config{
+			Logger: slog.New(slog.DiscardHandler),
+		})
 	}
 	if err != nil {
 		pool.Close()
@@ -51,7 +53,8 @@ func (m *Migrator) checkServer(ctx context.Context) error {
 		leftOver bool
 	)
 	err := m.pool.QueryRow(ctx, `
-		SELECT current_setting('server_version_num')::int / 10000, current_setting('server_encoding'), current_user = `+requestRoleName,
+		SELECT current_setting('server_version_num')::int / 10000, current_setting('server_encoding'), current_user = `+
+		requestRoleName,
 	).Scan(&version, &encoding, &leftOver)
 	switch {
 	case err != nil:
@@ -59,7 +62,8 @@ func (m *Migrator) checkServer(ctx context.Context) error {
 	case version < oldestSupportedVersion:
 		return fmt.Errorf("the database is PostgreSQL %d, and must be %d or later", version, oldestSupportedVersion)
 	case leftOver:
-		return errors.New("the pooler's connections still have the role that release 1.0 set on them: stop 1.0, and restart the pooler")
+		return errors.New(
+			"the pooler's connections still have the role that release 1.0 set on them: stop 1.0, and restart the pooler")
 	case encoding != "UTF8":
 		return fmt.Errorf("the database's encoding is %s, and must be UTF8", encoding)
 	}
@@ -94,7 +98,8 @@ func (s Schema) Check() error {
 		return err
 	}
 	if s.Version < s.Latest() || s.QueueBehind {
-		return fmt.Errorf(`the schema is behind (at version %d of %d): run "commandcentral migrate up", or serve with --migrate`,
+		return fmt.Errorf(
+			`the schema is behind (at version %d of %d): run "commandcentral migrate up", or serve with --migrate`,
 			s.Version, s.Latest())
 	}
 	return nil
@@ -107,11 +112,13 @@ func (s Schema) checkMigratable() error {
 		return fmt.Errorf(`migration %d did not finish: run "commandcentral migrate up", or serve with --migrate`, s.Version)
 	}
 	if s.Dirty {
-		return fmt.Errorf(`migration %d, or the undoing of the one after it, did not finish: see which of their tables exist, then run `+
-			`"commandcentral migrate force" with the version that the schema really has`, s.Version)
+		return fmt.Errorf(
+			`migration %d, or the undoing of the one after it, did not finish: see which of their tables exist, then run `+
+				`"commandcentral migrate force" with the version that the schema really has`, s.Version)
 	}
 	if s.Version > s.Latest() {
-		return fmt.Errorf("the schema is at version %d, newer than this build's %d: upgrade commandcentral", s.Version, s.Latest())
+		return fmt.Errorf("the schema is at version %d, newer than this build's %d: upgrade commandcentral", s.Version,
+			s.Latest())
 	}
 	return nil
 }
@@ -169,7 +176,8 @@ func (m *Migrator) Up(ctx context.Context) error {
 		if err := steps.Up(); err != nil && !errors.Is(err, migrate.ErrNoChange) {
 			return err
 		}
-		return grantRequestRole(context.WithoutCancel(ctx), m.pool) // the steps run on after a signal, and their tables need it
+		// the steps run on after a signal, and their tables need it
+		return grantRequestRole(context.WithoutCancel(ctx), m.pool)
 	})
 }
 
@@ -225,7 +233,8 @@ func (m *Migrator) alone(ctx context.Context, fn func(Schema, *migrate.Migrate) 
 		return fmt.Errorf("connect to the database: %w", err)
 	}
 	defer func() { _ = holder.Rollback(context.WithoutCancel(ctx)) }() // a connection that is lost has lost the lock too
-	_, err = holder.Exec(ctx, `SELECT set_config('idle_in_transaction_session_timeout', '0', true), pg_advisory_xact_lock($1)`,
+	_, err = holder.Exec(ctx,
+		`SELECT set_config('idle_in_transaction_session_timeout', '0', true), pg_advisory_xact_lock($1)`,
 		lockKey([]string{"migrate"}))
 	if err != nil {
 		return fmt.Errorf("wait for other migrations: %w", err)
@@ -233,7 +242,8 @@ func (m *Migrator) alone(ctx context.Context, fn func(Schema, *migrate.Migrate) 
 
 	driver := &migrationDriver{ctx: context.WithoutCancel(ctx), pool: m.pool}
 	if err := driver.prepare(); err != nil {
-		return fmt.Errorf("prepare to migrate (the database user must own the database, and a pooler must allow two connections): %w", err)
+		return fmt.Errorf(
+			"prepare to migrate (the database user must own the database, and a pooler must allow two connections): %w", err)
 	}
 	schema, err := m.Status(ctx)
 	if err != nil {

@@ -29,7 +29,8 @@ func (m *Migrator) recoverVersion(ctx context.Context, schema Schema) (uint, err
 	return version, nil
 }
 
-// isApplied tries a migration and rolls it back. Each of release 1.0 creates something, and so fails if it has run before.
+// isApplied tries a migration and rolls it back. Each of release 1.0 creates something, and so fails if it has run
+// before.
 func (m *Migrator) isApplied(ctx context.Context, migration Migration) (bool, error) {
 	sql, err := fs.ReadFile(m.files, fmt.Sprintf("%04d_%s.up.sql", migration.Version, migration.Name))
 	if err != nil {
@@ -49,5 +50,6 @@ func (m *Migrator) isApplied(ctx context.Context, migration Migration) (bool, er
 
 // The last is what one gets after waiting for the killed process's own transaction, which PostgreSQL may still finish.
 var existsAlready = []string{
-	pgerrcode.DuplicateTable, pgerrcode.DuplicateColumn, pgerrcode.DuplicateFunction, pgerrcode.DuplicateObject, pgerrcode.UniqueViolation,
+	pgerrcode.DuplicateTable, pgerrcode.DuplicateColumn, pgerrcode.DuplicateFunction, pgerrcode.DuplicateObject,
+	pgerrcode.UniqueViolation,
 }

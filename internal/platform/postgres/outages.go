@@ -32,7 +32,8 @@ func expectOutages(config *pgxpool.Config) {
 	}
 }
 
-// limitAbandonment has the database end a session whose server has vanished. By default, it would keep its locks for hours.
+// limitAbandonment has the database end a session whose server has vanished. By default, it would keep its locks for
+// hours.
 func limitAbandonment(ctx context.Context, conn *pgconn.PgConn) error {
 	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
@@ -43,8 +44,8 @@ func limitAbandonment(ctx context.Context, conn *pgconn.PgConn) error {
 }
 
 // Confirm makes the commit of a transaction that changes nothing wait for the synchronous standbys, as a change's does.
-// Others can see a commit whose own wait was cut short, and to tell its sender "that is done already" is to acknowledge it.
-// Locking a row is the least that writes to the log, and this lock excludes no other.
+// Others can see a commit whose own wait was cut short, and to tell its sender "that is done already" is to
+// acknowledge it. Locking a row is the least that writes to the log, and this lock excludes no other.
 func (tx *Tx) Confirm() { tx.batch.Queue(`SELECT FROM installation FOR KEY SHARE`) }
 
 // WriteRefusals counts the statements that the database refused for lack of room, or because it takes no writes.

@@ -23,7 +23,8 @@ func checkMode(config *pgx.ConnConfig) error {
 		pgx.QueryExecModeExec: "exec", pgx.QueryExecModeSimpleProtocol: "simple_protocol",
 	}[config.DefaultQueryExecMode]
 	if unfit {
-		return fmt.Errorf("has %s=%s, which cannot work: leave it out, and the server picks a mode that does", modeParameter, name)
+		return fmt.Errorf("has %s=%s, which cannot work: leave it out, and the server picks a mode that does", modeParameter,
+			name)
 	}
 	return nil
 }
@@ -66,7 +67,8 @@ func suitPooler(ctx context.Context, config *pgx.ConnConfig) (pooled bool, err e
 		return true, fmt.Errorf("%s=describe_exec cannot work behind a transaction pooler: %s", modeParameter, advice)
 	case config.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement:
 		if err := tryPreparedStatements(ctx, a, b); err != nil {
-			return true, fmt.Errorf("%s=cache_statement cannot work, because the pooler does not keep track of prepared statements (%w): %s",
+			return true, fmt.Errorf(
+				"%s=cache_statement cannot work, because the pooler does not keep track of prepared statements (%w): %s",
 				modeParameter, err, advice)
 		}
 	}

@@ -34,7 +34,8 @@ func grantRequestRole(ctx context.Context, pool *OwnerPool) error {
 // assumeRequestRole is the first statement of every transaction. What it sets ends with the
 // transaction, since behind a pooler the next one may run on another connection. $1 is the organization.
 //
-// Sequential scans are off because every query has an index, and a plan to scan a table that is small today would be kept while it grows.
+// Sequential scans are off because every query has an index, and a plan to scan a table that is small today would be
+// kept while it grows.
 var assumeRequestRole = fmt.Sprintf(`
 	SELECT set_config('role', %s, true),
 	       set_config('cc.organization', $1, true),
@@ -69,7 +70,8 @@ func (db *DB) checkRequestRole(ctx context.Context) error {
 	case err != nil:
 		return fmt.Errorf(`take the request role, which "commandcentral migrate up" creates: %w`, err)
 	case !secured:
-		return fmt.Errorf("the role %q can get around row-level security: make it NOSUPERUSER and NOBYPASSRLS, owning nothing", role)
+		return fmt.Errorf(
+			"the role %q can get around row-level security: make it NOSUPERUSER and NOBYPASSRLS, owning nothing", role)
 	case !granted:
 		return errors.New(`the request role lacks rights in this database: run "commandcentral migrate up"`)
 	}

@@ -93,7 +93,8 @@ const (
 	OldestFirst Order = true
 )
 
-// Page runs the query for one page, in the order of its id column. A page of large rows ends early, and its cursor goes on.
+// Page runs the query for one page, in the order of its id column. A page of large rows ends early, and its cursor
+// goes on.
 func Page[T any](tx *Tx, s *Select, r page.Request, order Order, id func(*T) uuid.UUID) (page.Page[*T], error) {
 	after, direction := "id < ?", "DESC"
 	if order == OldestFirst {
@@ -127,7 +128,8 @@ func (s *Select) Linked(tx *Tx, r page.Request, table, column, condition string,
 	if r.Cursor != nil {
 		condition, args = condition+" AND "+column+" < ?", append(args, r.Cursor.After)
 	}
-	s.Where("id IN (SELECT "+column+" FROM "+table+" WHERE "+condition+" AND organization_id = ?)", append(args, tx.Organization())...)
+	s.Where("id IN (SELECT "+column+" FROM "+table+" WHERE "+condition+" AND organization_id = ?)",
+		append(args, tx.Organization())...)
 }
 
 // Null adds "column IS NULL", or its opposite, if the filter was given.

@@ -69,7 +69,9 @@ func (c counters) together(changes ...func(*postgres.Tx) error) []error {
 	for i, change := range changes {
 		running.Go(func() { errs[i] = c.WriteBatched(c.t.Context(), organization, "lane", fmt.Sprint(i), change) })
 	}
-	require.Eventually(c.t, func() bool { return c.InLanes(organization, "lane") == len(changes) }, 10*time.Second, time.Millisecond)
+	require.Eventually(c.t, func() bool {
+		return c.InLanes(organization, "lane") == len(changes)
+	}, 10*time.Second, time.Millisecond)
 	close(release)
 	running.Wait()
 	return errs
@@ -81,7 +83,8 @@ func (c counters) values(n int) []int {
 
 var (
 	lockCounters = postgres.BulkLookup("id int", `SELECT n FROM counters WHERE id = given.id FOR UPDATE`)
-	setCounters  = postgres.BulkUpdate("id int, n int", `UPDATE counters c SET n = given.n FROM given WHERE c.id = given.id`)
+	setCounters  = postgres.BulkUpdate("id int, n int",
+		`UPDATE counters c SET n = given.n FROM given WHERE c.id = given.id`)
 )
 
 func addInBulk(id, amount int) func(*postgres.Tx) error {

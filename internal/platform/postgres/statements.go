@@ -19,7 +19,8 @@ func (tx *Tx) Queue(sql string, args ...any) {
 // QueueOne is Queue for an UPDATE or DELETE that must find its row. Otherwise one
 // that found none would go unnoticed, and its audit entry would still commit.
 func (tx *Tx) QueueOne(sql string, args ...any) {
-	tx.Queue(`WITH changed AS (`+sql+` RETURNING 1) SELECT no_row_changed() WHERE NOT EXISTS (SELECT FROM changed)`, args...)
+	tx.Queue(`WITH changed AS (`+sql+` RETURNING 1) SELECT no_row_changed() WHERE NOT EXISTS (SELECT FROM changed)`,
+		args...)
 }
 
 // planAfresh has the next query planned for its own values. One plan for all would suit the

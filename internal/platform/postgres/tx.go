@@ -30,7 +30,8 @@ type Tx struct {
 	// member is set while the transaction is part of a shared one; see DB.WriteBatched.
 	member *member
 
-	// begin is the statement that starts the transaction. Without one, each round trip is a read-only transaction of its own.
+	// begin is the statement that starts the transaction. Without one, each round trip is a read-only transaction of
+	// its own.
 	begin string
 	// initial is the scope that the transaction starts in.
 	initial, wanted, applied scope
@@ -82,7 +83,10 @@ func (db *DB) Write(ctx context.Context, organization uuid.UUID, fn func(*Tx) er
 
 func (db *DB) newTx(ctx context.Context, organization uuid.UUID, begin string) *Tx {
 	initial := scope{organization: organization, set: true}
-	return &Tx{ctx: ctx, db: db, payer: organization, batch: &pgx.Batch{}, begin: begin, initial: initial, wanted: initial, applied: initial}
+	return &Tx{
+		ctx: ctx, db: db, payer: organization, batch: &pgx.Batch{}, begin: begin, initial: initial, wanted: initial,
+		applied: initial,
+	}
 }
 
 func (tx *Tx) autocommit() bool { return tx.begin == "" }

@@ -151,7 +151,9 @@ func (a Answer[O]) Write(w http.ResponseWriter, r *http.Request, out O, safe boo
 	case Stream:
 		return writeStream(w, status, value)
 	case interface{ long() }:
-		return writeStream(w, status, Stream{ContentType: mediaJSON, Write: func(w io.Writer) error { return jsonx.Write(w, value) }})
+		return writeStream(w, status, Stream{ContentType: mediaJSON, Write: func(w io.Writer) error {
+			return jsonx.Write(w, value)
+		}})
 	default:
 		data, err := jsonx.Marshal(value)
 		if err != nil {
@@ -184,7 +186,8 @@ func writeEncoded(w http.ResponseWriter, status int, mediaType string, data []by
 func writeStream(w http.ResponseWriter, status int, stream Stream) error {
 	w.Header().Set("Content-Type", stream.ContentType)
 	if stream.Filename != "" {
-		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": stream.Filename}))
+		w.Header().Set("Content-Disposition",
+			mime.FormatMediaType("attachment", map[string]string{"filename": stream.Filename}))
 		w.Header().Set("Content-Security-Policy", "default-src 'none'; sandbox") // in case a browser shows it all the same
 	}
 	if stream.Length > 0 {

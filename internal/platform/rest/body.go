@@ -93,7 +93,8 @@ func (b *Body[B]) Decode(contentType string, data []byte) (B, error) {
 // DecodeLeniently reads the JSON of a protocol that ignores unknown fields. It checks no schema.
 func DecodeLeniently(data []byte, into any) error {
 	// Only a body that could hold a NUL or nest too deeply is worth parsing twice.
-	if bytes.Contains(data, []byte(`\u0000`)) || bytes.Count(data, []byte("{"))+bytes.Count(data, []byte("[")) > DeepestJSON {
+	if bytes.Contains(data, []byte(`\u0000`)) ||
+		bytes.Count(data, []byte("{"))+bytes.Count(data, []byte("[")) > DeepestJSON {
 		if _, err := new(Spec).parse(nil, data); err != nil {
 			return err
 		}

@@ -97,7 +97,8 @@ const BodyTimeout = time.Minute
 
 func notWhole(cause error) error {
 	if errors.Is(cause, os.ErrDeadlineExceeded) {
-		return fault.MalformedRequest.New("The body did not arrive within a minute. Send a smaller one, or use a faster connection.").Because(cause)
+		return fault.MalformedRequest.New(
+			"The body did not arrive within a minute. Send a smaller one, or use a faster connection.").Because(cause)
 	}
 	return fault.MalformedRequest.New("The body did not arrive whole. Send it again.").Because(cause)
 }

@@ -16,8 +16,9 @@ import (
 )
 
 const (
-	wholeBody    = "body"
-	badTime      = "must be an RFC 3339 time with its offset, such as 2030-01-31T09:30:00Z; without one it could be any zone's"
+	wholeBody = "body"
+	badTime   = "must be an RFC 3339 time with its offset, such as 2030-01-31T09:30:00Z; without one it could be " +
+		"any zone's"
 	longestField = 200
 )
 

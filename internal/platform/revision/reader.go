@@ -6,7 +6,8 @@
 // that wait at the same time share that read, so its cost falls as the load rises.
 //
 // A write also checks at its commit that the revisions which it relied on still hold. An organization's
-// revision changes often, so its rules, its directory, each key and each agent have a narrower scope of their own for that.
+// revision changes often, so its rules, its directory, each key and each agent have a narrower scope of their own for
+// that.
 package revision
 
 import (
@@ -41,7 +42,8 @@ func RulesOf(organization uuid.UUID) uuid.UUID {
 	return uuid.UUID(sum[:len(organization)])
 }
 
-// DirectoryOf returns the scope of an organization's units, who is in them, its agents and its services. The trigger revise makes the same id.
+// DirectoryOf returns the scope of an organization's units, who is in them, its agents and its services. The trigger
+// revise makes the same id.
 func DirectoryOf(organization uuid.UUID) uuid.UUID {
 	sum := sha256.Sum256(organization[:])
 	return uuid.UUID(sum[len(organization):])
@@ -127,7 +129,8 @@ func ReadIn(tx *postgres.Tx, scopes ...uuid.UUID) (Set, error) {
 	return revisions, tx.Query(selectRevisions, revisions.args(), revisions.scan)
 }
 
-// The subquery hides the list's length. A planner that sees it plans every call anew, at four times the cost of running it.
+// The subquery hides the list's length. A planner that sees it plans every call anew, at four times the cost of
+// running it.
 const selectRevisions = `SELECT scope, revision FROM revisions WHERE scope = ANY ((SELECT $1::uuid[])::uuid[])`
 
 func (s Set) args() []any { return []any{slices.Collect(maps.Keys(s))} }

@@ -7,7 +7,9 @@ import (
 )
 
 // nothing is how other systems write an empty cell. The letter case counts, since Null and Nan are people's names.
-var nothing = []string{"NULL", "null", "(null)", "<null>", `\N`, "#N/A", "N/A", "n/a", "NaN", "undefined", "-", "0000-00-00"}
+var nothing = []string{
+	"NULL", "null", "(null)", "<null>", `\N`, "#N/A", "N/A", "n/a", "NaN", "undefined", "-", "0000-00-00",
+}
 
 var (
 	spreadsheetError = regexp.MustCompile(`^#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|ERROR!)$`)

@@ -58,7 +58,9 @@ func (l Layout) match(heading string) match {
 }
 
 func (c Column) isCalled(folded string) bool {
-	return Fold(c.Name) == folded || slices.ContainsFunc(c.Aliases, func(alias string) bool { return Fold(alias) == folded })
+	return Fold(c.Name) == folded || slices.ContainsFunc(c.Aliases, func(alias string) bool {
+		return Fold(alias) == folded
+	})
 }
 
 // index gives skipped for what names no column.
@@ -77,7 +79,8 @@ func (l Layout) names() string {
 	return strings.Join(names, ", ")
 }
 
-// matches finds the file's source, and what each of its headings stands for. Only the surest heading for a column counts.
+// matches finds the file's source, and what each of its headings stands for. Only the surest heading for a column
+// counts.
 func (s *Sheet) matches() []match {
 	var source Source
 	for _, candidate := range s.layout.Sources {
@@ -132,7 +135,8 @@ func (s *Sheet) matchColumns() error {
 			m.column = skipped
 			s.Skipped = append(s.Skipped, heading)
 		case m.column == unknown:
-			mistakes.AddCell(at, "is not known. Map it, remove it, or ask to skip unknown columns. Known are %s", s.layout.names())
+			mistakes.AddCell(at, "is not known. Map it, remove it, or ask to skip unknown columns. Known are %s",
+				s.layout.names())
 		case s.Has(m.column):
 			mistakes.AddCell(at, "is a second column for %s", s.layout.Columns[m.column].Name)
 		default:

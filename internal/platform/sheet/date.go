@@ -40,9 +40,12 @@ var (
 )
 
 // ErrAmbiguous ends the error about a date that has two readings.
-var ErrAmbiguous = errors.New("Say which with date_order: dmy, mdy or ymd") //nolint:staticcheck // It is a sentence of its own.
+//
+//nolint:staticcheck // It is a sentence of its own.
+var ErrAmbiguous = errors.New("Say which with date_order: dmy, mdy or ymd")
 
-// ParseDate reads a date in numbers, with an English month name, or as a spreadsheet's count of days. A time after it is dropped.
+// ParseDate reads a date in numbers, with an English month name, or as a spreadsheet's count of days. A time after it
+// is dropped.
 func ParseDate(cell string, order DateOrder) (text.Date, error) {
 	if t, err := time.Parse(time.DateOnly, cell); err == nil && t.Year() > 0 {
 		return text.DateOf(t), nil

@@ -22,14 +22,16 @@ const (
 
 // The four-byte marks come first, because one of them starts like UTF-16's.
 var byteOrderMarks = [][2]string{
-	{"\xff\xfe\x00\x00", "utf-32le"}, {"\x00\x00\xfe\xff", "utf-32be"}, {"\xef\xbb\xbf", inUTF8}, {"\xff\xfe", "utf-16le"}, {"\xfe\xff", "utf-16be"},
+	{"\xff\xfe\x00\x00", "utf-32le"}, {"\x00\x00\xfe\xff", "utf-32be"}, {"\xef\xbb\xbf", inUTF8}, {"\xff\xfe", "utf-16le"},
+	{"\xfe\xff", "utf-16be"},
 }
 
 // decode returns a file as UTF-8, and the name of the encoding that it was in.
 func decode(contentType string, data []byte) ([]byte, string, error) {
 	mediaType, parameters, _ := mime.ParseMediaType(contentType) // clients call a CSV file many things, or nothing
 	if strings.HasPrefix(mediaType, "multipart/") {
-		return nil, "", fault.UnsupportedMediaType.New("Send the file itself as the body, as curl's --data-binary does, and not in a form.")
+		return nil, "", fault.UnsupportedMediaType.New(
+			"Send the file itself as the body, as curl's --data-binary does, and not in a form.")
 	}
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
 		return nil, "", fault.Invalid("body", "is a workbook, not a CSV file. %s", saveAs)
@@ -88,7 +90,8 @@ func guess(data []byte) string {
 	return inWindows
 }
 
-// unifyLines also takes the line ends of the classic Mac OS, and the doubled returns of a file that was converted twice.
+// unifyLines also takes the line ends of the classic Mac OS, and the doubled returns of a file that was converted
+// twice.
 func unifyLines(data []byte) []byte {
 	if !bytes.Contains(data, []byte("\r")) {
 		return data
@@ -111,7 +114,8 @@ func unifyLines(data []byte) []byte {
 
 // notWestern finds what a Western language does not write, but other encodings read as Windows-1252 give: a run of
 // accented letters, the two halves of a UTF-8 character, or a sign in the middle of a word.
-var notWestern = regexp.MustCompile(`[\x{c0}-\x{ff}]{4}|[ÂÃ][^\x00-\x7f\x{c0}-\x{ff}]|[\x{80}-\x{9f}]|\pL[ƒ„†‡ˆ‰‹›˜¡-¬¯-³µ¶¸-¿]\pL|\p{Ll}[ŠŒŽŸ]`)
+var notWestern = regexp.MustCompile(
+	`[\x{c0}-\x{ff}]{4}|[ÂÃ][^\x00-\x7f\x{c0}-\x{ff}]|[\x{80}-\x{9f}]|\pL[ƒ„†‡ˆ‰‹›˜¡-¬¯-³µ¶¸-¿]\pL|\p{Ll}[ŠŒŽŸ]`)
 
 func checkText(data []byte, charset string, guessed bool) error {
 	var mistakes fault.Fields
@@ -123,7 +127,8 @@ func checkText(data []byte, charset string, guessed bool) error {
 		case !utf8.Valid(line), charset != inUTF8 && bytes.Contains(line, []byte("\ufffd")):
 			mistakes.AddCell(fault.Cell{Row: row}, "is not valid %s. %s", charset, saveAs)
 		case guessed && charset == inWindows && notWestern.Match(line):
-			mistakes.AddCell(fault.Cell{Row: row}, "is not UTF-8, and does not read as Windows-1252. %s, or name its charset in Content-Type", saveAs)
+			mistakes.AddCell(fault.Cell{Row: row},
+				"is not UTF-8, and does not read as Windows-1252. %s, or name its charset in Content-Type", saveAs)
 		default:
 			continue
 		}

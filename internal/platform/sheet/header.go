@@ -19,7 +19,8 @@ type header struct {
 
 const lowestHeader = 50
 
-// findHeader takes the row, and the delimiter, that give the most known headings, and else the most cells. What is above it is a title.
+// findHeader takes the row, and the delimiter, that give the most known headings, and else the most cells. What is
+// above it is a title.
 func (l Layout) findHeader(data []byte) (best header) {
 	const longestTop = 256 << 10
 	for _, delimiter := range ",;\t|" {
@@ -46,8 +47,11 @@ func (s *Sheet) checkTitle() error {
 	r := newReader(s.body[:s.header.end], s.header.delimiter, true)
 	keys := []int{keyOf(s.header.cells)}
 	for cells, err := r.Read(); err == nil && s.layout.IsKey != nil; cells, err = r.Read() {
-		if slices.ContainsFunc(keys, func(i int) bool { return i >= 0 && i < len(cells) && s.layout.IsKey(strings.TrimSpace(cells[i])) }) {
-			mistakes.AddCell(fault.Cell{Row: r.row}, "holds data, and is above the headings in row %d. Keep one table, with its headings on top", s.header.row)
+		if slices.ContainsFunc(keys, func(i int) bool {
+			return i >= 0 && i < len(cells) && s.layout.IsKey(strings.TrimSpace(cells[i]))
+		}) {
+			mistakes.AddCell(fault.Cell{Row: r.row},
+				"holds data, and is above the headings in row %d. Keep one table, with its headings on top", s.header.row)
 			break
 		}
 		keys = append(keys, keyOf(cells))

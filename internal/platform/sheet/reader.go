@@ -10,7 +10,8 @@ import (
 	"strings"
 )
 
-// reader numbers rows as a spreadsheet does. It bounds each, since the parser keeps tens of bytes for a cell, however empty.
+// reader numbers rows as a spreadsheet does. It bounds each, since the parser keeps tens of bytes for a cell, however
+// empty.
 type reader struct {
 	*csv.Reader
 	source *io.LimitedReader

@@ -111,7 +111,8 @@ func open(contentType string, data []byte, layout Layout) (*Sheet, error) {
 }
 
 func (s *Sheet) noHeader() error {
-	return fault.Invalid("body", "must be a CSV file with a row of headings, one of them %s, in its first %d rows", s.layout.Columns[0].Name, lowestHeader)
+	return fault.Invalid("body", "must be a CSV file with a row of headings, one of them %s, in its first %d rows",
+		s.layout.Columns[0].Name, lowestHeader)
 }
 
 // Guessed reports whether the layout's column with this index was found by a guess.
@@ -166,7 +167,8 @@ func (s *Sheet) Rows(mistakes *fault.Fields) iter.Seq[Row] {
 			number := s.header.row + r.row
 			switch _, broken := errors.AsType[*csv.ParseError](err); {
 			case broken, err == nil && s.wellQuoted != nil && !s.wellQuoted.Match(body[start:r.InputOffset()]):
-				mistakes.AddCell(fault.Cell{Row: number}, "has a quotation mark that is not closed, or not doubled inside a quoted cell")
+				mistakes.AddCell(fault.Cell{Row: number},
+					"has a quotation mark that is not closed, or not doubled inside a quoted cell")
 				return
 			case errors.Is(err, errLongRow):
 				mistakes.AddCell(fault.Cell{Row: number}, "is longer than %d KiB", longestRow>>10)
@@ -194,7 +196,8 @@ func (s *Sheet) arrange(number int, cells []string, mistakes *fault.Fields) (row
 		case s.columns[i] != skipped:
 			column := s.columns[i]
 			if spreadsheetError.MatchString(cell) {
-				mistakes.AddCell(s.At(number, column), "has %s, which is a formula's error. Mend the formula, or empty the cell", cell)
+				mistakes.AddCell(s.At(number, column), "has %s, which is a formula's error. Mend the formula, or empty the cell",
+					cell)
 				return row, false
 			}
 			row.set(column, cell, s.layout.Columns[column].ID)

@@ -52,7 +52,9 @@ func (m *Metrics) WatchPool(stat func() *pgxpool.Stat, waiting func() (int, time
 		func() float64 { return float64(stat().AcquiredConns()) })
 	m.NewGaugeFunc(prometheus.GaugeOpts{Name: "database_connections_max", Help: "The size of the request pool."},
 		func() float64 { return float64(stat().MaxConns()) })
-	m.NewCounterFunc(prometheus.CounterOpts{Name: "database_wait_seconds_total", Help: "Time spent waiting for a connection."},
+	m.NewCounterFunc(prometheus.CounterOpts{
+		Name: "database_wait_seconds_total", Help: "Time spent waiting for a connection.",
+	},
 		func() float64 {
 			_, total := waiting()
 			return total.Seconds()
@@ -67,7 +69,8 @@ func (m *Metrics) WatchPool(stat func() *pgxpool.Stat, waiting func() (int, time
 // WatchRefusals reports the writes that the database has refused for one cause.
 func (m *Metrics) WatchRefusals(cause string, count func() int64) {
 	m.NewCounterFunc(prometheus.CounterOpts{
-		Name: "database_writes_refused_total", Help: "Writes that the database refused, because its disk is full or it is read-only.",
+		Name:        "database_writes_refused_total",
+		Help:        "Writes that the database refused, because its disk is full or it is read-only.",
 		ConstLabels: prometheus.Labels{"cause": cause},
 	}, func() float64 { return float64(count()) })
 }
@@ -81,13 +84,17 @@ func (m *Metrics) WatchEjections(count func() int64) {
 
 // WatchWrites reports how many writes wait for their organization's turn.
 func (m *Metrics) WatchWrites(waiting func() int) {
-	m.NewGaugeFunc(prometheus.GaugeOpts{Name: "writes_waiting", Help: "Writes that wait for their organization's turn now."},
+	m.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "writes_waiting", Help: "Writes that wait for their organization's turn now.",
+	},
 		func() float64 { return float64(waiting()) })
 }
 
 // WatchMemory reports the use of the budget for large requests and answers.
 func (m *Metrics) WatchMemory(reserved, waiting func() int) {
-	m.NewGaugeFunc(prometheus.GaugeOpts{Name: "request_memory_reserved_bytes", Help: "What large requests and answers have reserved now."},
+	m.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "request_memory_reserved_bytes", Help: "What large requests and answers have reserved now.",
+	},
 		func() float64 { return float64(reserved()) })
 	m.NewGaugeFunc(prometheus.GaugeOpts{Name: "request_memory_waiting", Help: "Requests that wait for memory now."},
 		func() float64 { return float64(waiting()) })

@@ -63,7 +63,9 @@ func beginsWord(before rune, rest []rune) bool {
 	case unicode.IsUpper(first):
 		return unicode.IsLower(before) || (len(rest) > 1 && unicode.IsLower(rest[1]))
 	}
-	return unicode.IsLetter(before) && len(rest) > 1 && !slices.ContainsFunc(rest, func(r rune) bool { return !unicode.IsDigit(r) })
+	return unicode.IsLetter(before) && len(rest) > 1 && !slices.ContainsFunc(rest, func(r rune) bool {
+		return !unicode.IsDigit(r)
+	})
 }
 
 // SearchPatterns returns the LIKE patterns that a search column must all match.
@@ -82,11 +84,14 @@ func SearchPatterns(query string) []string {
 
 // Beginnings lists the words of a query that are looked for only at the beginning of a word.
 func Beginnings(query string) []string {
-	return slices.DeleteFunc(Words(query), func(word string) bool { return strings.ContainsFunc(word, writtenWithoutSpaces) })
+	return slices.DeleteFunc(Words(query), func(word string) bool {
+		return strings.ContainsFunc(word, writtenWithoutSpaces)
+	})
 }
 
 func writtenWithoutSpaces(r rune) bool {
-	// Korean has spaces, but none inside its compounds or before its particles. The last is Japanese's mark of a long vowel.
+	// Korean has spaces, but none inside its compounds or before its particles. The last is Japanese's mark of a long
+	// vowel.
 	return r > unicode.MaxLatin1 && (unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul,
 		unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar, unicode.Tibetan) || r == 'ー')
 }

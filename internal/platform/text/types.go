@@ -81,7 +81,8 @@ func (e *Email) UnmarshalText(data []byte) error {
 	// Text that is copied from mail or chat often comes between invisible marks, which would make a twin of the address.
 	s := strings.TrimFunc(norm.NFC.String(strings.ToLower(string(data))), invisible)
 	address, err := mail.ParseAddress(s)
-	if err != nil || address.Address != s || len(s) > longestEmail || strings.ContainsFunc(s, invisible) || !endsInDomain.MatchString(s) {
+	if err != nil || address.Address != s || len(s) > longestEmail || strings.ContainsFunc(s, invisible) ||
+		!endsInDomain.MatchString(s) {
 		return errors.New("must be an e-mail address, such as ana@example.com")
 	}
 	*e = Email(s)

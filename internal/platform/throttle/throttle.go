@@ -32,7 +32,8 @@ func (t Throttle) Check(tx *postgres.Tx, now time.Time) error {
 		return err
 	}
 	wait := until[0].Sub(now)
-	return fault.RateLimited.New("There have been too many failed attempts. Try again in %s.", wait.Round(time.Second)).Retry(wait)
+	return fault.RateLimited.New("There have been too many failed attempts. Try again in %s.",
+		wait.Round(time.Second)).Retry(wait)
 }
 
 // Count returns whether the limit still holds with this one more.

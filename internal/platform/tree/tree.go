@@ -23,7 +23,8 @@ type Links map[uuid.UUID]uuid.UUID
 // Above returns some rows and all that are above them. It visits each once, even in a cycle.
 func (t Tree) Above(tx *postgres.Tx, ids ...uuid.UUID) (Links, error) {
 	// The limit makes each step a lookup by key, whatever the table's statistics say.
-	step := fmt.Sprintf(`LATERAL (SELECT %s, %s FROM %s WHERE organization_id = $1 AND %[1]s = wanted LIMIT 1) found`, t.ID, t.Parent, t.Table)
+	step := fmt.Sprintf(`LATERAL (SELECT %s, %s FROM %s WHERE organization_id = $1 AND %[1]s = wanted LIMIT 1) found`,
+		t.ID, t.Parent, t.Table)
 	var (
 		links      = Links{}
 		id, parent uuid.UUID

@@ -35,21 +35,28 @@ func steps(list string) string { return `{"steps": [` + list + `]}` }
 var mistaken = map[string]string{
 	`{"id": "a", "type": "task", "after": ["a"]}`: "steps[0].after makes a cycle: a after a.",
 	`{"id": "z", "type": "task", "after": ["a"]}, {"id": "a", "type": "task", "after": ["c"]},
-	 {"id": "b", "type": "task", "after": ["a"]}, {"id": "c", "type": "task", "after": ["b"]}`: "steps[1].after makes a cycle: a after c after b after a.",
+	 {"id": "b", "type": "task", "after": ["a"]}, {"id": "c", "type": "task", "after": ["b"]}`: "steps[1].after makes a " +
+		"cycle: a after c after b after a.",
 	`{"id": "a", "type": "task"}, {"id": "a", "type": "task"}`:                      `steps[1].id repeats "a"`,
 	`{"id": "a", "type": "task", "after": ["b"]}`:                                   `steps[0].after[0] names "b"`,
 	`{"id": "a", "type": "task"}, {"id": "b", "type": "task", "after": ["a", "a"]}`: `steps[1].after[1] repeats "a"`,
 	`{"id": "a"}`:                 "steps[0].type is required",
 	`{"id": "a", "type": "wait"}`: "steps[0].seconds is required",
-	`{"id": "a", "type": "wait", "until": "2030-01-01T00:00:00"}`:                    "steps[0].until must be an RFC 3339 time with its offset",
-	`{"id": "a", "type": "wait", "seconds": 1, "until": "${input.at}"}`:              "steps[0].until cannot be sent with seconds",
-	`{"id": "a", "type": "task", "to": "active"}`:                                    "steps[0].to is not a field of the type task",
-	`{"id": "a", "type": "task", "assignee": "ana"}`:                                 "steps[0].assignee must be a UUID",
-	`{"id": "a", "type": "task", "slot": {"client_id": "", "role_id": ""}}`:          "steps[0].slot needs a client_id",
-	`{"id": "a", "type": "task", "title": "${input.a"}`:                              "steps[0].title has a ${ that is never closed",
-	`{"id": "a", "type": "task", "title": "${env.HOME}"}`:                            `steps[0].title refers to "env.HOME"`,
-	`{"id": "a", "type": "task", "compensate": {"type": "transition", "to": "a"}}`:   "steps[0].compensate.target is required",
-	`{"id": "a", "type": "task", "compensate": {"compensate": {}}}`:                  "steps[0].compensate.compensate is not a known field",
+	`{"id": "a", "type": "wait", "until": "2030-01-01T00:00:00"}`: "steps[0].until must be an RFC " +
+		"3339 time with its offset",
+	`{"id": "a", "type": "wait", "seconds": 1, "until": "${input.at}"}`: "steps[0].until cannot be sent " +
+		"with seconds",
+	`{"id": "a", "type": "task", "to": "active"}`: "steps[0].to is not a field of " +
+		"the type task",
+	`{"id": "a", "type": "task", "assignee": "ana"}`:                        "steps[0].assignee must be a UUID",
+	`{"id": "a", "type": "task", "slot": {"client_id": "", "role_id": ""}}`: "steps[0].slot needs a client_id",
+	`{"id": "a", "type": "task", "title": "${input.a"}`: "steps[0].title has a ${ that is " +
+		"never closed",
+	`{"id": "a", "type": "task", "title": "${env.HOME}"}`: `steps[0].title refers to "env.HOME"`,
+	`{"id": "a", "type": "task", "compensate": {"type": "transition", "to": "a"}}`: "steps[0].compensate.target is " +
+		"required",
+	`{"id": "a", "type": "task", "compensate": {"compensate": {}}}`: "steps[0].compensate.compensate " +
+		"is not a known field",
 	`{"id": "a", "type": "workflow", "workflow": "${input.key}"}`:                    "steps[0].workflow must be words",
 	`{"id": "a", "type": "workflow", "workflow": "b", "input": {"x": ["${input}"]}}`: `steps[0].input refers to "input"`,
 }
@@ -69,7 +76,8 @@ var referring = steps(`{
 	"input": {"${input.n}": 12345678901234567890.10, "whole": "${input.deep}", "list": ["n=${input.n}", null]},
 	"compensate": {"target": "${input.path}", "to": "back"}}`)
 
-const fitting = `{"n": 1e400, "name": "../../projects/é?x#${input.n}", "state": " done ", "deep": {"z": [1.0], "ok": true}, "path": "/projects/1"}`
+const fitting = `{"n": 1e400, "name": "../../projects/é?x#${input.n}", "state": " done ", "deep": {"z": [1.0], ` +
+	`"ok": true}, "path": "/projects/1"}`
 
 func inputOf(t *testing.T, source string) *definition.Input {
 	var o jsonx.Object
@@ -88,7 +96,8 @@ func TestReferencesAreFilledInOnceAndStayInTheirPlace(t *testing.T) {
 	assert.Equal(t, text.Name("${input.n} is 1e400, true"), do.Title)
 	assert.Equal(t, "/entity-states/ci/job/..%2F..%2Fprojects%2F%C3%A9%3Fx%23$%7Binput.n%7D", do.Target)
 	assert.Equal(t, text.Key("done"), do.Move.To)
-	assert.Equal(t, jsonx.Object(`{"${input.n}":12345678901234567890.10,"whole":{"z":[1.0],"ok":true},"list":["n=1e400",null]}`), do.Move.Input)
+	assert.Equal(t, jsonx.Object(
+		`{"${input.n}":12345678901234567890.10,"whole":{"z":[1.0],"ok":true},"list":["n=1e400",null]}`), do.Move.Input)
 
 	undo, err := d.Steps[0].Undo().Resolve("steps[0].compensate", inputOf(t, fitting))
 	require.NoError(t, err)
@@ -102,10 +111,12 @@ func TestAnInputThatDoesNotFitIsNamedByItsField(t *testing.T) {
 	for _, c := range [][3]string{
 		{`"type": "task", "title": "${input.a.b}"`, `{"a": 1}`, "input.a.b is required by the workflow's steps[0].title"},
 		{`"type": "task", "title": "${input.a}"`, `{"a": null}`, "input.a must be a text, a number or a boolean"},
-		{`"type": "task", "title": "${input.a}"`, `{"a": "two\nlines"}`, "input.a goes into the workflow's steps[0].title, which must be one line"},
+		{`"type": "task", "title": "${input.a}"`, `{"a": "two\nlines"}`, "input.a goes into the workflow's steps[0].title, " +
+			"which must be one line"},
 		{`"type": "task", "title": "${input.a}"`, `{"a": "` + long + `"}`, "must have a length <= 200"},
 		{`"type": "wait", "until": "${input.a}"`, `{"a": "tomorrow"}`, "input.a goes into the workflow's steps[0].until"},
-		{`"type": "workflow", "workflow": "w", "input": {"x": ["${input.a}", "${input.a}"]}`, `{"a": "` + long + `"}`, "must be at most 64 KiB"},
+		{`"type": "workflow", "workflow": "w", "input": {"x": ["${input.a}", "${input.a}"]}`, `{"a": "` + long +
+			`"}`, "must be at most 64 KiB"},
 		{`"type": "workflow", "workflow": "w", "input": {"x": "${input.a}"}`, `{"a": ` + deep + `}`, "must not nest deeper"},
 	} {
 		d, _, err := parse(steps(`{"id": "a", ` + c[0] + `}`))
@@ -133,7 +144,8 @@ func canFinish(d *definition.WorkflowDefinition) bool {
 }
 
 func FuzzADefinitionIsRefusedOrCanBeStoredAndRun(f *testing.F) {
-	f.Add(string(configs.ReleaseWorkflow), `{"deployment": "web-1", "notes": "n", "checker": "0190a1b2-c3d4-7e5f-8a6b-000000000001"}`)
+	f.Add(string(configs.ReleaseWorkflow),
+		`{"deployment": "web-1", "notes": "n", "checker": "0190a1b2-c3d4-7e5f-8a6b-000000000001"}`)
 	f.Add(referring, fitting)
 	f.Add(referring, `{"deep": []}`)
 	for list := range mistaken {

@@ -207,6 +207,7 @@ func (r *resolver) scalar(field, name string) (s string, err error) {
 	case '0', 't', 'f':
 		return string(value), nil
 	}
-	r.mistakes.Add("input."+name, "must be a text, a number or a boolean, because the workflow's %s.%s has it in a text", r.place, field)
+	r.mistakes.Add("input."+name, "must be a text, a number or a boolean, because the workflow's %s.%s has it in a text",
+		r.place, field)
 	return "", errReported
 }
