@@ -17,8 +17,7 @@ import (
 )
 
 type auditCommand struct {
-	Verify verifyCommand `cmd:"" help:"Verify the audit logs in the database,
-	or an export of one. The server may be running."`
+	Verify verifyCommand `cmd:"" help:"Verify the audit logs in the database, or an export of one. The server may be running."`
 }
 
 type verifyCommand struct {

@@ -22,7 +22,7 @@ func (s *Service) Routes(api *route.API) {
 	upload := documents.One(http.MethodPut, "/content", "put", "Add a revision to %s")
 	upload.Description = "The body is the file, of any type and up to 25 MiB. Sending the latest revision again changes " +
 		"nothing."
-	upload.ID = upload.ID + "-content"
+	upload.ID += "-content"
 	upload.BodyLimit = largestContent
 	upload.Consumes = map[string]any{"*/*": ""}
 	route.Handle(api, upload, s.Upload)

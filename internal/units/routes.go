@@ -22,9 +22,9 @@ func (s *Service) Routes(api *route.API) {
 	tree := units.One(http.MethodGet, "/tree", "get", "Read %s with those below it")
 	put := units.One(http.MethodPut, "/members/{person_id}", "put", "Add a member to %s, or replace their roles")
 	remove := units.One(http.MethodDelete, "/members/{person_id}", "delete", "Take a member out of %s")
-	tree.ID = tree.ID + "-tree"
-	put.ID = put.ID + "-member"
-	remove.ID = remove.ID + "-member"
+	tree.ID += "-tree"
+	put.ID += "-member"
+	remove.ID += "-member"
 	tree.Costly = true
 	route.Handle(api, tree, route.WithParams(s.Tree))
 	route.Handle(api, put, s.PutMember)
