@@ -324,6 +324,10 @@ components:
         joined_at:
           format: date-time
           type: string
+        organization_hidden_areas:
+          items:
+            type: string
+          type: array
         organization_id:
           format: uuid
           type: string
@@ -348,6 +352,7 @@ components:
         - organization_state
         - role
         - joined_at
+        - organization_hidden_areas
       type: object
     Agent:
       properties:
@@ -1639,6 +1644,12 @@ components:
           type:
             - string
             - "null"
+        resume_on_incident_id:
+          description: The pause ends when this incident is resolved.
+          format: uuid
+          type:
+            - string
+            - "null"
         source_activation_id:
           format: uuid
           type:
@@ -1715,6 +1726,12 @@ components:
             type: string
           type: array
         reason_text:
+          type:
+            - string
+            - "null"
+        resume_on_incident_id:
+          description: The pause ends when this incident is resolved.
+          format: uuid
           type:
             - string
             - "null"
@@ -3436,6 +3453,16 @@ components:
         created_at:
           format: date-time
           type: string
+        hidden_areas:
+          description: What the console leaves out of its navigation. It changes no rights.
+          items:
+            enum:
+              - clients
+              - directory
+              - documents
+              - runs
+            type: string
+          type: array
         id:
           format: uuid
           type: string
@@ -3478,6 +3505,7 @@ components:
         - name
         - slug
         - minimum_policy_approvals
+        - hidden_areas
         - id
         - version
         - created_at
@@ -4049,6 +4077,40 @@ components:
         - created_at
         - updated_at
       type: object
+    InvitationPreview:
+      properties:
+        email:
+          examples:
+            - ana@example.com
+          maxLength: 320
+          type: string
+        has_account:
+          description: The address has an account, so accepting needs its sign-in.
+          type: boolean
+        organization_name:
+          type: string
+        role:
+          enum:
+            - read_only
+            - member
+            - admin
+            - owner
+          type: string
+      required:
+        - organization_name
+        - email
+        - role
+        - has_account
+      type: object
+    InvitationToken:
+      additionalProperties: false
+      properties:
+        token:
+          maxLength: 200
+          type: string
+      required:
+        - token
+      type: object
     IssuedAPIKey:
       properties:
         agent_id:
@@ -4591,6 +4653,9 @@ components:
         created_at:
           format: date-time
           type: string
+        disabled:
+          description: An operator has disabled the account, so it cannot sign in.
+          type: boolean
         email:
           examples:
             - ana@example.com
@@ -4636,6 +4701,7 @@ components:
         - role
         - permissions
         - workspace_ids
+        - disabled
         - id
         - version
         - created_at
@@ -5928,6 +5994,16 @@ components:
         created_at:
           format: date-time
           type: string
+        hidden_areas:
+          description: What the console leaves out of its navigation. It changes no rights.
+          items:
+            enum:
+              - clients
+              - directory
+              - documents
+              - runs
+            type: string
+          type: array
         id:
           format: uuid
           type: string
@@ -5966,6 +6042,7 @@ components:
         - name
         - slug
         - minimum_policy_approvals
+        - hidden_areas
         - id
         - version
         - created_at
@@ -5978,6 +6055,18 @@ components:
     OrganizationUpdate:
       additionalProperties: false
       properties:
+        hidden_areas:
+          items:
+            enum:
+              - clients
+              - directory
+              - documents
+              - runs
+            type: string
+          maxItems: 20
+          type:
+            - array
+            - "null"
         minimum_policy_approvals:
           format: int64
           maximum: 100
@@ -6439,6 +6528,21 @@ components:
         items:
           items:
             $ref: "#/components/schemas/Project"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
+    PageResourceName:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/ResourceName"
           type: array
         next_cursor:
           description: Null on the last page.
@@ -7802,6 +7906,32 @@ components:
           type: string
       required:
         - email
+      type: object
+    ResourceName:
+      properties:
+        deleted:
+          type: boolean
+        entity_type:
+          description: A member is a person.
+          type: string
+        id:
+          format: uuid
+          type: string
+        merged_into:
+          description: The id that a ghost has had since they joined.
+          format: uuid
+          type:
+            - string
+            - "null"
+        name:
+          description: Where two people have one name, each has their address after it.
+          type: string
+      required:
+        - id
+        - entity_type
+        - name
+        - deleted
+        - merged_into
       type: object
     RestoreRun:
       properties:
@@ -11386,6 +11516,12 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: Send * to go ahead only if the resource does not exist yet.
+          in: header
+          name: If-None-Match
+          schema:
+            maxLength: 255
+            type: string
       requestBody:
         content:
           application/json:
@@ -14853,6 +14989,12 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: Send * to go ahead only if the resource does not exist yet.
+          in: header
+          name: If-None-Match
+          schema:
+            maxLength: 255
+            type: string
       requestBody:
         content:
           application/json:
@@ -16068,6 +16210,32 @@ paths:
       tags:
         - Invitations
       x-permission: public_or_signed_in
+  /api/v1/invitations/preview:
+    post:
+      operationId: preview-invitation
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/InvitationToken"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/InvitationPreview"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      summary: Read what an invitation's token is for
+      tags:
+        - Invitations
+      x-permission: public
   /api/v1/invitations/{id}:
     delete:
       description: Needs `invitations:write`.
@@ -16385,6 +16553,11 @@ paths:
             format: double
             minimum: 0
             type: number
+        - description: Order by distance, and not by age. It needs near.
+          in: query
+          name: nearest_first
+          schema:
+            type: boolean
         - description: An id or slug. Keys, and users with one membership, need not send it.
           in: header
           name: X-Organization
@@ -17556,6 +17729,45 @@ paths:
       tags:
         - Memberships
       x-permission: memberships:read
+  /api/v1/names:
+    get:
+      description: |-
+        An id that is unknown, or that is hidden from you, is left out.
+
+        Needs `names:read`.
+      operationId: list-names
+      parameters:
+        - description: Up to 100 ids of any type, with commas between them.
+          in: query
+          name: ids
+          schema:
+            maxLength: 4000
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageResourceName"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Find out what some ids are called
+      tags:
+        - Reference
+      x-permission: names:read
   /api/v1/oauth/token:
     post:
       description: The OAuth 2 client-credentials grant.
@@ -18769,6 +18981,12 @@ paths:
         - description: Go ahead only if the resource still has this ETag.
           in: header
           name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: Send * to go ahead only if the resource does not exist yet.
+          in: header
+          name: If-None-Match
           schema:
             maxLength: 255
             type: string
@@ -21745,6 +21963,12 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: Send * to go ahead only if the resource does not exist yet.
+          in: header
+          name: If-None-Match
+          schema:
+            maxLength: 255
+            type: string
       requestBody:
         content:
           application/json:
@@ -23253,6 +23477,12 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: Send * to go ahead only if the resource does not exist yet.
+          in: header
+          name: If-None-Match
+          schema:
+            maxLength: 255
+            type: string
       requestBody:
         content:
           application/json:
@@ -24532,6 +24762,12 @@ paths:
         - description: Go ahead only if the resource still has this ETag.
           in: header
           name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: Send * to go ahead only if the resource does not exist yet.
+          in: header
+          name: If-None-Match
           schema:
             maxLength: 255
             type: string
@@ -26146,6 +26382,12 @@ paths:
         - description: Go ahead only if the resource still has this ETag.
           in: header
           name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: Send * to go ahead only if the resource does not exist yet.
+          in: header
+          name: If-None-Match
           schema:
             maxLength: 255
             type: string

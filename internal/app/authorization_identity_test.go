@@ -39,6 +39,7 @@ func init() {
 	register(cases{
 		"list-permissions": plain,
 		"list-lifecycles":  plain,
+		"list-names":       plain,
 
 		"login": func(w *world) call { return call{body: JSON{"email": w.owner.Email, "password": apptest.Password}} },
 		"refresh": func(w *world) call {
@@ -103,6 +104,9 @@ func init() {
 		"get-invitation-history": on((*world).invitation, nil),
 		"resend-invitation":      on((*world).invitation, nil),
 		"revoke-invitation":      on((*world).invitation, nil),
+		"preview-invitation": func(w *world) call {
+			return call{body: JSON{"token": w.owner.Post("/invitations", newInvitation()).Text("token")}}
+		},
 		"accept-invitation": func(w *world) call {
 			token := w.owner.Post("/invitations", newInvitation()).Want(http.StatusCreated).Text("token")
 			return call{body: JSON{"token": token, "password": apptest.Password}}

@@ -8,6 +8,7 @@ import (
 	"commandcentral/internal/audit"
 	"commandcentral/internal/events"
 	"commandcentral/internal/kernel/ledger"
+	"commandcentral/internal/people"
 	"commandcentral/internal/webhooks"
 )
 
@@ -22,7 +23,7 @@ type AuditDomains struct {
 }
 
 func (a *App) wireAudit() {
-	a.Audit = audit.NewService(a.Gate, a.places, a.keys)
+	a.Audit = audit.NewService(a.Gate, a.places, a.keys, people.Namesakes)
 	a.Events = events.NewService(a.Gate, a.Audit, a.stopping.Done())
 	a.Webhooks = webhooks.NewService(a.Gate, webhooks.Deps{Keys: a.keys, Queue: a.queue, Client: a.egress})
 	a.mount(a.Audit, a.Events, a.Webhooks)

@@ -21,6 +21,11 @@ func (s *Service) Routes(api *route.API) {
 		Summary: "Report events of another service", Permission: Write,
 		Description: "Send one entry, or a list of up to 500. The answer has the same form.",
 	}, route.WithBody(s.Report))
+	route.Handle(api, route.Op{
+		Method: http.MethodGet, Path: route.V1 + "/names", ID: "list-names", Tag: "Reference",
+		Summary: "Find out what some ids are called", Permission: ReadNames,
+		Description: "An id that is unknown, or that is hidden from you, is left out.",
+	}, route.WithParams(s.Names))
 }
 
 func (s *Service) readRoutes(api *route.API, path, name, tag string, p access.Permission) {

@@ -23,18 +23,19 @@ import (
 
 // Service reads the trail of the caller's organization, or the platform's for an operator.
 type Service struct {
-	gate   *gate.Gate
-	places *refs.Places
-	keys   *secrets.Keyring
+	gate      *gate.Gate
+	places    *refs.Places
+	keys      *secrets.Keyring
+	namesakes Namesakes
 }
 
 // NewService makes the service.
-func NewService(g *gate.Gate, places *refs.Places, keys *secrets.Keyring) *Service {
+func NewService(g *gate.Gate, places *refs.Places, keys *secrets.Keyring, namesakes Namesakes) *Service {
 	g.Reserve("job")
 	g.Reserve(ledger.Namespace)
 	g.DeclareEvents("job.failed")
 	g.DeclareEvents(ledger.SealedLate, ledger.LogRewound, ledger.EntriesLost)
-	return &Service{gate: g, places: places, keys: keys}
+	return &Service{gate: g, places: places, keys: keys, namesakes: namesakes}
 }
 
 // onPlatformOr is what it takes to read the transaction's trail.
@@ -45,6 +46,10 @@ func onPlatformOr(tx *gate.Tx, p access.Permission) access.Permission {
 	return p
 }
 
+var visibility = gate.Visibility{
+	Workspace: "workspace_id", Project: "project_id", Unfiled: "unfiled_in", ACL: "circle_id",
+}
+
 // Visible starts a query for the entries that the caller may see: those within their
 // limits, and none about what only admins can read, or what has been withheld from them, unless they can read it.
 func (s *Service) Visible(tx *gate.Tx) (*postgres.Select, error) {
@@ -52,9 +57,7 @@ func (s *Service) Visible(tx *gate.Tx) (*postgres.Select, error) {
 		return nil, err
 	}
 	query := trail.Select(tx.SQL)
-	tx.Restrict(query, gate.Visibility{
-		Workspace: "workspace_id", Project: "project_id", Unfiled: "unfiled_in", ACL: "circle_id",
-	})
+	tx.Restrict(query, visibility)
 	tx.RestrictToKinds(query, "entity_type")
 	return query, nil
 }

@@ -28,6 +28,7 @@ type ControlDecision struct {
 	ReasonText         *string    `json:"reason_text"`
 	ExpiresAt          *time.Time `json:"expires_at"`
 	SourceActivationID *uuid.UUID `json:"source_activation_id"`
+	ResumeOnIncidentID *uuid.UUID `json:"resume_on_incident_id,omitempty" doc:"The pause ends when this incident is resolved."`
 }
 
 // ETag implements rest.Tagged.
@@ -83,5 +84,6 @@ func (p pauses) decide(key string, workspace uuid.UUID, now time.Time) *ControlD
 		ControlKey: key, EffectiveState: Paused, MatchedScopeType: string(matched.ScopeType),
 		WorkspaceID: matched.WorkspaceID,
 		ReasonText:  &matched.ReasonText, ExpiresAt: matched.ExpiresAt, SourceActivationID: &matched.ID,
+		ResumeOnIncidentID: matched.ResumeOnIncidentID,
 	}
 }

@@ -19,12 +19,7 @@ var errBadToken = fault.Invalid("token", "is not valid, or no longer is; ask for
 
 // Accept makes the holder of a token a member, with a new account or the one that they are signed in to.
 func (s *Service) Accept(ctx context.Context, in Acceptance) (*Welcome, error) {
-	found, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (*address, error) {
-		return findByToken(tx.SQL, secrets.Hash(strings.TrimSpace(in.Token)))
-	})
-	if errors.Is(err, postgres.ErrNoRows) {
-		return nil, errBadToken
-	}
+	found, err := s.locate(ctx, in.Token)
 	var passwordHash string
 	if err == nil && in.Password != nil {
 		passwordHash, err = s.Accounts.HashPassword(ctx, *in.Password)
@@ -47,16 +42,8 @@ func (s *Service) Accept(ctx context.Context, in Acceptance) (*Welcome, error) {
 		tx.SkipChecks() // the invitation took them when it was made
 		welcome := &Welcome{OrganizationID: found.OrganizationID, OrganizationSlug: organization.Slug}
 		invitation, err := s.kind.For(access.Guest).Update(tx, found.ID, func(i *Invitation) (err error) {
-			if i.Status != Pending {
-				return errBadToken
-			}
-			// An operator's invitations are in organizations that disabling the operator does not reach.
-			disabled, err := s.Accounts.IsDisabled(tx, ids.Of(i.CreatedBy))
-			if err != nil {
+			if err := s.checkOpen(tx, i); err != nil {
 				return err
-			}
-			if disabled {
-				return errBadToken
 			}
 			i.AcceptedAt = new(tx.Now())
 			welcome.UserID, err = s.account(tx, i, in, passwordHash)
@@ -71,6 +58,29 @@ func (s *Service) Accept(ctx context.Context, in Acceptance) (*Welcome, error) {
 			return err
 		})
 	})
+}
+
+func (s *Service) locate(ctx context.Context, token string) (*address, error) {
+	found, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (*address, error) {
+		return findByToken(tx.SQL, secrets.Hash(strings.TrimSpace(token)))
+	})
+	if errors.Is(err, postgres.ErrNoRows) {
+		return nil, errBadToken
+	}
+	return found, err
+}
+
+// checkOpen refuses an invitation that can no longer be accepted.
+func (s *Service) checkOpen(tx *gate.Tx, i *Invitation) error {
+	if i.Status != Pending {
+		return errBadToken
+	}
+	// An operator's invitations are in organizations that disabling the operator does not reach.
+	disabled, err := s.Accounts.IsDisabled(tx, ids.Of(i.CreatedBy))
+	if err == nil && disabled {
+		return errBadToken
+	}
+	return err
 }
 
 // account returns the user who joins. The token never opens an account that exists:

@@ -170,3 +170,21 @@ func TestTheFirstOwnersInvitationEndsWithTheOperatorWhoMadeIt(t *testing.T) {
 		}).Invalid("token")
 	}
 }
+
+func TestATokensHolderSeesWhatItIsForUntilItEnds(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	preview := func(invitation *apptest.Response) *apptest.Response {
+		return s.Anonymous().Post("/invitations/preview", JSON{"token": invitation.Text("token")})
+	}
+	invitation := s.Owner.Post("/invitations", JSON{"email": "new@example.com", "role": "admin"})
+	preview(invitation).Want(http.StatusOK).Has(JSON{
+		"organization_name": s.Owner.Get("/me").Text("memberships.0.organization_name"),
+		"email":             "new@example.com", "role": "admin", "has_account": false,
+	})
+	known := s.NewOrganization().Post("/invitations", JSON{"email": s.Owner.Email, "role": "member"})
+	preview(known).Has(JSON{"has_account": true})
+
+	s.Owner.Delete("/invitations/" + invitation.Text("id")).Want(http.StatusNoContent)
+	preview(invitation).Invalid("token")
+}

@@ -28,4 +28,8 @@ func (s *Service) Routes(api *route.API) {
 		Summary: "Accept an invitation", Permission: access.Guest,
 		Description: "Makes the account, or needs the sign-in of the one that has the invited address.",
 	}, route.WithBody(s.Accept))
+	route.Handle(api, route.Op{
+		Method: http.MethodPost, Path: invitations.Path + "/preview", ID: "preview-invitation", Tag: invitations.Tag,
+		Summary: "Read what an invitation's token is for", Permission: access.Public, Safe: true,
+	}, route.WithBody(s.Preview))
 }

@@ -129,6 +129,7 @@ type LocationFilter struct {
 	Country      *Country   `query:"country"`
 	Near         string     `query:"near" maxLength:"100" doc:"A location's id, or latitude,longitude. It needs radius_meters."`
 	RadiusMeters *float64   `query:"radius_meters" minimum:"0"`
+	NearestFirst bool       `query:"nearest_first" doc:"Order by distance, and not by age. It needs near."`
 }
 
 // DistanceQuery names two locations.

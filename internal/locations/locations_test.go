@@ -237,3 +237,15 @@ func TestAnAddressNeedsOnlyWhatItsCountryHas(t *testing.T) {
 	at(JSON{"country": "US", "locality": "Austin", "postal_code": "78701"}).Invalid("address.region")
 	at(JSON{"country": "FR", "postal_code": "75001"}).Invalid("address.locality")
 }
+
+func TestNearestFirstHoldsAcrossPages(t *testing.T) {
+	t.Parallel()
+	owner := apptest.New(t).Owner
+	far := owner.NewLocation(3, 0)
+	near := owner.NewLocation(0, 1)
+	twin := owner.NewLocation(0, 1)
+	middle := owner.NewLocation(-2, 0)
+	assert.Equal(t, []string{near, twin, middle, far},
+		owner.All("/locations?near=0,0&radius_meters=1000000&nearest_first=true&limit=1", "id"))
+	owner.Get("/locations?nearest_first=true").Invalid("near")
+}

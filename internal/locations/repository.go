@@ -1,10 +1,13 @@
 package locations
 
 import (
+	"slices"
+
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/text"
 	"commandcentral/internal/platform/tree"
@@ -89,6 +92,20 @@ func (c circle) apply(query *postgres.Select) {
 	} else {
 		query.Where("longitude >= ? OR longitude <= ?", b.west, b.east)
 	}
-	query.Where("least(sind((latitude - ?) / 2) ^ 2 + cosd(latitude) * cosd(?) * sind((longitude - ?) / 2) ^ 2, 1) <= ?",
-		c.center.latitude, c.center.latitude, c.center.longitude, haversine(c.angle))
+	query.Where(haversineTo+" <= ?", c.center.latitude, c.center.latitude, c.center.longitude, haversine(c.angle))
+}
+
+// haversineTo grows with a row's distance from a point. Its arguments are the point's latitude twice, then its
+// longitude.
+const haversineTo = `least(sind((latitude - ?) / 2) ^ 2 + cosd(latitude) * cosd(?) * sind((longitude - ?) / 2) ^ 2, 1)`
+
+// orderFrom puts the nearest first, and starts after the cursor's location if there is one.
+func (p point) orderFrom(tx *postgres.Tx, query *postgres.Select, cursor *page.Cursor) {
+	here := []any{p.latitude, p.latitude, p.longitude}
+	if cursor != nil {
+		query.Where(
+			`(`+haversineTo+`, id) > (SELECT `+haversineTo+`, id FROM locations WHERE organization_id = ? AND id = ?)`,
+			slices.Concat(here, here, []any{tx.Organization(), cursor.After})...)
+	}
+	query.Then("ORDER BY "+haversineTo+", id", here...)
 }

@@ -88,6 +88,8 @@ func (s *Service) check(tx *gate.Tx, formerParent *uuid.UUID, l *Location) error
 // List pages through the locations.
 func (s *Service) List(ctx context.Context, f LocationFilter) (found page.Page[*Location], err error) {
 	switch {
+	case f.Near == "" && f.NearestFirst:
+		return found, fault.Invalid("near", "is required with nearest_first")
 	case f.Near == "" && f.RadiusMeters == nil:
 		return s.Kind.List(ctx, f.Request, func(_ *gate.Tx, query *postgres.Select) { f.apply(query) })
 	case f.Near == "":
@@ -99,14 +101,34 @@ func (s *Service) List(ctx context.Context, f LocationFilter) (found page.Page[*
 	if err != nil {
 		return found, err
 	}
-	found, err = s.Kind.List(ctx, f.Request, func(_ *gate.Tx, query *postgres.Select) {
-		f.apply(query)
-		circleAround(center, *f.RadiusMeters).apply(query)
-	})
+	around := circleAround(center, *f.RadiusMeters)
+	if f.NearestFirst {
+		found, err = s.listNearest(ctx, f, around)
+	} else {
+		found, err = s.Kind.List(ctx, f.Request, func(_ *gate.Tx, query *postgres.Select) {
+			f.apply(query)
+			around.apply(query)
+		})
+	}
 	for _, l := range found.Items {
 		l.DistanceMeters = new(center.metersTo(l.Coordinates.point()))
 	}
 	return found, err
+}
+
+func (s *Service) listNearest(ctx context.Context, f LocationFilter, around circle) (page.Page[*Location], error) {
+	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (page.Page[*Location], error) {
+		query := s.Kind.Select(tx)
+		f.apply(query)
+		around.apply(query)
+		around.center.orderFrom(tx.SQL, query, f.Cursor)
+		query.Then("LIMIT ?", f.Size()+1)
+		found, more, err := postgres.FirstRows[Location](tx.SQL, query)
+		if len(found) > f.Size() {
+			found, more = found[:f.Size()], true
+		}
+		return page.Of(found, more, func(l *Location) uuid.UUID { return l.ID }), err
+	})
 }
 
 func (s *Service) center(ctx context.Context, near string) (point, error) {

@@ -2,42 +2,22 @@ package memberships
 
 import (
 	"context"
-	"fmt"
 	"slices"
-	"strings"
 
-	"github.com/danielgtaylor/huma/v2"
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/refs"
-	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/rest"
 )
 
 // EligibilityQuery asks who could work on something.
 type EligibilityQuery struct {
-	IDs         commaList  `query:"ids" doc:"Up to 100 people, keys or agents, with commas between them."`
-	Permissions commaList  `query:"permissions" doc:"What the work needs, with commas between them."`
-	WorkspaceID *uuid.UUID `query:"workspace_id"`
-	ProjectID   *uuid.UUID `query:"project_id"`
-}
-
-type commaList []string
-
-// UnmarshalText implements encoding.TextUnmarshaler.
-func (l *commaList) UnmarshalText(data []byte) error {
-	const most = 100
-	*l = strings.FieldsFunc(string(data), func(r rune) bool { return r == ',' || r == ' ' })
-	if len(*l) > most {
-		return fmt.Errorf("must list at most %d", most)
-	}
-	return nil
-}
-
-// Schema implements huma.SchemaProvider.
-func (commaList) Schema(huma.Registry) *huma.Schema {
-	return &huma.Schema{Type: huma.TypeString, MaxLength: new(4000)}
+	IDs         rest.CommaList `query:"ids" doc:"Up to 100 people, keys or agents, with commas between them."`
+	Permissions rest.CommaList `query:"permissions" doc:"What the work needs, with commas between them."`
+	WorkspaceID *uuid.UUID     `query:"workspace_id"`
+	ProjectID   *uuid.UUID     `query:"project_id"`
 }
 
 // Eligibility names those who could not.
@@ -59,11 +39,11 @@ func (s *Service) Eligibility(ctx context.Context, q EligibilityQuery) (Eligibil
 		if err != nil {
 			return out, err
 		}
-		for _, given := range q.IDs {
-			id, err := uuid.Parse(given)
-			if err != nil {
-				return out, fault.Invalid("ids", "must be UUIDs, with commas between them")
-			}
+		ids, err := q.IDs.UUIDs("ids")
+		if err != nil {
+			return out, err
+		}
+		for _, id := range ids {
 			obstacle, actorType, err := refs.Obstacle(tx, s.Subjects, id, place, needed...)
 			if err != nil {
 				return out, err

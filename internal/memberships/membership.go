@@ -28,6 +28,7 @@ type Membership struct {
 	Role         access.Role     `json:"role"`
 	Permissions  map[string]bool `json:"permissions" doc:"Permissions that are given or withheld, whatever the role."`
 	WorkspaceIDs access.Limit    `json:"workspace_ids"`
+	Disabled     bool            `json:"disabled" audit:"-" doc:"An operator has disabled the account, so it cannot sign in."`
 }
 
 // Label implements gate.Record.

@@ -197,3 +197,13 @@ func TestADisabledUserIsNoOwnerToCountOnAndLeavesNoInvitation(t *testing.T) {
 	owner.Get(invitation).Has(JSON{"status": "revoked"})
 	owner.Patch("/memberships/"+owner.MembershipID, JSON{"role": "admin"}).Refused(http.StatusConflict, "last_owner")
 }
+
+func TestAMembershipShowsThatItsAccountIsDisabled(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	member := s.Owner.NewMember("member")
+	list := "/memberships?user_id=" + member.ID
+	s.Owner.Get(list).Has(JSON{"items.0.disabled": false})
+	s.Owner.Move("/platform/users/"+member.ID, "disabled").Want(http.StatusOK)
+	s.Owner.Get(list).Has(JSON{"items.0.disabled": true})
+}

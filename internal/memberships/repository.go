@@ -11,7 +11,8 @@ import (
 )
 
 const selectMemberships = `
-	SELECT id, version, created_at, updated_at, user_id, email, role, permissions, workspace_ids
+	SELECT id, version, created_at, updated_at, user_id, email, role, permissions, workspace_ids,
+	       EXISTS (SELECT FROM users WHERE users.id = user_id AND users.state <> 'active') AS disabled
 	FROM memberships`
 
 var errAlreadyMember = fault.Duplicate("email", "belongs to someone who is already a member")
@@ -60,7 +61,7 @@ func findByUser(tx *postgres.Tx, user uuid.UUID) (*Membership, error) {
 func (*Service) Affiliations(tx *postgres.Tx, user uuid.UUID) ([]*access.Affiliation, error) {
 	return postgres.All[access.Affiliation](tx.Across(postgres.UserMemberships, user.String()), `
 		SELECT m.id AS membership_id, m.organization_id, o.slug, o.name, o.state, m.role, m.created_at AS joined_at,
-		       m.active_project
+		       m.active_project, o.hidden_areas
 		FROM memberships m JOIN organizations o ON o.id = m.organization_id
 		WHERE m.user_id = $1
 		ORDER BY m.id`,

@@ -12,6 +12,7 @@ import (
 func (s *Service) Routes(api *route.API) {
 	memberships := &route.Collection[uuid.UUID, Membership]{
 		API: api, Kind: s.kind, Path: route.V1 + "/memberships", Tag: "Memberships", RevokesBy: route.AnyChange,
+		Volatile: true,
 	}
 	memberships.Mount()
 	route.List(memberships, s.List)

@@ -4,6 +4,8 @@ package organizations
 import (
 	"time"
 
+	"github.com/danielgtaylor/huma/v2"
+
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/jsonx"
@@ -15,7 +17,7 @@ import (
 var (
 	Read  = access.Reading("organizations", "the organization's name and state")
 	Write = access.Permission{
-		Name: "organizations:write", Description: "Rename the organization, and set its floor of approvals.",
+		Name: "organizations:write", Description: "Rename the organization, and change its settings.",
 		Role: access.Owner,
 	}
 )
@@ -27,11 +29,20 @@ type Organization struct {
 	Name text.Name `json:"name"`
 	Slug text.Slug `json:"slug" doc:"Never changes, because programs name the organization by it."`
 
-	MinimumPolicyApprovals int `json:"minimum_policy_approvals" doc:"How many approvals a policy needs at least, whatever it says itself."`
+	MinimumPolicyApprovals int    `json:"minimum_policy_approvals" doc:"How many approvals a policy needs at least, whatever it says itself."`
+	HiddenAreas            []Area `json:"hidden_areas" doc:"What the console leaves out of its navigation. It changes no rights."`
 }
 
 // Label implements gate.Record.
 func (o *Organization) Label() string { return string(o.Name) }
+
+// Area is a part of the console that an organization may have no use for.
+type Area string
+
+// Schema implements huma.SchemaProvider.
+func (Area) Schema(huma.Registry) *huma.Schema {
+	return jsonx.Enum[Area]("clients", "directory", "documents", "runs")
+}
 
 // NewOrganization asks for one.
 type NewOrganization struct {
@@ -62,6 +73,7 @@ type OwnerInvitation struct {
 type OrganizationUpdate struct {
 	Name                   jsonx.Patch[text.Name] `json:"name,omitzero"`
 	MinimumPolicyApprovals jsonx.Patch[int]       `json:"minimum_policy_approvals,omitzero" minimum:"0" maximum:"100"`
+	HiddenAreas            jsonx.Patch[[]Area]    `json:"hidden_areas,omitzero" maxItems:"20"`
 }
 
 // Renaming is all that an operator can change of one.

@@ -123,3 +123,14 @@ func TestAnOrganizationsHistoryNamesNoneOfItsPoliciesToAnOperator(t *testing.T) 
 	assert.Contains(t, owner.Get(path+"/history").Body, policy)
 	assert.NotContains(t, s.Owner.Get("/platform"+path+"/history").Want(http.StatusOK).Body, policy)
 }
+
+func TestHiddenAreasAreInTheProfileAndTakeNoRightAway(t *testing.T) {
+	t.Parallel()
+	owner := apptest.New(t).Owner
+	path := "/organizations/" + owner.OrganizationID()
+	owner.Get(path).Has(JSON{"hidden_areas": []string{}})
+	owner.Patch(path, JSON{"hidden_areas": []string{"runs", "documents", "runs"}}).Want(http.StatusOK)
+	owner.Get("/me").Has(JSON{"memberships.0.organization_hidden_areas": []string{"documents", "runs"}})
+	owner.Create("/documents", JSON{"title": "Still possible"})
+	owner.Patch(path, JSON{"hidden_areas": []string{"audit"}}).Invalid("hidden_areas[0]")
+}

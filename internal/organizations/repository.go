@@ -12,7 +12,7 @@ import (
 
 const selectOrganizations = `
 	SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by, name, slug,
-	       minimum_policy_approvals
+	       minimum_policy_approvals, hidden_areas
 	FROM organizations`
 
 var store = gate.Store[uuid.UUID, Organization]{
@@ -37,10 +37,10 @@ func update(tx *postgres.Tx, o *Organization) {
 	tx.QueueOne(`
 		UPDATE organizations
 		SET version = $2, updated_at = $3, state = $4, state_changed_at = $5, state_changed_by = $6, name = $7, search = $8,
-		    minimum_policy_approvals = $9
+		    minimum_policy_approvals = $9, hidden_areas = $10
 		WHERE id = $1`,
 		o.ID, o.Version, o.UpdatedAt, o.State, o.StateChangedAt, o.StateChangedBy, o.Name, o.searchable(),
-		o.MinimumPolicyApprovals)
+		o.MinimumPolicyApprovals, postgres.Array(o.HiddenAreas))
 }
 
 func (o *Organization) searchable() string { return text.Searchable(string(o.Name), string(o.Slug)) }

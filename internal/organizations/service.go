@@ -3,6 +3,7 @@ package organizations
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -200,6 +201,8 @@ func (s *Service) update(
 		return kind.Update(tx, id, func(o *Organization) error {
 			in.Name.Apply(&o.Name)
 			in.MinimumPolicyApprovals.Apply(&o.MinimumPolicyApprovals)
+			in.HiddenAreas.Apply(&o.HiddenAreas)
+			o.HiddenAreas = slices.Compact(slices.Sorted(slices.Values(o.HiddenAreas)))
 			return nil
 		})
 	})

@@ -109,5 +109,6 @@ type Affiliation struct {
 	State          string     `json:"organization_state"`
 	Role           Role       `json:"role"`
 	JoinedAt       time.Time  `json:"joined_at"`
+	HiddenAreas    []string   `json:"organization_hidden_areas"`
 	ActiveProject  *uuid.UUID `json:"-"`
 }

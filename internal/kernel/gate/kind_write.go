@@ -156,10 +156,16 @@ func (tx *Tx) authorizeVersion(a *Action, version int64, lastChange time.Time, p
 // CheckIfMatch compares the request's If-Match with the version of its target, which is 0 if that is new. Only the
 // first call in a transaction has an effect, and a Kind's methods make it themselves.
 func (tx *Tx) CheckIfMatch(version int64) error {
-	if tx.request.IfMatch == "" || tx.cascading || tx.matched {
+	if tx.cascading || tx.matched {
 		return nil
 	}
 	tx.matched = true
+	if tx.request.OnlyIfNew && version > 0 {
+		return fault.VersionConflict.New("It exists already, and If-None-Match: * was sent.")
+	}
+	if tx.request.IfMatch == "" {
+		return nil
+	}
 	if version == 0 {
 		return fault.VersionConflict.New("If-Match was sent, but the resource does not exist yet.")
 	}

@@ -18,7 +18,8 @@ type Request struct {
 	// checks it again at the end, in case a service has not.
 	Permission access.Permission
 	IfMatch    string
-
+	// OnlyIfNew is set by If-None-Match: *, with which a PUT may create its target but not replace it.
+	OnlyIfNew      bool
 	IdempotencyKey string
 	// Content returns the request's path, query and body in a form that is the same for a repeat of it. It leaves out
 	// the query parameters that are named.

@@ -21,6 +21,7 @@ type Handler[P, B, O any] = func(context.Context, P, B) (O, error)
 func Handle[P, B, O any](api *API, op Op, handler Handler[P, B, O]) {
 	op.mustBeComplete()
 	_, op.streams = any(*new(B)).(rest.File)
+	op.createsByPut = rest.IsPut[O]()
 	op.BodyLimit = cmp.Or(op.BodyLimit, rest.DefaultBodyLimit)
 	if _, empty := any(*new(O)).(rest.None); empty {
 		op.Status = cmp.Or(op.Status, http.StatusNoContent)

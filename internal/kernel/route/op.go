@@ -49,6 +49,8 @@ type Op struct {
 
 	// streams says that the body is a rest.File.
 	streams bool
+	// createsByPut says that the answer is a rest.Put.
+	createsByPut bool
 }
 
 func (op *Op) mustBeComplete() {
@@ -109,6 +111,7 @@ func (api *API) document(op *Op, documented *huma.Operation) {
 	header((audience == access.Members || audience == access.Visitors) && op.OrganizationParam == "",
 		"X-Organization", "An id or slug. Keys, and users with one membership, need not send it.")
 	header(op.conditional(), "If-Match", "Go ahead only if the resource still has this ETag.")
+	header(op.createsByPut, "If-None-Match", "Send * to go ahead only if the resource does not exist yet.")
 	header(op.idempotent(), "Idempotency-Key", "A repeat within 24 hours gets the first success again.")
 
 	if op.Consumes != nil {

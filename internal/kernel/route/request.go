@@ -98,6 +98,7 @@ func (p *pendingRequest) credential() (_ string, err error) {
 func (p *pendingRequest) readHeaders() error {
 	if p.op.conditional() {
 		p.request.IfMatch = p.r.Header.Get("If-Match")
+		p.request.OnlyIfNew = p.op.createsByPut && p.r.Header.Get("If-None-Match") == "*"
 	}
 	if key := p.r.Header.Get("Idempotency-Key"); key != "" && p.op.idempotent() {
 		if len(key) > longestIdempotencyKey || !rest.Printable(key) {

@@ -31,6 +31,12 @@ type put interface {
 	unwrap() (value any, created bool)
 }
 
+// IsPut reports whether O is a Put.
+func IsPut[O any]() bool {
+	_, ok := any(*new(O)).(put)
+	return ok
+}
+
 // WithCookie is an answer that also sets a cookie.
 type WithCookie[T any] struct {
 	Value  T

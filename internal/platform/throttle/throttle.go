@@ -3,6 +3,8 @@ package throttle
 
 import (
 	"crypto/sha256"
+	"fmt"
+	"math"
 	"time"
 
 	"commandcentral/internal/platform/fault"
@@ -33,7 +35,7 @@ func (t Throttle) Check(tx *postgres.Tx, now time.Time) error {
 	}
 	wait := until[0].Sub(now)
 	return fault.RateLimited.New("There have been too many failed attempts. Try again in %s.",
-		wait.Round(time.Second)).Retry(wait)
+		inWords(wait)).Retry(wait)
 }
 
 // Count returns whether the limit still holds with this one more.
@@ -49,3 +51,10 @@ func (t Throttle) Count(tx *postgres.Tx, now time.Time) (bool, error) {
 
 // Clear forgets the count.
 func (t Throttle) Clear(tx *postgres.Tx) { tx.Queue(`DELETE FROM throttles WHERE key = $1`, t.key) }
+
+func inWords(wait time.Duration) string {
+	if wait <= time.Minute {
+		return "a minute"
+	}
+	return fmt.Sprintf("%.0f minutes", math.Ceil(wait.Minutes()))
+}

@@ -1,0 +1,1 @@
+ALTER TABLE organizations ADD COLUMN hidden_areas text[] NOT NULL DEFAULT '{}';
