@@ -1,3 +1,25 @@
+-- Running servers lock these tables in more than one order, so waiting for one while holding another could deadlock.
+-- This takes all three, or lets go and tries again.
+DO $$
+DECLARE
+    usual_timeout text := current_setting('lock_timeout');
+BEGIN
+    PERFORM set_config('lock_timeout', '100ms', true);
+    FOR attempt IN 1..300 LOOP
+        BEGIN
+            LOCK workflow_runs, workflow_wakeups, webhooks;
+            EXIT;
+        EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
+            IF attempt = 300 THEN
+                RAISE;
+            END IF;
+            PERFORM pg_sleep(0.1);
+        END;
+    END LOOP;
+    PERFORM set_config('lock_timeout', usual_timeout, true);
+END
+$$;
+
 -- The wake-ups of workflow runs become those of every kind of subject. What is idle has no row here, and so costs nothing.
 -- There is no foreign key, so that adding a row never waits for whoever is changing its subject.
 ALTER TABLE workflow_wakeups RENAME TO wakeups;

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -158,4 +159,29 @@ func TestEveryMigrationOfTheFirstReleaseFailsIfItHasRunBefore(t *testing.T) {
 		_, err = conn.Exec(t.Context(), string(sql))
 		assert.ErrorContains(t, err, "already exists", name)
 	}
+}
+
+func TestTheWakeUpsMigrateWhileARunIsBeingStarted(t *testing.T) {
+	t.Parallel()
+	db, ctx := pgtest.Empty(t), t.Context()
+	m := migrator(t, db.URL())
+	require.NoError(t, m.Up(ctx))
+	schema, err := m.Status(ctx)
+	require.NoError(t, err)
+	const beforeWakeups = 32
+	require.NoError(t, m.Down(ctx, len(schema.Migrations)-beforeWakeups))
+
+	server := db.Connect(t)
+	_, err = server.Exec(ctx, `BEGIN; LOCK workflow_runs IN ROW EXCLUSIVE MODE`)
+	require.NoError(t, err)
+	migrated := make(chan error)
+	go func() { migrated <- m.Up(ctx) }()
+	require.Eventually(t, func() bool {
+		return db.Count(t, `pg_locks WHERE relation = 'workflow_runs'::regclass AND NOT granted`) > 0
+	}, time.Minute, 5*time.Millisecond)
+
+	// With NOWAIT this fails if the migration holds the table, which is where the deadlock would begin.
+	_, err = server.Exec(ctx, `LOCK workflow_wakeups IN ROW EXCLUSIVE MODE NOWAIT; COMMIT`)
+	assert.NoError(t, err)
+	assert.NoError(t, <-migrated)
 }

@@ -22,6 +22,8 @@ func unwired(services reflect.Value, path string) (missing []string) {
 		case slices.Contains([]reflect.Kind{reflect.Pointer, reflect.Interface, reflect.Func, reflect.Slice, reflect.Map},
 			kind) && value.IsNil():
 			missing = append(missing, name)
+		case kind == reflect.Map && value.Len() == 0:
+			missing = append(missing, name)
 		}
 	}
 	return missing

@@ -3,6 +3,7 @@ package gate
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/google/uuid"
@@ -45,8 +46,8 @@ type Kind[K, T any] struct {
 	// Audit adjusts the entry of a create, an update or a delete, usually to give it a more exact name. before is nil
 	// for a create, and after is nil for a delete.
 	Audit func(e *trail.Entry, before, after *T)
-	// EnterTrail is for a kind that operators read. It moves their transaction to the organization whose trail has the
-	// resource's history.
+	// EnterTrail is for a kind that platform operators read. It moves their transaction to the organization that has
+	// the resource's audit entries.
 	EnterTrail func(*Tx, K) error
 	gate       *Gate
 }
@@ -89,6 +90,9 @@ func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 		panic(fmt.Sprintf("%s cannot have LockInBulk, which would show the rows that Hide, ACL or Service keep from a caller",
 			k.Type))
 	}
+	if k.Meets == nil && k.Machine != nil && slices.ContainsFunc(k.Machine.Edges(), hasRequirements) {
+		panic(k.Type + " needs Meets, because an edge of its machine has requirements")
+	}
 	k.gate = g
 	if k.DeletePermission.Name == "" {
 		k.DeletePermission = k.WritePermission
@@ -102,6 +106,8 @@ func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 	})
 	return &k
 }
+
+func hasRequirements(edge fsm.Edge[string]) bool { return len(edge.Requires) > 0 }
 
 // Kinds describes every kind, in the order of their definition.
 func (g *Gate) Kinds() []KindInfo { return g.kinds }

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/platform/fsm"
 	"commandcentral/internal/platform/postgres"
 )
 
@@ -27,4 +28,14 @@ func TestAKindCannotLockInBulkWhatItHides(t *testing.T) {
 		store.LockInBulk = func(*postgres.Tx, uuid.UUID) (*hidden, error) { return nil, nil }
 		assert.Panics(t, define)
 	}
+}
+
+func TestAKindWithRequirementsMustSayWhenTheyAreMet(t *testing.T) {
+	t.Parallel()
+	machine := fsm.Must([]string{"a", "b"}, []fsm.Edge[string]{
+		{Name: "go", From: []string{"a"}, To: "b", Requires: []string{"reason"}},
+	})
+	assert.PanicsWithValue(t, "hidden needs Meets, because an edge of its machine has requirements", func() {
+		gate.Define(gate.New(nil, nil, nil), gate.Kind[uuid.UUID, hidden]{Type: "hidden", Machine: machine})
+	})
 }

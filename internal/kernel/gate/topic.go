@@ -2,6 +2,7 @@ package gate
 
 // Topic is how a domain tells others of its changes. The domain has a Topic as an exported field of its service
 // and publishes to it. The app package subscribes the other domains while it wires the server.
+// The server does not start while a topic has no subscriber.
 type Topic[T any] []func(*Tx, T) error
 
 // Subscribe has fn called for everything that is published. Call it only while the server is wired.

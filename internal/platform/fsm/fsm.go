@@ -13,7 +13,7 @@ type Edge[S ~string] struct {
 	Name string
 	From []S
 	To   S
-	// Requires names what the move needs; the resource says where it looks for it.
+	// Requires names what the move needs; the kind's Meets decides whether each is met.
 	Requires []string
 	// Permission is needed on top of the permission to write the resource.
 	Permission string

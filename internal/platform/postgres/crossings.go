@@ -20,7 +20,7 @@ const (
 	GlobalPolicies Crossing = "global_policies"
 	// PlatformPauses reads the pauses of every workspace, for platform operators.
 	PlatformPauses Crossing = "platform_pauses"
-	// Backlog reads what waits to be sealed or to be delivered to a webhook, and which workflow runs are due.
+	// Backlog reads what waits to be sealed or to be delivered to a webhook, and the wake-ups that are due.
 	Backlog Crossing = "backlog"
 	// Sweep reads and deletes rows that have expired.
 	Sweep Crossing = "sweep"

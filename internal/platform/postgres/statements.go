@@ -50,7 +50,8 @@ func (tx *Tx) Query(sql string, args []any, read func(pgx.Rows) error) error {
 	return tx.Flush()
 }
 
-var writeInWith = regexp.MustCompile(`\b(INSERT INTO|UPDATE \w+\s+(\w+\s+)?SET|DELETE FROM)\b`)
+var writeInWith = regexp.MustCompile(
+	`(?i)\b((INSERT|MERGE)\s+INTO|UPDATE\s+\w+\s+(AS\s+)?(\w+\s+)?SET|DELETE\s+FROM)\b`)
 
 // hidesWrite finds a write inside a WITH, which PostgreSQL reports as a plain SELECT.
 func hidesWrite(sql string) bool {

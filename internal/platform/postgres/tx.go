@@ -151,7 +151,12 @@ func (tx *Tx) Organization() uuid.UUID { return tx.wanted.organization }
 type Enter func(tx *Tx, organization uuid.UUID)
 
 // Enter is the one implementation of the type Enter.
-func (*DB) Enter(tx *Tx, organization uuid.UUID) { tx.wanted.organization = organization }
+func (db *DB) Enter(tx *Tx, organization uuid.UUID) {
+	if tx.db != db {
+		panic("only the DB that began a transaction can move it to another organization")
+	}
+	tx.wanted.organization = organization
+}
 
 // Wrote reports whether a statement that changes rows has been run or queued.
 func (tx *Tx) Wrote() bool { return tx.wrote }
