@@ -20,7 +20,7 @@ func TestAnyMemberLearnsTheNamesOfWhoActedAndOfWhatIsDeleted(t *testing.T) {
 	reader := s.Owner.NewMember("read_only")
 	key := s.Owner.Create("/api-keys", JSON{"name": "Old name"})
 	s.Owner.Patch("/api-keys/"+key, JSON{"name": "CI"}).Want(http.StatusOK)
-	s.Owner.Post("/audit", JSON{"event_name": "other.renamed", "entity_id": key, "entity_name": "Forged"}).
+	s.Owner.Post("/audit", JSON{"event_name": "other.renamed", "entity_type": "api_key", "entity_id": key}).
 		Want(http.StatusCreated)
 	tenant := s.Owner.Create("/tenants", JSON{"name": "Contoso", "external_id": "1"})
 	s.Owner.Delete("/tenants/" + tenant).Want(http.StatusNoContent)

@@ -19,7 +19,7 @@ const pages = [
   ),
 }));
 
-export const router = createBrowserRouter([
+const routes = [
   {
     ErrorBoundary: Broken,
     children: [
@@ -31,4 +31,6 @@ export const router = createBrowserRouter([
       },
     ],
   },
-]);
+];
+
+export const createRouter = (basename: string) => createBrowserRouter(routes, { basename });

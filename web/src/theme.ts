@@ -45,6 +45,9 @@ export const theme = createTheme({
     ],
   },
   components: {
+    // A field that is focused for its error must not open its list over that.
+    Select: { defaultProps: { openOnFocus: false } },
+    MultiSelect: { defaultProps: { openOnFocus: false } },
     Modal: { defaultProps: { radius: 12, padding: "lg" } },
     Drawer: { defaultProps: { position: "right", padding: "lg", transitionProps: { duration: 120 } } },
     CloseButton: { defaultProps: { "aria-label": "Close" } },

@@ -8,6 +8,7 @@ import {
   dialog,
   expect,
   fill,
+  go,
   heading,
   input,
   link,
@@ -25,7 +26,7 @@ test("the org chart is filled from the bench by dragging and by keyboard, and a 
   await openAs(page, owner, "/team");
   await submit(page, "Add a person", { "Display name": "Ghost One", "E-mail address": "ghost@example.com" }, "Save");
   await expect(page.getByRole("row", { name: "Ghost One" })).toContainText(/Ghost.*Available/);
-  await link(page, "Clients").click();
+  await go(page, "Clients");
   await submit(page, "New client", { Name: "Northwind" }, "Create client");
   await submit(page, "New brand", { Name: "Breeze" }, "Save brand");
   await expect(dialog(page)).toBeHidden();
@@ -68,7 +69,7 @@ test("an owner manages workspaces, tenants, members and keys", async ({ page, ow
   await submit(page, "Delete", {});
   await expect(page.getByText("No tenants yet")).toBeVisible();
 
-  await link(page, "Members").click();
+  await go(page, "Members");
   await link(page, member.email).click();
   await button(page, "Edit").click();
   await input(dialog(page), "Role").selectOption("admin");
@@ -77,7 +78,7 @@ test("an owner manages workspaces, tenants, members and keys", async ({ page, ow
   await submit(page, "Remove", {});
   await expect(page.locator("tbody tr")).toHaveCount(1);
 
-  await link(page, "API keys").click();
+  await go(page, "API keys");
   await button(page, "New key").click();
   await choose(page, input(page, "Scopes"), "projects:read");
   await fill(page, { Name: "Reporter" });
@@ -114,7 +115,7 @@ test("a reader sees members and workspaces, and nothing of what is for admins", 
   await expect(page.getByRole("navigation", { name: "Main" })).not.toContainText(
     /Clients|Team|API keys|Webhooks|Platform/,
   );
-  await link(page, "Workspaces").click();
+  await go(page, "Workspaces");
   await page.locator("tbody").getByRole("link", { name: "default" }).click();
   await expect(region(page, "History")).toContainText("Created");
   await expect(page.getByRole("main").getByRole("button")).toHaveCount(0);
@@ -135,7 +136,7 @@ test("an operator founds and suspends an organization, and disables a user", asy
   await submit(page, "Suspend", { Rationale: "Unpaid" });
   await expect(state(page)).toHaveText("Suspended");
 
-  await link(page, "Users").click();
+  await go(page, "Users");
   await link(page, member.email).click();
   await submit(page, "Disable", {});
   await expect(state(page)).toHaveText("Disabled");

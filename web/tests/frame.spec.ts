@@ -4,6 +4,7 @@ import {
   dialog,
   expect,
   fill,
+  go,
   heading,
   input,
   link,
@@ -30,7 +31,8 @@ test("a form shows errors in place, and keeps what was typed through a version c
   await owner.send("PATCH", path, { name: "Artemis" });
   await fill(page, { "Repository URL": "" });
   await button(page, "Save").click();
-  await expect(dialog(page).getByRole("alert")).toContainText("Someone changed this while you were editing (name)");
+  await expect(dialog(page).getByRole("alert")).toContainText("Someone changed this while you were editing");
+  await expect(dialog(page).getByRole("row", { name: "Name Apollo Artemis" })).toBeVisible();
   await expect(input(page, "Description")).toHaveValue("Typed with care");
   await button(page, "Save").click();
   await expect(dialog(page)).toBeHidden();
@@ -38,17 +40,17 @@ test("a form shows errors in place, and keeps what was typed through a version c
 });
 
 test("a move that has gone out of date says why, and is in the history", async ({ page, owner, refusals }) => {
-  refusals.push(409);
+  refusals.push(412);
   const path = `/projects/${await owner.create("/projects", { name: "Apollo" })}`;
   await openAs(page, owner, path);
   await expect(region(page, "Lifecycle").getByRole("img")).toHaveAccessibleName(/Now proposed/);
   await button(page, "Kill").click();
   await owner.move(path, "active");
   await button(dialog(page), "Kill").click();
-  await expect(dialog(page).getByRole("alert")).toContainText("active");
+  await expect(dialog(page).getByRole("row", { name: "State Proposed Active" })).toBeVisible();
   await button(page, "Cancel").click();
   await expect(state(page)).toHaveText("Active");
-  await expect(region(page, "History")).toContainText("Refused: state conflict");
+  await expect(region(page, "History")).toContainText("Refused: version conflict");
 
   const time = region(page, "Details").locator("time").first();
   const instant = (await time.getAttribute("datetime")) ?? "";
@@ -102,7 +104,7 @@ test("a change is shown that happens while a page's first answer is on its way",
     },
     { times: 1 },
   );
-  await link(page, "Projects").click();
+  await go(page, "Projects");
   await expect(page.locator("tbody tr")).toHaveText([/Artemis/]);
 });
 
@@ -151,6 +153,7 @@ test("the palette and a dialog take keys from the moment that they open, and giv
     await page.clock.resume();
     await expect(input(dialog(page), label)).toHaveValue("no key is lost");
     await page.keyboard.press("Escape");
+    if (label === "Name") await button(page, "Discard").click();
     await expect(opener).toBeFocused();
   }
 });

@@ -7,10 +7,12 @@ import {
   dialog,
   expect,
   fill,
+  go,
   heading,
   input,
   link,
   openAs,
+  pathOf,
   region,
   state,
   submit,
@@ -74,7 +76,7 @@ test("an agent's guarded tool waits for two people, one with a security key, and
     /Held for approval/,
     /^(?!.*Held).*“large payments” of the policy Spending/,
   ]);
-  await expect(link(calls.last(), "this approval")).toHaveAttribute("href", asked);
+  await expect(link(calls.last(), "this approval")).toHaveAttribute("href", new RegExp(`${asked}$`));
   expect(await agent.held(`${path}/tool-calls`, payment)).not.toBe(asked);
 });
 
@@ -89,7 +91,7 @@ test("a policy is written from an example, mended where it is wrong, simulated, 
   await submit(page, "Edit", { "Approvals for a policy": "1" }, "Save");
   await expect(region(page, "Details")).toContainText("At least 1 approval");
 
-  await link(page, "Policies").first().click();
+  await go(page, "Policies");
   await link(page, "New policy").click();
   await button(page, "Four eyes on production").click();
   const when = input(page, "When");
@@ -119,7 +121,7 @@ test("a policy is written from an example, mended where it is wrong, simulated, 
   await link(page, "Open the approval").click();
   await expect(heading(page)).toHaveText("Activate policy Four eyes on production");
   await expect(button(page, "Approve")).toHaveCount(0);
-  await admin.post(`${new URL(page.url()).pathname}/votes`, { decision: "approve" });
+  await admin.post(`${pathOf(page)}/votes`, { decision: "approve" });
   await button(page, "Make the change").click();
   await expect(state(page)).toHaveText("Used");
   await link(region(page, "What would change"), "Four eyes").click();
@@ -149,7 +151,7 @@ test("a refusal names its policy and rule, and a vote is confirmed with an app's
   await expect(dialog(page).getByRole("alert")).toContainText(
     'The rule "no killing" of the policy "Care" forbids this.',
   );
-  await expect(link(dialog(page), "Open the policy")).toHaveAttribute("href", policy);
+  await expect(link(dialog(page), "Open the policy")).toHaveAttribute("href", new RegExp(`${policy}$`));
   await button(dialog(page), "Cancel").click();
   await submit(page, "Edit", { Name: "Artemis" }, "Save");
   await expect(dialog(page).getByRole("alert")).toContainText(
@@ -197,7 +199,7 @@ test("an agent is given a tool, a permission, a credential and a key, which work
   await expect(state(page)).toHaveText("Active");
 
   await agent.get("/projects");
-  await agent.post(`${new URL(page.url()).pathname}/tool-calls`, { tool: "search" });
+  await agent.post(`${pathOf(page)}/tool-calls`, { tool: "search" });
   await expect(region(page, "Tools").getByRole("cell").nth(1)).toHaveText("1");
   expect(await page.content()).not.toContain("opensesame");
   await submit(page, "Suspend", {});
@@ -233,10 +235,10 @@ test("a global policy that a second operator approves binds an organization, whi
   await expect(state(page)).toHaveText("Approved");
   await link(region(page, "What would change"), name).click();
   await expect(heading(page)).toHaveText(name);
-  await submit(page, "Approve", {});
+  await submit(page, "Put in force", {});
   await expect(state(page)).toHaveText("Active");
 
-  await link(page, "Projects").click();
+  await go(page, "Projects");
   await submit(page, "New project", { Name: name }, "Create project");
   await expect(dialog(page).getByRole("alert")).toHaveText(
     `The rule "reserved name" of the policy "${name}" forbids this.`,

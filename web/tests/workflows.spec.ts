@@ -7,10 +7,12 @@ import {
   dialog,
   expect,
   fill,
+  go,
   heading,
   input,
   link,
   openAs,
+  pathOf,
   region,
   state,
   submit,
@@ -52,7 +54,7 @@ test("a document keeps its revisions byte for byte, and vanishes for others once
 
   await openAs(page, owner, page.url());
   await expect(heading(page)).toHaveText("Not found");
-  await link(page, "Documents").click();
+  await go(page, "Documents");
   await expect(page.getByText("No documents yet")).toBeVisible();
 });
 
@@ -84,7 +86,7 @@ test("a workflow is defined, run, drawn as it advances, and undone when its task
     "approve: waiting. activate after approve: pending. kick-off after activate: pending.",
   );
 
-  const run = await owner.get<WorkflowRun>(new URL(page.url()).pathname);
+  const run = await owner.get<WorkflowRun>(pathOf(page));
   await approver.post(`/approvals/${run.steps[0]?.approval_id ?? ""}/votes`, { decision: "approve" });
   await expect(graph).toHaveAccessibleName(/activate after approve: completed. kick-off after activate: waiting/);
 
@@ -121,6 +123,6 @@ test("a task links to its run only for those who see that", async ({ page, owner
   await expect(page.getByText("review, step read")).toBeVisible();
   await expect(link(page, "review, step read")).toHaveCount(0);
 
-  await openAs(page, owner, new URL(page.url()).pathname);
+  await openAs(page, owner, pathOf(page));
   await expect(link(page, "review, step read")).toBeVisible();
 });

@@ -1,91 +1,120 @@
-import { Anchor, Text } from "@mantine/core";
+import { Button, Stack, Text } from "@mantine/core";
+import { skipToken, useQuery } from "@tanstack/react-query";
 import { useState } from "react";
 import { post } from "@/api/client";
+import { switchOrganization } from "@/api/organization";
 import { hasCode } from "@/api/problem";
 import { useGet } from "@/api/queries";
-import { isSignedIn, signIn, signOut, switchOrganization } from "@/api/session";
+import type { InvitationPreview } from "@/api/schema";
+import { isSignedIn, signIn, signOut } from "@/api/session";
 import { OptionalField, TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
-import { Notice } from "@/ui/states";
+import { Loaded, Notice } from "@/ui/states";
+import { words } from "@/ui/words";
 import { Door } from "./Door";
 import { SignInForm } from "./SignIn";
 import { newPassword, useLinkToken } from "./token";
 
-const title = "Accept your invitation";
-
-function Switch({ onClick, children }: { onClick: () => unknown; children: string }) {
-  return (
-    <Anchor component="button" size="sm" onClick={onClick}>
-      {children}
-    </Anchor>
-  );
-}
-
 export function AcceptInvitation() {
   const token = useLinkToken();
-  const [step, setStep] = useState<"register" | "sign in" | "join">(isSignedIn() ? "join" : "register");
-  if (!token) {
+  const preview = useQuery({
+    queryKey: ["invitation", token],
+    queryFn: token ? () => post("/api/v1/invitations/preview", { body: { token } }) : skipToken,
+    // Accepting ends the invitation, and the page must not say so while it leaves.
+    staleTime: "static",
+  });
+  if (token && preview.data) return <Invited token={token} to={preview.data} />;
+  return (
+    <Door title="Accept your invitation">
+      {!token && <Notice tone="amber">This link is not whole. Open the one in your invitation again.</Notice>}
+      {token && hasCode(preview.error, "validation_failed") ? (
+        <Notice tone="amber">
+          This invitation has been used or withdrawn, or has expired. Ask for a new one, or{" "}
+          <a className="link" href="/">
+            sign in
+          </a>
+          .
+        </Notice>
+      ) : (
+        token && <Loaded query={preview}>{() => null}</Loaded>
+      )}
+    </Door>
+  );
+}
+
+interface Props {
+  token: string;
+  to: InvitationPreview;
+}
+
+function Invited(invitation: Props) {
+  const { organization_name, email, role, has_account } = invitation.to;
+  const [signedIn, setSignedIn] = useState(isSignedIn);
+  const me = useGet("/api/v1/me", undefined, signedIn);
+
+  function step() {
+    if (signedIn)
+      return (
+        <Loaded query={me}>
+          {(profile) => (profile.email === email ? <Join {...invitation} /> : <SomeoneElse email={profile.email} />)}
+        </Loaded>
+      );
+    if (!has_account) return <Register {...invitation} />;
     return (
-      <Door title={title}>
-        <Notice tone="amber">This link is not whole. Open the one in your invitation again.</Notice>
-      </Door>
+      <>
+        <Text size="sm" mb="sm">
+          That address has an account. Sign in to it.
+        </Text>
+        <SignInForm then={() => setSignedIn(true)} />
+      </>
     );
   }
-  if (step === "join") return <Join token={token} />;
-  if (step === "register") return <Register token={token} hasAccount={() => setStep("sign in")} />;
+
   return (
-    <Door
-      title={title}
-      lead="Sign in to the account that has the invited address."
-      footer={<Switch onClick={() => setStep("register")}>I have no account yet</Switch>}
-    >
-      <SignInForm then={() => setStep("join")} />
+    <Door title={`Join ${organization_name}`} lead={`${email} is invited, with the role ${words(role).toLowerCase()}.`}>
+      {step()}
     </Door>
   );
 }
 
-function Register({ token, hasAccount }: { token: string; hasAccount: () => void }) {
+function Register({ token }: Props) {
   async function register({ name, password }: { name: string | null; password: string }) {
-    try {
-      const welcome = await post("/api/v1/invitations/accept", { body: { token, name, password } });
-      await signIn({ email: welcome.email, password });
-      switchOrganization(welcome.organization_id);
-    } catch (error) {
-      if (!hasCode(error, "unauthenticated")) throw error;
-      hasAccount();
-    }
+    const welcome = await post("/api/v1/invitations/accept", { body: { token, name, password } });
+    await signIn({ email: welcome.email, password });
+    switchOrganization(welcome.organization_slug);
   }
+
   return (
-    <Door
-      title={title}
-      lead="Set up your account to join."
-      footer={<Switch onClick={hasAccount}>I already have an account</Switch>}
-    >
-      <Form initial={{ name: null as string | null, password: "" }} submit={register} action="Join" inline="wide">
-        {(field) => (
-          <>
-            <OptionalField {...field.name} label="Your name" autoComplete="name" autoFocus />
-            <TextField {...field.password} {...newPassword} label="Password" />
-          </>
-        )}
-      </Form>
-    </Door>
+    <Form initial={{ name: null as string | null, password: "" }} submit={register} action="Join" inline="wide">
+      {(field) => (
+        <>
+          <OptionalField {...field.name} label="Your name" autoComplete="name" autoFocus />
+          <TextField {...field.password} {...newPassword} label="Password" />
+        </>
+      )}
+    </Form>
   );
 }
 
-function Join({ token }: { token: string }) {
-  const me = useGet("/api/v1/me");
+function Join({ token, to }: Props) {
   return (
-    <Door title={title} footer={<Switch onClick={() => signOut(location.href)}>Use another account</Switch>}>
-      <Form
-        initial={{}}
-        submit={() => post("/api/v1/invitations/accept", { body: { token } })}
-        then={(welcome) => switchOrganization(welcome.organization_id)}
-        action="Join"
-        inline="wide"
-      >
-        <Text size="sm">You are signed in as {me.data?.email ?? "…"}.</Text>
-      </Form>
-    </Door>
+    <Form
+      initial={{}}
+      submit={() => post("/api/v1/invitations/accept", { body: { token } })}
+      then={(welcome) => switchOrganization(welcome.organization_slug)}
+      action="Join"
+      inline="wide"
+    >
+      <Text size="sm">You are signed in as {to.email}.</Text>
+    </Form>
+  );
+}
+
+function SomeoneElse({ email }: { email: string }) {
+  return (
+    <Stack gap="sm">
+      <Notice tone="amber">You are signed in as {email}, and the invitation is not for that address.</Notice>
+      <Button onClick={() => void signOut(location.href)}>Sign out and go on</Button>
+    </Stack>
   );
 }

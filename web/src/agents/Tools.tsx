@@ -7,7 +7,7 @@ import type { Agent } from "@/api/schema";
 import { ConfirmButton } from "@/forms/buttons";
 import { JsonField, TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
-import { useSeenVersion } from "@/forms/version";
+import { useSeen } from "@/forms/seen";
 import { type Column, DataTable } from "@/frame/DataTable";
 import { DialogButton } from "@/ui/dialog";
 import { Panel } from "@/ui/Page";
@@ -25,7 +25,7 @@ async function changeTools(agent: Agent, change: (tools: Agent["tools"]) => Agen
 }
 
 function ToolForm({ agent, existing }: { agent: Agent; existing?: string }) {
-  const overSeen = useSeenVersion(existing ? agent.version : undefined);
+  const overSeen = useSeen(agent, { read: () => latest(agent) });
   function save({ name, definition }: { name: string; definition: JsonObject }) {
     const change = (tools: Agent["tools"]) => {
       if (!existing && Object.hasOwn(tools, name.trim())) {
@@ -33,10 +33,8 @@ function ToolForm({ agent, existing }: { agent: Agent; existing?: string }) {
       }
       return { ...tools, [name.trim()]: definition };
     };
-    return overSeen(
-      (seen) => changeTools(agent, change, seen),
-      () => latest(agent),
-    );
+    // A new tool replaces nothing, so it can go on top of any version.
+    return existing ? overSeen((seen) => changeTools(agent, change, seen)) : changeTools(agent, change);
   }
   return (
     <Form

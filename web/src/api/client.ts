@@ -1,9 +1,11 @@
 // Calls to the API. schema.ts is generated from api/openapi.yaml, so tsc refuses a path, a parameter or a field that the server lacks.
 import createClient from "openapi-fetch";
+import { forgetIdempotencyKeys, idempotencyKey } from "./idempotency";
 import { parseJson } from "./json";
+import { currentOrganization } from "./organization";
 import { ApiError } from "./problem";
 import type { paths } from "./schema";
-import { accessToken, currentOrganization, isSignedIn } from "./session";
+import { accessToken, isSignedIn } from "./session";
 
 type Method = "get" | "post" | "put" | "patch" | "delete";
 type Json<Response> = Response extends { content: { "application/json": infer T } } ? T : undefined;
@@ -26,7 +28,7 @@ export type Answer<P extends Path, M extends Method = "get"> = paths[P][M] exten
   : never;
 
 interface Options {
-  /** Go ahead only if the resource still has this version. */
+  /** Go ahead only if the resource still has this version. With 0, only if it does not exist yet. */
   version?: number;
   signal?: AbortSignal;
   headers?: Record<string, string>;
@@ -73,7 +75,11 @@ const request = client.request as (
 export async function open(method: Method, at: string, { path, query, body, version, signal, headers }: AnyCall = {}) {
   const { error, response } = await request(method, at, {
     params: { path, query },
-    headers: { ...headers, "If-Match": version === undefined ? undefined : `"${version}"` },
+    headers: {
+      ...headers,
+      "If-Match": version ? `"${version}"` : undefined,
+      "If-None-Match": version === 0 ? "*" : undefined,
+    },
     parseAs: "stream",
     body,
     ...(body instanceof Blob && { bodySerializer: () => body }),
@@ -84,8 +90,15 @@ export async function open(method: Method, at: string, { path, query, body, vers
 }
 
 /** The unchecked call, for the frame, whose own props check the path. Pages use the functions below. */
-export async function call<T>(method: Method, at: string, init?: AnyCall): Promise<T> {
-  const text = await (await open(method, at, init)).text();
+export async function call<T>(method: Method, at: string, init: AnyCall = {}): Promise<T> {
+  const { path, query, body, version } = init;
+  const headers = { ...init.headers };
+  if (method === "post") headers["Idempotency-Key"] = idempotencyKey([at, path, query, body, version]);
+  const response = await open(method, at, { ...init, headers });
+  const text = await response.text().catch((error: unknown) => {
+    throw init.signal?.aborted ? error : ApiError.unreachable();
+  });
+  if (method !== "get") forgetIdempotencyKeys();
   return (text ? parseJson(text) : undefined) as T;
 }
 
@@ -124,4 +137,11 @@ export async function download<P extends PathWith<"get">>(filename: string, at: 
   link.download = filename;
   link.click();
   URL.revokeObjectURL(link.href);
+}
+
+/** Sends an alert as a monitor would. Its key is in the body, and the user's own sign-in must not go with it. */
+export async function sendAlert(event: object) {
+  const init = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(event) };
+  const response = await send(new Request("/v2/enqueue" satisfies Path, init));
+  if (!response.ok) throw new ApiError(response.status, {});
 }

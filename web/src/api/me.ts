@@ -1,9 +1,9 @@
 import { useSuspenseQuery } from "@tanstack/react-query";
 import { get } from "./client";
-import { hasCode } from "./problem";
+import { currentOrganization, enterOrganization, lastOrganization, slugInAddress } from "./organization";
+import { ApiError, hasCode } from "./problem";
 import { queryClient } from "./queries";
 import type { Profile } from "./schema";
-import { currentOrganization, enterOrganization, lastOrganization } from "./session";
 
 const queryKey = ["/api/v1/me"];
 
@@ -18,8 +18,15 @@ async function loadProfile(): Promise<Profile> {
     }
   }
   const account = await get("/api/v1/me");
-  const chosen = account.memberships.find((m) => m.organization_id === lastOrganization()) ?? account.memberships[0];
-  enterOrganization(chosen?.organization_id);
+  const { memberships } = account;
+  const slug = slugInAddress();
+  const chosen = slug
+    ? memberships.find((m) => m.organization_slug === slug)
+    : (memberships.find((m) => m.organization_id === lastOrganization()) ?? memberships[0]);
+  if (slug && !chosen) {
+    throw new ApiError(404, { code: "not_a_member", detail: `${account.email} is not a member of “${slug}”.` });
+  }
+  if (chosen) enterOrganization(chosen.organization_id, chosen.organization_slug);
   return chosen && !account.organization_id ? get("/api/v1/me") : account;
 }
 

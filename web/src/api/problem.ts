@@ -26,7 +26,7 @@ export class ApiError extends Error {
   static unreachable() {
     return new ApiError(0, {
       code: "unreachable",
-      detail: "The server cannot be reached. Check your connection, and try again.",
+      detail: "The server cannot be reached, or its answer was lost. Check your connection, and try again.",
     });
   }
 }
@@ -38,3 +38,6 @@ export function hasCode(error: unknown, ...codes: string[]): error is ApiError {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : "Something went wrong.";
 }
+
+/** Whether an error says that something has gone, or is no longer the user's to see. */
+export const isGone = (error: unknown) => hasCode(error, "not_found", "forbidden");

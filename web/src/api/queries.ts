@@ -1,6 +1,6 @@
 import { QueryClient, type QueryFilters, queryOptions, useQuery, useSuspenseQuery } from "@tanstack/react-query";
 import { type Answer, type Call, call, type Path, type PathParams, type PathWith } from "./client";
-import { ApiError } from "./problem";
+import { ApiError, isGone } from "./problem";
 
 export const queryClient = new QueryClient({
   defaultOptions: {
@@ -44,8 +44,19 @@ export function useGet<P extends PathWith<"get">>(at: P, init?: Call<P>, enabled
   return useQuery({ ...reading(at, init), enabled });
 }
 
-/** Reads what a page cannot be shown without. The shell shows the wait and the error. */
+/** No event tells a user that something has been hidden from them, so its page asks again this often. */
+const recheckMs = 5000;
+
+/** Reads what a page cannot be shown without. The shell shows the wait and the error, and so too if it goes away. */
 export function useResource<P extends PathWith<"get">>({ at, path }: Place<P>) {
+  const query = reading(at, { path: path as PathParams<P> });
+  const { data, error } = useSuspenseQuery({ ...query, refetchInterval: recheckMs });
+  if (error && isGone(error)) throw error;
+  return data;
+}
+
+/** useResource for an editor, which keeps what was typed even if the resource goes away. */
+export function useEdited<P extends PathWith<"get">>({ at, path }: Place<P>) {
   return useSuspenseQuery(reading(at, { path: path as PathParams<P> })).data;
 }
 

@@ -1,11 +1,12 @@
 // The sign-in. The access token lives only in memory, and the refresh token in a cookie that no
 // script can read. That cookie opens only with the browser key, which only this origin can read.
 import createClient from "openapi-fetch";
+import { randomText } from "./idempotency";
 import { ApiError, hasCode } from "./problem";
 import type { BrowserTokens, Login, paths } from "./schema";
 
 const keyItem = "cc.browser-key";
-const organizationItem = "cc.organization";
+
 const earlyRefreshMs = 30_000;
 
 const auth = createClient<paths>({
@@ -15,7 +16,6 @@ const auth = createClient<paths>({
 
 let access: { token: string; expires: number } | undefined;
 let refreshing: Promise<string> | undefined;
-let organization: string | undefined;
 
 const withKey = (key: string) => ({ header: { "X-Browser-Key": key } });
 
@@ -28,9 +28,7 @@ function keep({ data, error, response }: { data?: BrowserTokens; error?: unknown
 }
 
 export async function signIn(body: Login) {
-  const key = Array.from(crypto.getRandomValues(new Uint8Array(24)), (byte) => byte.toString(16).padStart(2, "0")).join(
-    "",
-  );
+  const key = randomText();
   keep(await auth.POST("/api/v1/auth/browser/login", { body, params: withKey(key) }));
   localStorage.setItem(keyItem, key);
 }
@@ -74,20 +72,4 @@ export function followOtherTabs() {
   addEventListener("storage", (event) => {
     if (event.key === keyItem) location.reload();
   });
-}
-
-export const currentOrganization = () => organization;
-
-/** Each tab keeps its own organization, and a new one starts with the last that was used. */
-export const lastOrganization = () =>
-  sessionStorage.getItem(organizationItem) ?? localStorage.getItem(organizationItem);
-
-export function enterOrganization(id: string | undefined) {
-  organization = id;
-  if (id) for (const storage of [sessionStorage, localStorage]) storage.setItem(organizationItem, id);
-}
-
-export function switchOrganization(id: string) {
-  enterOrganization(id);
-  location.assign("/");
 }

@@ -5,14 +5,14 @@ import { useCan, useMe } from "@/api/me";
 import { place, useResource } from "@/api/queries";
 import type { Approval } from "@/api/schema";
 import { ActionButton, ConfirmButton } from "@/forms/buttons";
-import { Changes } from "@/frame/entries";
-import { kindOf } from "@/resources/kinds";
+import { Changes } from "@/forms/Changes";
+import { RuleOf } from "@/forms/refusal";
 import { useLifecycle } from "@/frame/machine";
 import { Ref, Who } from "@/frame/names";
 import { ResourcePage, useId } from "@/frame/ResourcePage";
 import { atLeast } from "@/organization/rights";
 import { useRealm } from "@/policies/realm";
-import { RuleOf } from "@/forms/refusal";
+import { kindOf } from "@/resources/kinds";
 import { DialogButton } from "@/ui/dialog";
 import { Facts, Panel } from "@/ui/Page";
 import { Notice } from "@/ui/states";
@@ -68,7 +68,7 @@ function Change({ approval }: { approval: Approval }) {
             ["Input", Object.keys(input).length > 0 && <Json label="Input" value={input} />],
           ]}
         />
-        {Object.keys(changes).length > 0 && <Changes changes={changes} />}
+        {Object.keys(changes).length > 0 && <Changes changes={changes} verbatim={verbatim} />}
         <Text size="xs" c="dimmed">
           The approval covers exactly this, once. Another requester, input or version of the target needs a new one.
         </Text>
@@ -159,16 +159,20 @@ function Voting({ approval }: { approval: Approval }) {
   );
 }
 
+/** An update or a migration can change a state too. No edge can have the name of one. */
+const isMove = ({ action, from_state, to_state }: Approval) =>
+  from_state !== null && to_state !== null && !/\.(created|updated|deleted|migrated)$/.test(action);
+
 /** An approved move is whole in the approval, so its requester can repeat it from here. */
 function Repeat({ approval }: { approval: Approval }) {
   const { requester_id, target_id, target_name, from_state: from, to_state: to, input, rationale } = approval;
   const at = useTargetKind(approval)?.resource?.(target_id ?? "", target_name ?? "");
   const asked = useMe().id === requester_id;
-  const isMove = from && to && !approval.action.endsWith(".updated");
+
   return (
     asked &&
     at &&
-    isMove && (
+    isMove(approval) && (
       <ActionButton
         variant="filled"
         run={() => call("post", `${at}/transitions`, { body: { from, to, input, rationale } })}
@@ -223,7 +227,13 @@ export function ApprovalPage() {
       )}
       {state === "pending" && late && <Notice>You joined after this was asked for, so others must approve it.</Notice>}
       {state === "approved" && (
-        <Notice tone="green">It is approved. Nothing changes until the call is repeated.</Notice>
+        <Notice tone="green">
+          It is approved. Nothing changes until{" "}
+          {approval.action === "entity_state.migrated"
+            ? "the same migration is started again, on the machine's page"
+            : "the call is repeated"}
+          .
+        </Notice>
       )}
       <Warnings of={approval.warnings} />
       <Change approval={approval} />

@@ -37,7 +37,9 @@ function steer(event: KeyboardEvent<HTMLElement>, columns: number) {
   const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
   if (!step) return;
   const slots = [...event.currentTarget.querySelectorAll<HTMLElement>(".slot")];
-  slots[slots.indexOf(event.target as HTMLElement) + step]?.focus();
+  // The focus may be on the button that vacates a slot.
+  const here = slots.findIndex((slot) => slot.parentElement?.contains(event.target as Node));
+  slots[here + step]?.focus();
   event.preventDefault();
 }
 
@@ -50,7 +52,13 @@ export function OrgChart({ client, agency }: { client: Client; agency: Bootstrap
   const vacate = useAction((assignmentId: string) =>
     post("/api/command-center/assignments/remove", { body: { assignmentId } }),
   );
-  useHotkeys([["Escape", () => setHeld(undefined)]]);
+  const benchList = useRef<HTMLDivElement>(null);
+
+  function putBack() {
+    benchList.current?.querySelector<HTMLElement>("[aria-pressed=true]")?.focus();
+    setHeld(undefined);
+  }
+  useHotkeys([["Escape", putBack]]);
 
   const people = new Map(agency.teamMembers.map((person) => [person.id, person]));
   const load = Map.groupBy(agency.assignments, (assignment) => assignment.teamMemberId);
@@ -58,6 +66,11 @@ export function OrgChart({ client, agency }: { client: Client; agency: Bootstrap
   const bench = agency.teamMembers
     .filter((p) => p.employmentStatus !== "inactive" && contains(`${nameOf(p)} ${p.email}`, q))
     .sort((a, b) => nameOf(a).localeCompare(nameOf(b)));
+  const namesakes = Map.groupBy(agency.teamMembers, (person) => nameOf(person).toLowerCase());
+  const addressIfShared = (person: TeamMember) =>
+    (namesakes.get(nameOf(person).toLowerCase())?.length ?? 0) > 1 && person.email;
+  const noteOn = (person: TeamMember) =>
+    [addressIfShared(person), loadOf(person) ? count(loadOf(person), "slot") : "Available"].filter(Boolean).join(" · ");
   const ours = agency.assignments.filter((assignment) => assignment.clientId === client.id);
   const scopes: (Brand | null)[] = [null, ...client.brands];
 
@@ -96,7 +109,10 @@ export function OrgChart({ client, agency }: { client: Client; agency: Bootstrap
           {...(holder && dragging(holder))}
         >
           {holder ? (
-            <Person person={holder} note={holder.employmentStatus === "inactive" && "Inactive"} />
+            <Person
+              person={holder}
+              note={holder.employmentStatus === "inactive" ? "Inactive" : addressIfShared(holder)}
+            />
           ) : (
             <Sub>{inherited ? `${nameOf(inherited)}, from the client` : "Vacant"}</Sub>
           )}
@@ -107,7 +123,11 @@ export function OrgChart({ client, agency }: { client: Client; agency: Bootstrap
             variant="subtle"
             color="gray"
             size={24}
-            onClick={() => vacate.mutate(own.id)}
+            onClick={({ currentTarget }) => {
+              // This button is about to go, and would take the focus with it.
+              currentTarget.parentElement?.querySelector<HTMLElement>(".slot")?.focus();
+              vacate.mutate(own.id);
+            }}
             aria-label={`Vacate ${name}`}
           >
             <IconX size={14} />
@@ -165,7 +185,7 @@ export function OrgChart({ client, agency }: { client: Client; agency: Bootstrap
           value={q}
           onChange={({ target }) => setQ(target.value)}
         />
-        <div className="bench">
+        <div className="bench" ref={benchList}>
           {bench.slice(0, longestBench).map((person) => (
             <button
               key={person.id}
@@ -175,7 +195,7 @@ export function OrgChart({ client, agency }: { client: Client; agency: Bootstrap
               onClick={() => pick(person)}
               {...dragging(person)}
             >
-              <Person person={person} note={loadOf(person) ? count(loadOf(person), "slot") : "Available"} />
+              <Person person={person} note={noteOn(person)} />
             </button>
           ))}
           {bench.length > longestBench && <Dim>Search to find the others.</Dim>}

@@ -3,9 +3,10 @@ import type { ReactNode } from "react";
 import { Link, useSearchParams } from "react-router";
 import { useGet } from "@/api/queries";
 import type { Entry } from "@/api/schema";
-import { Changes, happening, Subject, toneOfEntry } from "@/frame/entries";
-import { Actor, Ref } from "@/frame/names";
+import { Changes } from "@/forms/Changes";
 import { RulingIn } from "@/forms/refusal";
+import { happening, Subject, toneOfEntry } from "@/frame/entries";
+import { Actor, Ref } from "@/frame/names";
 import { Facts, More, Panel } from "@/ui/Page";
 import { Loaded } from "@/ui/states";
 import { Tag } from "@/ui/Tag";
@@ -108,7 +109,7 @@ export function EntryDetails({ trail, id }: { trail: Trail; id: string }) {
           <RulingIn entry={entry} />
           {Object.keys(entry.changes).length > 0 && (
             <Section title="Changes">
-              <Changes changes={entry.changes} />
+              <Changes changes={entry.changes} verbatim={entry.entity_type === "entity_state"} />
             </Section>
           )}
           {Object.keys(entry.extra_data).length > 0 && (

@@ -1,4 +1,4 @@
-import { Drawer } from "@mantine/core";
+import { Box, Drawer } from "@mantine/core";
 import { IconListSearch } from "@tabler/icons-react";
 import { useSearchParams } from "react-router";
 import type { Query } from "@/api/client";
@@ -9,7 +9,7 @@ import { Actor } from "@/frame/names";
 import { ResourceList } from "@/frame/ResourceList";
 import { Page } from "@/ui/Page";
 import { Empty } from "@/ui/states";
-import { Dim, Mono } from "@/ui/text";
+import { Dim, Mono, Sub } from "@/ui/text";
 import { Time } from "@/ui/Time";
 import { choices } from "@/ui/words";
 import { EntryDetails, Outcome, type Trail, useEntryLink } from "./EntryDetails";
@@ -74,8 +74,21 @@ function Explorer({ trail, filters, places = [] }: { trail: Trail; filters: Audi
         link={(entry) => linkTo(entry.id)}
         filters={[...common, ...filters, ...[...rare, ...places].map((filter) => ({ ...filter, rare: true }))]}
         columns={[
-          { label: "Event", cell: (entry) => <Mono>{entry.event_name}</Mono> },
-          { label: "Subject", width: "28%", cell: (entry) => <Subject entry={entry} plain /> },
+          {
+            label: "Event",
+            cell: (entry) => (
+              <>
+                <Mono>{entry.event_name}</Mono>
+                <Box hiddenFrom="sm">
+                  <Sub>
+                    <Subject entry={entry} plain /> · <Actor of={entry} /> · <Time at={entry.occurred_at} />
+                  </Sub>
+                  {!entry.success && <Outcome entry={entry} />}
+                </Box>
+              </>
+            ),
+          },
+          { label: "Subject", wide: true, width: "28%", cell: (entry) => <Subject entry={entry} plain /> },
           { label: "Actor", wide: true, cell: (entry) => <Actor of={entry} /> },
           { label: "Outcome", wide: true, cell: (entry) => <Outcome entry={entry} /> },
           {

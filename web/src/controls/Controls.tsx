@@ -39,7 +39,7 @@ function ControlCard({ control, workspace }: { control: ControlStatus; workspace
           </div>
           {operator && (
             <Group gap="xs">
-              {activation && <ResumeButton id={activation} label={control.label} />}
+              {activation && <ResumeButton id={activation} label={control.label} workspace={control.workspace_id} />}
               {activation && (
                 <Button component={Link} to={`/platform/control-activations/${activation}`} variant="default">
                   Open the pause

@@ -5,6 +5,7 @@ import { useGet } from "@/api/queries";
 import type { Activation, Control } from "@/api/schema";
 import { ChoiceField, TextField, TimeField } from "@/forms/fields";
 import { type Fields, Form } from "@/forms/Form";
+import { Ref } from "@/frame/names";
 import { OptionalRefField, RefField } from "@/frame/pickers";
 import { DialogButton } from "@/ui/dialog";
 import { Facts } from "@/ui/Page";
@@ -46,6 +47,11 @@ export function PauseFields({ field }: { field: Fields<Pick<Activation, "reason_
       </div>
     </>
   );
+}
+
+function endOf(expiry: string | null, tied: boolean) {
+  const ends = [tied && "the incident is resolved", expiry && localTime(expiry)].filter(Boolean);
+  return ends.join(", or ") || "it is resumed";
 }
 
 function PauseForm({ controls, control, workspace }: { controls: Control[]; control?: string; workspace?: string }) {
@@ -111,6 +117,7 @@ function PauseForm({ controls, control, workspace }: { controls: Control[]; cont
               <OptionalRefField
                 {...field.resume_on_incident_id}
                 kind="incident"
+                where={{ open: true, workspace_id: values.workspace_id || undefined }}
                 label="Or when this incident is resolved"
                 description="Whoever can resolve it can then end the pause."
                 placeholder="None"
@@ -124,7 +131,10 @@ function PauseForm({ controls, control, workspace }: { controls: Control[]; cont
                     "Blocks new runs of",
                     chosen && chosen.operation_types.length > 0 && <Tags values={chosen.operation_types} />,
                   ],
-                  ["Lasts until", values.expires_at ? localTime(values.expires_at) : "it is resumed"],
+                  [
+                    "Lasts until",
+                    endOf(values.expires_at, scope === "workspace" && values.resume_on_incident_id !== null),
+                  ],
                   ["Owner", me.name ?? me.email],
                 ]}
               />
@@ -144,7 +154,15 @@ export function NewPause(start: { control?: string; workspace?: string }) {
   );
 }
 
-export function ResumeButton({ id, label, then }: { id: string; label: string; then?: () => unknown }) {
+interface ResumeProps {
+  id: string;
+  label: string;
+  /** Null for a global pause. */
+  workspace: string | null;
+  then?: () => unknown;
+}
+
+export function ResumeButton({ id, label, workspace, then }: ResumeProps) {
   return (
     <DialogButton label="Resume" title={`Resume ${label}?`} variant="filled">
       <Form
@@ -154,7 +172,11 @@ export function ResumeButton({ id, label, then }: { id: string; label: string; t
         action="Resume now"
         done="Resumed"
       >
-        <Notice>What this pause stops can happen again at once, unless another pause covers it.</Notice>
+        <Notice tone={workspace ? "blue" : "amber"}>
+          This ends the pause in{" "}
+          {workspace ? <Ref kind="site" id={workspace} /> : "every workspace of every organization"}. What it stops can
+          happen again at once, unless another pause covers it.
+        </Notice>
       </Form>
     </DialogButton>
   );

@@ -13,7 +13,8 @@ export function usePauses() {
   return useQuery({ ...reading("/api/v1/controls/paused"), ...polled, enabled: useCan()("controls:read") });
 }
 
-export function Reach({ of: { workspace_id, expires_at } }: { of: ControlDecision }) {
+/** Where a pause holds, and until when. */
+export function Reach({ of: { workspace_id, expires_at, resume_on_incident_id: incident } }: { of: ControlDecision }) {
   return (
     <>
       {workspace_id ? (
@@ -23,13 +24,18 @@ export function Reach({ of: { workspace_id, expires_at } }: { of: ControlDecisio
       ) : (
         "everywhere"
       )}
-      {expires_at ? (
+      {incident && (
+        <>
+          , until “<Ref kind="incident" id={incident} plain />” is resolved
+        </>
+      )}
+      {expires_at && (
         <>
           , ends <Time at={expires_at} />
+          {incident && " at the latest"}
         </>
-      ) : (
-        ", until it is resumed"
       )}
+      {!incident && !expires_at && ", until it is resumed"}
     </>
   );
 }

@@ -36,7 +36,15 @@ function Scope({ of: { organization_id, workspace_id } }: { of: Activation }) {
   return site ? `${site.organization_name} / ${site.name}` : "One workspace";
 }
 
-const End = ({ of }: { of: Activation }) => (of.expires_at ? <Time at={of.expires_at} /> : "When resumed");
+function End({ of: { expires_at, resume_on_incident_id } }: { of: Activation }) {
+  if (!expires_at) return resume_on_incident_id ? "When its incident is resolved" : "When resumed";
+  return (
+    <>
+      <Time at={expires_at} />
+      {resume_on_incident_id && ", or when its incident is resolved"}
+    </>
+  );
+}
 
 function RolloutReceipt({ started, skipped }: Rollout) {
   return (
@@ -123,7 +131,12 @@ export function PausePage() {
       badges={<State state="paused" />}
       actions={
         <>
-          <ResumeButton id={pause.id} label={label} then={() => navigate(parent.to, { flushSync: true })} />
+          <ResumeButton
+            id={pause.id}
+            label={label}
+            workspace={pause.workspace_id}
+            then={() => navigate(parent.to, { flushSync: true })}
+          />
           <EditButton
             title="Change the pause"
             place={here}
@@ -139,7 +152,7 @@ export function PausePage() {
         ["Scope", <Scope of={pause} />],
         ["Affects", control?.affected_surfaces.join(", ")],
         ["Ends", <End of={pause} />],
-        ["Or with", pause.resume_on_incident_id && <Ref kind="incident" id={pause.resume_on_incident_id} />],
+        ["Incident", pause.resume_on_incident_id && <Ref kind="incident" id={pause.resume_on_incident_id} />],
         ["Owner", <Who id={pause.owner} />],
       ]}
     >

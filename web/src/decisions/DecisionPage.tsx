@@ -2,6 +2,7 @@ import { Group, Stack, Text, Title } from "@mantine/core";
 import { IconCheck, IconDownload, IconMinus, IconPlus } from "@tabler/icons-react";
 import type { ReactNode } from "react";
 import { download, remove } from "@/api/client";
+import type { JsonObject } from "@/api/json";
 import { useCan } from "@/api/me";
 import { place, useResource } from "@/api/queries";
 import type { Decision, Option } from "@/api/schema";
@@ -9,6 +10,7 @@ import { LinkedDocuments } from "@/documents/Documents";
 import { ActionButton, ConfirmButton } from "@/forms/buttons";
 import { EditButton, pick } from "@/forms/EditForm";
 import { ChoiceField, JsonField, ListField } from "@/forms/fields";
+import type { Bound } from "@/forms/Form";
 import { useLifecycle } from "@/frame/machine";
 import { inputText, MoveForm, type Moving } from "@/frame/Moves";
 import { Ref, Refs, Who } from "@/frame/names";
@@ -63,28 +65,33 @@ const editable = (decision: Decision) => ({
   options: decision.options.map(completeOption),
 });
 
+function choice(to: string, input: Bound<JsonObject>, { options }: Decision) {
+  const offered = options.map(({ id, label }) => ({ value: id, label }));
+  return (
+    to === "decided" && (
+      <ChoiceField {...inputText(input, "selected_option")} label="Option" options={offered} required />
+    )
+  );
+}
+
 export function DecisionPage() {
   const path = { id: useId() };
   const here = place("/api/v1/decisions/{id}", path);
   const decision = useResource(here);
   const { state, options } = decision;
-  const moving: Moving = { place: here, resource: decision, machine: useLifecycle("decision") };
-  const choice: Moving["input"] = (to, input) =>
-    to === "decided" && (
-      <ChoiceField
-        {...inputText(input, "selected_option")}
-        label="Option"
-        options={options.map(({ id, label }) => ({ value: id, label }))}
-        required
-      />
-    );
+  const moving: Moving<Decision> = {
+    place: here,
+    resource: decision,
+    machine: useLifecycle("decision"),
+    input: choice,
+  };
   const decidable = useCan()("decisions:write") && state === "active";
   return (
     <ResourcePage
       place={here}
       resource={decision}
       write="decisions:write"
-      moving={{ ...moving, input: choice }}
+      moving={moving}
       parent={{ label: "Decisions", to: "/decisions" }}
       title={decision.title}
       actions={
@@ -94,7 +101,12 @@ export function DecisionPage() {
               {(field) => (
                 <>
                   <DecisionFields field={field} />
-                  <RefsField {...field.related_decision_ids} kind="decision" label="Related decisions" />
+                  <RefsField
+                    {...field.related_decision_ids}
+                    kind="decision"
+                    except={decision.id}
+                    label="Related decisions"
+                  />
                   <Group grow align="flex-start">
                     <ListField {...field.related_hypothesis_ids} label="Hypotheses" />
                     <ListField {...field.related_evidence_ids} label="Evidence" />
@@ -159,7 +171,7 @@ export function DecisionPage() {
             <OptionCard key={option.id} option={option} chosen={option.id === decision.selected_option}>
               {decidable && (
                 <DialogButton label="Choose this" title="Decide" fullWidth>
-                  <MoveForm {...moving} to="decided" input={{ selected_option: option.id }} fields={choice} />
+                  <MoveForm moving={moving} to="decided" input={{ selected_option: option.id }} />
                 </DialogButton>
               )}
             </OptionCard>

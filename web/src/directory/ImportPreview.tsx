@@ -1,13 +1,14 @@
 import { SimpleGrid } from "@mantine/core";
 import { ApiError } from "@/api/problem";
 import type { ImportedRow, ImportResult } from "@/api/schema";
+import { Changes } from "@/forms/Changes";
 import { DataTable } from "@/frame/DataTable";
-import { Changes } from "@/frame/entries";
 import { Panel, Stat } from "@/ui/Page";
+import { fieldLabel } from "@/ui/readable";
 import { Notice } from "@/ui/states";
 import { Tag } from "@/ui/Tag";
 import { Dim, Mono, Sub } from "@/ui/text";
-import { capitalize, count, words } from "@/ui/words";
+import { capitalize, count } from "@/ui/words";
 
 export function Mistakes({ error }: { error: Error }) {
   const mistakes = error instanceof ApiError ? (error.problem.errors ?? []).filter(({ line }) => line) : [];
@@ -36,7 +37,7 @@ export function Mistakes({ error }: { error: Error }) {
 }
 
 function RowChanges({ row: { changes } }: { row: ImportedRow }) {
-  const fields = Object.keys(changes).map((field) => words(field.replace(/^.*\.|_id$/g, "")).toLowerCase());
+  const fields = Object.keys(changes).map((field) => fieldLabel(field.replace(/^.*\./, "")).toLowerCase());
   return (
     <details>
       <summary>{fields.length > 4 ? count(fields.length, "field") : capitalize(fields.join(", "))}</summary>

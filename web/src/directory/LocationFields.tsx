@@ -4,6 +4,7 @@ import type { Address, Coordinates, Location, VirtualPlace } from "@/api/schema"
 import { ChoiceField, JsonField, type Labelled, OptionalField, TextField, useInput } from "@/forms/fields";
 import { type Bound, type Fields, within } from "@/forms/Form";
 import { OptionalRefField } from "@/frame/pickers";
+import { Notice } from "@/ui/states";
 import { choices } from "@/ui/words";
 
 export type LocationValues = Pick<
@@ -62,20 +63,30 @@ function Part<Stored, T extends object>({ name, value, onChange, label, blank, c
   );
 }
 
-export function LocationFields({ field }: { field: Fields<LocationValues> }) {
+/** Leaves out what its type cannot have. The form keeps that until it is sent, in case the type is changed back. */
+export function fitToType(location: LocationValues): LocationValues {
+  if (location.location_type === "physical") return { ...location, virtual: null };
+  return location.location_type === "virtual" ? { ...location, address: null, coordinates: null } : location;
+}
+
+export function LocationFields({ field, id }: { field: Fields<LocationValues>; id?: string }) {
   const type = field.location_type.value;
-  function changeType(next: Location["location_type"]) {
-    field.location_type.onChange(next);
-    if (next === "physical") field.virtual.onChange(null);
-    if (next === "virtual") for (const part of [field.address, field.coordinates]) part.onChange(null);
-  }
+  const onGround = field.address.value ?? field.coordinates.value;
+  const dropped =
+    (type === "virtual" && onGround && "address or coordinates") ||
+    (type === "physical" && field.virtual.value && "platform");
   return (
     <>
       <TextField {...field.name} label="Name" required first />
       <Group grow align="flex-start">
-        <ChoiceField {...field.location_type} onChange={changeType} label="Type" options={locationTypes} />
-        <OptionalRefField {...field.parent_id} kind="location" label="Inside" placeholder="Nothing" />
+        <ChoiceField {...field.location_type} label="Type" options={locationTypes} />
+        <OptionalRefField {...field.parent_id} kind="location" except={id} label="Inside" placeholder="Nothing" />
       </Group>
+      {dropped && (
+        <Notice tone="amber">
+          A {type} location has no {dropped}, so saving removes that.
+        </Notice>
+      )}
       {type !== "virtual" && (
         <>
           <Part {...field.address} label="It has an address" blank={noAddress}>

@@ -7,6 +7,7 @@ import { ConfirmButton } from "@/forms/buttons";
 import { CheckField, ChoiceField, OptionalField, TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
 import { Rows } from "@/forms/Rows";
+import { useSeen } from "@/forms/seen";
 import { DataTable } from "@/frame/DataTable";
 import { Ref } from "@/frame/names";
 import { RefField } from "@/frame/pickers";
@@ -25,19 +26,22 @@ const levels = choices<UnitRole["level"]>([
 const blankRole: Required<UnitRole> = { title: "", level: "mid", department: null, is_manager: false };
 const small = { size: "compact-sm", variant: "subtle" } as const;
 
-function MemberForm({ unit, member }: { unit: string; member?: UnitMember }) {
-  async function save({ person_id, roles }: { person_id: string; roles: UnitRole[] }) {
+function MemberForm({ unit, member }: { unit: Unit; member?: UnitMember }) {
+  const overSeen = useSeen(unit, {
+    read: () => get("/api/v1/units/{id}", { path: { id: unit.id } }),
+    advice: "What you typed is kept: save again to make this person a member with these roles.",
+  });
+
+  function save({ person_id, roles }: { person_id: string; roles: UnitRole[] }) {
     // The API would replace the roles that they have.
-    if (
-      !member &&
-      (await get("/api/v1/units/{id}", { path: { id: unit } })).members.some((m) => m.person_id === person_id)
-    ) {
+    if (!member && unit.members.some((m) => m.person_id === person_id)) {
       throw new ApiError(409, {
         errors: [{ field: "person_id", message: "is a member already. Change their roles in the list" }],
       });
     }
-    return put(at, { path: { id: unit, person_id }, body: { roles } });
+    return overSeen((version) => put(at, { path: { id: unit.id, person_id }, body: { roles }, version }));
   }
+
   return (
     <Form
       initial={{
@@ -78,12 +82,13 @@ function Role({ role: { title, level, department, is_manager } }: { role: UnitRo
   );
 }
 
-export function UnitMembers({ unit: { id, members }, editable }: { unit: Unit; editable: boolean }) {
+export function UnitMembers({ unit, editable }: { unit: Unit; editable: boolean }) {
+  const { id, members } = unit;
   const kind = useCan()("people:read") ? "person" : "assignee";
   const actions = (member: UnitMember) => (
     <Group gap={4} justify="flex-end" wrap="nowrap">
       <DialogButton {...small} label="Roles" width="lg">
-        <MemberForm unit={id} member={member} />
+        <MemberForm unit={unit} member={member} />
       </DialogButton>
       <ConfirmButton
         {...small}
@@ -98,7 +103,7 @@ export function UnitMembers({ unit: { id, members }, editable }: { unit: Unit; e
   );
   const add = editable && (
     <DialogButton {...small} label="Add a member" width="lg">
-      <MemberForm unit={id} />
+      <MemberForm unit={unit} />
     </DialogButton>
   );
   return (

@@ -20,7 +20,7 @@ import { Empty } from "@/ui/states";
 import { Tag } from "@/ui/Tag";
 import { Mono, OutsideLink, Prose } from "@/ui/text";
 import { words } from "@/ui/words";
-import { LocationFields, locationTypes, type LocationValues } from "./LocationFields";
+import { fitToType, LocationFields, locationTypes, type LocationValues } from "./LocationFields";
 
 const distance = (meters: number) =>
   meters < 1000
@@ -59,7 +59,7 @@ export function Locations() {
     <NewButton label="New location" width="lg">
       <Form
         initial={initial}
-        submit={(body) => post("/api/v1/locations", { body })}
+        submit={(values) => post("/api/v1/locations", { body: fitToType(values) })}
         then={({ id }) => navigate(`/locations/${id}`)}
         action="Create location"
       >
@@ -72,7 +72,7 @@ export function Locations() {
       <ResourceList
         at="/api/v1/locations"
         link={(l) => `/locations/${l.id}`}
-        query={near ? { radius_meters: everywhere } : undefined}
+        query={near ? { radius_meters: everywhere, nearest_first: true } : undefined}
         filters={[
           search,
           { name: "location_type", label: "Type", options: locationTypes },
@@ -148,11 +148,12 @@ export function LocationPage() {
             width="lg"
             place={here}
             resource={location}
+            prepare={fitToType}
             values={(l) =>
               pick(l, "name", "location_type", "parent_id", "address", "coordinates", "virtual", "metadata")
             }
           >
-            {(field) => <LocationFields field={field} />}
+            {(field) => <LocationFields field={field} id={id} />}
           </EditButton>
           <ConfirmButton
             label="Delete"

@@ -33,13 +33,13 @@ const types = choices<Unit["unit_type"]>([
   ...(["non_profit", "government", "partnership", "custom"] as const),
 ]);
 
-function UnitFields({ field }: { field: Fields<Values> }) {
+function UnitFields({ field, id }: { field: Fields<Values>; id?: string }) {
   return (
     <>
       <TextField {...field.name} label="Name" required first />
       <Group grow align="flex-start">
         <ChoiceField {...field.unit_type} label="Type" options={types} />
-        <OptionalRefField {...field.parent_id} kind="unit" label="Part of" placeholder="Nothing" />
+        <OptionalRefField {...field.parent_id} kind="unit" except={id} label="Part of" placeholder="Nothing" />
       </Group>
       <RefsField {...field.location_ids} kind="location" label="Locations" />
       <OptionalRefField
@@ -160,7 +160,7 @@ export function UnitPage() {
               resource={unit}
               values={(u) => pick(u, "name", "unit_type", "parent_id", "location_ids", "primary_location_id")}
             >
-              {(field) => <UnitFields field={field} />}
+              {(field) => <UnitFields field={field} id={unit.id} />}
             </EditButton>
           )}
           <ConfirmButton

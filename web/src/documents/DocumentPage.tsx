@@ -8,7 +8,7 @@ import { ActionButton, ConfirmButton } from "@/forms/buttons";
 import { EditButton, EditForm, pick } from "@/forms/EditForm";
 import { JsonField, ListField, TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
-import { useSeenVersion } from "@/forms/version";
+import { useSeen } from "@/forms/seen";
 import { useLifecycle } from "@/frame/machine";
 import { Ref, Refs } from "@/frame/names";
 import { RefField, RefsField } from "@/frame/pickers";
@@ -16,11 +16,11 @@ import { ResourceList } from "@/frame/ResourceList";
 import { JsonPanel, ResourcePage, useId } from "@/frame/ResourcePage";
 import { DialogButton } from "@/ui/dialog";
 import { Facts, Panel } from "@/ui/Page";
-import { Empty, Loaded } from "@/ui/states";
+import { Empty, Loaded, Notice } from "@/ui/states";
 import { Tags } from "@/ui/Tag";
 import { Code, Dim, Mono, Sub } from "@/ui/text";
 import { Time } from "@/ui/Time";
-import { ableToEdit, addRevision, CircleField, FileField, ReadersField, Restricted, size } from "./document";
+import { ableToEdit, AccessListField, addRevision, FileField, ReadersField, Restricted, size } from "./document";
 
 const content = "/api/v1/documents/{id}/content";
 const longestPreview = 256 * 1024;
@@ -101,18 +101,20 @@ function Revisions({ of }: { of: Document }) {
 
 function Upload({ to }: { to: Document }) {
   const initial: { file: File | null } = { file: null };
-  const overSeen = useSeenVersion(to.version);
+  const overSeen = useSeen(to, {
+    read: () => get("/api/v1/documents/{id}", { path: { id: to.id } }),
+    advice: "Add your revision again to put it after theirs.",
+  });
   const add = (file: File) =>
-    overSeen(
-      (version = to.version) => addRevision({ id: to.id, version }, file),
-      () => get("/api/v1/documents/{id}", { path: { id: to.id } }),
-    );
+    overSeen(async (version) => (await addRevision({ id: to.id, version }, file)).version > version);
   return (
     <Form
       initial={initial}
       submit={({ file }) => (file ? add(file) : Promise.reject(new Error("Choose a file first.")))}
       action="Add the revision"
-      done="Uploaded"
+      done={(added) =>
+        added ? "Uploaded" : { unchanged: "It is the same as the latest revision, so none was added." }
+      }
     >
       {(field) => <FileField {...field.file} label="File" required first />}
     </Form>
@@ -120,6 +122,26 @@ function Upload({ to }: { to: Document }) {
 }
 
 const here = ({ id }: Document) => place("/api/v1/documents/{id}", { id });
+
+type Holders = Pick<Document, "owner_id" | "readers" | "editors">;
+
+function rightOf(user: string, { owner_id, readers, editors }: Holders) {
+  if (owner_id === user || editors?.includes(user) || (!readers && !editors)) return "edit";
+  return !readers || readers.includes(user) ? "read" : "none";
+}
+
+function LosingAccess({ before, after }: { before: Holders; after: Holders }) {
+  const { id } = useMe();
+  const right = rightOf(id, after);
+  if (right === "edit" || right === rightOf(id, before)) return null;
+  return (
+    <Notice tone="amber">
+      {right === "none"
+        ? "You will no longer see this document, and cannot undo that yourself. To keep it, add yourself to its editors."
+        : "You will still see this document, but can no longer change it."}
+    </Notice>
+  );
+}
 
 function Access({ to, editable }: { to: Document; editable: boolean }) {
   const { owner_id, readers, editors } = to;
@@ -130,17 +152,18 @@ function Access({ to, editable }: { to: Document; editable: boolean }) {
         resource={to}
         values={(d) => ({ owner_id: d.owner_id, readers: d.readers, editors: d.editors })}
       >
-        {(field) => (
+        {(field, values) => (
           <>
             <RefField {...field.owner_id} kind="caller" able={ableToEdit(to.project_id)} label="Owner" />
             <ReadersField {...field.readers} project={to.project_id} />
-            <CircleField
+            <AccessListField
               {...field.editors}
               able={ableToEdit(to.project_id)}
               label="Editors"
               question="Name its editors"
               hint="Only they and its owner can then change it."
             />
+            <LosingAccess before={to} after={values} />
           </>
         )}
       </EditForm>
@@ -174,7 +197,7 @@ function Edit({ of }: { of: Document }) {
           <ListField {...field.tags} label="Tags" />
           <RefsField {...field.decision_ids} kind="decision" label="Decisions" />
           <RefsField {...field.incident_ids} kind="incident" label="Incidents" />
-          <RefsField {...field.policy_ids} kind="policy" label="Policies" />
+          <RefsField {...field.policy_ids} kind="policy" open={false} label="Policies" />
           <JsonField {...field.metadata} label="Metadata" />
         </>
       )}

@@ -40,7 +40,7 @@ export function FileField(props: Bound<File | null> & Labelled) {
 }
 
 /** A list of people, keys and agents that is null until it is switched on. */
-export function CircleField({
+export function AccessListField({
   question,
   hint,
   ...list
@@ -66,7 +66,7 @@ export const ableToEdit = (project: string | null): Able => ({
 
 export function ReadersField({ project, ...readers }: Bound<string[] | null> & { project: string | null }) {
   return (
-    <CircleField
+    <AccessListField
       {...readers}
       able={{ permissions: "documents:read", project_id: project ?? undefined }}
       label="Readers"

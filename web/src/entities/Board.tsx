@@ -7,11 +7,11 @@ import type { Query } from "@/api/client";
 import { useCan } from "@/api/me";
 import { useGet } from "@/api/queries";
 import type { EntityState } from "@/api/schema";
-import { entityLink } from "@/resources/govern";
 import { MoveForm } from "@/frame/Moves";
+import { entityLink } from "@/resources/govern";
 import { useDialog } from "@/ui/dialog";
 import { More, Panel } from "@/ui/Page";
-import { Loaded } from "@/ui/states";
+import { announce, Loaded } from "@/ui/states";
 import { State } from "@/ui/Tag";
 import { Sub } from "@/ui/text";
 import { Time } from "@/ui/Time";
@@ -24,11 +24,8 @@ const cardsInColumn = 20;
 const mostColumns = 30;
 
 function MoveEntity({ entity, to }: { entity: EntityState; to: string }) {
-  const { input, ...moving } = movingOf(
-    entity,
-    useSuspenseQuery(machineOf(entity, useCan()("state_machines:read"))).data,
-  );
-  return <MoveForm {...moving} to={to} fields={input} />;
+  const machine = useSuspenseQuery(machineOf(entity, useCan()("state_machines:read"))).data;
+  return <MoveForm moving={movingOf(entity, machine)} to={to} />;
 }
 
 export function Board({ filter, empty }: { filter: Filter; empty: ReactNode }) {
@@ -43,6 +40,16 @@ export function Board({ filter, empty }: { filter: Filter; empty: ReactNode }) {
   );
   const move = (entity: EntityState, to: string) =>
     dialog?.open({ title: `Move ${entity.entity_id}`, content: <MoveEntity entity={entity} to={to} /> });
+
+  function drop(entity: EntityState, to: string) {
+    const { entity_id, state, allowed_transitions: allowed } = entity;
+    if (allowed.includes(to)) move(entity, to);
+    else if (to !== state)
+      announce(
+        `"${entity_id}" cannot move from "${state}" to "${to}". It can move to "${allowed.join('", "')}".`,
+        "yellow",
+      );
+  }
 
   return (
     <Loaded query={summary}>
@@ -62,8 +69,8 @@ export function Board({ filter, empty }: { filter: Filter; empty: ReactNode }) {
                   key={state}
                   aria-label={state}
                   data-target={target && true}
-                  onDragOver={(event) => target && event.preventDefault()}
-                  onDrop={() => target && move(target, state)}
+                  onDragOver={(event) => dragged && event.preventDefault()}
+                  onDrop={() => dragged && drop(dragged, state)}
                 >
                   <Column filter={{ ...filter, state }} state={state} count={counts.get(state) ?? 0}>
                     {(entity) => (

@@ -7,11 +7,12 @@ import { useCan, useMe } from "@/api/me";
 import { NewButton } from "@/forms/buttons";
 import { JsonField, OptionalField, TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
+import { takenAt } from "@/forms/seen";
 import { byWorkspace, FilterBar, useFilters, useProjectFilter } from "@/frame/filters";
-import { entityLink } from "@/resources/govern";
 import { Ref } from "@/frame/names";
 import { OptionalRefField } from "@/frame/pickers";
 import { NoMatch, ResourceList } from "@/frame/ResourceList";
+import { entityLink } from "@/resources/govern";
 import { Page } from "@/ui/Page";
 import { Empty } from "@/ui/states";
 import { State } from "@/ui/Tag";
@@ -20,13 +21,13 @@ import { Time } from "@/ui/Time";
 import { choices } from "@/ui/words";
 import { Board } from "./Board";
 
-function Register() {
+function Register({ machine }: { machine?: string }) {
   const navigate = useNavigate();
   const initial = {
     service: "",
     entity_type: "",
     entity_id: "",
-    state_machine: null as string | null,
+    state_machine: machine ?? null,
     state: null as string | null,
     project_id: useMe().active_project_id,
     workspace_id: null as string | null,
@@ -39,7 +40,8 @@ function Register() {
         put("/api/v1/entity-states/{service}/{entity_type}/{entity_id}", {
           path: { service, entity_type, entity_id },
           body: { ...body, state: body.state_machine ? null : state },
-        })
+          version: 0,
+        }).catch(takenAt("entity_id", "is registered already, for this service and type"))
       }
       then={(entity) => navigate(entityLink(entity))}
       action="Register"
@@ -103,7 +105,7 @@ export function Entities() {
   );
   const create = useCan()("entity_states:write") && (
     <NewButton label="Register entity">
-      <Register />
+      <Register machine={values.state_machine} />
     </NewButton>
   );
   return (

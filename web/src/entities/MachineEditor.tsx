@@ -1,18 +1,17 @@
 import { Group, Paper, SimpleGrid, Stack, TagsInput } from "@mantine/core";
 import { useDeferredValue, useState } from "react";
-import { useNavigate } from "react-router";
+import { useNavigate, useSearchParams } from "react-router";
 import { get, put } from "@/api/client";
-import { ApiError } from "@/api/problem";
-import { place, useResource } from "@/api/queries";
+import { place, useEdited } from "@/api/queries";
 import type { Edge, StateMachine } from "@/api/schema";
 import { ChoiceField, ChoicesField, ListField, OptionalField, TextField, useInput } from "@/forms/fields";
-import { type Fields, type Bound, each, Form, within } from "@/forms/Form";
+import { type Bound, each, type Fields, Form, within } from "@/forms/Form";
 import { AddButton, RemoveButton } from "@/forms/Rows";
-import { useSeenVersion } from "@/forms/version";
+import { takenAt, useSeen } from "@/forms/seen";
 import { Diagram } from "@/frame/Diagram";
-import { machineLink } from "@/resources/govern";
 import { useId } from "@/frame/ResourcePage";
 import { usePermissionNames } from "@/organization/rights";
+import { machineLink } from "@/resources/govern";
 import { Columns, Page, Panel } from "@/ui/Page";
 import { Empty, Notice } from "@/ui/states";
 import { count } from "@/ui/words";
@@ -134,27 +133,21 @@ function Workbench({ field, draft, existing }: { field: Fields<Draft>; draft: Dr
   );
 }
 
-function Editor({ machine }: { machine?: StateMachine }) {
+function Editor({ machine, start = machine }: { machine?: StateMachine; start?: Partial<StateMachine> }) {
   const navigate = useNavigate();
-  const overSeen = useSeenVersion(machine?.version);
+  const at = "/api/v1/state-machines/{key}";
+  const overSeen = useSeen(machine, { read: () => get(at, { path: { key: machine?.key ?? "" } }) });
 
-  async function save({ key, ...body }: Draft) {
-    // PUT would quietly replace a machine that has the key.
-    if (!machine && (await get("/api/v1/state-machines", { query: { key } })).items.length > 0) {
-      throw new ApiError(409, { errors: [{ field: "key", message: "is taken by another machine" }] });
-    }
-    const [at, path] = ["/api/v1/state-machines/{key}", { key }] as const;
-    return overSeen(
-      (version) => put(at, { path, body, version }),
-      () => get(at, { path }),
-    );
+  function save({ key, ...body }: Draft) {
+    const send = (version: number) => put(at, { path: { key }, body, version });
+    return machine ? overSeen(send) : send(0).catch(takenAt("key", "is taken by another machine"));
   }
 
   const initial: Draft = {
-    key: machine?.key ?? "",
-    initial: machine?.initial ?? "",
-    states: machine?.states ?? [],
-    transitions: machine?.transitions?.map((edge) => ({ ...blankEdge, ...edge })) ?? [],
+    key: start?.key ?? "",
+    initial: start?.initial ?? "",
+    states: start?.states ?? [],
+    transitions: start?.transitions?.map((edge) => ({ ...blankEdge, ...edge })) ?? [],
   };
   return (
     <Form
@@ -164,26 +157,39 @@ function Editor({ machine }: { machine?: StateMachine }) {
       action="Save machine"
       done="Machine saved"
       inline
+      editor
     >
       {(field, draft) => <Workbench field={field} draft={draft} existing={machine?.key} />}
     </Form>
   );
 }
 
+const example = {
+  key: "deployment",
+  initial: "requested",
+  states: ["requested", "staging", "production", "cancelled"],
+  transitions: [
+    { name: "stage", from: ["requested"], to: "staging" },
+    { name: "release", from: ["staging"], to: "production" },
+    { name: "cancel", from: ["requested", "staging"], to: "cancelled" },
+  ],
+};
+
 export function NewMachine() {
+  const fromExample = useSearchParams()[0].has("example");
   return (
     <Page
       title="New machine"
       parent={{ label: "State machines", to: "/state-machines" }}
       lead="A state with no way out is final."
     >
-      <Editor />
+      <Editor start={fromExample ? example : undefined} />
     </Page>
   );
 }
 
 export function EditMachine() {
-  const machine = useResource(place("/api/v1/state-machines/{key}", { key: useId() }));
+  const machine = useEdited(place("/api/v1/state-machines/{key}", { key: useId() }));
   return (
     <Page
       title={`Edit ${machine.key}`}

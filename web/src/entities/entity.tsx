@@ -4,9 +4,9 @@ import { get } from "@/api/client";
 import { useCan } from "@/api/me";
 import { place, useGet } from "@/api/queries";
 import type { EntityState } from "@/api/schema";
-import { TextField } from "@/forms/fields";
+import { ScalarField } from "@/forms/fields";
 import { edgeOf, type Machine } from "@/frame/machine";
-import { inputText, type Moving } from "@/frame/Moves";
+import type { Moving } from "@/frame/Moves";
 
 export const placeOf = ({
   service,
@@ -34,7 +34,7 @@ export function movingOf(entity: EntityState, machine: Machine | null): Moving {
       edgeOf(machine ?? undefined, entity.state, to)
         ?.requires?.filter((key) => !(key in entity.extra_data))
         .map((key) => (
-          <TextField key={key} {...inputText(input, key)} label={key} description="This move requires it." first />
+          <ScalarField key={key} of={input} member={key} label={key} description="This move requires it." first />
         )),
   };
 }

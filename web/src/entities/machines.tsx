@@ -3,16 +3,16 @@ import { IconGitBranch, IconPlus } from "@tabler/icons-react";
 import { Link } from "react-router";
 import { post, remove } from "@/api/client";
 import { useCan } from "@/api/me";
-import { place, useResource } from "@/api/queries";
+import { place, useGet, useResource } from "@/api/queries";
 import type { StateMachine } from "@/api/schema";
 import { ConfirmButton } from "@/forms/buttons";
 import { ChoiceField } from "@/forms/fields";
 import { Form, within } from "@/forms/Form";
 import { DataTable, updated } from "@/frame/DataTable";
 import { Diagram } from "@/frame/Diagram";
-import { machineLink } from "@/resources/govern";
 import { ResourceList } from "@/frame/ResourceList";
 import { JsonPanel, ResourcePage, useId } from "@/frame/ResourcePage";
+import { machineLink } from "@/resources/govern";
 import { DialogButton } from "@/ui/dialog";
 import { More, Page, Panel } from "@/ui/Page";
 import { Empty, Notice } from "@/ui/states";
@@ -96,6 +96,23 @@ function Migrate({ machine, occupied }: { machine: StateMachine; occupied: strin
   );
 }
 
+/** Entities stay on the version that they were registered with until they are migrated. */
+function LeftBehind({ machine: { key, version } }: { machine: StateMachine }) {
+  const at = "/api/v1/entity-states/summary";
+  const enabled = useCan()("entity_states:read") && version > 1;
+  const all = useGet(at, { query: { state_machine: key } }, enabled).data;
+  const current = useGet(at, { query: { state_machine: key, state_machine_version: version } }, enabled).data;
+  const behind = all && current ? all.total - current.total : 0;
+  return (
+    behind > 0 && (
+      <Notice tone="amber">
+        {count(behind, "entity is", "entities are")} on an earlier version, whose moves still hold for{" "}
+        {behind === 1 ? "it" : "them"}. Migrating brings every entity to version {version}.
+      </Notice>
+    )
+  );
+}
+
 export function MachinePage() {
   const path = { key: useId() };
   const here = place("/api/v1/state-machines/{key}", path);
@@ -138,6 +155,7 @@ export function MachinePage() {
       facts={[["Starts in", initial]]}
       aside={<JsonPanel title="Definition" value={{ initial, states, transitions }} />}
     >
+      <LeftBehind machine={machine} />
       <Panel
         title="States and their entities"
         aside={counts && <More to={`/entity-states?state_machine=${encodeURIComponent(key)}`}>Open the board</More>}

@@ -1,11 +1,10 @@
 import { useState } from "react";
 import { type Answer, type Body, call, type PathWith } from "@/api/client";
 import { onTop, sameJson } from "@/api/json";
-import { hasCode } from "@/api/problem";
 import type { Place } from "@/api/queries";
 import { DialogButton } from "@/ui/dialog";
-import { words } from "@/ui/words";
 import { Form, type FormProps } from "./Form";
+import { Conflict, difference, isConflict } from "./seen";
 
 type Editable = PathWith<"patch"> & PathWith<"get">;
 
@@ -14,6 +13,8 @@ interface EditProps<P extends Editable, T> {
   resource: Answer<P>;
   /** Picks the fields that the form edits. */
   values: (resource: Answer<P>) => T;
+  /** Turns what the form holds into what is saved. */
+  prepare?: (edited: T) => T;
   children: FormProps<T, unknown>["children"];
 }
 
@@ -32,30 +33,29 @@ export function EditForm<P extends Editable, T extends Body<P, "patch"> & object
   place,
   resource,
   values,
+  prepare = (edited) => edited,
   children,
 }: EditProps<P, T>) {
   const [seen, setSeen] = useState(resource);
   const initial = values(resource);
 
+  const editsOf = (edited: T, stored: T) => changes(stored, onTop(initial, prepare(edited), stored) as T);
+
   async function submit(edited: T) {
     const stored = values(seen);
     try {
-      await call("patch", place.at, {
-        path: place.path,
-        body: changes(stored, onTop(initial, edited, stored) as T),
-        version: (seen as { version: number }).version,
-      });
+      const { version } = seen as { version: number };
+      return await call("patch", place.at, { path: place.path, body: editsOf(edited, stored), version });
     } catch (error) {
-      if (!hasCode(error, "version_conflict")) throw error;
+      if (!isConflict(error)) throw error;
       const latest = await call<typeof resource>("get", place.at, { path: place.path });
-      const theirs = Object.keys(changes(stored, values(latest))).map((key) =>
-        words(key.replace(/_ids?$/, "")).toLowerCase(),
-      );
+      // The change is there already, as it is when the answer to an earlier try was lost.
+      if (Object.keys(editsOf(edited, values(latest))).length === 0) return latest;
       setSeen(latest);
-      throw new Error(
-        `Someone changed this while you were editing${theirs.length ? ` (${theirs.join(", ")})` : ""}. ` +
+      throw new Conflict(
+        "Someone changed this while you were editing. " +
           "What you typed is kept: save again to put your changes on top of theirs.",
-        { cause: error },
+        difference(seen as object, latest as object),
       );
     }
   }

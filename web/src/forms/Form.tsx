@@ -1,13 +1,21 @@
 import { Button, Group, Stack, Text } from "@mantine/core";
-import { createContext, type ReactNode, type SubmitEvent, use, useState } from "react";
+import { createContext, type KeyboardEvent, type ReactNode, type SubmitEvent, use, useEffect, useState } from "react";
+import { forgetIdempotencyKeys } from "@/api/idempotency";
+import { sameJson } from "@/api/json";
 import { ApiError, messageOf } from "@/api/problem";
 import { refreshAll } from "@/api/queries";
 import type { Field } from "@/api/schema";
-import { isRuling, Ruling } from "./refusal";
+import { Sentence } from "@/resources/Name";
 import { useDialog } from "@/ui/dialog";
-import { announce, Notice } from "@/ui/states";
+import { fieldLabel, readable } from "@/ui/readable";
+import { Notice } from "@/ui/states";
+import { useUnfinished } from "@/ui/unfinished";
 import { about, announceWarnings } from "@/ui/Warnings";
 import { capitalize } from "@/ui/words";
+import { Changes } from "./Changes";
+import { announceDone, type Done } from "./done";
+import { isRuling, Ruling } from "./refusal";
+import { Conflict } from "./seen";
 
 /** One value of a form. `name` is its path as the API's errors write it, as in "options[0].label". */
 export interface Bound<V> {
@@ -46,6 +54,7 @@ interface Refusal {
   requestId?: string;
   /** A policy's refusal, which is told with links. */
   ruling?: ApiError;
+  conflict?: Conflict;
 }
 
 const accepted: Refusal = { summary: [], fields: {} };
@@ -55,12 +64,16 @@ export const useMistake = (name: string) => use(FieldErrors)[name];
 
 export function useFieldError(name: string) {
   const mistake = useMistake(name);
-  return mistake && capitalize(mistake.message);
+  return mistake && capitalize(readable(mistake.message));
 }
+
+/** Where a form has no slug, the server makes one from the name. */
+const takenName: Field = { field: "name", message: "is taken, or is too much like one that is" };
 
 /** Puts each error at the field that it is about, or at the nearest one around that. What is left goes in the summary. */
 function explain(error: unknown, form: HTMLFormElement): Refusal {
   if (isRuling(error)) return { ...accepted, ruling: error };
+  if (error instanceof Conflict) return { ...accepted, conflict: error };
   const problem = error instanceof ApiError ? error.problem : {};
   const inputs = [...form.querySelectorAll<HTMLElement>("[data-field]")];
   const refusal: Refusal = {
@@ -68,13 +81,16 @@ function explain(error: unknown, form: HTMLFormElement): Refusal {
     fields: {},
     requestId: (problem.status ?? 0) >= 500 ? problem.request_id : undefined,
   };
-  for (const mistake of problem.errors?.toReversed() ?? []) {
+  const hasSlug = inputs.some(({ dataset }) => dataset.field === "slug");
+  for (const reported of problem.errors?.toReversed() ?? []) {
+    const mistake = reported.field === "slug" && !hasSlug ? takenName : reported;
     const { field, message } = mistake;
     const input = inputs.findLast(({ dataset }) =>
       [".", "["].some((next) => `${field}.`.startsWith(`${dataset.field ?? ""}${next}`)),
     );
     if (input?.dataset.field) refusal.fields[input.dataset.field] = mistake;
-    else refusal.summary.unshift(`${field} ${message}.`);
+    // A path leads into JSON that the user has typed, and so stays as it is.
+    else refusal.summary.unshift(`${/[.[]/.test(field) ? field : fieldLabel(field)} ${message}.`);
     input?.focus();
   }
   if (!problem.errors?.length) refusal.summary.push(messageOf(error));
@@ -93,6 +109,11 @@ function focusFirst(form: HTMLFormElement | null) {
   queueMicrotask(() => form?.querySelector<HTMLElement>("[data-autofocus]")?.focus());
 }
 
+/** Keeps Enter in a field from sending its form. */
+export function ignoreEnter(event: KeyboardEvent) {
+  if (event.key === "Enter" && event.target instanceof HTMLInputElement) event.preventDefault();
+}
+
 /** Thrown by a `submit` that has neither failed nor finished: the form has more to ask. */
 export class NextStep extends Error {}
 
@@ -103,13 +124,17 @@ export interface FormProps<T, R> {
   action: string;
   danger?: boolean;
   /** Announced after a success. */
-  done?: string;
+  done?: Done<R>;
   /** Runs after a success and before the page is refreshed, so it can leave a page whose resource is gone. */
   then?: (result: R) => unknown;
   /** What this returns is shown in place of the form after a success: for a secret that is shown once. */
   receipt?: (result: R) => ReactNode;
   /** On a page, not in a dialog. "repeat" starts afresh after a success, and "wide" has a button of full width. */
   inline?: true | "repeat" | "wide";
+  /** For a long editor, which only its button sends: Enter in a field does not. */
+  editor?: boolean;
+  /** What is typed is no work to be kept, so leaving does not ask. */
+  scratch?: boolean;
   children?: ReactNode | ((field: Fields<T>, values: T) => ReactNode);
 }
 
@@ -123,6 +148,8 @@ export function Form<T extends object, R>({
   then,
   receipt,
   inline,
+  editor,
+  scratch,
   children,
 }: FormProps<T, R>) {
   const dialog = useDialog();
@@ -130,6 +157,11 @@ export function Form<T extends object, R>({
   const [refusal, setRefusal] = useState(accepted);
   const [busy, setBusy] = useState(false);
   const [outcome, setOutcome] = useState<ReactNode>();
+  useEffect(() => forgetIdempotencyKeys, []);
+  const [saved, setSaved] = useState(initial);
+  // A change that a policy has stopped is on record, and its links lead to where it goes on.
+  const typed = !scratch && !refusal.ruling && !sameJson(values, saved);
+  const finish = useUnfinished(busy && !scratch ? "sending" : typed ? "typed" : undefined);
 
   const field = bind(values, "", (key, value) => {
     setValues((current) => ({ ...current, [key]: value }));
@@ -149,9 +181,12 @@ export function Form<T extends object, R>({
       const shown = receipt?.(result);
       setRefusal(accepted);
       setOutcome(shown);
+      finish();
       if (inline === "repeat") setValues(initial);
-      if (!inline && !shown) dialog?.close();
-      if (done) announce(done);
+      else setSaved(values);
+      // If the user has closed this dialog meanwhile, another may be open by now.
+      if (!inline && !shown && form.isConnected) dialog?.close();
+      announceDone(done, result);
       if (!inline) announceWarnings(warningsOn(result, Object.keys(values)));
       await then?.(result);
     } catch (error) {
@@ -175,23 +210,26 @@ export function Form<T extends object, R>({
     );
   }
   return (
-    <form ref={focusFirst} onSubmit={(event) => void onSubmit(event)}>
+    <form ref={focusFirst} onSubmit={(event) => void onSubmit(event)} onKeyDown={editor ? ignoreEnter : undefined}>
       <Stack gap="sm">
         <FieldErrors value={refusal.fields}>
           {typeof children === "function" ? children(field, values) : children}
         </FieldErrors>
         {refusal.ruling && <Ruling error={refusal.ruling} />}
+        {refusal.conflict && <Conflicting conflict={refusal.conflict} />}
         {refusal.summary.length > 0 && (
           <Notice tone="red">
             {refusal.summary.map((line) => (
-              <div key={line}>{line}</div>
+              <div key={line}>
+                <Sentence>{line}</Sentence>
+              </div>
             ))}
             {refusal.requestId && <Text size="xs">Request {refusal.requestId}</Text>}
           </Notice>
         )}
         <Group justify="flex-end" gap="xs" mt={4}>
           {!inline && (
-            <Button variant="default" onClick={dialog?.close}>
+            <Button variant="default" onClick={busy ? dialog?.dismiss : dialog?.close}>
               Cancel
             </Button>
           )}
@@ -201,5 +239,14 @@ export function Form<T extends object, R>({
         </Group>
       </Stack>
     </form>
+  );
+}
+
+function Conflicting({ conflict: { message, changes, verbatim } }: { conflict: Conflict }) {
+  return (
+    <>
+      <Notice tone="red">{message}</Notice>
+      {Object.keys(changes).length > 0 && <Changes changes={changes} verbatim={verbatim} />}
+    </>
   );
 }

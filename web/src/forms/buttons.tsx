@@ -1,14 +1,15 @@
 import { Button, type ButtonProps, Text } from "@mantine/core";
 import { IconPlus } from "@tabler/icons-react";
 import { useMutation } from "@tanstack/react-query";
-import type { ComponentProps, ReactNode } from "react";
+import type { ComponentProps, MouseEvent, ReactNode } from "react";
 import { useNavigate } from "react-router";
 import { messageOf } from "@/api/problem";
 import { refreshAll } from "@/api/queries";
-import { isRuling, Ruling } from "./refusal";
 import { DialogButton, useDialog } from "@/ui/dialog";
 import { announce } from "@/ui/states";
+import { announceDone, type Done } from "./done";
 import { Form } from "./Form";
+import { isRuling, Ruling } from "./refusal";
 
 export function NewButton(props: ComponentProps<typeof DialogButton>) {
   return <DialogButton variant="filled" leftSection={<IconPlus size={16} />} {...props} />;
@@ -44,7 +45,7 @@ export function ConfirmButton({ run, done, leaveTo, children, ...button }: Confi
 }
 
 /** Runs a write that needs no form, and says how it went. */
-export function useAction<A = void>(run: (argument: A) => Promise<unknown>, done?: string) {
+export function useAction<A = void, R = unknown>(run: (argument: A) => Promise<R>, done?: Done<R>) {
   const dialog = useDialog();
   function explain(error: Error) {
     if (!isRuling(error)) announce(messageOf(error), "red");
@@ -56,13 +57,31 @@ export function useAction<A = void>(run: (argument: A) => Promise<unknown>, done
   }
   return useMutation({
     mutationFn: run,
-    onSuccess: () => done && announce(done),
+    onSuccess: (result) => announceDone(done, result),
     onError: explain,
     onSettled: refreshAll,
   });
 }
 
-export function ActionButton({ run, done, ...button }: ButtonProps & { run: () => Promise<unknown>; done?: string }) {
+let lastTap = { timeStamp: -Infinity, clientX: 0, clientY: 0 };
+
+/** Whether a click is the second of a double tap. A list may have moved another row's button under it by then. */
+function repeatsLastTap({ timeStamp, clientX, clientY, detail }: MouseEvent) {
+  const near = Math.hypot(clientX - lastTap.clientX, clientY - lastTap.clientY) < 30;
+  // A key press has no place, and counts no clicks.
+  if (detail > 0 && near && timeStamp - lastTap.timeStamp < 800) return true;
+  lastTap = { timeStamp, clientX, clientY };
+  return false;
+}
+
+export function ActionButton<R>({ run, done, ...button }: ButtonProps & { run: () => Promise<R>; done?: Done<R> }) {
   const action = useAction(run, done);
-  return <Button variant="default" {...button} loading={action.isPending} onClick={() => action.mutate()} />;
+  return (
+    <Button
+      variant="default"
+      {...button}
+      loading={action.isPending}
+      onClick={(event) => repeatsLastTap(event) || action.mutate()}
+    />
+  );
 }

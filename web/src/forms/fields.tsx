@@ -1,9 +1,9 @@
 import { Checkbox, MultiSelect, NativeSelect, TagsInput, Textarea, TextInput } from "@mantine/core";
 import { type ComponentProps, useState } from "react";
 import { type JsonObject, parseJson } from "@/api/json";
-import { fromLocalInput, toLocalInput } from "@/ui/Time";
+import { TimeInput } from "@/ui/TimeInput";
 import type { Choice } from "@/ui/words";
-import { type Bound, useFieldError } from "./Form";
+import { type Bound, ignoreEnter, useFieldError } from "./Form";
 
 export interface Labelled {
   label?: string;
@@ -57,11 +57,17 @@ export function ChoiceField<V extends string>({
   options,
   ...props
 }: Bound<V> & Labelled & { options: Choice<V>[] }) {
-  const data =
-    props.value === "" && !options.some((o) => o.value === "")
-      ? [{ value: "", label: "Choose…" }, ...options]
-      : options;
-  return <NativeSelect {...useInput(props)} data={data} onChange={(event) => onChange(event.target.value as V)} />;
+  // A select would show its first option in place of a value that it lacks, and send the value all the same.
+  const offered = options.some((option) => option.value === props.value);
+  const data = offered ? options : [{ value: "", label: "Choose…" }, ...options];
+  return (
+    <NativeSelect
+      {...useInput(props)}
+      value={offered ? props.value : ""}
+      data={data}
+      onChange={(event) => onChange(event.target.value as V)}
+    />
+  );
 }
 
 export function ChoicesField<V extends string>({
@@ -93,6 +99,7 @@ export function ListField({
       {...useInput(props)}
       data={suggestions}
       splitChars={sentences ? [] : [","]}
+      onKeyDown={ignoreEnter}
     />
   );
 }
@@ -101,14 +108,33 @@ export function CheckField({ value, onChange, ...props }: Bound<boolean> & Label
   return <Checkbox {...useInput(props)} checked={value} onChange={(event) => onChange(event.target.checked)} />;
 }
 
-export function TimeField({ value, onChange, ...props }: Bound<string | null> & Labelled) {
+export function TimeField(props: Bound<string | null> & Labelled) {
+  return <TimeInput {...useInput(props)} />;
+}
+
+/** A number, true or false if the text is one, and otherwise text. Quotes make text of anything. */
+function scalarOf(text: string): unknown {
+  return /^(-?(0|[1-9]\d*)(\.\d+)?|true|false|"[^"\\]*")$/.test(text) ? parseJson(text) : text || undefined;
+}
+
+/** One member of a JSON object whose type nobody has declared, as a rule may compare it with a number. */
+export function ScalarField({ of, member, ...props }: Labelled & { of: Bound<JsonObject>; member: string }) {
+  const [text, setText] = useState("");
+  const value = scalarOf(text.trim());
+  const sent = typeof value === "boolean" ? "as true or false" : "as a number";
+  const hint =
+    value === undefined || typeof value === "string" ? "" : `It is sent ${sent}. For text, put it in quotes.`;
+  function change(typed: string) {
+    setText(typed);
+    of.onChange({ ...of.value, [member]: scalarOf(typed.trim()) });
+  }
   return (
-    <TextInput
-      {...useInput(props)}
-      type="datetime-local"
-      max="9999-12-30T00:00"
-      value={toLocalInput(value)}
-      onChange={(event) => onChange(fromLocalInput(event.target.value))}
+    <TextField
+      {...props}
+      name={`${of.name}.${member}`}
+      value={text}
+      onChange={change}
+      description={hint || props.description}
     />
   );
 }

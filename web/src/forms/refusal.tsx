@@ -1,6 +1,7 @@
 // Which policy and rule stopped or held something, wherever that is told.
 import { Text } from "@mantine/core";
 import { Link } from "react-router";
+import { useCan } from "@/api/me";
 import { type ApiError, hasCode } from "@/api/problem";
 import type { Entry, Ground } from "@/api/schema";
 import { useName } from "@/resources/names";
@@ -10,7 +11,9 @@ export const isRuling = (error: unknown): error is ApiError => hasCode(error, "p
 
 /** A global policy is the platform's, so an organization has its name and no page for it. */
 function PolicyLink({ id, otherwise, children }: { id: string; otherwise?: string; children: string }) {
-  return useName("policy", id) ? (
+  const readable = useCan()("policies:read");
+  const known = useName(id);
+  return readable && known ? (
     <Link className="link" to={`/policies/${id}`}>
       {children}
     </Link>

@@ -10,7 +10,7 @@ import type { Component } from "@/api/schema";
 import { ConfirmButton } from "@/forms/buttons";
 import { JsonField, TextField } from "@/forms/fields";
 import { type Fields, Form } from "@/forms/Form";
-import { useSeenVersion } from "@/forms/version";
+import { takenAt, useSeen } from "@/forms/seen";
 import { DialogButton } from "@/ui/dialog";
 import { type Fact, Facts, Panel } from "@/ui/Page";
 import { Loaded } from "@/ui/states";
@@ -74,15 +74,17 @@ const one = ({ at, path }: Owner, type: string) =>
 /** Only reading one component gives its sensitive fields. They are forgotten once they are off the screen. */
 const revealing = (owner: Owner, type: string) => ({ ...reading(...one(owner, type)), gcTime: 0 });
 
-function save(owner: Owner, type: string, version?: number): Save {
+function save(owner: Owner, type: string, body: unknown, version: number) {
   const [at, init] = one(owner, type);
-  return (body) => call("put", at, { ...init, body, version });
+  return call("put", at, { ...init, body, version });
 }
 
-function EditorOf({ owner, known, seen }: { owner: Owner; known: KnownType; seen: Component }) {
-  const overSeen = useSeenVersion(seen.version);
-  const read = () => get(...one(owner, known.type));
-  return known.form(seen.data, (body) => overSeen((version) => save(owner, known.type, version)(body), read));
+function EditorOf({ owner, known, seen }: { owner: Owner; known: KnownType; seen?: Component }) {
+  const overSeen = useSeen(seen, {
+    read: () => get(...one(owner, known.type)),
+    compared: ({ data }) => Object(data) as object,
+  });
+  return known.form(seen?.data, (body) => overSeen((version) => save(owner, known.type, body, version)));
 }
 
 function Editor({ owner, known }: { owner: Owner; known: KnownType }) {
@@ -110,6 +112,7 @@ function Section({ owner, known, component, writable }: SectionProps) {
   const { type, label, sensitive } = known;
   const revealable = useCan()(sensitive) && Boolean(component?.withheld.length);
   const [shown, setShown] = useState(false);
+  const [at, init] = one(owner, type);
   return (
     <Stack component="li" gap={6} aria-label={label}>
       <Group gap={4}>
@@ -123,7 +126,7 @@ function Section({ owner, known, component, writable }: SectionProps) {
         )}
         {writable && !component && (
           <DialogButton {...small} label="Add" title={label} width="lg">
-            {known.form(undefined, save(owner, type))}
+            <EditorOf owner={owner} known={known} />
           </DialogButton>
         )}
         {writable && component && (
@@ -135,7 +138,7 @@ function Section({ owner, known, component, writable }: SectionProps) {
               {...small}
               label="Remove"
               title={`Remove ${label}?`}
-              run={() => call("delete", ...one(owner, type))}
+              run={() => call("delete", at, { ...init, version: component.version })}
               done="Removed"
             >
               The history keeps what it held, except for sensitive fields.
@@ -159,11 +162,9 @@ function Section({ owner, known, component, writable }: SectionProps) {
   );
 }
 
-function NewFree({ owner, taken }: { owner: Owner; taken: string[] }) {
-  async function submit({ type, body }: { type: string; body: JsonObject }) {
-    if (taken.includes(type)) throw new Error(`There is a component ${type} already. Change that one instead.`);
-    return save(owner, type)(body);
-  }
+function NewFree({ owner }: { owner: Owner }) {
+  const submit = ({ type, body }: { type: string; body: JsonObject }) =>
+    save(owner, type, body, 0).catch(takenAt("type", "is there already. Change that one instead"));
   return (
     <Form initial={{ type: "x-", body: {} }} submit={submit} action="Save" done="Saved">
       {(field) => (
@@ -190,7 +191,7 @@ export function Components({ place, write, known = [] }: { place: Owner; write?:
   const all = [...known, ...types.filter((type) => !known.some((k) => k.type === type)).map(freeType)];
   const add = writable && (
     <DialogButton {...small} label="Add your own" title="New component" width="lg">
-      <NewFree owner={place} taken={types} />
+      <NewFree owner={place} />
     </DialogButton>
   );
   return (

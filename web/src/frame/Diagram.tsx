@@ -48,9 +48,12 @@ interface DiagramProps {
   current?: string;
   /** How many entities are in each state. */
   counts?: Map<string, number>;
+  /** Its names are the server's own, and so are shown as words. */
+  builtIn?: boolean;
 }
 
-export function Diagram({ machine, current, counts }: DiagramProps) {
+export function Diagram({ machine, current, counts, builtIn }: DiagramProps) {
+  const shown = (name: string) => (builtIn ? name.replaceAll("_", " ") : name);
   const marker = useId();
   const { ref, width: available } = useElementSize<HTMLDivElement>();
   const room = counts ? widthOf(Math.max(0, ...counts.values()).toLocaleString(), 7) + 10 : 0;
@@ -68,7 +71,7 @@ export function Diagram({ machine, current, counts }: DiagramProps) {
           <g key={i} className="diagram-edge" data-open={from === current || undefined}>
             <path d={curve(arrow.points ?? [])} markerEnd={`url(#${marker})`} />
             <text x={arrow.x} y={arrow.y}>
-              {name}
+              {shown(name)}
             </text>
           </g>
         ))}
@@ -85,7 +88,7 @@ export function Diagram({ machine, current, counts }: DiagramProps) {
               <rect x={3} y={3} width={width - 6} height={height - 6} rx={6} />
             )}
             <text x={width / 2} y={height / 2}>
-              {state}
+              {shown(state)}
               {counts && <tspan dx={8}>{(counts.get(state) ?? 0).toLocaleString()}</tspan>}
             </text>
           </g>

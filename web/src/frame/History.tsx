@@ -1,12 +1,14 @@
 import type { Path } from "@/api/client";
 import type { Place } from "@/api/queries";
 import type { Entry } from "@/api/schema";
+import { Changes } from "@/forms/Changes";
 import { RulingIn } from "@/forms/refusal";
 import { Panel } from "@/ui/Page";
+import { fieldLabel } from "@/ui/readable";
 import { Tag } from "@/ui/Tag";
 import { Dim } from "@/ui/text";
 import { count, words } from "@/ui/words";
-import { Changes, happening, isHeld, toneOfEntry } from "./entries";
+import { happening, isHeld, toneOfEntry } from "./entries";
 import { Feed, FeedItem } from "./Feed";
 import { Actor } from "./names";
 
@@ -49,8 +51,10 @@ function HistoryItem({ entry }: { entry: Entry }) {
       {entry.rationale && <div className="quote">{entry.rationale}</div>}
       {changed > (entry.from_state && "state" in entry.changes ? 1 : 0) && (
         <details>
-          <summary>{changed > 3 ? count(changed, "field") : Object.keys(entry.changes).join(", ")}</summary>
-          <Changes changes={entry.changes} />
+          <summary>
+            {changed > 3 ? count(changed, "field") : Object.keys(entry.changes).map(fieldLabel).join(", ")}
+          </summary>
+          <Changes changes={entry.changes} verbatim={entry.entity_type === "entity_state"} />
         </details>
       )}
     </FeedItem>

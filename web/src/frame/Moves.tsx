@@ -1,6 +1,6 @@
 // The buttons for a resource's allowed transitions.
 import { Text } from "@mantine/core";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import { call } from "@/api/client";
 import type { JsonObject } from "@/api/json";
 import type { Place } from "@/api/queries";
@@ -8,36 +8,46 @@ import type { Transition } from "@/api/schema";
 import { ActionButton } from "@/forms/buttons";
 import { TextField } from "@/forms/fields";
 import { type Bound, Form } from "@/forms/Form";
+import { Conflict, difference, isConflict } from "@/forms/seen";
 import { DialogButton } from "@/ui/dialog";
 import { State, toneOf } from "@/ui/Tag";
 import { announceWarnings } from "@/ui/Warnings";
 import { words } from "@/ui/words";
 import type { Above } from "./History";
-import { edgeOf, type Machine } from "./machine";
+import { edgeOf, leadsTo, type Machine } from "./machine";
 
 interface Stateful {
+  version?: number;
   state: string;
   allowed_transitions: string[];
   warnings?: string[];
 }
 
-export interface Moving {
+export interface Moving<T extends Stateful = Stateful> {
   place: Place<Above<"/transitions">>;
-  resource: Stateful;
+  resource: T;
   machine: Machine | undefined;
   /** The states are a user's own names. */
   verbatim?: boolean;
   /** The states that are reached with one click, and no dialog. */
   immediate?: string[];
-  /** The fields for a move's input. */
-  input?: (to: string, input: Bound<JsonObject>) => ReactNode;
+  /** What a move's button says, by the state that it leads to, where the edge's name would mislead. */
+  labels?: Partial<Record<string, string>>;
+  /** It changes too often to be held to a version, so a move depends on its state alone. */
+  volatile?: boolean;
+  /** The fields for a move's input, and what the move will cause. `resource` is the version that the move applies to. */
+  input?(to: string, input: Bound<JsonObject>, resource: T): ReactNode;
 }
 
-/** `from` makes the server refuse a move that was chosen on a page that is out of date. */
-export async function move({ place, resource }: Pick<Moving, "place" | "resource">, body: Transition) {
+/** The server refuses a move that was chosen on a page that is out of date. */
+export async function move(
+  { place, resource, volatile }: Pick<Moving, "place" | "resource" | "volatile">,
+  body: Transition,
+) {
   const moved = await call<{ warnings?: string[] }>("post", `${place.at}/transitions`, {
     path: place.path,
     body: { from: resource.state, ...body },
+    version: volatile ? undefined : resource.version,
   });
   // Those that the page already shows are no news.
   announceWarnings(moved.warnings?.filter((warning) => !resource.warnings?.includes(warning)));
@@ -53,34 +63,54 @@ export function inputText({ name, value, onChange }: Bound<JsonObject>, key: str
   };
 }
 
-function moveLabel({ machine, resource }: Moving, to: string) {
+function moveLabel({ machine, resource, labels }: Moving, to: string) {
   const edge = edgeOf(machine, resource.state, to);
-  return edge ? words(edge.name) : `Move to ${to}`;
+  return labels?.[to] ?? (edge ? words(edge.name) : `Move to ${to}`);
 }
 
-const endsBadly = (state: string) => toneOf(state) === "red";
+const endsBadly = (state: string) => toneOf(state) === "red" || state === "inactive";
 
-export function MoveForm({
-  to,
-  input: given = {},
-  ...moving
-}: Omit<Moving, "input"> & { to: string; input?: JsonObject; fields?: Moving["input"] }) {
-  const { resource, machine, verbatim, fields } = moving;
+function adviceOn(latest: Stateful, to: string, name: string) {
+  if (latest.state === to) return `It has been moved to ${name} meanwhile, so there is nothing to do.`;
+  if (!latest.allowed_transitions.includes(to))
+    return `It has changed meanwhile, and can no longer be moved to ${name}.`;
+  return "Someone changed this meanwhile. What you typed is kept: look at what changed, then go on if you still want to.";
+}
+
+interface MoveFormProps {
+  moving: Moving;
+  to: string;
+  input?: JsonObject;
+}
+
+export function MoveForm({ moving, to, input = {} }: MoveFormProps) {
+  const { place, machine, verbatim } = moving;
+  const [seen, setSeen] = useState(moving.resource);
+  const current = { ...moving, resource: seen };
+
+  async function submit({ input, rationale }: { input: JsonObject; rationale: string }) {
+    try {
+      await move(current, { to, input, rationale: rationale || undefined });
+    } catch (error) {
+      if (!isConflict(error)) throw error;
+      const latest = await call<Stateful>("get", place.at, { path: place.path });
+      setSeen(latest);
+      throw new Conflict(adviceOn(latest, to, verbatim ? to : words(to)), difference(seen, latest), verbatim);
+    }
+  }
+
   const final = machine && !machine.transitions?.some((edge) => edge.from.includes(to));
+  const oneWay = machine && !final && !leadsTo(machine, to, seen.state);
   return (
-    <Form
-      initial={{ input: given, rationale: "" }}
-      submit={({ input, rationale }) => move(moving, { to, input, rationale: rationale || undefined })}
-      action={moveLabel(moving, to)}
-      danger={endsBadly(to)}
-    >
+    <Form initial={{ input, rationale: "" }} submit={submit} action={moveLabel(moving, to)} danger={endsBadly(to)}>
       {(field) => (
         <>
           <Text component="div" size="sm" c="dimmed">
-            From <State state={resource.state} verbatim={verbatim} /> to <State state={to} verbatim={verbatim} />
+            From <State state={seen.state} verbatim={verbatim} /> to <State state={to} verbatim={verbatim} />
             {final && ", which is final"}
+            {oneWay && ", with no way back"}
           </Text>
-          {fields?.(to, field.input)}
+          {moving.input?.(to, field.input, seen)}
           <TextField {...field.rationale} label="Rationale" description="Kept in the audit trail." lines={2} first />
         </>
       )}
@@ -88,7 +118,7 @@ export function MoveForm({
   );
 }
 
-export function Moves({ input, size, ...moving }: Moving & { size?: "xs" }) {
+export function Moves({ size, ...moving }: Moving & { size?: "xs" }) {
   const { resource, machine, immediate } = moving;
   // The move that leads on is the first of the machine's, unless it stops something.
   const order = (state: string) =>
@@ -105,7 +135,7 @@ export function Moves({ input, size, ...moving }: Moving & { size?: "xs" }) {
       </ActionButton>
     ) : (
       <DialogButton key={to} label={label} variant={variant} size={size} c={endsBadly(to) ? "var(--red)" : undefined}>
-        <MoveForm {...moving} to={to} fields={input} />
+        <MoveForm moving={moving} to={to} />
       </DialogButton>
     );
   });

@@ -67,7 +67,11 @@ export function ResourceList<P extends ListPath>({
           }
         </Loaded>
       </Panel>
-      <Pager cursor={cursor} next={page.isPlaceholderData ? null : page.data?.next_cursor} />
+      <Pager
+        byAge={!(query && "nearest_first" in query)}
+        cursor={cursor}
+        next={page.isPlaceholderData ? null : page.data?.next_cursor}
+      />
     </>
   );
 }
@@ -81,10 +85,11 @@ export function NoMatch() {
 }
 
 /** Cursors lead only forward, so the way back is kept in the browser's history. */
-function Pager({ cursor, next }: { cursor?: string; next?: string | null }) {
+function Pager({ byAge, cursor, next }: { byAge: boolean; cursor?: string; next?: string | null }) {
   const [params, setParams] = useSearchParams();
   const trail = (useLocation().state as { trail?: string[] } | null)?.trail ?? [];
   if (!cursor && !next) return null;
+  const [first, back, on] = byAge ? ["Newest", "Newer", "Older"] : ["Nearest", "Nearer", "Farther"];
 
   function go(to: string | null | undefined, trail: string[]) {
     const changed = new URLSearchParams(params);
@@ -101,7 +106,7 @@ function Pager({ cursor, next }: { cursor?: string; next?: string | null }) {
         disabled={!cursor}
         onClick={() => go(trail.at(-1), trail.slice(0, -1))}
       >
-        {cursor && trail.length === 0 ? "Newest" : "Newer"}
+        {cursor && trail.length === 0 ? first : back}
       </Button>
       <Button
         variant="default"
@@ -110,7 +115,7 @@ function Pager({ cursor, next }: { cursor?: string; next?: string | null }) {
         disabled={!next}
         onClick={() => go(next, [...trail, cursor ?? ""])}
       >
-        Older
+        {on}
       </Button>
     </Group>
   );

@@ -81,7 +81,7 @@ export function ResourcePage({
                 )
               }
             >
-              <Diagram machine={moving.machine} current={moving.resource.state} />
+              <Diagram machine={moving.machine} current={moving.resource.state} builtIn={!moving.verbatim} />
             </Panel>
           )}
           <History place={place} />

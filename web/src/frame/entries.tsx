@@ -1,11 +1,11 @@
 // Audit entries in words.
 import { Link } from "react-router";
 import { useCan } from "@/api/me";
-import type { Change, Entry } from "@/api/schema";
-import { type Tone, toneOf } from "@/ui/Tag";
-import { Dim, Mono } from "@/ui/text";
-import { words } from "@/ui/words";
+import type { Entry } from "@/api/schema";
 import { kindOf } from "@/resources/kinds";
+import { type Tone, toneOf } from "@/ui/Tag";
+import { Dim } from "@/ui/text";
+import { words } from "@/ui/words";
 import "./feed.css";
 
 export const isHeld = (entry: Entry) => entry.failure_reason === "approval_required";
@@ -67,39 +67,5 @@ export function Subject({ entry, plain }: { entry: Entry; plain?: boolean }) {
     </Link>
   ) : (
     name
-  );
-}
-
-function Value({ value, tone }: { value: unknown; tone: Tone }) {
-  if (value === null || value === undefined) {
-    return (
-      <td>
-        <Dim>–</Dim>
-      </td>
-    );
-  }
-  return <td data-tone={tone}>{typeof value === "string" ? value : <Mono>{JSON.stringify(value, null, 2)}</Mono>}</td>;
-}
-
-export function Changes({ changes }: { changes: Record<string, Change> }) {
-  return (
-    <table className="changes">
-      <thead>
-        <tr>
-          <th>Field</th>
-          <th>Before</th>
-          <th>After</th>
-        </tr>
-      </thead>
-      <tbody>
-        {Object.entries(changes).map(([field, change]) => (
-          <tr key={field}>
-            <th scope="row">{field}</th>
-            <Value value={change.old} tone="red" />
-            <Value value={change.new} tone="green" />
-          </tr>
-        ))}
-      </tbody>
-    </table>
   );
 }

@@ -5,9 +5,9 @@ import { IconSearch } from "@tabler/icons-react";
 import { type ReactNode, useState } from "react";
 import { useSearchParams } from "react-router";
 import { useCan, useMe } from "@/api/me";
-import { fromLocalInput, toLocalInput } from "@/ui/Time";
-import { type Choice, choices } from "@/ui/words";
 import { type KindName, kinds } from "@/resources/kinds";
+import { TimeInput } from "@/ui/TimeInput";
+import { type Choice, choices } from "@/ui/words";
 import { useLifecycle } from "./machine";
 import { Picker } from "./pickers";
 import "./filters.css";
@@ -126,14 +126,12 @@ function FilterInput({ filter, value, onChange }: InputProps) {
   }
   if (!time) return <TextFilter filter={filter} value={value} onChange={onChange} />;
   return (
-    <TextInput
+    <TimeInput
       aria-label={label}
-      type="datetime-local"
-      max="9999-12-30T00:00"
       leftSection={<small>{label}</small>}
       leftSectionWidth={48}
-      value={toLocalInput(value)}
-      onChange={(event) => onChange(fromLocalInput(event.target.value))}
+      value={value}
+      onChange={onChange}
     />
   );
 }

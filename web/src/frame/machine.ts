@@ -19,6 +19,16 @@ export interface Machine {
 export const edgeOf = (machine: Machine | undefined, from: string, to: string) =>
   machine?.transitions?.find((edge) => edge.to === to && edge.from.includes(from));
 
+/** Whether some moves lead from one state to another. */
+export function leadsTo({ transitions = [] }: Machine, from: string, to: string) {
+  const reached = new Set([from]);
+  // A set's loop also visits what is added during it.
+  for (const state of reached) {
+    for (const edge of transitions) if (edge.from.includes(state)) reached.add(edge.to);
+  }
+  return reached.has(to);
+}
+
 export function useLifecycle(entityType: string): Machine | undefined {
   const { data } = useSuspenseQuery({
     queryKey: ["lifecycles"],

@@ -1,23 +1,30 @@
 // Ids as the names that people know them by.
 import { Link, useMatch } from "react-router";
-import { useMe } from "@/api/me";
+import { useCan, useMe } from "@/api/me";
 import type { Entry } from "@/api/schema";
-import { Dim } from "@/ui/text";
-import { shortId, words } from "@/ui/words";
 import { type KindName, kinds } from "@/resources/kinds";
 import { useName } from "@/resources/names";
+import { Dim } from "@/ui/text";
+import { words } from "@/ui/words";
+
+function unknown(label: string) {
+  if (label === "Someone" || label === "Person") return "Someone outside the organization";
+  return `${/^[AEIO]/.test(label) ? "An" : "A"} ${label.replace(/^.[a-z]/, (start) => start.toLowerCase())} that you cannot see`;
+}
 
 /** A resource's name, as a link to it unless `plain`. */
 export function Ref({ kind, id, plain }: { kind: KindName; id: string; plain?: boolean }) {
-  const name = useName(kind, id);
-  const { label, link } = kinds[kind];
-  if (!name) return <Dim>{name === null ? `${label} ${shortId(id)}` : "…"}</Dim>;
-  return link && !plain ? (
+  const found = useName(id, kind);
+  const { label, link, need } = kinds[kind];
+  const linked = useCan()(need) && !plain;
+  if (!found) return <Dim>{found === null ? unknown(label) : "…"}</Dim>;
+  if (found.deleted) return <Dim>{found.merged_into ? found.name : `${found.name} (deleted)`}</Dim>;
+  return link && linked ? (
     <Link className="link" to={link(id)}>
-      {name}
+      {found.name}
     </Link>
   ) : (
-    name
+    found.name
   );
 }
 
@@ -45,5 +52,5 @@ export function Actor({ of: { actor_type, actor_id } }: { of: Pick<Entry, "actor
   if (actor_id && actor_type === "user") return <Who id={actor_id} />;
   if (actor_id && (actor_type === "api_key" || actor_type === "agent"))
     return <Ref kind={actor_type} id={actor_id} plain />;
-  return actor_id && actor_type !== "system" ? `${words(actor_type)} ${shortId(actor_id)}` : words(actor_type);
+  return words(actor_type);
 }

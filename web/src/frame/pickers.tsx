@@ -4,44 +4,60 @@ import { useDebouncedValue } from "@mantine/hooks";
 import { keepPreviousData, useQueries, useQuery } from "@tanstack/react-query";
 import { useState } from "react";
 import { get, type Query } from "@/api/client";
-import { useCan } from "@/api/me";
+import { mayNow, useCan } from "@/api/me";
 import { type Labelled, useInput } from "@/forms/fields";
 import type { Bound } from "@/forms/Form";
-import { shortId } from "@/ui/words";
 import { type KindName, kinds } from "@/resources/kinds";
 import { nameQuery } from "@/resources/names";
+import type { Named } from "@/resources/resource";
 
 const offered = 20;
 
 /** Offers only those who have some permissions, and can see a place. */
 export type Able = Omit<Query<"/api/v1/eligibility">, "ids">;
 
-async function searchAble(kind: KindName, q: string, able: Able) {
-  const mostChecked = 100;
-  const found = (await kinds[kind].search(q, mostChecked)).slice(0, mostChecked);
+/** What is to be left out must be fetched too. */
+const mostChecked = 100;
+
+async function findOffered({ kind, able, where, open }: Offering, q: string) {
+  const checked = able && mayNow("memberships:read");
+  const all = await kinds[kind].search(q, checked || open ? mostChecked : offered, where);
+  const found = all.filter(({ closed }) => !(open && closed)).slice(0, mostChecked);
+  if (!checked) return found.slice(0, offered);
   const { ineligible } = await get("/api/v1/eligibility", {
     query: { ...able, ids: found.map(({ id }) => id).join() || undefined },
   });
   return found.filter(({ id }) => !ineligible.includes(id)).slice(0, offered);
 }
 
-function useOptions(kind: KindName, chosen: string[], able?: Able) {
+/** Two that have one name are told apart by their notes, such as two people by their addresses. */
+function labelOf({ id, name, note }: Named, all: Named[]) {
+  const shared = all.some((other) => other.id !== id && other.name.toLowerCase() === name.toLowerCase());
+  return shared && note ? `${name} (${note})` : name;
+}
+
+function useOptions(offering: Offering, chosen: string[]) {
+  const { kind, able } = offering;
   const can = useCan();
   const enabled = can(kinds[kind].need);
   const [wanted, setWanted] = useState(false);
   const [search, setSearch] = useState("");
-  const names = useQueries({ queries: chosen.map((id) => ({ ...nameQuery(kind, id), enabled })) });
+  const names = useQueries({ queries: chosen.map((id) => nameQuery(id, kind)) });
   const [term] = useDebouncedValue(search, 150);
   // A select puts the chosen name in its search box, and that is no search.
-  const q = names.some((name) => name.data === term) ? "" : term.trim().slice(0, 100);
+  const q = names.some((name) => name.data?.name === term) ? "" : term.trim().slice(0, 100);
   const found = useQuery({
-    queryKey: ["search", kind, q, offered, able],
-    queryFn: () => (able && can("memberships:read") ? searchAble(kind, q, able) : kinds[kind].search(q, offered)),
+    queryKey: ["search", offering, q],
+    queryFn: () => findOffered(offering, q),
     enabled: enabled && wanted,
     placeholderData: keepPreviousData,
   });
-  const labels = new Map(found.data?.map(({ id, name }) => [id, name]));
-  chosen.forEach((id, i) => labels.set(id, names[i]?.data ?? labels.get(id) ?? shortId(id)));
+  const others = found.data?.filter(({ id }) => id !== offering.except) ?? [];
+  const labels = new Map(others.map((item) => [item.id, labelOf(item, others)]));
+  chosen.forEach((id, i) => {
+    const name = names[i]?.data;
+    labels.set(id, name?.name ?? labels.get(id) ?? (name === null ? "Hidden from you" : "…"));
+  });
   return {
     data: [...labels].map(([value, label]) => ({ value, label })),
     searchable: true,
@@ -58,6 +74,12 @@ function useOptions(kind: KindName, chosen: string[], able?: Able) {
 interface Offering {
   kind: KindName;
   able?: Able;
+  /** Filters of the kind's list. */
+  where?: object;
+  /** Leaves out what takes no new work. A form's fields do, unless this is false. */
+  open?: boolean;
+  /** An id to leave out, such as that of the resource which is being edited. */
+  except?: string;
 }
 
 type PickerProps = Offering & { value: string | null; onChange: (id: string | null) => void } & Omit<
@@ -65,15 +87,15 @@ type PickerProps = Offering & { value: string | null; onChange: (id: string | nu
     "value" | "onChange"
   >;
 
-export function Picker({ kind, able, onChange, ...props }: PickerProps) {
-  const options = useOptions(kind, props.value ? [props.value] : [], able);
+export function Picker({ kind, able, where, open, except, onChange, ...props }: PickerProps) {
+  const options = useOptions({ kind, able, where, open, except }, props.value ? [props.value] : []);
   return (
     <Select clearable={!props.required} allowDeselect={false} {...options} {...props} onChange={(id) => onChange(id)} />
   );
 }
 
 export function OptionalRefField(props: Bound<string | null> & Labelled & Offering) {
-  return <Picker {...useInput(props)} />;
+  return <Picker open {...useInput(props)} />;
 }
 
 export function RefField({ value, onChange, ...props }: Bound<string> & Labelled & Offering) {
@@ -88,8 +110,14 @@ export function RefField({ value, onChange, ...props }: Bound<string> & Labelled
   );
 }
 
-export function RefsField({ kind, able, ...props }: Bound<string[]> & Labelled & Offering) {
-  return <MultiSelect {...useOptions(kind, props.value, able)} {...useInput(props)} hidePickedOptions />;
+export function RefsField({ kind, able, where, open = true, except, ...props }: Bound<string[]> & Labelled & Offering) {
+  return (
+    <MultiSelect
+      {...useOptions({ kind, able, where, open, except }, props.value)}
+      {...useInput(props)}
+      hidePickedOptions
+    />
+  );
 }
 
 /** A limit to some workspaces or projects. Choosing none is no limit. */
@@ -97,6 +125,7 @@ export function LimitField({ value, onChange, ...props }: Bound<string[] | null>
   const placeholder = value === null ? "All" : value.length === 0 ? "None" : undefined;
   return (
     <RefsField
+      open={false}
       placeholder={placeholder}
       {...props}
       value={value ?? []}

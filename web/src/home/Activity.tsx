@@ -15,6 +15,12 @@ function setback(entry: Entry) {
   return entry.actor_type === "system" ? "Failed" : "Refused";
 }
 
+/** Leaves out what only followed from another entry, such as the roles that a new organization starts with. */
+function withoutSideEffects(entries: Entry[]) {
+  const followed = new Set(entries.flatMap((entry) => entry.side_effects.map(({ entry_id }) => entry_id)));
+  return entries.filter(({ id }) => !followed.has(id));
+}
+
 /** What has happened lately, in one project or to one entity if the filter says so. */
 export function Activity({
   title,
@@ -27,25 +33,27 @@ export function Activity({
     `/audit?${new URLSearchParams({ ...filter, ...more }).toString()}`;
   return (
     <Panel title={title} aside={<More to={inAudit()} />} flush>
-      <Loaded query={useGet("/api/v1/audit", { query: { ...filter, limit: 7 } })}>
+      <Loaded query={useGet("/api/v1/audit", { query: { ...filter, limit: 30 } })}>
         {({ items }) => (
           <>
             <ul className="rows">
-              {items.map((entry) => (
-                <Group component="li" key={entry.id} gap={10} wrap="nowrap" fz="sm">
-                  <span className="dot" data-tone={toneOfEntry(entry)} />
-                  <Box miw={0}>
-                    <Link className="row-link" to={inAudit({ entry: entry.id })}>
-                      {entry.entity_name ? <Subject entry={entry} plain /> : words(entry.event_name)}
-                    </Link>
-                    <Sub>
-                      {!entry.success && `${setback(entry)} · `}
-                      {entry.entity_name && `${happening(entry)} · `}
-                      <Actor of={entry} /> · <Time at={entry.occurred_at} />
-                    </Sub>
-                  </Box>
-                </Group>
-              ))}
+              {withoutSideEffects(items)
+                .slice(0, 7)
+                .map((entry) => (
+                  <Group component="li" key={entry.id} gap={10} wrap="nowrap" fz="sm">
+                    <span className="dot" data-tone={toneOfEntry(entry)} />
+                    <Box miw={0}>
+                      <Link className="row-link" to={inAudit({ entry: entry.id })}>
+                        {entry.entity_name ? <Subject entry={entry} plain /> : words(entry.event_name)}
+                      </Link>
+                      <Sub>
+                        {!entry.success && `${setback(entry)} · `}
+                        {entry.entity_name && `${happening(entry)} · `}
+                        <Actor of={entry} /> · <Time at={entry.occurred_at} />
+                      </Sub>
+                    </Box>
+                  </Group>
+                ))}
             </ul>
             {items.length === 0 && <Empty title="Nothing has happened yet" />}
           </>

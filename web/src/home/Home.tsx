@@ -1,11 +1,10 @@
 import { Box, Group, SimpleGrid, Stack } from "@mantine/core";
-import { IconBuildingCommunity, IconCircleCheck, IconScale, IconToggleRight } from "@tabler/icons-react";
+import { IconBuildingCommunity, IconScale, IconToggleRight } from "@tabler/icons-react";
 import { Link } from "react-router";
 import { useCan, useMe, useOrganization } from "@/api/me";
 import { type Page as Items, useGet } from "@/api/queries";
 import { controlLink, Reach, usePauses } from "@/controls/paused";
 import { Ref } from "@/frame/names";
-import { IncidentRows } from "@/incidents/incident";
 import { median, useSummary } from "@/incidents/summary";
 import { Columns, More, Page, Panel, Stat } from "@/ui/Page";
 import { Empty, Loaded } from "@/ui/states";
@@ -15,6 +14,8 @@ import { Time } from "@/ui/Time";
 import { count } from "@/ui/words";
 import { OpenTasks } from "@/workflows/tasks";
 import { Activity } from "./Activity";
+import { FirstSteps, useFirstSteps } from "./FirstSteps";
+import { Urgent } from "./Urgent";
 import { Volume } from "./Volume";
 import { Waiting } from "./Waiting";
 
@@ -32,11 +33,8 @@ function Overview({ organization }: { organization: string }) {
   const summary = useSummary(30, {}, can("incidents:read")).data;
   const month = summary?.total;
   const pauses = usePauses();
-  // What nobody has taken on comes first.
-  const urgent = [...(unacknowledged?.items ?? []), ...(incidents.data?.items ?? [])].filter(
-    ({ id }, i, all) => all.findIndex((other) => other.id === id) === i,
-  );
-
+  const steps = useFirstSteps();
+  const quiet = month?.count === 0 && [incidents, pauses, decisions].every(({ data }) => data?.items.length === 0);
   return (
     <Page
       title="Home"
@@ -52,7 +50,13 @@ function Overview({ organization }: { organization: string }) {
         </>
       }
     >
-      <SimpleGrid cols={{ base: 2, md: 4 }} spacing={{ base: "xs", sm: "md" }}>
+      {steps && <FirstSteps {...steps} />}
+      {/* Four zeros tell a new organization nothing. */}
+      <SimpleGrid
+        cols={{ base: 2, md: 4 }}
+        spacing={{ base: "xs", sm: "md" }}
+        display={steps && quiet ? "none" : undefined}
+      >
         {can("incidents:read") && (
           <Stat
             label="Open incidents"
@@ -94,15 +98,7 @@ function Overview({ organization }: { organization: string }) {
           <OpenTasks limit={shown} />
           {can("incidents:read") && (
             <Panel title="Open incidents" aside={<More to="/incidents?open=true" />} flush>
-              <Loaded query={incidents}>
-                {() =>
-                  urgent.length ? (
-                    <IncidentRows incidents={urgent.slice(0, shown)} />
-                  ) : (
-                    <Empty icon={IconCircleCheck} title="No incident is open" />
-                  )
-                }
-              </Loaded>
+              <Urgent limit={shown} />
             </Panel>
           )}
           {can("decisions:read") && (

@@ -1,8 +1,8 @@
 import { Box, Tabs, Text } from "@mantine/core";
-import { post } from "@/api/client";
+import { post, sendAlert } from "@/api/client";
 import { useCan } from "@/api/me";
 import type { Service } from "@/api/schema";
-import { NewButton } from "@/forms/buttons";
+import { ActionButton, NewButton } from "@/forms/buttons";
 import { TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
 import { BoundKeys } from "@/organization/BoundKeys";
@@ -10,13 +10,14 @@ import { Panel } from "@/ui/Page";
 import { Secret } from "@/ui/Secret";
 import { Code } from "@/ui/text";
 
+const testAlert = (slug: string, routing_key: string) => ({
+  routing_key,
+  event_action: "trigger",
+  payload: { summary: "A test alert", source: slug, severity: "info" },
+});
+
 function configurations(slug: string, key: string) {
   const webhook = `${location.origin}/api/v1/ingest/alertmanager`;
-  const event = {
-    routing_key: key,
-    event_action: "trigger",
-    payload: { summary: "A test alert", source: slug, severity: "info" },
-  };
   return [
     {
       name: "Alertmanager",
@@ -49,7 +50,7 @@ contactPoints:
       hint: "Whatever speaks the Events API v2 needs only this URL, and the key as its routing key.",
       text: `curl ${location.origin}/v2/enqueue \\
   -H 'Content-Type: application/json' \\
-  -d '${JSON.stringify(event)}'`,
+  -d '${JSON.stringify(testAlert(slug, key))}'`,
     },
   ];
 }
@@ -88,6 +89,13 @@ export function Ingestion({ service }: { service: Service }) {
           <>
             <Secret label="Ingestion key" value={secret} />
             <Configurations service={service} secret={secret} />
+            <ActionButton
+              mr="auto"
+              run={() => sendAlert(testAlert(service.slug, secret))}
+              done="The alert has opened an incident"
+            >
+              Send a test alert
+            </ActionButton>
           </>
         )}
         action="Create key"

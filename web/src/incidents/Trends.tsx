@@ -10,10 +10,11 @@ import { Ref } from "@/frame/names";
 import { useTabs } from "@/shell/tabs";
 import { Page, Panel, Stat } from "@/ui/Page";
 import { Empty, Loaded } from "@/ui/states";
+import { useNow } from "@/ui/Time";
 import { duration } from "@/ui/words";
 import { severities } from "./incident";
 import { NewIncident } from "./Incidents";
-import { dayLabel, median, useSummary } from "./summary";
+import { dayLabel, median, startOfLast, useSummary } from "./summary";
 
 const spans = [7, 30, 90, 365];
 const filters: Filter[] = [
@@ -59,7 +60,7 @@ function ResponseTimes({
   );
 }
 
-function Figures({ summary }: { summary: IncidentSummary }) {
+function Figures({ summary, filter }: { summary: IncidentSummary; filter: Record<string, string> }) {
   const { total, periods, services } = summary;
   const tail = (durations: Durations | null) => durations && `9 in 10 within ${duration(durations.p90_seconds)}`;
   return (
@@ -110,7 +111,7 @@ function Figures({ summary }: { summary: IncidentSummary }) {
         <DataTable
           rows={services}
           rowKey={(s) => s.service_id}
-          link={(s) => `/incidents?service_id=${s.service_id}`}
+          link={(s) => `/incidents?${new URLSearchParams({ ...filter, service_id: s.service_id }).toString()}`}
           columns={[
             { label: "Service", cell: (s) => <Ref kind="service" id={s.service_id} plain /> },
             { label: "Incidents", cell: (s) => s.count.toLocaleString() },
@@ -127,7 +128,9 @@ function Figures({ summary }: { summary: IncidentSummary }) {
 export function Trends() {
   const span = useFilters([{ name: "days", label: "Days" }]);
   const days = spans.find((n) => String(n) === span.values.days) ?? 30;
-  const summary = useSummary(days, { ...useFilters(filters).values, period: days > 90 ? "week" : "day" });
+  const { values } = useFilters(filters);
+  const since = startOfLast(days, useNow());
+  const summary = useSummary(days, { ...values, period: days > 90 ? "week" : "day" });
   return (
     <Page
       title="Incident trends"
@@ -146,7 +149,7 @@ export function Trends() {
       <Loaded query={summary}>
         {(data) =>
           data.total.count ? (
-            <Figures summary={data} />
+            <Figures summary={data} filter={{ ...values, since }} />
           ) : (
             <Panel>
               <Empty icon={IconCircleCheck} title={`No incidents in these ${days} days`} />

@@ -4,11 +4,13 @@ import { Link } from "react-router";
 import { useCan } from "@/api/me";
 import { place } from "@/api/queries";
 import type { Incident } from "@/api/schema";
+import { usePauses } from "@/controls/paused";
 import { ChoiceField, OptionalField, TextField } from "@/forms/fields";
 import type { Fields } from "@/forms/Form";
 import { useLifecycle } from "@/frame/machine";
 import { Moves, type Moving } from "@/frame/Moves";
 import { Ref } from "@/frame/names";
+import { Notice } from "@/ui/states";
 import { State, Tag, type Tone } from "@/ui/Tag";
 import { Sub } from "@/ui/text";
 import { Time } from "@/ui/Time";
@@ -23,9 +25,24 @@ const severityTones: Record<Incident["severity"], Tone> = {
 
 export const severities = choices<Incident["severity"]>(["critical", "error", "warning", "info"]);
 
+/** The worst first, and among equals those that nobody has taken on. */
+export function byUrgency(a: Incident, b: Incident) {
+  const rank = ({ severity }: Incident) => severities.findIndex(({ value }) => value === severity);
+  return rank(a) - rank(b) || Number(b.state === "triggered") - Number(a.state === "triggered");
+}
+
 export const Severity = ({ of }: { of: Incident }) => (
   <Tag tone={of.resolved_at ? "gray" : severityTones[of.severity]}>{words(of.severity)}</Tag>
 );
+
+function EndedPauses({ incident }: { incident: string }) {
+  const ending = usePauses().data?.items.filter((pause) => pause.resume_on_incident_id === incident) ?? [];
+  return ending.map(({ key, label }) => (
+    <Notice key={key} tone="amber">
+      This also ends the pause of {label}, which waits for this incident.
+    </Notice>
+  ));
+}
 
 /** Acknowledging takes one tap, since it is what someone who has just been woken wants. */
 export function useMoving(incident: Incident): Moving {
@@ -34,6 +51,9 @@ export function useMoving(incident: Incident): Moving {
     resource: incident,
     machine: useLifecycle("incident"),
     immediate: ["acknowledged"],
+    // Every repeat of its alert raises its version.
+    volatile: true,
+    input: (to) => to === "resolved" && <EndedPauses incident={incident.id} />,
   };
 }
 

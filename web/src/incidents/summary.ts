@@ -5,12 +5,17 @@ import type { Durations } from "@/api/schema";
 import { useNow } from "@/ui/Time";
 import { duration } from "@/ui/words";
 
-/** Sums up the incidents of the last `days` local days, today included. */
-export function useSummary(days: number, filter: Query<"/api/v1/incidents/summary"> = {}, enabled = true) {
-  const since = new Date(useNow());
+export function startOfLast(days: number, now: number) {
+  const since = new Date(now);
   since.setHours(0, 0, 0, 0);
   since.setDate(since.getDate() - days + 1);
-  const query = { ...filter, since: since.toISOString(), time_zone: Intl.DateTimeFormat().resolvedOptions().timeZone };
+  return since.toISOString();
+}
+
+/** Sums up the incidents of the last `days` local days, today included. */
+export function useSummary(days: number, filter: Query<"/api/v1/incidents/summary"> = {}, enabled = true) {
+  const since = startOfLast(days, useNow());
+  const query = { ...filter, since, time_zone: Intl.DateTimeFormat().resolvedOptions().timeZone };
   return useQuery({ ...reading("/api/v1/incidents/summary", { query }), placeholderData: keepPreviousData, enabled });
 }
 

@@ -10,6 +10,11 @@ export function Permissions({ names }: { names: string[] }) {
     ([domain = ""]) => domain,
   );
   return (
-    <Facts facts={[...domains].map(([domain, held]) => [words(domain), held.map(([, verb]) => verb).join(", ")])} />
+    <Facts
+      facts={[...domains].map(([domain, held]) => [
+        words(domain),
+        held.map(([, verb]) => verb?.replaceAll("_", " ")).join(", "),
+      ])}
+    />
   );
 }

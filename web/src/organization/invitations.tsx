@@ -21,7 +21,7 @@ import { Empty, Notice } from "@/ui/states";
 import { State, Tag } from "@/ui/Tag";
 import { Time } from "@/ui/Time";
 import { choices, words } from "@/ui/words";
-import { type Role, roleMeanings, roles, useGrantableRoles } from "./rights";
+import { type Role, roleMeanings, roles, useGrantableRoles, withoutOwnersLimit } from "./rights";
 
 export function InvitationReceipt({ email, token }: { email: string; token?: string }) {
   return token ? (
@@ -38,7 +38,7 @@ export function InviteForm({ email = "", role = "member" }: { email?: string; ro
   return (
     <Form
       initial={{ email, role, workspace_ids: null as string[] | null }}
-      submit={(body) => post("/api/v1/invitations", { body })}
+      submit={(values) => post("/api/v1/invitations", { body: withoutOwnersLimit(values) })}
       receipt={(invitation) => <InvitationReceipt {...invitation} />}
       action="Invite"
     >
@@ -46,7 +46,7 @@ export function InviteForm({ email = "", role = "member" }: { email?: string; ro
         <>
           <TextField {...field.email} label="E-mail address" required first />
           <ChoiceField {...field.role} label="Role" description={roleMeanings[values.role]} options={grantable} />
-          <LimitField {...field.workspace_ids} kind="workspace" label="Workspaces" />
+          {values.role !== "owner" && <LimitField {...field.workspace_ids} kind="workspace" label="Workspaces" />}
         </>
       )}
     </Form>

@@ -2,7 +2,7 @@ import { Group } from "@mantine/core";
 import { IconKey } from "@tabler/icons-react";
 import { post, remove } from "@/api/client";
 import { useCan, useMe } from "@/api/me";
-import { place, useResource } from "@/api/queries";
+import { place, useGet, useResource } from "@/api/queries";
 import type { ApiKey } from "@/api/schema";
 import { ConfirmButton, NewButton } from "@/forms/buttons";
 import { EditButton, pick } from "@/forms/EditForm";
@@ -18,7 +18,7 @@ import { DialogButton } from "@/ui/dialog";
 import { Page, Panel } from "@/ui/Page";
 import { Secret } from "@/ui/Secret";
 import { Empty } from "@/ui/states";
-import { State, Tags } from "@/ui/Tag";
+import { State, Tag, Tags } from "@/ui/Tag";
 import { Dim, Mono } from "@/ui/text";
 import { Time, useNow } from "@/ui/Time";
 import { count } from "@/ui/words";
@@ -37,7 +37,20 @@ function statusOf({ revoked_at, expires_at }: ApiKey, now: number) {
   return revoked_at ? "rotated" : "active";
 }
 
-export const KeyStatus = ({ of }: { of: ApiKey }) => <State state={statusOf(of, useNow())} />;
+/** An agent's key works only while the agent is active. */
+export function KeyStatus({ of }: { of: ApiKey }) {
+  const status = statusOf(of, useNow());
+  const asked = useCan()("agents:read") && of.agent_id !== null;
+  const agent = useGet("/api/v1/agents/{id}", { path: { id: of.agent_id ?? "" } }, asked).data;
+  const stopped = agent && agent.state !== "active" && ["active", "rotated"].includes(status);
+  return stopped ? (
+    <Tag tone="red" dot>
+      Agent is {agent.state}
+    </Tag>
+  ) : (
+    <State state={status} />
+  );
+}
 export const LastUse = ({ of }: { of: ApiKey }) => (of.last_used_at ? <Time at={of.last_used_at} /> : <Dim>Never</Dim>);
 
 function KeyFields({ field }: { field: Fields<KeyValues> }) {
@@ -130,7 +143,7 @@ export function KeyPage() {
       write="api_keys:write"
       parent={{ label: "API keys", to: "/api-keys" }}
       title={key.name}
-      badges={<State state={status} />}
+      badges={<KeyStatus of={key} />}
       actions={
         <>
           {status === "active" && (

@@ -13,24 +13,42 @@ import { Limit } from "@/frame/names";
 import { LimitField } from "@/frame/pickers";
 import { ResourceList } from "@/frame/ResourceList";
 import { ResourcePage, useId } from "@/frame/ResourcePage";
+import { useName } from "@/resources/names";
 import { useTabs } from "@/shell/tabs";
 import { DialogButton } from "@/ui/dialog";
 import { Initials } from "@/ui/Initials";
 import { Page, Panel } from "@/ui/Page";
 import { Empty, Loaded } from "@/ui/states";
 import { Tag, Tags } from "@/ui/Tag";
+import { Sub } from "@/ui/text";
 import { count, words } from "@/ui/words";
 import { InviteButton } from "./invitations";
 import { Permissions } from "./Permissions";
-import { atLeast, roleMeanings, roles, useGrantableRoles, usePermissionNames } from "./rights";
+import { atLeast, roleMeanings, roles, useGrantableRoles, usePermissionNames, withoutOwnersLimit } from "./rights";
 
 type Overrides = Membership["permissions"];
 
 const namesWith = (overrides: Overrides, held: boolean) =>
   Object.keys(overrides).filter((name) => overrides[name] === held);
 
+const disabled = <Tag tone="red">Account disabled</Tag>;
+
+const useMemberName = ({ user_id, email }: Membership) => useName(user_id)?.name.replace(` (${email})`, "") ?? email;
+
+function Member({ of }: { of: Membership }) {
+  const name = useMemberName(of);
+  return (
+    <Group gap="sm" wrap="nowrap">
+      <Initials name={name} />
+      <div>
+        {name} {of.user_id === useMe().id && <Tag>You</Tag>} {of.disabled && disabled}
+        {name !== of.email && <Sub>{of.email}</Sub>}
+      </div>
+    </Group>
+  );
+}
+
 export function Members() {
-  const me = useMe();
   return (
     <Page
       title="Members"
@@ -45,13 +63,7 @@ export function Members() {
         columns={[
           {
             label: "Member",
-            cell: (m) => (
-              <Group gap="sm" wrap="nowrap">
-                <Initials name={m.email} />
-                {m.email}
-                {m.user_id === me.id && <Tag>You</Tag>}
-              </Group>
-            ),
+            cell: (m) => <Member of={m} />,
           },
           {
             label: "Role",
@@ -134,8 +146,13 @@ export function MemberPage() {
       resource={member}
       write="memberships:write"
       parent={{ label: "Members", to: "/memberships" }}
-      title={member.email}
-      badges={<Tag tone="blue">{words(member.role)}</Tag>}
+      title={useMemberName(member)}
+      badges={
+        <>
+          <Tag tone="blue">{words(member.role)}</Tag>
+          {member.disabled && disabled}
+        </>
+      }
       lead={roleMeanings[member.role]}
       actions={
         manageable && (
@@ -150,6 +167,7 @@ export function MemberPage() {
                 workspace_ids,
                 revoke_keys: false,
               })}
+              prepare={withoutOwnersLimit}
             >
               {(field, { role }) => (
                 <>
@@ -160,7 +178,7 @@ export function MemberPage() {
                     options={grantable}
                     first
                   />
-                  <LimitField {...field.workspace_ids} kind="workspace" label="Workspaces" />
+                  {role !== "owner" && <LimitField {...field.workspace_ids} kind="workspace" label="Workspaces" />}
                   <OverrideFields {...field.permissions} />
                   <CheckField {...field.revoke_keys} label="Also revoke the API keys that they made" />
                 </>
@@ -173,6 +191,7 @@ export function MemberPage() {
         )
       }
       facts={[
+        ["Address", member.email],
         ["Workspaces", <Limit kind="workspace" ids={member.workspace_ids} />],
         ["Also allowed", given.length > 0 && <Tags values={given} />],
         ["Withheld", withheld.length > 0 && <Tags values={withheld} />],

@@ -24,3 +24,7 @@ export function useGrantableRoles() {
   const own = useMe().role ?? "read_only";
   return roles.filter(({ value }) => atLeast(own, value));
 }
+
+/** An owner sees every workspace, so a form neither shows nor sends a limit for one. */
+export const withoutOwnersLimit = <T extends { role: Role; workspace_ids: string[] | null }>(rights: T): T =>
+  rights.role === "owner" ? { ...rights, workspace_ids: null } : rights;

@@ -166,7 +166,15 @@ function Deliveries({ path }: { path: { id: string } }) {
               <ActionButton size="xs" run={() => post("/api/v1/webhooks/{id}/ping", { path })}>
                 Send a test
               </ActionButton>
-              <ActionButton size="xs" done="Queued" run={() => post("/api/v1/webhooks/{id}/redeliver", { path })}>
+              <ActionButton
+                size="xs"
+                done={(retried) =>
+                  retried.count
+                    ? `Queued ${count(retried.count, "delivery", "deliveries")}`
+                    : { unchanged: "None has failed, so there is nothing to retry." }
+                }
+                run={() => post("/api/v1/webhooks/{id}/redeliver", { path })}
+              >
                 Retry the failed
               </ActionButton>
             </Group>

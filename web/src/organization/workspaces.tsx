@@ -10,7 +10,7 @@ import { created } from "@/frame/DataTable";
 import { search } from "@/frame/filters";
 import { ResourceList } from "@/frame/ResourceList";
 import { ResourcePage, useId } from "@/frame/ResourcePage";
-import { sections } from "@/shell/sections";
+import { sections, useOffered } from "@/shell/sections";
 import { useTabs } from "@/shell/tabs";
 import { More, Page, Panel } from "@/ui/Page";
 import { Empty } from "@/ui/states";
@@ -61,10 +61,10 @@ export function Workspaces() {
 }
 
 export function WorkspacePage() {
-  const can = useCan();
   const path = { id: useId() };
   const here = place("/api/v1/workspaces/{id}", path);
   const workspace = useResource(here);
+  const offered = useOffered();
   return (
     <ResourcePage
       place={here}
@@ -102,13 +102,11 @@ export function WorkspacePage() {
     >
       <Panel title="In this workspace">
         <Group gap="lg">
-          {inside
-            .filter(({ need }) => can(need))
-            .map(({ label, to }) => (
-              <More key={to} to={`${to}?workspace_id=${workspace.id}`}>
-                {label}
-              </More>
-            ))}
+          {inside.filter(offered).map(({ label, to }) => (
+            <More key={to} to={`${to}?workspace_id=${workspace.id}`}>
+              {label}
+            </More>
+          ))}
         </Group>
       </Panel>
     </ResourcePage>

@@ -3,14 +3,14 @@ import { Panel } from "@/ui/Page";
 import { Dim, Mono } from "@/ui/text";
 
 const vocabulary = [
-  ["subject.type, subject.id", "Who asks: a user, an api_key or an agent."],
+  ["subject.type, subject.id", "Who asks: `user`, `api_key` or `agent`."],
   ["subject.properties", "Their role, name and the like."],
-  ["action.name", "The event name, as project.kill or tool.pay."],
-  ["action.properties", "from, to, input, rationale and changes."],
+  ["action.name", "The event name, as `project.kill` or `tool.pay`."],
+  ["action.properties", "`from`, `to`, `input`, `rationale` and `changes`."],
   ["resource.type, resource.id", "What it is about."],
   ["resource.properties", "The resource as the API shows it."],
-  ["context", "workspace_id, project_id and tenant_id."],
-  ["now", "The time, as in now.getHours('Europe/Berlin')."],
+  ["context", "`workspace_id`, `project_id` and `tenant_id`."],
+  ["now", "The time, as in `now.getHours('Europe/Berlin')`."],
 ] as const;
 
 export function ConditionGuide() {
@@ -22,7 +22,7 @@ export function ConditionGuide() {
           <div key={name}>
             <Mono>{name}</Mono>
             <br />
-            <Dim>{meaning}</Dim>
+            <Dim>{meaning.split("`").map((part, i) => (i % 2 ? <Mono key={i}>{part}</Mono> : part))}</Dim>
           </div>
         ))}
         <div>

@@ -2,10 +2,10 @@ import { Button, Group } from "@mantine/core";
 import { useState } from "react";
 import { useNavigate, useSearchParams } from "react-router";
 import { get, patch, post } from "@/api/client";
-import { place, useResource } from "@/api/queries";
+import { place, useEdited } from "@/api/queries";
 import type { NewPolicy, Policy } from "@/api/schema";
 import { Form } from "@/forms/Form";
-import { useSeenVersion } from "@/forms/version";
+import { useSeen } from "@/forms/seen";
 import { useId } from "@/frame/ResourcePage";
 import { Page } from "@/ui/Page";
 import { Dim } from "@/ui/text";
@@ -26,6 +26,7 @@ function Editor({ start, save }: { start: NewPolicy & { warnings?: string[] }; s
       action="Save draft"
       done="Draft saved"
       inline
+      editor
     >
       {(field) => <PolicyFields field={field} saved={{ draft: draftOf(start), warnings: start.warnings ?? [] }} />}
     </Form>
@@ -57,7 +58,7 @@ function Creation({ from = blankPolicy }: { from?: NewPolicy }) {
   );
 }
 
-const usePolicy = (id: string) => useResource(place(`${useRealm().api}/policies/{id}`, { id }));
+const usePolicy = (id: string) => useEdited(place(`${useRealm().api}/policies/{id}`, { id }));
 
 function Copy({ id }: { id: string }) {
   return <Creation from={usePolicy(id)} />;
@@ -73,12 +74,8 @@ export function EditPolicy() {
   const path = { id: useId() };
   const policy = usePolicy(path.id);
   const at = `${api}/policies/{id}` as const;
-  const overSeen = useSeenVersion(policy.version);
-  const save: Save = (body) =>
-    overSeen(
-      (version) => patch(at, { path, body, version }),
-      () => get(at, { path }),
-    );
+  const overSeen = useSeen(policy, { read: () => get(at, { path }) });
+  const save: Save = (body) => overSeen((version) => patch(at, { path, body, version }));
   return (
     <Page title={`Edit ${policy.name}`} parent={{ label: policy.name, to: `${root}/policies/${path.id}` }}>
       <Editor start={policy} save={save} />

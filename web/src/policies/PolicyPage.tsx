@@ -50,12 +50,13 @@ function Activation({ id }: { id: string }) {
   return (
     <>
       {approval.state === "approved" && (
-        <Notice tone="green">It has the approval that it needs. Approve it to put it in force.</Notice>
+        <Notice tone="green">It has the approval that it needs. It holds once someone puts it in force.</Notice>
+      )}
+      {approval.state === "pending" && (
+        <Notice>It waits for votes, which are cast on its approval. After that it can be put in force.</Notice>
       )}
       {!["approved", "pending"].includes(approval.state) && (
-        <Notice tone="amber">
-          Its approval is {approval.state}. Reject it to make it a draft again, and submit it anew.
-        </Notice>
+        <Notice tone="amber">Its approval is {approval.state}. Make it a draft again, and submit it anew.</Notice>
       )}
       <Panel title="Activation" aside={<More to={`${root}/approvals/${id}`}>Open the approval</More>} flush>
         <Checklist approval={approval} />
@@ -100,12 +101,14 @@ export function PolicyPage() {
   const kind = global ? "global_policy" : "policy";
   const write = need("policies:write");
   const writable = useCan()(write);
-  const input: Moving["input"] = (to, bound) => {
+  const input: Moving<Policy>["input"] = (to, bound, { warnings }) => {
     if (to === "superseded") {
       return (
         <RefField
           {...inputText(bound, "superseded_by")}
           kind={kind}
+          where={{ state: "active" }}
+          except={policy.id}
           label="Replaced by"
           description="A policy that is active."
         />
@@ -121,6 +124,23 @@ export function PolicyPage() {
       )
     );
   };
+  // Putting it in force is not the vote, and is refused until the votes are in.
+  const voting = useGet(
+    `${api}/approvals/{id}`,
+    { path: { id: approval_id ?? "" } },
+    useCan()(need("approvals:read")) && state === "pending_approval" && approval_id !== null,
+  ).data;
+  const waits = state === "pending_approval" && voting !== undefined && voting.state !== "approved";
+  const moving: Moving<Policy> = {
+    place: here,
+    resource: {
+      ...policy,
+      allowed_transitions: policy.allowed_transitions.filter((to) => !(waits && to === "active")),
+    },
+    machine: useLifecycle("policy"),
+    labels: state === "pending_approval" ? { active: "Put in force", draft: "Make it a draft again" } : undefined,
+    input,
+  };
   return (
     <ResourcePage
       place={here}
@@ -129,7 +149,7 @@ export function PolicyPage() {
       parent={{ label: global ? "Global policies" : "Policies", to: `${root}/policies` }}
       title={policy.name}
       lead={policy.description}
-      moving={{ place: here, resource: policy, machine: useLifecycle("policy"), input }}
+      moving={moving}
       actions={<Editing policy={policy} />}
       facts={[
         ["Type", words(policy.policy_type)],

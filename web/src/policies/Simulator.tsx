@@ -180,7 +180,13 @@ export function Simulator({ policy }: { policy: Policy }) {
         See what this policy alone makes of a request. Nothing changes. What is stored of a real subject or resource
         wins over what you type.
       </Text>
-      <Form initial={firstTrial(policy, global ? "other" : "user", me.id)} submit={simulate} action="Simulate" inline>
+      <Form
+        initial={firstTrial(policy, global ? "other" : "user", me.id)}
+        submit={simulate}
+        action="Simulate"
+        inline
+        scratch
+      >
         {(field) => <TrialFields field={field} />}
       </Form>
       <div role="status" aria-label="Outcome">

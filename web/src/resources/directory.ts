@@ -3,7 +3,7 @@ import { IconAddressBook, IconHierarchy2, IconMapPin, IconSitemap, IconUsersGrou
 import { get, type Query } from "@/api/client";
 import { mayNow } from "@/api/me";
 import type { Person, TeamMember } from "@/api/schema";
-import { cached, collection, fromList, pagesIn, pagesOnly, type Resource } from "./resource";
+import { cached, collection, fromList, isClosed, pagesIn, pagesOnly, type Resource } from "./resource";
 
 const agency = "/api/command-center";
 
@@ -14,15 +14,22 @@ export const personName = (person: Person) => person.display_name ?? person.full
 /** Those who may read people get their names. Everyone else gets the members' addresses. */
 function people(standing?: Person["standing"]): Resource {
   const persons = async (query: Query<"/api/v1/people">) =>
-    (await get("/api/v1/people", { query })).items.map((p) => ({ id: p.id, name: personName(p), note: p.email }));
+    (await get("/api/v1/people", { query })).items.map((p) => ({
+      id: p.id,
+      name: personName(p),
+      note: p.email,
+      closed: p.employment_status === "inactive",
+    }));
   const members = async (query: Query<"/api/v1/memberships">) =>
-    (await get("/api/v1/memberships", { query })).items.map((m) => ({ id: m.user_id, name: m.email }));
+    (await get("/api/v1/memberships", { query })).items.map((m) => ({
+      id: m.user_id,
+      name: m.email,
+      closed: m.disabled,
+    }));
   return {
     ...pagesOnly("Someone", "memberships:read"),
     search: (q, limit) =>
       mayNow("people:read") ? persons({ q: q || undefined, standing, limit }) : members({ q: q || undefined, limit }),
-    // By a filter, since the id may be a key's or an agent's.
-    name: async (id) => (await (mayNow("people:read") ? persons({ id }) : members({ user_id: id })))[0]?.name ?? null,
   };
 }
 
@@ -46,18 +53,25 @@ export const directory = {
         "people:write",
       ),
     ],
+    area: "directory",
   },
   /** By their user id. */
   member: people("member"),
   /** A member or a ghost. */
   assignee: people(),
   unit: {
-    ...collection("/api/v1/units", "Unit", "units:read", (u) => ({ id: u.id, name: u.name, note: u.unit_type })),
+    ...collection("/api/v1/units", "Unit", "units:read", (u) => ({
+      id: u.id,
+      name: u.name,
+      note: u.unit_type,
+      closed: isClosed(u.state),
+    })),
     pages: pagesIn(() => import("@/directory/units"), {
       "/units": ["Units", { label: "Units", icon: IconHierarchy2 }],
       "/units/all": ["UnitList", { label: "Units as a list", tabOf: "/units" }],
       "/units/:id": "UnitPage",
     }),
+    area: "directory",
   },
   location: {
     ...collection("/api/v1/locations", "Location", "locations:read", (l) => ({
@@ -69,11 +83,17 @@ export const directory = {
       "/locations": ["Locations", { label: "Locations", icon: IconMapPin }],
       "/locations/:id": "LocationPage",
     }),
+    area: "directory",
   },
   client: {
     ...pagesOnly("Client", "assignments:read_all", [agency]),
     ...fromList(async () =>
-      (await cached(`${agency}/clients`)).clients.map((c) => ({ id: c.id, name: c.name, note: c.status })),
+      (await cached(`${agency}/clients`)).clients.map((c) => ({
+        id: c.id,
+        name: c.name,
+        note: c.status,
+        closed: isClosed(c.status),
+      })),
     ),
     findable: "assignments:read_all",
     link: (id) => `/clients/${id}`,
@@ -81,6 +101,7 @@ export const directory = {
       "/clients": ["Clients", { label: "Clients", icon: IconSitemap }],
       "/clients/:id": "ClientPage",
     }),
+    area: "clients",
   },
   brand: {
     ...pagesOnly("Brand", "assignments:read", [agency]),
@@ -93,14 +114,17 @@ export const directory = {
     ),
     // A brand is shown on its client's page.
     findable: "assignments:read_all",
+    area: "clients",
   },
   assignment: {
     ...pagesOnly("Assignment", "people:read", [agency]),
     pages: pagesIn(() => import("@/assignments/team"), { "/team": ["Team", { label: "Team", icon: IconUsersGroup }] }),
+    area: "clients",
   },
   role: {
     ...pagesOnly("Role", "assignments:read_all", [agency]),
     ...fromList(async () => (await cached(`${agency}/roles`)).roles),
     pages: pagesIn(() => import("@/assignments/Roles"), { "/roles": ["Roles", { label: "Roles", tabOf: "/team" }] }),
+    area: "clients",
   },
 } satisfies Record<string, Resource>;

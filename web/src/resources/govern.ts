@@ -55,6 +55,7 @@ export const govern = {
       }),
       ...pagesIn(() => import("@/documents/DocumentPage"), { "/documents/:id": "DocumentPage" }),
     ],
+    area: "documents",
   },
   entity_state: {
     ...pagesOnly("Entity", "entity_states:read", ["/api/v1/entity-states"]),

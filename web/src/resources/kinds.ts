@@ -27,4 +27,4 @@ export function kindOf(entityType: string | null): Resource | undefined {
 }
 
 export const pagesOf = (resource: Resource) =>
-  (resource.pages ?? []).map((page) => ({ ...page, need: page.need ?? resource.need }));
+  (resource.pages ?? []).map((page) => ({ ...page, area: resource.area, need: page.need ?? resource.need }));

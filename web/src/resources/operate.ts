@@ -36,6 +36,7 @@ export const operate = {
       "/operation-runs": ["Runs", { label: "Runs", icon: IconPlayerPlay }],
       "/operation-runs/:id": "RunPage",
     }),
+    area: "runs",
   },
   restore_run: {
     ...unnamed("/api/v1/restore-runs", "Restore", "restore_runs:read"),
@@ -43,6 +44,7 @@ export const operate = {
       "/restore-runs": ["Restores", { label: "Restore runs", tabOf: "/operation-runs" }],
       "/restore-runs/:id": "RestorePage",
     }),
+    area: "runs",
   },
   /** By its key. */
   workflow: {

@@ -15,7 +15,8 @@ export const organization = {
       name: m.email,
       note: m.role,
     })),
-    changes: ["/api/v1/memberships", "/api/v1/me"],
+    // A change of rights can hide anything.
+    changes: ["/api/"],
     pages: pagesIn(() => import("@/organization/members"), {
       "/memberships": ["Members", { label: "Members", icon: IconUsers }],
       "/memberships/:id": "MemberPage",
@@ -43,7 +44,11 @@ export const organization = {
     }),
   },
   api_key: {
-    ...collection("/api/v1/api-keys", "API key", "api_keys:read", byName),
+    ...collection("/api/v1/api-keys", "API key", "api_keys:read", ({ id, name, revoked_at, agent_id }) => ({
+      id,
+      name,
+      closed: revoked_at !== null || agent_id !== null,
+    })),
     pages: pagesIn(() => import("@/organization/keys"), {
       "/api-keys": ["Keys", { label: "API keys", icon: IconKey }],
       "/api-keys/:id": "KeyPage",
@@ -74,12 +79,5 @@ export const organization = {
   caller: {
     ...pagesOnly("Someone", "memberships:read"),
     search: async (q, limit) => (await Promise.all(readableCallers().map((kind) => kind.search(q, limit)))).flat(),
-    async name(id) {
-      for (const kind of readableCallers()) {
-        const name = await kind.name(id);
-        if (name) return name;
-      }
-      return null;
-    },
   },
 } satisfies Record<string, Resource>;

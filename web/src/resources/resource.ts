@@ -6,7 +6,10 @@ import { call, type PathWith } from "@/api/client";
 import type { Need } from "@/api/me";
 import { hasCode } from "@/api/problem";
 import { type Item, type ListPath, type Page, queryClient, reading } from "@/api/queries";
+import type { Organization } from "@/api/schema";
 import { contains } from "@/ui/words";
+
+export type Area = Organization["hidden_areas"][number];
 
 export interface Named {
   id: string;
@@ -14,6 +17,8 @@ export interface Named {
   note?: string;
   /** Where it is shown, if the resource's `link` does not say. */
   to?: string;
+  /** It takes no new work, so a form does not offer it. */
+  closed?: boolean;
 }
 
 /** A page's place in the navigation: a section in the sidebar, or a tab of the section at another path. */
@@ -39,11 +44,13 @@ export interface Resource {
   linkByName?: (name: string) => string;
   /** Its address in the API. */
   resource?: (id: string, name: string) => string;
-  search: (q: string, limit: number) => Promise<Named[]>;
+  search: (q: string, limit: number, filter?: object) => Promise<Named[]>;
   /** What it takes to find one with the palette. Without this, only pickers search for it. */
   findable?: Need;
-  /** Null for one that is gone. */
-  name: (id: string) => Promise<string | null>;
+  /** Null for one that is gone. Only the platform's resources, and those with a key, need this: the server names the rest. */
+  name?: (id: string) => Promise<string | null>;
+  /** The part of the console that its pages belong to, which an organization can hide. */
+  area?: Area;
 }
 
 /** The routes to a module's pages, by path. The module is loaded when one of them is first opened. */
@@ -70,12 +77,14 @@ export function collection<P extends ListPath>(
   need: Need,
   describe: (item: Item<P>) => Named,
 ): Resource {
+  const name = (id: string) =>
+    call<Item<P>>("get", `${at}/{id}`, { path: { id } }).then((item) => describe(item).name, orNull);
   return {
     ...unnamed(at, label, need),
     findable: need,
-    search: async (q, limit) =>
-      (await call<Page<Item<P>>>("get", at, { query: { q: q || undefined, limit } })).items.map(describe),
-    name: (id) => call<Item<P>>("get", `${at}/{id}`, { path: { id } }).then((item) => describe(item).name, orNull),
+    search: async (q, limit, filter) =>
+      (await call<Page<Item<P>>>("get", at, { query: { ...filter, q: q || undefined, limit } })).items.map(describe),
+    name: need === "operator" ? name : undefined,
   };
 }
 
@@ -93,21 +102,25 @@ export function pagesOnly(label: string, need: Need, changes: string[] = []): Re
   return { label, need, changes, ...fromList(() => Promise.resolve([])) };
 }
 
-/** Searches and names from a list that is read whole. */
-export function fromList(list: () => Promise<Named[]>): Pick<Resource, "search" | "name"> {
+/** Searches a list that is read whole. */
+export function fromList(list: () => Promise<Named[]>): Pick<Resource, "search"> {
   return {
     search: async (q, limit) =>
       (await list()).filter(({ name, note = "" }) => contains(`${name} ${note}`, q)).slice(0, limit),
-    name: async (id) => (await list()).find((item) => item.id === id)?.name ?? null,
   };
 }
 
 export const cached = <P extends PathWith<"get">>(at: P) => queryClient.query({ ...reading(at), staleTime: 60_000 });
 
+const closedStates = ["archived", "completed", "killed", "decommissioned", "inactive", "dissolved", "superseded"];
+
+export const isClosed = (state?: string) => closedStates.includes(state ?? "");
+
 export const byName = ({ id, name, state }: { id: string; name: string; state?: string }) => ({
   id,
   name,
   note: state,
+  closed: isClosed(state),
 });
 
 export const byTitle = ({ id, title, state }: { id: string; title: string; state: string }) => ({

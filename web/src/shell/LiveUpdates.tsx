@@ -1,9 +1,9 @@
 import { Group, Text } from "@mantine/core";
 import { useDocumentVisibility } from "@mantine/hooks";
 import { useEffect, useState } from "react";
-import { follow, reloadAll, reloadPlatform } from "./live";
 import { useCan } from "@/api/me";
 import { Tag } from "@/ui/Tag";
+import { follow, reloadAll } from "./live";
 
 const pollMs = 20_000;
 
@@ -22,9 +22,10 @@ export function LiveUpdates() {
 
   useEffect(() => {
     if (!visible) return;
-    const timer = setInterval(streaming && connected ? reloadPlatform : reloadAll, pollMs);
+    // The stream says nothing of the platform, nor of what has just been hidden from the user.
+    const timer = setInterval(reloadAll, pollMs);
     return () => clearInterval(timer);
-  }, [visible, streaming, connected]);
+  }, [visible]);
 
   return (
     <div role="status">

@@ -5,11 +5,11 @@ import { IconSearch, IconUser } from "@tabler/icons-react";
 import { useQueries } from "@tanstack/react-query";
 import { type KeyboardEvent, useEffect, useRef, useState } from "react";
 import { useNavigate } from "react-router";
-import { useCan } from "@/api/me";
 import { type KindName, kinds } from "@/resources/kinds";
-import { sections } from "./sections";
+import { sections, useOffered } from "./sections";
 
-const kindNames = Object.keys(kinds) as KindName[];
+// Enter takes the first result, and whoever is in a hurry is looking for an incident.
+const kindNames = [...new Set(["incident", ...Object.keys(kinds)])] as KindName[];
 const perKind = 4;
 
 const pages = [
@@ -24,13 +24,15 @@ const beside = (input: HTMLElement | null, selector: string) =>
   input?.closest("[role=dialog]")?.querySelector<HTMLElement>(selector);
 
 export function Palette() {
-  const can = useCan();
+  const offered = useOffered();
   const navigate = useNavigate();
   const input = useRef<HTMLInputElement>(null);
   const [query, setQuery] = useState("");
   const typed = query.trim();
   const [q] = useDebouncedValue(typed, 150);
-  const allowed = kindNames.filter((kind) => kinds[kind].findable && can(kinds[kind].findable));
+  const allowed = kindNames.filter(
+    (kind) => kinds[kind].findable && offered({ need: kinds[kind].findable, area: kinds[kind].area }),
+  );
   const results = useQueries({
     queries: allowed.map((kind) => ({
       queryKey: ["search", kind, q, perKind],
@@ -39,7 +41,7 @@ export function Palette() {
     })),
   });
 
-  const matching = pages.filter((page) => can(page.need) && page.label.toLowerCase().includes(typed.toLowerCase()));
+  const matching = pages.filter((page) => offered(page) && page.label.toLowerCase().includes(typed.toLowerCase()));
   const found =
     q === typed
       ? allowed.flatMap((kind, i) => (results[i]?.data ?? []).map((item) => ({ ...item, kind: kinds[kind] })))

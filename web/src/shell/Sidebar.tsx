@@ -1,10 +1,11 @@
 import { AppShell, Box, CloseButton, Group, Menu, Text, UnstyledButton } from "@mantine/core";
-import { IconCheck, IconSelector } from "@tabler/icons-react";
+import { IconCheck, IconChevronRight, IconSelector } from "@tabler/icons-react";
+import { useState } from "react";
 import { Link, useLocation } from "react-router";
-import { useCan, useMe, useOrganization } from "@/api/me";
-import { switchOrganization } from "@/api/session";
+import { useMe, useOrganization } from "@/api/me";
+import { switchOrganization } from "@/api/organization";
 import { words } from "@/ui/words";
-import { groups, type Section } from "./sections";
+import { groups, type Section, useOffered } from "./sections";
 
 function OrganizationSwitcher() {
   const { memberships } = useMe();
@@ -30,7 +31,7 @@ function OrganizationSwitcher() {
         {memberships.map((m) => (
           <Menu.Item
             key={m.id}
-            onClick={() => switchOrganization(m.organization_id)}
+            onClick={() => switchOrganization(m.organization_slug)}
             rightSection={m === current && <IconCheck size={15} />}
           >
             {m.organization_name}
@@ -42,13 +43,21 @@ function OrganizationSwitcher() {
 }
 
 export function Sidebar({ close }: { close: () => void }) {
-  const can = useCan();
+  const offered = useOffered();
   const { pathname } = useLocation();
   const isHere = (section: Section) =>
     [section, ...(section.also ?? [])].some(({ to }) => `${pathname}/`.startsWith(`${to}/`));
   const usable = groups
-    .map((group) => ({ ...group, sections: group.sections.filter((s) => can(s.need)) }))
+    .map((group) => ({ ...group, sections: group.sections.filter(offered) }))
     .filter((g) => g.sections.length);
+  // One group is unfolded at a time, so that all of it fits. Going to a page unfolds that page's group.
+  const here = usable.find((group) => group.sections.some(isHere))?.heading;
+  const [unfolded, setUnfolded] = useState(here ?? usable.find((group) => group.heading)?.heading);
+  const [lastHere, setLastHere] = useState(here);
+  if (here !== lastHere) {
+    setLastHere(here);
+    if (here) setUnfolded(here);
+  }
   return (
     <>
       <Group p={8} pb={4} gap={4} wrap="nowrap">
@@ -58,12 +67,22 @@ export function Sidebar({ close }: { close: () => void }) {
       <AppShell.Section grow p={8} style={{ overflowY: "auto" }}>
         {usable.map(({ heading, sections }) => (
           <div key={heading ?? ""}>
-            {heading && <div className="nav-heading">{heading}</div>}
+            {heading && (
+              <UnstyledButton
+                className="nav-heading"
+                aria-expanded={heading === unfolded}
+                onClick={() => setUnfolded(heading === unfolded ? undefined : heading)}
+              >
+                {heading}
+                <IconChevronRight size={14} />
+              </UnstyledButton>
+            )}
             {sections.map((section) => (
               <Link
                 key={section.to}
                 to={section.to}
                 className="nav-link"
+                hidden={heading !== undefined && heading !== unfolded}
                 aria-current={isHere(section) ? "page" : undefined}
                 onClick={close}
               >

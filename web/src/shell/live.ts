@@ -25,10 +25,8 @@ function reloadSoon(...prefixes: string[]) {
 
 export const reloadAll = () => reloadSoon("/api/");
 
-/** An organization's stream says nothing of the platform. */
-export const reloadPlatform = () => reloadSoon("/api/v1/platform/");
-
-function note({ data: { entity_type } }: Event) {
+function note({ data: { entity_type, entity_id } }: Event) {
+  void reload({ queryKey: ["name", entity_id] });
   reloadSoon("/api/v1/audit", ...(kindOf(entity_type)?.changes ?? []));
 }
 

@@ -1,12 +1,13 @@
 // The pages that the navigation and the palette offer.
 import { type Icon, IconHome } from "@tabler/icons-react";
-import type { Need } from "@/api/me";
+import { type Need, useCan, useOrganization } from "@/api/me";
 import { pagesOf, resourceGroups } from "@/resources/kinds";
-import type { Resource } from "@/resources/resource";
+import type { Area, Resource } from "@/resources/resource";
 import type { Destination } from "@/ui/Page";
 
 export interface Place extends Destination {
   need: Need;
+  area?: Area;
 }
 
 export interface Section extends Place {
@@ -20,7 +21,7 @@ export interface Section extends Place {
 function sectionsOf(resources: Resource[]): Section[] {
   const links = resources
     .flatMap(pagesOf)
-    .flatMap(({ path, need, navigation }) => (navigation ? [{ ...navigation, to: path, need }] : []));
+    .flatMap(({ path, need, area, navigation }) => (navigation ? [{ ...navigation, to: path, need, area }] : []));
   return links
     .filter((link) => "icon" in link)
     .map((section) => ({ ...section, also: links.filter((link) => "tabOf" in link && link.tabOf === section.to) }));
@@ -34,3 +35,10 @@ export const groups = resourceGroups.map(({ heading, resources }, i) => ({
 }));
 
 export const sections = groups.flatMap((group) => group.sections);
+
+/** Whether the user is offered something: they may open it, and their organization has not hidden its area. */
+export function useOffered() {
+  const can = useCan();
+  const hidden = useOrganization()?.organization_hidden_areas ?? [];
+  return ({ need, area }: { need?: Need; area?: Area }) => can(need) && !(area && hidden.includes(area));
+}

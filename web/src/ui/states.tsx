@@ -4,7 +4,8 @@ import { notifications } from "@mantine/notifications";
 import { type Icon, IconAlertTriangle, IconInbox, IconInfoCircle } from "@tabler/icons-react";
 import type { UseQueryResult } from "@tanstack/react-query";
 import type { ReactNode } from "react";
-import { messageOf } from "@/api/problem";
+import { isGone, messageOf } from "@/api/problem";
+import { readable } from "./readable";
 import type { Tone } from "./Tag";
 
 export function Loading({ rows = 4 }: { rows?: number }) {
@@ -56,7 +57,7 @@ export function Failure({ error, retry }: { error: unknown; retry: () => unknown
           </Button>
         }
       >
-        {messageOf(error)}
+        {readable(messageOf(error))}
       </Empty>
     </div>
   );
@@ -64,11 +65,11 @@ export function Failure({ error, retry }: { error: unknown; retry: () => unknown
 
 /** Shows a query's data. Data that could not be refreshed stays, under a warning. */
 export function Loaded<T>({ query, children }: { query: UseQueryResult<T>; children: (data: T) => ReactNode }) {
-  if (query.data === undefined)
+  if (query.data === undefined || isGone(query.error))
     return query.isError ? <Failure error={query.error} retry={query.refetch} /> : <Loading />;
   return (
     <>
-      {query.isError && <Notice tone="amber">This may be out of date. {messageOf(query.error)}</Notice>}
+      {query.isError && <Notice tone="amber">This may be out of date. {readable(messageOf(query.error))}</Notice>}
       {children(query.data)}
     </>
   );
@@ -84,7 +85,8 @@ export function Notice({ tone = "blue", children }: { tone?: Tone; children: Rea
   );
 }
 
-export function announce(message: string, color = "green") {
+export function announce(text: string, color = "green") {
+  const message = readable(text);
   notifications.show({
     message,
     color,

@@ -21,8 +21,6 @@ export function duration(seconds: number): string {
   return hours % 24 ? `${Math.floor(hours / 24)} d ${hours % 24} h` : `${hours / 24} d`;
 }
 
-export const shortId = (id: string) => id.slice(-8);
-
 export interface Choice<V extends string = string> {
   value: V;
   label: string;

@@ -7,10 +7,11 @@ import type { Execution, WorkflowRun } from "@/api/schema";
 import { TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
 import { DataTable } from "@/frame/DataTable";
-import { workflowLink } from "@/resources/operate";
 import { Ref } from "@/frame/names";
 import { RefField } from "@/frame/pickers";
 import { JsonPanel, ResourcePage, useId } from "@/frame/ResourcePage";
+import { Name, Sentence } from "@/resources/Name";
+import { workflowLink } from "@/resources/operate";
 import { DialogButton } from "@/ui/dialog";
 import { More, Panel } from "@/ui/Page";
 import { Notice } from "@/ui/states";
@@ -89,6 +90,26 @@ function Awaited({ run, row }: { run: WorkflowRun; row: Row }) {
   );
 }
 
+/** A path names a resource by its id, or an entity by its service, its type and its own id. */
+function Target({ path, to }: { path: string; to: string }) {
+  const [, collection = "", ...key] = path.replace(/^\/api\/v1/, "").split("/");
+  if (collection === "entity-states") return `Move ${key.slice(2).map(decoded).join("/")} to ${to}`;
+  return (
+    <>
+      Move <Name id={key.join("/").toLowerCase()} /> to {words(to).toLowerCase()}
+    </>
+  );
+}
+
+/** A target may be only partly escaped. */
+function decoded(segment: string) {
+  try {
+    return decodeURIComponent(segment);
+  } catch {
+    return segment;
+  }
+}
+
 function Steps({ run }: { run: WorkflowRun }) {
   return (
     <DataTable
@@ -100,11 +121,11 @@ function Steps({ run }: { run: WorkflowRun }) {
           width: "45%",
           cell: ({ name, title, target, to, type, error }) => (
             <>
-              {title ?? name}
-              <Sub>{target ? `To ${to ?? ""} · ${target}` : words(type)}</Sub>
+              {title ? <Sentence>{title}</Sentence> : name}
+              <Sub>{target ? <Target path={target} to={to ?? ""} /> : words(type)}</Sub>
               {error && (
                 <Text size="xs" c="var(--red)" className="prose">
-                  {error.detail ?? words(error.code)}
+                  <Sentence>{error.detail ?? words(error.code)}</Sentence>
                 </Text>
               )}
             </>
@@ -127,6 +148,11 @@ function Steps({ run }: { run: WorkflowRun }) {
 }
 
 function Cancel({ run }: { run: WorkflowRun }) {
+  const completed = run.steps.filter(({ state }) => state === "completed");
+  // A child run undoes its own steps, and an approval or a wait leaves nothing to undo.
+  const undone = completed.filter(({ compensation, type }) => compensation !== null || type === "workflow");
+  const kept = completed.filter(({ compensation, type }) => !compensation && ["transition", "task"].includes(type));
+  const listed = (steps: typeof completed) => steps.map(({ id }) => id).join(", ");
   return (
     <DialogButton label="Cancel the run" c="var(--red)">
       <Form
@@ -137,14 +163,18 @@ function Cancel({ run }: { run: WorkflowRun }) {
             body: { to: "compensating", rationale },
           })
         }
-        action="Cancel and undo"
+        action={undone.length > 0 ? "Cancel and undo" : "Cancel it"}
         danger
       >
         {(field) => (
           <>
             <Text size="sm">
-              Its open tasks and approvals are cancelled, and the steps that have completed are undone, latest first.
+              Its open tasks and approvals are cancelled.
+              {undone.length > 0 && ` These steps are undone, latest first: ${listed(undone)}.`}
             </Text>
+            {kept.length > 0 && (
+              <Notice tone="amber">These steps have no way to be undone, and stay in effect: {listed(kept)}.</Notice>
+            )}
             <TextField {...field.rationale} label="Rationale" description="Kept in the audit trail." lines={2} first />
           </>
         )}

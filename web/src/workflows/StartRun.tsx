@@ -6,9 +6,9 @@ import { useCan, useMe } from "@/api/me";
 import type { Workflow } from "@/api/schema";
 import { JsonField, TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
-import { type KindName, kinds } from "@/resources/kinds";
 import { inputText } from "@/frame/Moves";
 import { OptionalRefField, RefField } from "@/frame/pickers";
+import { type KindName, kinds } from "@/resources/kinds";
 import { DialogButton } from "@/ui/dialog";
 import { words } from "@/ui/words";
 import { runLink } from "./workflow";
@@ -52,7 +52,7 @@ export function StartRun({ of }: { of: Workflow }) {
               const kind = kindOfField(of, name);
               const props = { ...inputText(field.input, name), label: words(name) };
               return kind && can(kinds[kind].need) ? (
-                <RefField key={name} {...props} kind={kind} />
+                <RefField key={name} {...props} kind={kind} open={false} />
               ) : (
                 <TextField key={name} {...props} />
               );

@@ -2,13 +2,13 @@ import { Stack } from "@mantine/core";
 import { useNavigate } from "react-router";
 import { get, put } from "@/api/client";
 import type { JsonObject } from "@/api/json";
-import { place, useResource } from "@/api/queries";
+import { place, useEdited } from "@/api/queries";
 import type { Workflow, WorkflowDefinition } from "@/api/schema";
 import { JsonField, OptionalField, TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
-import { useSeenVersion } from "@/forms/version";
-import { workflowLink } from "@/resources/operate";
+import { takenAt, useSeen } from "@/forms/seen";
 import { useId } from "@/frame/ResourcePage";
+import { workflowLink } from "@/resources/operate";
 import { Columns, Facts, Page, Panel } from "@/ui/Page";
 import { Mono } from "@/ui/text";
 import { type Node, StepGraph } from "./StepGraph";
@@ -48,27 +48,14 @@ function sketch({ steps }: JsonObject): Node[] {
 
 function Editor({ of }: { of?: Workflow }) {
   const navigate = useNavigate();
-  const overSeen = useSeenVersion(of?.version);
+  const at = "/api/v1/workflows/{key}";
+  const overSeen = useSeen(of, { read: () => get(at, { path: { key: of?.key ?? "" } }) });
   const source: JsonObject = { steps: of?.steps ?? example };
 
-  async function save({
-    key,
-    description,
-    definition,
-  }: {
-    key: string;
-    description: string | null;
-    definition: JsonObject;
-  }) {
-    const path = { key: key.trim() };
-    if (!of && (await get("/api/v1/workflows", { query: path })).items.length > 0)
-      throw new Error(`There is already a workflow ${path.key}.`);
-    const at = "/api/v1/workflows/{key}";
+  function save({ key, description, definition }: { key: string; description: string | null; definition: JsonObject }) {
     const body = { description, ...definition } as WorkflowDefinition;
-    return overSeen(
-      (version) => put(at, { path, body, version }),
-      () => get(at, { path }),
-    );
+    const send = (version: number) => put(at, { path: { key: key.trim() }, body, version });
+    return of ? overSeen(send) : send(0).catch(takenAt("key", "is taken by another workflow"));
   }
 
   return (
@@ -84,6 +71,7 @@ function Editor({ of }: { of?: Workflow }) {
         action="Save"
         done="Saved"
         inline
+        editor
       >
         {(field, { definition }) => (
           <Columns aside="44%">
@@ -116,5 +104,5 @@ function Editor({ of }: { of?: Workflow }) {
 export const NewWorkflow = () => <Editor />;
 
 export function EditWorkflow() {
-  return <Editor of={useResource(place("/api/v1/workflows/{key}", { key: useId() }))} />;
+  return <Editor of={useEdited(place("/api/v1/workflows/{key}", { key: useId() }))} />;
 }

@@ -6,7 +6,7 @@ import { place, useGet, useResource } from "@/api/queries";
 import type { Task } from "@/api/schema";
 import { JsonField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
-import { useSeenVersion } from "@/forms/version";
+import { useSeen } from "@/forms/seen";
 import { type Column, created, DataTable } from "@/frame/DataTable";
 import { search, useStateFilter } from "@/frame/filters";
 import { useLifecycle } from "@/frame/machine";
@@ -95,34 +95,32 @@ export function OpenTasks({ limit }: { limit: number }) {
   );
 }
 
-function HandOver({ task: { id, version } }: { task: Task }) {
+function HandOver({ task }: { task: Task }) {
+  const path = { id: task.id };
   const navigate = useNavigate();
-  const overSeen = useSeenVersion(version);
+  const overSeen = useSeen(task, {
+    read: () => get("/api/v1/tasks/{id}", { path }),
+    advice: "Hand it over again if you still want to.",
+  });
   return (
-    <DialogButton label="Hand over" title="Give this task to someone else">
-      <Form
-        initial={{ assignee_id: "" }}
-        submit={(body) =>
-          overSeen(
-            (seen) => patch("/api/v1/tasks/{id}", { path: { id }, body, version: seen }),
-            () => get("/api/v1/tasks/{id}", { path: { id } }),
-          )
-        }
-        then={() => navigate("/tasks", { flushSync: true })}
-        action="Hand over"
-        done="Handed over"
-      >
-        {(field) => (
-          <RefField
-            {...field.assignee_id}
-            kind="caller"
-            able={{ permissions: "tasks:read,tasks:write" }}
-            label="Assignee"
-            first
-          />
-        )}
-      </Form>
-    </DialogButton>
+    <Form
+      initial={{ assignee_id: "" }}
+      submit={(body) => overSeen((version) => patch("/api/v1/tasks/{id}", { path, body, version }))}
+      then={() => navigate("/tasks", { flushSync: true })}
+      action="Hand over"
+      done="Handed over"
+    >
+      {(field) => (
+        <RefField
+          {...field.assignee_id}
+          kind="caller"
+          able={{ permissions: "tasks:read,tasks:write" }}
+          except={task.assignee_id}
+          label="Assignee"
+          first
+        />
+      )}
+    </Form>
   );
 }
 
@@ -151,7 +149,14 @@ export function TaskPage() {
       parent={{ label: "My tasks", to: "/tasks" }}
       title={task.title}
       badges={task.overdue && overdue}
-      actions={mine && task.state === "open" && <HandOver task={task} />}
+      actions={
+        mine &&
+        task.state === "open" && (
+          <DialogButton label="Hand over" title="Give this task to someone else">
+            <HandOver task={task} />
+          </DialogButton>
+        )
+      }
       facts={[
         ["Assignee", <Ref kind="caller" id={task.assignee_id} />],
         ["Asked by", <Ref kind="caller" id={task.requested_by} />],

@@ -1,5 +1,5 @@
 import AxeBuilder from "@axe-core/playwright";
-import { test as base, expect, type Locator, type Page } from "@playwright/test";
+import { expect, type Locator, type Page, test as base } from "@playwright/test";
 import { type Api, newOrganization, serverUrl } from "./api";
 import { password } from "./server";
 
@@ -9,7 +9,8 @@ interface Fixtures {
   owner: Api;
   /** Declares the refusals that a test provokes, by status or by their words. Chromium logs each as an error. */
   refusals: (number | string)[];
-  /** Fails any test in which the browser logs an error, opens an alert, or asks another origin for something. */
+  /** Fails any test in which the browser logs an error, opens an alert,
+   * asks another origin for something, or posts without an Idempotency-Key. */
   watch: undefined;
 }
 
@@ -23,7 +24,11 @@ export const test = base.extend<Fixtures>({
       const faults: string[] = [];
       const deleted: string[] = [];
       context.on("weberror", (error) => faults.push(String(error.error().stack)));
-      context.on("dialog", (dialog) => faults.push(`A script opened a dialog: ${dialog.message()}`));
+      context.on("dialog", (dialog) => {
+        // A test may leave a page that has unsaved work.
+        if (dialog.type() === "beforeunload") void dialog.accept();
+        else faults.push(`A script opened a dialog: ${dialog.message()}`);
+      });
       context.on("console", (message) => {
         const expected = refusals.some((r) => message.text().includes(typeof r === "number" ? `status of ${r}` : r));
         const { url } = message.location();
@@ -33,6 +38,9 @@ export const test = base.extend<Fixtures>({
       });
       context.on("request", (request) => {
         if (request.method() === "DELETE") deleted.push(request.url().replace(/\?.*/, ""));
+        const { pathname } = new URL(request.url());
+        const writes = request.method() === "POST" && /^\/api\/(?!v1\/auth\/browser)/.test(pathname);
+        if (writes && !request.headers()["idempotency-key"]) faults.push(`POST ${pathname} has no Idempotency-Key`);
         const page = request.frame().url();
         const leaves = !request.isNavigationRequest() && new URL(request.url()).origin !== new URL(page).origin;
         if (leaves && page !== "about:blank") faults.push(`${page} asked for ${request.url()}`);
@@ -49,6 +57,18 @@ export const link = (within: Page | Locator, name: string) => within.getByRole("
 export const region = (page: Page, name: string) => page.getByRole("region", { name, exact: true });
 export const heading = (page: Page) => page.getByRole("heading", { level: 1 });
 export const dialog = (page: Page) => page.getByRole("dialog");
+
+/** The page's path, without its organization. */
+export const pathOf = (page: Page) => new URL(page.url()).pathname.replace(/^\/o\/[^/]+/, "");
+
+/** Opens a section from the navigation, and unfolds its group first if need be. */
+export async function go(page: Page, section: string) {
+  const target = page
+    .getByRole("navigation", { name: "Main" })
+    .getByRole("link", { name: section, exact: true, includeHidden: true });
+  if ((await target.getAttribute("hidden")) !== null) await target.locator("..").getByRole("button").click();
+  await target.click();
+}
 
 /** An input by its label, which may end in the mark of a required one. */
 export const input = (within: Page | Locator, label: string) =>
@@ -116,4 +136,23 @@ export async function expectAccessible(page: Page) {
     );
     expect.soft(found, `${page.url()} in the ${colorScheme} theme`).toEqual([]);
   }
+}
+
+/** Unfolds every history entry, and looks for a UUID, a timestamp or a snake_case word outside what is shown as code. */
+export async function expectPlainWords(page: Page) {
+  await expect(page.locator("main").getByText("…", { exact: true })).toHaveCount(0);
+  await page.evaluate(() => document.querySelectorAll("details").forEach((details) => (details.open = true)));
+  const found = await page.evaluate(() => {
+    const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+    const found: string[] = [];
+    while (texts.nextNode()) {
+      const { parentElement, textContent } = texts.currentNode;
+      if (!parentElement?.checkVisibility() || parentElement.closest(".mono, code, textarea")) continue;
+      // A permission's name and an address are the things themselves.
+      const text = (textContent ?? "").replace(/\S*[:@]\S+/g, (word) => (/T\d\d:/.test(word) ? word : ""));
+      if (/[0-9a-f]{8}-[0-9a-f]{4}|\b[a-z]+_[a-z_]+\b|\dT\d\d:\d\d/.test(text)) found.push(text);
+    }
+    return found;
+  });
+  expect.soft(found, page.url()).toEqual([]);
 }
