@@ -3,11 +3,14 @@ package app
 import (
 	"time"
 
+	"github.com/google/uuid"
 	"github.com/prometheus/client_golang/prometheus"
 
 	"commandcentral/internal/audit"
 	"commandcentral/internal/events"
+	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/ledger"
+	"commandcentral/internal/memberships"
 	"commandcentral/internal/people"
 	"commandcentral/internal/webhooks"
 )
@@ -23,7 +26,9 @@ type AuditDomains struct {
 }
 
 func (a *App) wireAudit() {
-	a.Audit = audit.NewService(a.Gate, a.places, a.keys, people.Namesakes)
+	a.Audit = audit.NewService(a.Gate, a.places, a.keys, func(tx *gate.Tx, labels map[uuid.UUID]string) error {
+		return people.NameFor(tx, labels, memberships.Read)
+	})
 	a.Events = events.NewService(a.Gate, a.Audit, a.stopping.Done())
 	a.Webhooks = webhooks.NewService(a.Gate, webhooks.Deps{Keys: a.keys, Queue: a.queue, Client: a.egress})
 	a.mount(a.Audit, a.Events, a.Webhooks)

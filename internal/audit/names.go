@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -12,7 +13,6 @@ import (
 	"commandcentral/internal/platform/page"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/rest"
-	"commandcentral/internal/platform/text"
 )
 
 // ReadNames is what it takes to ask for names. Every role has it.
@@ -32,8 +32,8 @@ type ResourceName struct {
 	MergedInto *uuid.UUID `json:"merged_into" doc:"The id that a ghost has had since they joined."`
 }
 
-// Namesakes returns the addresses of those among some people who share their name with someone else.
-type Namesakes func(tx *gate.Tx, people []uuid.UUID) (map[uuid.UUID]text.Email, error)
+// PersonNames replaces the labels of some people, by their ids, with the names that the caller is to be shown.
+type PersonNames func(tx *gate.Tx, labels map[uuid.UUID]string) error
 
 // referredTo are the types that other resources and entries show as who acted, or as where something belongs.
 // Whoever has such an id may learn its name. For any other type, that takes the permission to read it.
@@ -52,7 +52,7 @@ func (s *Service) Names(ctx context.Context, q NameQuery) (page.Page[*ResourceNa
 	return gate.Read(ctx, s.gate, func(tx *gate.Tx) (page.Page[*ResourceName], error) {
 		names, err := findNames(tx, ids, s.nameable(tx.Caller))
 		if err == nil {
-			err = s.tellNamesakesApart(tx, names)
+			err = s.namePeople(tx, names)
 		}
 		return page.All(names), err
 	})
@@ -61,31 +61,29 @@ func (s *Service) Names(ctx context.Context, q NameQuery) (page.Page[*ResourceNa
 func (s *Service) nameable(caller *access.Caller) []string {
 	types := slices.Clone(referredTo)
 	for _, kind := range s.gate.Kinds() {
-		if caller.Can(kind.ReadPermission) {
+		// Who sees an approval depends on its target too, which its entries do not tell.
+		if caller.Can(kind.ReadPermission) && kind.Type != "approval" {
 			types = append(types, kind.Type)
 		}
 	}
 	return types
 }
 
-func (s *Service) tellNamesakesApart(tx *gate.Tx, names []*ResourceName) error {
-	var people []uuid.UUID
+func (s *Service) namePeople(tx *gate.Tx, names []*ResourceName) error {
+	people := map[uuid.UUID]string{}
 	for _, name := range names {
 		if name.EntityType == "person" {
-			people = append(people, name.ID)
+			people[name.ID] = name.Name
 		}
 	}
 	if len(people) == 0 {
 		return nil
 	}
-	addresses, err := s.namesakes(tx, people)
-	if err != nil {
-		return fmt.Errorf("look for people who share a name: %w", err)
+	if err := s.personNames(tx, people); err != nil {
+		return fmt.Errorf("read the names of people: %w", err)
 	}
 	for _, name := range names {
-		if address, shared := addresses[name.ID]; shared {
-			name.Name += " (" + string(address) + ")"
-		}
+		name.Name = cmp.Or(people[name.ID], name.Name)
 	}
 	return nil
 }

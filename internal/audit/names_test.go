@@ -62,3 +62,14 @@ func TestNamesakesAreToldApartAndAGhostLeadsToTheMember(t *testing.T) {
 	joined := s.Join(s.Owner.Post("/invitations", JSON{"email": "js@example.com", "role": "member"}).Text("token"))
 	namesOf(s.Owner, first).Has(JSON{"items.0.deleted": true, "items.0.merged_into": joined.ID})
 }
+
+func TestAMemberHasTheirAccountsNameAndAGhostsAddressIsForAdmins(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	member := s.Owner.NewMember("member")
+	ghost := s.Owner.Create("/people", JSON{"email": "ghost@example.com"})
+	namesOf(s.Owner, member.ID, ghost).Has(JSON{"items.#.name": []string{member.Email, "ghost@example.com"}})
+
+	member.Patch("/me", JSON{"name": "Ana Alves"}).Want(http.StatusOK)
+	namesOf(member, member.ID, ghost).Has(JSON{"items.#.name": []string{"Ana Alves", "Someone without a name"}})
+}

@@ -23,19 +23,19 @@ import (
 
 // Service reads the trail of the caller's organization, or the platform's for an operator.
 type Service struct {
-	gate      *gate.Gate
-	places    *refs.Places
-	keys      *secrets.Keyring
-	namesakes Namesakes
+	gate        *gate.Gate
+	places      *refs.Places
+	keys        *secrets.Keyring
+	personNames PersonNames
 }
 
 // NewService makes the service.
-func NewService(g *gate.Gate, places *refs.Places, keys *secrets.Keyring, namesakes Namesakes) *Service {
+func NewService(g *gate.Gate, places *refs.Places, keys *secrets.Keyring, personNames PersonNames) *Service {
 	g.Reserve("job")
 	g.Reserve(ledger.Namespace)
 	g.DeclareEvents("job.failed")
 	g.DeclareEvents(ledger.SealedLate, ledger.LogRewound, ledger.EntriesLost)
-	return &Service{gate: g, places: places, keys: keys, namesakes: namesakes}
+	return &Service{gate: g, places: places, keys: keys, personNames: personNames}
 }
 
 // onPlatformOr is what it takes to read the transaction's trail.

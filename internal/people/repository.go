@@ -131,26 +131,3 @@ func beginImport(tx *postgres.Tx) { tx.Lock("people import", tx.Organization().S
 func tryHoldOffImports(tx *postgres.Tx) *bool {
 	return tx.TryLockShared("people import", tx.Organization().String())
 }
-
-// Namesakes returns the addresses of those among some people who share their name with someone else.
-// A ghost's is left out unless the caller may read people.
-func Namesakes(tx *gate.Tx, people []uuid.UUID) (map[uuid.UUID]text.Email, error) {
-	type namesake struct {
-		ID    uuid.UUID
-		Email text.Email
-	}
-	found, err := postgres.All[namesake](tx.SQL, `
-		WITH asked AS MATERIALIZED (
-			SELECT id, email, lower(coalesce(display_name, full_name)) AS name FROM people
-			WHERE organization_id = $1 AND id = ANY ($2) AND ($3 OR standing <> 'ghost'))
-		SELECT id, email FROM asked WHERE name IN (
-			SELECT lower(coalesce(display_name, full_name)) FROM people
-			WHERE organization_id = $1 AND lower(coalesce(display_name, full_name)) IN (SELECT name FROM asked)
-			GROUP BY 1 HAVING count(*) > 1)`,
-		tx.Organization(), people, tx.Caller.Can(Read))
-	addresses := map[uuid.UUID]text.Email{}
-	for _, person := range found {
-		addresses[person.ID] = person.Email
-	}
-	return addresses, err
-}

@@ -2,7 +2,20 @@
 import type { Workflow } from "@/api/schema";
 import { Api, makeOperator, pauseRestores, pipeline, unique } from "./support/api";
 import { password } from "./support/server";
-import { button, choose, dialog, expect, fill, heading, input, openAs, pathOf, region, test } from "./support/test";
+import {
+  button,
+  choose,
+  dialog,
+  expect,
+  fill,
+  heading,
+  input,
+  openAs,
+  openPicker,
+  pathOf,
+  region,
+  test,
+} from "./support/test";
 
 test("the page of every resource that can be deleted says so when it is", async ({ page, owner, refusals }) => {
   test.slow();
@@ -106,7 +119,7 @@ test("nothing that did not happen is announced, and what cannot act does not loo
       .setInputFiles({ name: "a.txt", mimeType: "text/plain", buffer: Buffer.from("a") });
     await button(page, "Add the revision").click();
     await expect(page.getByRole("status").filter({ hasText: outcome })).toBeVisible();
-    await expect(region(page, "Revisions")).toContainText("a.txt");
+    await expect(region(page, "Content")).toContainText("Revision 1");
   }
 
   const agent_id = await owner.create("/agents", { name: "Bot", agent_type: "ai" });
@@ -132,7 +145,7 @@ test("a pause says which incident ends it, and so does resolving that", async ({
   const control = page.getByRole("region").filter({ hasText: "restore.execute" });
   await button(control, "Pause").click();
   await fill(dialog(page), { Reason: "Checking" });
-  await input(dialog(page), "Or when this incident is resolved").click();
+  await openPicker(input(dialog(page), "Or when this incident is resolved"));
   await expect(page.getByRole("listbox").getByRole("option")).toHaveText(["Backups fail"]);
   await page.getByRole("option", { name: "Backups fail" }).click();
   await expect(dialog(page)).toContainText("Lasts untilthe incident is resolved");
@@ -210,14 +223,14 @@ test("a picker offers only what will be accepted, and an error is in a form's ow
   await owner.move(`/services/${await owner.create("/services", { name: "Retired" })}`, "archived");
   await openAs(page, owner, "/incidents");
   await button(page, "New incident").click();
-  await input(dialog(page), "Service").click();
+  await openPicker(input(dialog(page), "Service"));
   await expect(page.getByRole("listbox").getByRole("option")).toHaveText(["Shop"]);
 
   await owner.create("/people", { email: "ana@example.com", full_name: "Ana" });
   await owner.create("/people", { email: "gone@example.com", full_name: "Gone", employment_status: "inactive" });
   await page.goto(`/units/${await owner.create("/units", { name: "Sales", unit_type: "team" })}`);
   await button(page, "Add a member").click();
-  await input(dialog(page), "Person").click();
+  await openPicker(input(dialog(page), "Person"));
   await expect(page.getByRole("listbox").getByRole("option")).toHaveText(["Ana", owner.email]);
 
   await page.goto("/services");

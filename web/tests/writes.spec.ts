@@ -22,14 +22,16 @@ import {
 const countOf = async (owner: Api, list: string) => (await owner.get<{ items: unknown[] }>(list)).items.length;
 const question = (page: Page, name: string) => page.getByRole("dialog", { name });
 
-/** The server gets the next POST and carries it out, and the browser hears nothing. */
-async function loseNextAnswer(page: Page) {
+/** Returns a function after which the server gets the next POST and carries it out, and the browser hears nothing. */
+async function losingAnswers(page: Page) {
+  let lose = false;
   await page.route("**/api/**", async (route) => {
-    if (route.request().method() !== "POST") return route.fallback();
+    if (!lose || route.request().method() !== "POST") return route.fallback();
+    lose = false;
     await route.fetch();
     await route.abort("connectionreset");
-    await page.unroute("**/api/**");
   });
+  return () => (lose = true);
 }
 
 test("a form that is sent again after its answer was lost makes one", async ({ page, owner, refusals }) => {
@@ -50,6 +52,7 @@ test("a form that is sent again after its answer was lost makes one", async ({ p
     ["/invitations", "Invite someone", { "E-mail address": `${service}@example.com` }, "Invite"],
   ];
   await openAs(page, owner, "/");
+  const loseNextAnswer = await losingAnswers(page);
   for (const [path, opener, values, action, picked] of forms) {
     await test.step(path, async () => {
       const before = await countOf(owner, path);
@@ -57,7 +60,7 @@ test("a form that is sent again after its answer was lost makes one", async ({ p
       await button(page, opener).click();
       if (picked) await choose(page, input(dialog(page), picked[0]), picked[1]);
       await fill(dialog(page), values);
-      await loseNextAnswer(page);
+      loseNextAnswer();
       await button(dialog(page), action).click();
       await expect(dialog(page).getByRole("alert")).toContainText("answer was lost");
       await button(dialog(page), action).click();
@@ -67,7 +70,7 @@ test("a form that is sent again after its answer was lost makes one", async ({ p
   }
 });
 
-test("every Edit dialog shows what a colleague changed meanwhile, and can then be saved", async ({
+test("the Edit dialog of each resource that has versions shows what a colleague changed meanwhile, and can then be saved", async ({
   page,
   owner,
   refusals,

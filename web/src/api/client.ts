@@ -1,6 +1,6 @@
 // Calls to the API. schema.ts is generated from api/openapi.yaml, so tsc refuses a path, a parameter or a field that the server lacks.
 import createClient from "openapi-fetch";
-import { forgetIdempotencyKeys, idempotencyKey } from "./idempotency";
+import { withIdempotencyKey } from "./idempotency";
 import { parseJson } from "./json";
 import { currentOrganization } from "./organization";
 import { ApiError } from "./problem";
@@ -90,15 +90,19 @@ export async function open(method: Method, at: string, { path, query, body, vers
 }
 
 /** The unchecked call, for the frame, whose own props check the path. Pages use the functions below. */
-export async function call<T>(method: Method, at: string, init: AnyCall = {}): Promise<T> {
-  const { path, query, body, version } = init;
-  const headers = { ...init.headers };
-  if (method === "post") headers["Idempotency-Key"] = idempotencyKey([at, path, query, body, version]);
-  const response = await open(method, at, { ...init, headers });
+export function call<T>(method: Method, at: string, init: AnyCall = {}): Promise<T> {
+  if (method !== "post") return read(method, at, init);
+  return withIdempotencyKey([at, init.path, init.query, init.body, init.version], (key) =>
+    read(method, at, { ...init, headers: { ...init.headers, "Idempotency-Key": key } }),
+  );
+}
+
+async function read<T>(method: Method, at: string, init: AnyCall): Promise<T> {
+  const response = await open(method, at, init);
   const text = await response.text().catch((error: unknown) => {
     throw init.signal?.aborted ? error : ApiError.unreachable();
   });
-  if (method !== "get") forgetIdempotencyKeys();
+
   return (text ? parseJson(text) : undefined) as T;
 }
 

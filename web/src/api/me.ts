@@ -4,6 +4,7 @@ import { currentOrganization, enterOrganization, lastOrganization, slugInAddress
 import { ApiError, hasCode } from "./problem";
 import { queryClient } from "./queries";
 import type { Profile } from "./schema";
+import { reloadUnasked } from "./session";
 
 const queryKey = ["/api/v1/me"];
 
@@ -13,7 +14,7 @@ async function loadProfile(): Promise<Profile> {
       return await get("/api/v1/me");
     } catch (error) {
       // The membership has ended, and what is on screen belongs to it.
-      if (hasCode(error, "not_found")) location.assign("/");
+      if (hasCode(error, "not_found")) reloadUnasked("/");
       throw error;
     }
   }

@@ -50,12 +50,13 @@ const recheckMs = 5000;
 /** Reads what a page cannot be shown without. The shell shows the wait and the error, and so too if it goes away. */
 export function useResource<P extends PathWith<"get">>({ at, path }: Place<P>) {
   const query = reading(at, { path: path as PathParams<P> });
-  const { data, error } = useSuspenseQuery({ ...query, refetchInterval: recheckMs });
-  if (error && isGone(error)) throw error;
+  const { data, error, isFetchedAfterMount } = useSuspenseQuery({ ...query, refetchInterval: recheckMs });
+  // An error from before this page was opened may no longer hold.
+  if (error && isFetchedAfterMount && isGone(error)) throw error;
   return data;
 }
 
-/** useResource for an editor, which keeps what was typed even if the resource goes away. */
+/** useResource for an editor or a form, which keeps what was typed even if the resource goes away. */
 export function useEdited<P extends PathWith<"get">>({ at, path }: Place<P>) {
   return useSuspenseQuery(reading(at, { path: path as PathParams<P> })).data;
 }

@@ -40,8 +40,7 @@ export async function signOut(then = "/") {
     await auth.POST("/api/v1/auth/browser/logout", { headers, params: withKey(localStorage.getItem(keyItem) ?? "") });
   } finally {
     localStorage.removeItem(keyItem);
-    history.replaceState(null, "", then);
-    location.reload();
+    reloadUnasked(then);
   }
 }
 
@@ -61,7 +60,7 @@ async function refresh() {
     if (hasCode(error, "unauthenticated", "validation_failed")) {
       // Loading the page anew leaves nothing of this sign-in in memory.
       localStorage.removeItem(keyItem);
-      location.reload();
+      reloadUnasked();
     }
     throw error;
   }
@@ -70,6 +69,17 @@ async function refresh() {
 /** Follows a sign-in or a sign-out in another tab. */
 export function followOtherTabs() {
   addEventListener("storage", (event) => {
-    if (event.key === keyItem) location.reload();
+    if (event.key === keyItem) reloadUnasked();
   });
+}
+
+let ending = false;
+
+/** Whether the page is going because its sign-in has changed. Staying would keep another's data on screen. */
+export const isEnding = () => ending;
+
+export function reloadUnasked(at = location.href) {
+  ending = true;
+  history.replaceState(null, "", at);
+  location.reload();
 }

@@ -9,6 +9,7 @@ import type { ImportResult, Outline } from "@/api/schema";
 import { useAction } from "@/forms/buttons";
 import { Page, Panel } from "@/ui/Page";
 import { announce, Loading, Notice } from "@/ui/states";
+import { useUnfinished } from "@/ui/unfinished";
 import { count } from "@/ui/words";
 import { hasAddress, ImportColumns, type Mapping, mappingOf } from "./ImportColumns";
 import { Mistakes, Preview } from "./ImportPreview";
@@ -45,9 +46,12 @@ export function Import() {
     queryKey: ["import preview", choice, options],
     queryFn: ready ? ({ signal }) => send<ImportResult>(at, file, { ...options, dry_run: true }, signal) : skipToken,
   });
+  // A file is chosen again in a moment, but not what was mapped by hand.
+  const finish = useUnfinished(Object.keys(kept).length > 0 ? "typed" : undefined);
   const commit = useAction(async () => {
     const { created, updated } = await send<ImportResult>(at, file, options);
     announce(`${count(created, "person", "people")} added, and ${updated.toLocaleString()} changed`);
+    finish();
     await navigate("/people");
   });
 

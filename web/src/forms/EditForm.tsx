@@ -55,7 +55,7 @@ export function EditForm<P extends Editable, T extends Body<P, "patch"> & object
       throw new Conflict(
         "Someone changed this while you were editing. " +
           "What you typed is kept: save again to put your changes on top of theirs.",
-        difference(seen as object, latest as object),
+        difference(seen, latest),
       );
     }
   }

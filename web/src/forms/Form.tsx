@@ -1,6 +1,6 @@
 import { Button, Group, Stack, Text } from "@mantine/core";
-import { createContext, type KeyboardEvent, type ReactNode, type SubmitEvent, use, useEffect, useState } from "react";
-import { forgetIdempotencyKeys } from "@/api/idempotency";
+import { createContext, type KeyboardEvent, type ReactNode, type SubmitEvent, use, useState } from "react";
+import { useRetryable } from "@/api/idempotency";
 import { sameJson } from "@/api/json";
 import { ApiError, messageOf } from "@/api/problem";
 import { refreshAll } from "@/api/queries";
@@ -157,10 +157,9 @@ export function Form<T extends object, R>({
   const [refusal, setRefusal] = useState(accepted);
   const [busy, setBusy] = useState(false);
   const [outcome, setOutcome] = useState<ReactNode>();
-  useEffect(() => forgetIdempotencyKeys, []);
+  const retryable = useRetryable();
   const [saved, setSaved] = useState(initial);
-  // A change that a policy has stopped is on record, and its links lead to where it goes on.
-  const typed = !scratch && !refusal.ruling && !sameJson(values, saved);
+  const typed = !scratch && !sameJson(values, saved);
   const finish = useUnfinished(busy && !scratch ? "sending" : typed ? "typed" : undefined);
 
   const field = bind(values, "", (key, value) => {
@@ -177,7 +176,7 @@ export function Form<T extends object, R>({
     const form = event.currentTarget;
     setBusy(true);
     try {
-      const result = await submit(values);
+      const result = await retryable(() => submit(values));
       const shown = receipt?.(result);
       setRefusal(accepted);
       setOutcome(shown);
@@ -190,6 +189,8 @@ export function Form<T extends object, R>({
       if (!inline) announceWarnings(warningsOn(result, Object.keys(values)));
       await then?.(result);
     } catch (error) {
+      // A policy's refusal has links to where the change goes on, and following one must not ask.
+      if (isRuling(error)) setSaved(values);
       setRefusal(error instanceof NextStep ? accepted : explain(error, form));
     }
     setBusy(false);

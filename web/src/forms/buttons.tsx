@@ -3,6 +3,7 @@ import { IconPlus } from "@tabler/icons-react";
 import { useMutation } from "@tanstack/react-query";
 import type { ComponentProps, MouseEvent, ReactNode } from "react";
 import { useNavigate } from "react-router";
+import { useRetryable } from "@/api/idempotency";
 import { messageOf } from "@/api/problem";
 import { refreshAll } from "@/api/queries";
 import { DialogButton, useDialog } from "@/ui/dialog";
@@ -47,6 +48,7 @@ export function ConfirmButton({ run, done, leaveTo, children, ...button }: Confi
 /** Runs a write that needs no form, and says how it went. */
 export function useAction<A = void, R = unknown>(run: (argument: A) => Promise<R>, done?: Done<R>) {
   const dialog = useDialog();
+  const retryable = useRetryable();
   function explain(error: Error) {
     if (!isRuling(error)) announce(messageOf(error), "red");
     else
@@ -56,7 +58,7 @@ export function useAction<A = void, R = unknown>(run: (argument: A) => Promise<R
       });
   }
   return useMutation({
-    mutationFn: run,
+    mutationFn: (argument: A) => retryable(() => run(argument)),
     onSuccess: (result) => announceDone(done, result),
     onError: explain,
     onSettled: refreshAll,

@@ -1,4 +1,4 @@
-import { patch } from "@/api/client";
+import { get, patch } from "@/api/client";
 import { useMe } from "@/api/me";
 import { place, useResource } from "@/api/queries";
 import { LinkedDocuments } from "@/documents/Documents";
@@ -23,6 +23,14 @@ export function IncidentPage() {
   const assignee = incident.assignee_id ? <Ref kind="assignee" id={incident.assignee_id} /> : "Unassigned";
   const after = (time: string | null) =>
     time && `After ${duration((Date.parse(time) - Date.parse(incident.triggered_at)) / 1000)}`;
+
+  // Its version rises with every repeat of its alert, so what must be as it was seen is the assignee alone.
+  async function take() {
+    const { assignee_id } = await get(here.at, { path });
+    if (assignee_id !== incident.assignee_id) throw new Error("Its assignee has just changed. Look again first.");
+    return patch(here.at, { path, body: { assignee_id: me.id } });
+  }
+
   return (
     <ResourcePage
       place={here}
@@ -40,7 +48,7 @@ export function IncidentPage() {
       actions={
         <>
           {!incident.resolved_at && incident.assignee_id !== me.id && (
-            <ActionButton run={() => patch(here.at, { path, body: { assignee_id: me.id } })}>Assign to me</ActionButton>
+            <ActionButton run={take}>Assign to me</ActionButton>
           )}
           <EditButton
             title="Edit incident"

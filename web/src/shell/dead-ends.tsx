@@ -1,6 +1,7 @@
 // The pages for where there is nothing to show.
 import { Button, Group } from "@mantine/core";
 import { IconLock, IconMapOff } from "@tabler/icons-react";
+import { useQuery } from "@tanstack/react-query";
 import { type ReactNode, useEffect } from "react";
 import { Navigate, useMatch, useRouteError } from "react-router";
 import { Door } from "@/account/Door";
@@ -8,7 +9,7 @@ import { type Need, useCan } from "@/api/me";
 import { hasCode } from "@/api/problem";
 import { queryClient } from "@/api/queries";
 import { signOut } from "@/api/session";
-import { useName } from "@/resources/names";
+import { nameQuery } from "@/resources/names";
 import { More, Page, Panel } from "@/ui/Page";
 import { Empty, Failure } from "@/ui/states";
 
@@ -27,7 +28,7 @@ export function NotFound({ why }: { why?: string }) {
 /** A ghost who has joined has their user's id from then on. */
 function Gone({ why }: { why?: string }) {
   const id = useMatch("/people/:id")?.params.id;
-  const mergedInto = useName(id ?? "")?.merged_into;
+  const mergedInto = useQuery({ ...nameQuery(id ?? ""), staleTime: 0 }).data?.merged_into;
   return mergedInto ? <Navigate to={`/people/${mergedInto}`} replace /> : <NotFound why={why} />;
 }
 

@@ -23,7 +23,7 @@ function reloadSoon(...prefixes: string[]) {
   for (const prefix of prefixes) stale.add(prefix);
 }
 
-export const reloadAll = () => reloadSoon("/api/");
+export const reloadAll = () => reloadSoon("/api/", "name");
 
 function note({ data: { entity_type, entity_id } }: Event) {
   void reload({ queryKey: ["name", entity_id] });

@@ -1,6 +1,7 @@
 // What closing a dialog or leaving a page would lose. The user is asked first.
 import { Button, Group, Modal, Text } from "@mantine/core";
 import { createContext, use, useEffect, useId, useLayoutEffect } from "react";
+import { isEnding } from "@/api/session";
 
 const questions = {
   secret: { title: "Have you copied it?", text: "It is not shown again.", leave: "Close it for good" },
@@ -40,7 +41,7 @@ export function reasonIn(...works: Unfinished[]) {
 /** Has the browser ask before the tab is closed or reloaded. */
 export function useAskBeforeUnload(page: Unfinished, dialog: Unfinished) {
   useEffect(() => {
-    const ask = (event: BeforeUnloadEvent) => reasonIn(page, dialog) && event.preventDefault();
+    const ask = (event: BeforeUnloadEvent) => !isEnding() && reasonIn(page, dialog) && event.preventDefault();
     addEventListener("beforeunload", ask);
     return () => removeEventListener("beforeunload", ask);
   }, [page, dialog]);

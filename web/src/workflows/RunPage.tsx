@@ -2,7 +2,7 @@ import { Group, Text } from "@mantine/core";
 import { Link } from "react-router";
 import { post } from "@/api/client";
 import { useCan, useMe } from "@/api/me";
-import { place, useResource } from "@/api/queries";
+import { place, useEdited, useResource } from "@/api/queries";
 import type { Execution, WorkflowRun } from "@/api/schema";
 import { TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
@@ -147,39 +147,39 @@ function Steps({ run }: { run: WorkflowRun }) {
   );
 }
 
-function Cancel({ run }: { run: WorkflowRun }) {
+/** It follows the run, since steps go on completing while the dialog is open. */
+function Cancel({ id }: { id: string }) {
+  const run = useEdited(place("/api/v1/workflow-runs/{id}", { id }));
   const completed = run.steps.filter(({ state }) => state === "completed");
   // A child run undoes its own steps, and an approval or a wait leaves nothing to undo.
   const undone = completed.filter(({ compensation, type }) => compensation !== null || type === "workflow");
   const kept = completed.filter(({ compensation, type }) => !compensation && ["transition", "task"].includes(type));
-  const listed = (steps: typeof completed) => steps.map(({ id }) => id).join(", ");
+  const listed = (steps: typeof completed) => steps.map((step) => step.id).join(", ");
   return (
-    <DialogButton label="Cancel the run" c="var(--red)">
-      <Form
-        initial={{ rationale: "" }}
-        submit={({ rationale }) =>
-          post("/api/v1/workflow-runs/{id}/transitions", {
-            path: { id: run.id },
-            body: { to: "compensating", rationale },
-          })
-        }
-        action={undone.length > 0 ? "Cancel and undo" : "Cancel it"}
-        danger
-      >
-        {(field) => (
-          <>
-            <Text size="sm">
-              Its open tasks and approvals are cancelled.
-              {undone.length > 0 && ` These steps are undone, latest first: ${listed(undone)}.`}
-            </Text>
-            {kept.length > 0 && (
-              <Notice tone="amber">These steps have no way to be undone, and stay in effect: {listed(kept)}.</Notice>
-            )}
-            <TextField {...field.rationale} label="Rationale" description="Kept in the audit trail." lines={2} first />
-          </>
-        )}
-      </Form>
-    </DialogButton>
+    <Form
+      initial={{ rationale: "" }}
+      submit={({ rationale }) =>
+        post("/api/v1/workflow-runs/{id}/transitions", {
+          path: { id: run.id },
+          body: { to: "compensating", rationale },
+        })
+      }
+      action={undone.length > 0 ? "Cancel and undo" : "Cancel it"}
+      danger
+    >
+      {(field) => (
+        <>
+          <Text size="sm">
+            Its open tasks and approvals are cancelled.
+            {undone.length > 0 && ` These steps are undone, latest first: ${listed(undone)}.`}
+          </Text>
+          {kept.length > 0 && (
+            <Notice tone="amber">These steps have no way to be undone, and stay in effect: {listed(kept)}.</Notice>
+          )}
+          <TextField {...field.rationale} label="Rationale" description="Kept in the audit trail." lines={2} first />
+        </>
+      )}
+    </Form>
   );
 }
 
@@ -198,7 +198,12 @@ export function RunPage() {
       lead={gist(run)}
       badges={<State state={run.state} />}
       actions={
-        run.state === "running" && (run.started_by === me.id || can("workflow_runs:manage")) && <Cancel run={run} />
+        run.state === "running" &&
+        (run.started_by === me.id || can("workflow_runs:manage")) && (
+          <DialogButton label="Cancel the run" c="var(--red)">
+            <Cancel id={run.id} />
+          </DialogButton>
+        )
       }
       facts={[
         ["Workflow", <More to={workflowLink(run.workflow)}>{`${run.workflow}, version ${run.workflow_version}`}</More>],

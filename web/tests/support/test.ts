@@ -89,8 +89,10 @@ export async function fill(within: Page | Locator, values: Record<string, string
   for (const [label, value] of Object.entries(values)) await (await steady(input(within, label))).fill(value);
 }
 
+export const openPicker = async (picker: Locator) => (await steady(picker)).click({ force: true });
+
 export async function choose(page: Page, picker: Locator, option: string) {
-  await (await steady(picker)).click({ force: true });
+  await openPicker(picker);
   await page.getByRole("listbox").getByRole("option", { name: option }).click();
 }
 
