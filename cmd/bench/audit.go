@@ -54,10 +54,8 @@ func measureAudit(ctx context.Context, r *rig) error {
 var fillTrail = fmt.Sprintf(`
 	WITH made AS (
 		INSERT INTO audit_entries (organization_id, id, occurred_at, entity_version, actor_id, workspace_id, success,
-		       event_type, event_name,
-		                           entity_type, entity_id, entity_name, actor_type, from_state, to_state, transition_name,
-		                           request_id,
-		                           changes, side_effects, extra_data)
+		                           event_type, event_name, entity_type, entity_id, entity_name, actor_type, from_state,
+		                           to_state, transition_name, request_id, changes, side_effects, extra_data)
 		SELECT w.organization_id, id.value, now(), n, w.id, w.id, true, 'transition_success', 'entity_state.shut',
 		       'entity_state', w.id, 'house/door/' || n, 'api_key', 'open', 'shut', 'shut', id.value,
 		       '{"last_transition_from":{"old":"shut","new":"open"},"state":{"old":"open","new":"shut"}}', '[]', '{}'

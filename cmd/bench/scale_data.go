@@ -115,8 +115,8 @@ func (a *aged) found(ctx context.Context) ([]string, error) {
 // signIn comes after the filling, which can outlast an access token.
 func (a *aged) signIn(ctx context.Context) error {
 	s := a.script(ctx)
-	a.member = s.call(http.MethodPost, "/auth/login", object{"email": "member@example.com", "password": password}).Get(
-		"access_token").String()
+	a.member = s.call(http.MethodPost, "/auth/login", object{"email": "member@example.com", "password": password}).
+		Get("access_token").String()
 	a.token = s.call(http.MethodPost, "/auth/login", object{"email": adminEmail, "password": password}).
 		Get("access_token").String()
 	return s.err

@@ -27,8 +27,8 @@ func TestThePagerDutyClientTriggersAcknowledgesAndResolves(t *testing.T) {
 	})
 	require.NoError(t, err)
 	assert.Equal(t, "success", triggered.Status)
-	path := "/incidents/" + s.Owner.Get("/incidents").Has(JSON{"items.#.dedup_key": []string{triggered.DedupKey}}).Text(
-		"items.0.id")
+	path := "/incidents/" + s.Owner.Get("/incidents").Has(JSON{"items.#.dedup_key": []string{triggered.DedupKey}}).
+		Text("items.0.id")
 	s.Owner.Get(path + "/events?alerts=true").Has(JSON{
 		"items.0.metadata.original.payload.custom_details": JSON{"free": 0}, "items.0.metadata.links.0.text": "Runbook",
 	})

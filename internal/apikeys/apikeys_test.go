@@ -104,8 +104,8 @@ func TestAKeyExpiresByTheClock(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	s.Owner.Post("/api-keys", JSON{"name": "x", "expires_at": s.Clock.In(-time.Second)}).Invalid("expires_at")
-	assert.Contains(t, s.Owner.Post("/api-keys", JSON{"name": "x", "expires_at": "2999-01-01T00:00:00"}).Invalid(
-		"expires_at").Text("detail"), "offset")
+	assert.Contains(t, s.Owner.Post("/api-keys", JSON{"name": "x", "expires_at": "2999-01-01T00:00:00"}).
+		Invalid("expires_at").Text("detail"), "offset")
 	s.Owner.Post("/api-keys", JSON{"name": "x", "expires_at": "2999-01-01T02:00:00.123456789+02:00"}).Has(JSON{
 		"expires_at": "2999-01-01T00:00:00.123456Z",
 	})

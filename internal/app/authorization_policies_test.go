@@ -20,8 +20,8 @@ func (w *world) globalPolicy() string { return w.Owner.Create("/platform/policie
 func submitted(by *apptest.Client, collection string, external ...string) string {
 	policy := apptest.Policy()
 	policy["approval"] = JSON{"minimum_approvals": 3, "external": external}
-	return by.Move(collection+"/"+by.Create(collection, policy), "pending_approval").Want(http.StatusOK).Text(
-		"approval_id")
+	return by.Move(collection+"/"+by.Create(collection, policy), "pending_approval").Want(http.StatusOK).
+		Text("approval_id")
 }
 
 func (w *world) approval() string {

@@ -173,8 +173,8 @@ func TestAnInvitationUnderWayIsNotAcceptedOnceItHasLostItsGround(t *testing.T) {
 		s := apptest.New(t)
 		operator := s.Owner.NewMember("member")
 		s.Owner.Patch("/platform/users/"+operator.ID, JSON{"is_superuser": true}).Want(http.StatusOK)
-		token := operator.Post("/platform/organizations", JSON{"name": "New", "owner_email": "late@example.com"}).Text(
-			"invitation.token")
+		token := operator.Post("/platform/organizations", JSON{"name": "New", "owner_email": "late@example.com"}).
+			Text("invitation.token")
 		finish := held(t, s, `LOCK people`, func() *apptest.Response {
 			return s.Anonymous().Post("/invitations/accept", JSON{"token": token, "password": apptest.Password})
 		})

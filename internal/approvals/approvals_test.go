@@ -57,8 +57,8 @@ func TestAnApprovalCoversOnlyItsRequesterTargetVersionAndInput(t *testing.T) {
 
 	owner.Patch(first, JSON{"name": "Changed"}).Want(http.StatusOK)
 	before := len(owner.All("/approvals", "id"))
-	assert.False(t, owner.Post(first+"/transitions", respelt).Refused(http.StatusForbidden, "approval_required").Get(
-		"approval_id").Exists())
+	assert.False(t, owner.Post(first+"/transitions", respelt).Refused(http.StatusForbidden, "approval_required").
+		Get("approval_id").Exists())
 	assert.Len(t, owner.All("/approvals", "id"), before)
 	assert.NotEqual(t, approval, owner.Post(first+"/transitions", asked).Held())
 }
@@ -75,8 +75,8 @@ func TestCreatesEditsAndDeletesAreApprovedWithWhatTheyWouldChange(t *testing.T) 
 	}
 	create := func() *apptest.Response { return member.Post("/projects", JSON{"name": "A"}) }
 	member.Get(create().Held()).Want(http.StatusOK)
-	path := "/projects/" + approved(create, JSON{"target_id": nil, "changes.name.new": "A"}).Want(http.StatusCreated).Text(
-		"id")
+	path := "/projects/" + approved(create, JSON{"target_id": nil, "changes.name.new": "A"}).Want(http.StatusCreated).
+		Text("id")
 	approved(func() *apptest.Response {
 		return member.Patch(path, JSON{"name": "B"})
 	}, JSON{"changes": JSON{"name": JSON{"old": "A", "new": "B"}}}).

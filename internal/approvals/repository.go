@@ -36,20 +36,16 @@ const isOpen = `state IN ('pending', 'approved')`
 func insert(tx *postgres.Tx, a *Approval) {
 	tx.Queue(`
 		INSERT INTO approvals (organization_id, id, version, created_at, updated_at, state, state_changed_at,
-		       state_changed_by,
-		                       requester_type, requester_id, excluded_ids, action, target_type, target_id, target_name,
-		                       target_version,
-		                       workspace_id, project_id, from_state, to_state, rationale, input, changes,
-		                       requirements, grounds, votes, voter_ids, attestations, expires_at, fingerprint, search,
-		                       circle_id, warnings)
+		                       state_changed_by, requester_type, requester_id, excluded_ids, action, target_type,
+		                       target_id, target_name, target_version, workspace_id, project_id, from_state, to_state,
+		                       rationale, input, changes, requirements, grounds, votes, voter_ids, attestations,
+		                       expires_at, fingerprint, search, circle_id, warnings)
 		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19,
 		        coalesce($20::json, '{}'), $21, $22, '[]', '{}', '[]', $23, $24, $25, $26, $27)`,
-		tx.Organization(), a.ID, a.CreatedAt, a.State, a.StateChangedBy,
-		a.RequesterType, a.RequesterID, postgres.Array(a.ExcludedIDs), a.Action, a.TargetType, a.TargetID, a.TargetName,
-		a.TargetVersion,
-		a.WorkspaceID, a.ProjectID, a.FromState, a.ToState, a.Rationale, a.Input, a.Changes,
-		a.Requirements, postgres.Array(a.Grounds), a.ExpiresAt, a.Fingerprint,
-		text.Searchable(a.Action, text.Of(a.TargetName)), a.CircleID,
+		tx.Organization(), a.ID, a.CreatedAt, a.State, a.StateChangedBy, a.RequesterType, a.RequesterID,
+		postgres.Array(a.ExcludedIDs), a.Action, a.TargetType, a.TargetID, a.TargetName, a.TargetVersion, a.WorkspaceID,
+		a.ProjectID, a.FromState, a.ToState, a.Rationale, a.Input, a.Changes, a.Requirements, postgres.Array(a.Grounds),
+		a.ExpiresAt, a.Fingerprint, text.Searchable(a.Action, text.Of(a.TargetName)), a.CircleID,
 		postgres.Array(a.Warnings))
 }
 

@@ -46,8 +46,8 @@ func (s *Service) Verify(ctx context.Context, id uuid.UUID, proof access.Proof) 
 	return s.addProven(ctx, id, proof, func(tx *gate.Tx, a *Approval) error {
 		i := a.voteOf(tx.Caller.ID)
 		if i < 0 {
-			return fault.StateConflict.New("You have not voted on this approval. Send the second factor with your vote.").With(
-				"state", a.State)
+			return fault.StateConflict.New("You have not voted on this approval. Send the second factor with your vote.").
+				With("state", a.State)
 		}
 		if proof.Methods() == nil {
 			return fault.Invalid("totp", "or webauthn is required")

@@ -139,8 +139,8 @@ func TestAHeldUpsertNamesItsApprovalAndPassesOnceThatIsGiven(t *testing.T) {
 	owner.Enact(apptest.Needing(JSON{"minimum_approvals": 1}, "assignment.created"))
 
 	approval := agency.Post("/assignments/upsert", slot).Want(http.StatusForbidden).
-		Has(JSON{"error.@keys": []string{"code", "message", "approval_id"}, "error.code": "approval_required"}).Text(
-		"error.approval_id")
+		Has(JSON{"error.@keys": []string{"code", "message", "approval_id"}, "error.code": "approval_required"}).
+		Text("error.approval_id")
 	agency.Post("/assignments/upsert", slot).Want(http.StatusForbidden).Has(JSON{"error.approval_id": approval})
 	approver.Approve("/approvals/" + approval).Has(JSON{"state": "approved"})
 	agency.Post("/assignments/upsert", slot).Want(http.StatusOK)

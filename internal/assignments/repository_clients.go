@@ -64,8 +64,7 @@ func updateBrand(tx *postgres.Tx, b *Brand) {
 		    clickup_space_id = $8, clickup_list_id = $9
 		WHERE organization_id = $1 AND id = $2`,
 		tx.Organization(), b.ID, b.Version, b.UpdatedAt, b.Name, postgres.Array(b.ProductKeywords),
-		postgres.Array(b.AmazonMarketplaces),
-		b.ClickupSpaceID, b.ClickupListID)
+		postgres.Array(b.AmazonMarketplaces), b.ClickupSpaceID, b.ClickupListID)
 }
 
 func removeBrand(tx *postgres.Tx, b *Brand) {

@@ -33,9 +33,8 @@ var store = gate.Store[uuid.UUID, Activation]{
 
 func insert(tx *postgres.Tx, a *Activation) {
 	tx.Queue(`
-		INSERT INTO control_activations (organization_id, id, version, created_at, updated_at,
-		                                 control_key, scope_type, workspace_id, reason_text, expires_at, created_by,
-		                                 resume_on_incident_id)
+		INSERT INTO control_activations (organization_id, id, version, created_at, updated_at, control_key, scope_type,
+		                                 workspace_id, reason_text, expires_at, created_by, resume_on_incident_id)
 		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9, $10)`,
 		tx.Organization(), a.ID, a.CreatedAt, a.ControlKey, a.ScopeType, a.WorkspaceID, a.ReasonText, a.ExpiresAt,
 		a.CreatedBy, a.ResumeOnIncidentID)

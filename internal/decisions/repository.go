@@ -24,10 +24,9 @@ var store = gate.Store[uuid.UUID, Decision]{
 func insert(tx *postgres.Tx, d *Decision) {
 	tx.Queue(`
 		INSERT INTO decisions (organization_id, id, version, created_at, updated_at, state, state_changed_at,
-		       state_changed_by,
-		                       workspace_id, project_id, title, question, context, options, rationale,
-		                       related_decision_ids, related_hypothesis_ids, related_evidence_ids,
-		                       tags, extra_data, created_by, search)
+		                       state_changed_by, workspace_id, project_id, title, question, context, options, rationale,
+		                       related_decision_ids, related_hypothesis_ids, related_evidence_ids, tags, extra_data,
+		                       created_by, search)
 		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19)`,
 		tx.Organization(), d.ID, d.CreatedAt, d.State, d.StateChangedBy,
 		d.WorkspaceID, d.ProjectID, d.Title, d.Question, d.Context, postgres.Array(d.Options), d.Rationale,

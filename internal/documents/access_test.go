@@ -20,8 +20,7 @@ func traces(s *apptest.Server, c *apptest.Client, document string, more ...strin
 	found := []string{}
 	for _, route := range append([]string{
 		"/documents", "/documents?q=merger", "/documents?tag=board", document, document + "/history",
-		document + "/versions/1",
-		"/audit?limit=500", "/audit?entity_id=" + id, "/events?limit=500",
+		document + "/versions/1", "/audit?limit=500", "/audit?entity_id=" + id, "/events?limit=500",
 	}, more...) {
 		if body := c.Get(route).Body; strings.Contains(body, id) || strings.Contains(body, secret) {
 			found = append(found, route)

@@ -26,9 +26,8 @@ var store = gate.Store[uuid.UUID, Document]{
 func insert(tx *postgres.Tx, d *Document) {
 	tx.Queue(`
 		INSERT INTO documents (organization_id, id, version, created_at, updated_at, state, state_changed_at,
-		       state_changed_by,
-		                       workspace_id, project_id, title, tags, metadata, owner_id, readers, editors,
-		                       decision_ids, incident_ids, policy_ids, search)
+		                       state_changed_by, workspace_id, project_id, title, tags, metadata, owner_id, readers,
+		                       editors, decision_ids, incident_ids, policy_ids, search)
 		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)`,
 		tx.Organization(), d.ID, d.CreatedAt, d.State, d.StateChangedBy,
 		d.WorkspaceID, d.ProjectID, d.Title, postgres.Array(d.Tags), d.Metadata, d.OwnerID, d.Readers, d.Editors,

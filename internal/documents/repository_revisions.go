@@ -62,7 +62,7 @@ func insertRevision(tx *postgres.Tx, document uuid.UUID, r Revision, file *recei
 	}
 	tx.Queue(`
 		INSERT INTO document_revisions (organization_id, document_id, id, revision, cid, size, content_type, filename,
-		       created_at, created_by)
+		                                created_at, created_by)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`,
 		tx.Organization(), document, r.ID, r.Revision, r.CID, r.Size, r.ContentType, r.Filename, r.CreatedAt, r.CreatedBy)
 	return nil

@@ -236,12 +236,11 @@ func TestAMigrationCoversManyEntitiesAndSkipsClosedProjects(t *testing.T) {
 		Want(http.StatusCreated)
 	s.Owner.Move("/projects/"+project, "killed").Want(http.StatusOK)
 	s.DB.Exec(t, `
-		INSERT INTO entity_states (organization_id, id, version, created_at, updated_at, state, state_changed_at, service,
-		       entity_type, entity_id,
-		                           state_machine, state_machine_id, state_machine_version, workspace_id, extra_data)
+		INSERT INTO entity_states (organization_id, id, version, created_at, updated_at, state, state_changed_at,
+		                           service, entity_type, entity_id, state_machine, state_machine_id,
+		                           state_machine_version, workspace_id, extra_data)
 		SELECT organization_id, gen_random_uuid(), version, created_at, updated_at, state, state_changed_at, service,
-		       entity_type, n,
-		       state_machine, state_machine_id, state_machine_version, workspace_id, extra_data
+		       entity_type, n, state_machine, state_machine_id, state_machine_version, workspace_id, extra_data
 		FROM entity_states, generate_series(1, 1200) n WHERE project_id IS NULL`)
 
 	s.Owner.Put("/state-machines/pipeline", star("queued")).Want(http.StatusOK)

@@ -43,9 +43,8 @@ func lock(tx *postgres.Tx, key Key) (*EntityState, error) {
 func insert(tx *postgres.Tx, e *EntityState) {
 	tx.Queue(`
 		INSERT INTO entity_states (organization_id, id, version, created_at, updated_at, state, state_changed_at,
-		       state_changed_by,
-		                           service, entity_type, entity_id, state_machine, state_machine_id, state_machine_version,
-		                           workspace_id, project_id, extra_data)
+		                           state_changed_by, service, entity_type, entity_id, state_machine, state_machine_id,
+		                           state_machine_version, workspace_id, project_id, extra_data)
 		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)`,
 		tx.Organization(), e.ID, e.CreatedAt, e.State, e.StateChangedBy,
 		e.Service, e.EntityType, e.EntityID, e.StateMachine, e.StateMachineID, e.StateMachineVersion,
@@ -57,8 +56,8 @@ var updateEntity = postgres.BulkUpdate(`
 	state_changed_by uuid,
 	last_transition_from text, state_machine_version bigint, extra_data json`, `
 	UPDATE entity_states e
-	SET version = given.version, updated_at = given.updated_at,
-	    state = given.state, state_changed_at = given.state_changed_at, state_changed_by = given.state_changed_by,
+	SET version = given.version, updated_at = given.updated_at, state = given.state,
+	    state_changed_at = given.state_changed_at, state_changed_by = given.state_changed_by,
 	    last_transition_from = given.last_transition_from, state_machine_version = given.state_machine_version,
 	    extra_data = given.extra_data
 	FROM given

@@ -224,8 +224,8 @@ func TestADamagedCredentialIsRefused(t *testing.T) {
 		whole := response[part].(string)
 		for length := 0; length < len(whole); length += 7 {
 			response[part] = whole[:length]
-			user.Post("/me/factors", JSON{"enrolment_id": enrolment.Text("id"), "name": "Key", "webauthn": credential}).Invalid(
-				"webauthn")
+			user.Post("/me/factors", JSON{"enrolment_id": enrolment.Text("id"), "name": "Key", "webauthn": credential}).
+				Invalid("webauthn")
 		}
 		response[part] = whole
 	}

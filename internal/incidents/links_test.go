@@ -114,8 +114,8 @@ func (m *team) pause(control, incident string, more ...JSON) *apptest.Response {
 func (m *team) workspace() string { return m.Owner.Get("/services/" + m.service).Text("workspace_id") }
 
 func (m *team) controlState() string {
-	return m.Owner.Get("/controls/restore.execute/decision?workspace_id=" + m.workspace()).Want(http.StatusOK).Text(
-		"effective_state")
+	return m.Owner.Get("/controls/restore.execute/decision?workspace_id=" + m.workspace()).Want(http.StatusOK).
+		Text("effective_state")
 }
 
 func TestAPauseEndsWithTheIncidentThatItWaitsFor(t *testing.T) {
@@ -166,8 +166,8 @@ func TestAPauseWaitsOnlyForAnOpenIncidentOfItsWorkspace(t *testing.T) {
 	m.pause("restore.execute", path, JSON{"scope_type": "global", "workspace_id": nil}).Invalid("resume_on_incident_id")
 
 	pause := activations + "/" + m.pause("restore.execute", path).Want(http.StatusCreated).Text("id")
-	m.Owner.Patch(pause, JSON{"resume_on_incident_id": strings.TrimPrefix(resolved, "/incidents/")}).Invalid(
-		"resume_on_incident_id")
+	m.Owner.Patch(pause, JSON{"resume_on_incident_id": strings.TrimPrefix(resolved, "/incidents/")}).
+		Invalid("resume_on_incident_id")
 	m.Owner.Patch(pause, JSON{"resume_on_incident_id": nil}).Want(http.StatusOK)
 	m.Owner.Move(path, "resolved").Want(http.StatusOK)
 	assert.Equal(t, "paused", m.controlState())

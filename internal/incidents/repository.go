@@ -34,9 +34,8 @@ var store = gate.Store[uuid.UUID, Incident]{
 var insertIncident = postgres.BulkInsert(19, `
 	WITH made AS (
 		INSERT INTO incidents (organization_id, id, version, triggered_at, updated_at, state, state_changed_at,
-		       state_changed_by,
-		                       service_id, workspace_id, title, description, severity, dedup_key, assignee_id,
-		                       alert_count, alert_names, last_event_at, search)
+		                       state_changed_by, service_id, workspace_id, title, description, severity, dedup_key,
+		                       assignee_id, alert_count, alert_names, last_event_at, search)
 		VALUES ...
 		RETURNING organization_id, id, search)`+insertWordsOfMade)
 

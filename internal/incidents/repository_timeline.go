@@ -11,7 +11,7 @@ import (
 
 var insertEvent = postgres.BulkInsert(9, `
 	INSERT INTO incident_events (organization_id, incident_id, id, occurred_at, type, actor_type, actor_id, metadata,
-	       metadata_size)
+	                             metadata_size)
 	VALUES ...`)
 
 func insertEvents(tx *postgres.Tx, events []*IncidentEvent) {

@@ -34,8 +34,8 @@ func insert(tx *postgres.Tx, l *Location) {
 func update(tx *postgres.Tx, l *Location) {
 	tx.QueueOne(`
 		UPDATE locations
-		SET version = $3, updated_at = $4, name = $5, location_type = $6, parent_id = $7,
-		    address = $8, coordinates = $9, virtual = $10, metadata = $11, country = $12, latitude = $13, longitude = $14,
+		SET version = $3, updated_at = $4, name = $5, location_type = $6, parent_id = $7, address = $8,
+		    coordinates = $9, virtual = $10, metadata = $11, country = $12, latitude = $13, longitude = $14,
 		    search = $15
 		WHERE organization_id = $1 AND id = $2`, l.values(tx)...)
 }

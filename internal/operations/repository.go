@@ -20,8 +20,7 @@ var runStore = gate.Store[uuid.UUID, OperationRun]{
 func insertRun(tx *postgres.Tx, r *OperationRun) {
 	tx.Queue(`
 		INSERT INTO operation_runs (organization_id, id, version, created_at, updated_at, state, state_changed_at,
-		       state_changed_by,
-		                            type, workspace_id, tenant_id, context, created_by)
+		                            state_changed_by, type, workspace_id, tenant_id, context, created_by)
 		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10)`,
 		tx.Organization(), r.ID, r.CreatedAt, r.State, r.StateChangedBy, r.Type, r.WorkspaceID, r.TenantID, r.Context,
 		r.CreatedBy)

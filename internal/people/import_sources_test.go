@@ -75,8 +75,8 @@ func TestOtherSystemsExportsImportAsTheyAre(t *testing.T) {
 func TestAnExportWhoseDatesAllReadTwoWaysStillNeedsAnOrder(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
-	s.Owner.Import("", "Employee #,Work Email,Hire Date\n1,zoe@example.com,03/04/2021\n").Invalid(
-		"row 2, column start_date")
+	s.Owner.Import("", "Employee #,Work Email,Hire Date\n1,zoe@example.com,03/04/2021\n").
+		Invalid("row 2, column start_date")
 }
 
 func TestADryRunListsWhatWasReadDifferentlyFromHowItWasTyped(t *testing.T) {
@@ -134,8 +134,8 @@ func TestAColumnThatIsSkippedAsUnknownIsNotGuessedAt(t *testing.T) {
 		"email,Active,Position,First Name,Last Name,Title (Mr/Ms),Employee #,Termination Date\n"+
 			"zoe@example.com,no,#REF!,A,B,Ms,7,03/04/2030\n").Has(JSON{"unchanged": 1, "source": nil, "skipped_columns.#": 7})
 	s.Owner.Import("", "email,titel,Home Email\n").Want(http.StatusUnprocessableEntity)
-	s.Owner.Import("", "Email (personal),Email (work)\na@example.com,b@example.com\n").Invalid(
-		"row 1, column Email (personal)")
+	s.Owner.Import("", "Email (personal),Email (work)\na@example.com,b@example.com\n").
+		Invalid("row 1, column Email (personal)")
 }
 
 func TestAnotherSystemsExportReplacesNothingWithLess(t *testing.T) {

@@ -30,10 +30,9 @@ var store = gate.Store[uuid.UUID, Person]{
 
 func insert(tx *postgres.Tx, p *Person) {
 	tx.Queue(`
-		INSERT INTO people (organization_id, id, version, created_at, updated_at,
-		                    standing, email, display_name, full_name, avatar_url,
-		                    proposed_admin, allowed_tools, employment_status, clickup_user_id, slack_user_id, location_id,
-		                    search)
+		INSERT INTO people (organization_id, id, version, created_at, updated_at, standing, email, display_name,
+		                    full_name, avatar_url, proposed_admin, allowed_tools, employment_status, clickup_user_id,
+		                    slack_user_id, location_id, search)
 		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)`,
 		tx.Organization(), p.ID, p.CreatedAt,
 		p.Standing, p.Email, p.DisplayName, p.FullName, p.AvatarURL,

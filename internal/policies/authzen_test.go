@@ -194,8 +194,8 @@ func TestAMalformedQuestionIs400AndUnknownFieldsAreIgnored(t *testing.T) {
 	pep := s.Owner.At("/access/v1")
 	const rest = `"action": {"name": "read"}, "resource": {"type": "file", "id": "1", "colour": "red"}, "later": 1}`
 	const sound = `{"subject": {"type": "user", "id": "ana"}, ` + rest
-	answer := pep.With("X-Request-ID", "mine").With("Content-Type", "application/json; charset=utf-8").Post(
-		"/evaluation?x=1", "\ufeff"+sound)
+	answer := pep.With("X-Request-ID", "mine").With("Content-Type", "application/json; charset=utf-8").
+		Post("/evaluation?x=1", "\ufeff"+sound)
 	assert.Equal(t, "mine", answer.Want(http.StatusOK).Header.Get("X-Request-ID"))
 
 	for _, body := range []string{

@@ -23,9 +23,9 @@ var environment = sync.OnceValue(func() *cel.Env {
 		cel.CustomTypeProvider(shapes{registry}), cel.CustomTypeAdapter(registry),
 		cel.Variable("subject", cel.ObjectType("Subject")), cel.Variable("action", cel.ObjectType("Action")),
 		cel.Variable("resource", cel.ObjectType("Resource")), cel.Variable("context", anyObject),
-		cel.Variable("now", cel.TimestampType),
-		cel.OptionalTypes(), cel.CrossTypeNumericComparisons(true), cel.ExtendedValidations(), ext.Strings(),
-		cel.RegexProgramSizeLimit(longestRegexProgram), cel.ASTValidators(bounded{}),
+		cel.Variable("now", cel.TimestampType), cel.OptionalTypes(), cel.CrossTypeNumericComparisons(true),
+		cel.ExtendedValidations(), ext.Strings(), cel.RegexProgramSizeLimit(longestRegexProgram),
+		cel.ASTValidators(bounded{}),
 	)
 	if err != nil {
 		panic(err)

@@ -105,8 +105,8 @@ func TestABoundKeyDoesOnlyWhatItsScopesAllowAndOnlyToItsService(t *testing.T) {
 	key.Post("/incidents", JSON{"service_id": theirs, "title": "x", "severity": "info"}).Invalid("service_id")
 	key.Move("/incidents/"+incident, "resolved").Want(http.StatusOK)
 
-	owner.Post("/api-keys", JSON{"name": "x", "service_id": ours, "scopes": []string{"api_keys:write"}}).Invalid(
-		"scopes[0]")
+	owner.Post("/api-keys", JSON{"name": "x", "service_id": ours, "scopes": []string{"api_keys:write"}}).
+		Invalid("scopes[0]")
 	owner.Patch("/api-keys/"+key.ID, JSON{"scopes": []string{"audit:read"}}).Invalid("scopes[0]")
 	owner.Patch("/api-keys/"+key.ID, JSON{"service_id": theirs}).Invalid("service_id")
 	owner.Patch("/api-keys/"+key.ID, JSON{"workspace_ids": []string{}}).Invalid("workspace_ids")

@@ -82,10 +82,10 @@ func TestMembersAreAddedChangedAndRemovedOneAtATime(t *testing.T) {
 	assert.Empty(t, owner.All("/units?member_id="+people[1], "id"))
 
 	owner.Put(unit+"/members/"+s.NewOrganization().ID, nil).Invalid("person_id")
-	owner.Patch(unit, JSON{"members": []JSON{{"person_id": people[0]}, {"person_id": people[0]}}}).Invalid(
-		"members[1].person_id")
-	owner.Patch(unit, JSON{"members": []JSON{{"person_id": people[0], "roles": role("boss", false)}}}).Invalid(
-		"members[0].roles[0].level")
+	owner.Patch(unit, JSON{"members": []JSON{{"person_id": people[0]}, {"person_id": people[0]}}}).
+		Invalid("members[1].person_id")
+	owner.Patch(unit, JSON{"members": []JSON{{"person_id": people[0], "roles": role("boss", false)}}}).
+		Invalid("members[0].roles[0].level")
 	owner.Patch("/people/"+people[0], JSON{"employment_status": "inactive"}).Want(http.StatusOK)
 	assert.Contains(t, owner.Delete("/people/"+people[0]).Refused(http.StatusConflict, "in_use").Text("detail"),
 		"a place in a unit")
@@ -114,8 +114,8 @@ func TestAManagerDoesNotRankBelowAReport(t *testing.T) {
 	set(role("executive", false), role("director", false)).Invalid("members[1].roles")
 	owner.Employ(ana, unit, nil).Want(http.StatusOK)
 	owner.Employ(ben, unit, nil).Want(http.StatusCreated)
-	owner.Import("", "email,manager\n"+owner.Get("/people/"+ben).Text("email")+","+ana).Invalid(
-		"row 2, column manager_email")
+	owner.Import("", "email,manager\n"+owner.Get("/people/"+ben).Text("email")+","+ana).
+		Invalid("row 2, column manager_email")
 }
 
 func TestRanksInADissolvedUnitNoLongerCount(t *testing.T) {

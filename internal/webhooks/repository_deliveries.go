@@ -26,7 +26,7 @@ func (f DeliveryFilter) apply(query *postgres.Select) {
 // insertDeliveries passes over an event that has one: a ping's is made before its entry is sealed.
 var insertDeliveries = postgres.BulkInsert(9, `
 	INSERT INTO webhook_deliveries (organization_id, id, webhook_id, event_id, event_name, subject, position,
-	       next_attempt_at, created_at)
+	                                next_attempt_at, created_at)
 	VALUES ...
 	ON CONFLICT (organization_id, webhook_id, event_id) DO NOTHING`)
 
@@ -61,8 +61,7 @@ var updateDeliveries = postgres.BulkUpdate(`
 	expires_at timestamptz, failures int`, `
 	UPDATE webhook_deliveries d
 	SET status = given.status, attempts = given.attempts, next_attempt_at = given.next_attempt_at,
-	       expires_at = given.expires_at,
-	    failures = given.failures
+	    expires_at = given.expires_at, failures = given.failures
 	FROM given
 	WHERE d.organization_id = given.organization_id AND d.webhook_id = given.webhook_id AND d.id = given.id`)
 

@@ -20,7 +20,7 @@ var workflowStore = gate.Store[text.Key, Workflow]{
 func insertWorkflow(tx *postgres.Tx, w *Workflow) {
 	tx.Queue(`
 		INSERT INTO workflows (organization_id, id, version, created_at, updated_at, key, description, steps,
-		       input_fields, children, search)
+		                       input_fields, children, search)
 		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9)`,
 		tx.Organization(), w.ID, w.CreatedAt, w.Key, w.Description, w.Steps,
 		postgres.Array(w.InputFields), postgres.Array(w.Children()), w.searchable())

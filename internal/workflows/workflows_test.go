@@ -28,8 +28,8 @@ func TestCyclesAmongStepsAndThroughChildrenAreRefusedWhenSaved(t *testing.T) {
 	s.admin.Put("/workflows/c", body(child("x", "b"), child("y", "a"))).Want(http.StatusCreated)
 	refused := s.admin.Put("/workflows/a", body(task("x"), child("y", "b"))).Invalid("steps[1].workflow")
 	assert.Contains(t, refused.Text("detail"), "a runs b runs a")
-	s.admin.Put("/workflows/a", body(with(task("x"), JSON{"compensate": child("y", "c")}))).Invalid(
-		"steps[0].compensate.workflow")
+	s.admin.Put("/workflows/a", body(with(task("x"), JSON{"compensate": child("y", "c")}))).
+		Invalid("steps[0].compensate.workflow")
 	s.admin.Get("/workflows/a").Has(JSON{"version": 1})
 }
 
@@ -50,8 +50,8 @@ func TestWhatADefinitionNamesIsLookedUpWhenItIsSaved(t *testing.T) {
 		"/nothing/" + id, "/projects/7", "/projects/" + id + "?x", "/workspaces/" + id, "/platform/users/" + id,
 		"/${input.kind}/x", "%",
 	} {
-		s.admin.Put("/workflows/a", body(JSON{"id": "x", "type": "transition", "to": "active", "target": target})).Invalid(
-			"steps[0].target")
+		s.admin.Put("/workflows/a", body(JSON{"id": "x", "type": "transition", "to": "active", "target": target})).
+			Invalid("steps[0].target")
 	}
 	for field, step := range map[string]JSON{
 		"workflow":       child("x", "missing"),
@@ -69,8 +69,8 @@ func TestWhatADefinitionNamesIsLookedUpWhenItIsSaved(t *testing.T) {
 func TestARunStaysOnTheVersionThatItStartedWith(t *testing.T) {
 	s := newShop(t)
 	path := "/workflows/" + s.define(task("ask"), s.light("old", "ask"))
-	key := s.admin.Put(path, body(task("ask"), s.light("old", "ask"))).Want(http.StatusOK).Has(JSON{"version": 1}).Text(
-		"key")
+	key := s.admin.Put(path, body(task("ask"), s.light("old", "ask"))).Want(http.StatusOK).Has(JSON{"version": 1}).
+		Text("key")
 	run := s.start(s.admin, key, nil)
 	s.admin.Put(path, body(s.light("new"))).Want(http.StatusOK).Has(JSON{"version": 2})
 

@@ -43,7 +43,7 @@ func countComponents(tx *postgres.Tx, owner uuid.UUID) (int, error) {
 func putComponent(tx *postgres.Tx, c *Component) {
 	tx.Queue(`
 		INSERT INTO components (organization_id, owner_id, type, data, withheld, sealed, version, added_at, added_by,
-		       updated_at, updated_by)
+		                        updated_at, updated_by)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
 		ON CONFLICT (organization_id, owner_id, type) DO UPDATE
 		SET data = $4, withheld = $5, sealed = $6, version = $7, updated_at = $10, updated_by = $11`,

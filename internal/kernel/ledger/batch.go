@@ -59,8 +59,8 @@ func (b *batch) noteRewinding(earlier Checkpoint) error {
 		grew = tlog.CheckTree(proof, now.N, now.Hash, earlier.N, earlier.Hash) == nil
 	}
 	if !grew {
-		b.notice(LogRewound, "The log no longer holds all %d entries that the server had signed.", earlier.N).Note(
-			"checkpoint", earlier.Note)
+		b.notice(LogRewound, "The log no longer holds all %d entries that the server had signed.", earlier.N).
+			Note("checkpoint", earlier.Note)
 	}
 	return nil
 }

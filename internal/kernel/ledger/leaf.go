@@ -38,8 +38,7 @@ func (r *row) targets() []any {
 		&r.id, &r.organization, &r.eventType, &r.eventName, &r.entityType, &r.entityID, &r.entityName, &r.entityVersion,
 		&r.actorType, &r.actor, &r.fromState, &r.toState, &r.transitionName, &r.success, &r.failureReason, &r.rationale,
 		&r.workspace, &r.tenant, &r.project, &r.requestID, &r.correlationID, &r.changes, &r.sideEffects, &r.extraData,
-		&r.occurredAt,
-		&r.circle,
+		&r.occurredAt, &r.circle,
 	}
 }
 

@@ -28,9 +28,10 @@ func cellsOf(data []byte) (cells [][]string, err error) {
 
 func FuzzAFileIsRefusedForACauseOrSurvivesAnExport(f *testing.F) {
 	for _, seed := range []string{
-		"email,name\na@example.com,Ana\n", "\xef\xbb\xbfStaff\r\n\r\nName;E-mail\r\n\"Lee; \"\"Bob\"\"\";b@example.com\r\n",
-		"email\tname\n=1+1\tJos\xe9\n",
-		"\xff\xfee\x00m\x00a\x00i\x00l\x00\n\x00a\x00", "email,name\na,\"open\nb,c\n", "email\na,b\n", "",
+		"email,name\na@example.com,Ana\n",
+		"\xef\xbb\xbfStaff\r\n\r\nName;E-mail\r\n\"Lee; \"\"Bob\"\"\";b@example.com\r\n",
+		"email\tname\n=1+1\tJos\xe9\n", "\xff\xfee\x00m\x00a\x00i\x00l\x00\n\x00a\x00", "email,name\na,\"open\nb,c\n",
+		"email\na,b\n", "",
 	} {
 		f.Add([]byte(seed))
 	}
