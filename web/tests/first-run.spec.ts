@@ -24,11 +24,9 @@ test("the first steps lead to a governed move and an alert, and then go away", a
   await expect(region(page, "Recent activity")).not.toContainText("PPC");
   await expectAccessible(page);
 
-  async function take(step: string) {
-    await go(page, "Home");
-    await link(steps, step).click();
-  }
-  await take("Define a state machine");
+  const next = region(page, "Next step");
+  const take = (step: string) => link(next, step).click();
+  await link(steps, "Define a state machine").click();
   await button(page, "Save machine").click();
   await expect(heading(page)).toHaveText("deployment");
   await take("Register an entity");
@@ -50,6 +48,7 @@ test("the first steps lead to a governed move and an alert, and then go away", a
   await button(dialog(page), "Send a test alert").click();
   await expect(page.getByText("The alert has opened an incident")).toBeVisible();
   await button(dialog(page), "Done").click();
+  await expect(next).toContainText("The first steps are done");
 
   await go(page, "Home");
   await expect(region(page, "Open incidents")).toContainText("A test alert");

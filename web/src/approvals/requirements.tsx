@@ -3,7 +3,7 @@ import { Group, SimpleGrid } from "@mantine/core";
 import { IconCircleCheck, IconCircleDashed } from "@tabler/icons-react";
 import type { ReactNode } from "react";
 import type { Approval, Requirements } from "@/api/schema";
-import { ChoiceField, ChoicesField, ListField, CountField } from "@/forms/fields";
+import { ChoiceField, ChoicesField, CountField, ListField } from "@/forms/fields";
 import { type Bound, within } from "@/forms/Form";
 import { Who } from "@/frame/names";
 import { RefsField } from "@/frame/pickers";
@@ -125,7 +125,7 @@ export function RequirementList({ of, none }: { of: Requirements | null | undefi
 export function tally(approval: Approval) {
   const least = approval.requirements.minimum_approvals;
   const unmet = itemize(approval.requirements).filter(({ key, met }) => key !== "approvals" && !met(approval)).length;
-  return `${approvers(approval).length}${least ? ` of ${least}` : ""}${unmet ? `, ${count(unmet, "condition")} unmet` : ""}`;
+  return `${approvers(approval).length}${least ? ` of ${least}` : " in favour"}${unmet ? `, ${count(unmet, "condition")} unmet` : ""}`;
 }
 
 /** Each requirement of an approval, and whether it is met. */

@@ -76,6 +76,7 @@ function Explorer({ trail, filters, places = [] }: { trail: Trail; filters: Audi
         columns={[
           {
             label: "Event",
+            width: 230,
             cell: (entry) => (
               <>
                 <Mono>{entry.event_name}</Mono>

@@ -6,9 +6,9 @@ import { useCan } from "@/api/me";
 import { ActionButton, NewButton } from "@/forms/buttons";
 import { Form } from "@/forms/Form";
 import { search } from "@/frame/filters";
-import { personName } from "@/resources/directory";
 import { Ref } from "@/frame/names";
 import { ResourceList } from "@/frame/ResourceList";
+import { personName } from "@/resources/directory";
 import { Someone } from "@/ui/Initials";
 import { Page } from "@/ui/Page";
 import { Empty } from "@/ui/states";
@@ -56,7 +56,7 @@ export function People() {
           { name: "unit_id", label: "Unit", kind: "unit" },
           { name: "location_id", label: "Location", kind: "location" },
           { name: "employment_status", label: "Status", options: statuses },
-          { name: "standing", label: "Account", options: choices(["member", "ghost", "former_member"]), rare: true },
+          { name: "standing", label: "Standing", options: choices(["member", "ghost", "former_member"]), rare: true },
           { name: "manager_id", label: "Manager", kind: "person", rare: true },
           { name: "employee_id", label: "Employee ID", rare: true },
           { name: "external_id", label: "External ID", rare: true },
@@ -68,7 +68,7 @@ export function People() {
             cell: (p) => <Someone name={personName(p)} email={p.email} ghost={p.standing !== "member"} />,
           },
           { label: "Status", cell: (p) => <State state={p.employment_status} /> },
-          { label: "Account", wide: true, cell: (p) => <Standing of={p} /> },
+          { label: "Standing", wide: true, cell: (p) => <Standing of={p} /> },
           {
             label: "Location",
             wide: true,

@@ -139,7 +139,7 @@ function Card({ entity, movable, move, drag }: CardProps) {
           {entity.entity_id}
         </Link>
         <Sub>
-          {entity.entity_type} · <Time at={entity.state_changed_at} />
+          <Time at={entity.state_changed_at} /> · {entity.entity_type}
         </Sub>
       </Box>
       {targets.length > 0 && (

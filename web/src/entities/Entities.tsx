@@ -49,10 +49,23 @@ function Register({ machine }: { machine?: string }) {
       {(field, values) => (
         <>
           <Group grow align="flex-start">
-            <TextField {...field.service} label="Service" placeholder="pipeline" required first />
-            <TextField {...field.entity_type} label="Type" placeholder="deployment" required />
+            <TextField
+              {...field.service}
+              label="Service"
+              description="Any name for the system that owns it."
+              placeholder="pipeline"
+              required
+              first
+            />
+            <TextField
+              {...field.entity_type}
+              label="Type"
+              description="What kind of thing it is there."
+              placeholder="deployment"
+              required
+            />
           </Group>
-          <TextField {...field.entity_id} label="ID in that service" required />
+          <TextField {...field.entity_id} label="ID in that service" placeholder="web-1.4.0" required />
           <OptionalRefField
             {...field.state_machine}
             kind="state_machine"

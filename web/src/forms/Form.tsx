@@ -123,6 +123,8 @@ export interface FormProps<T, R> {
   /** The words on the button. */
   action: string;
   danger?: boolean;
+  /** It can no longer be sent. */
+  disabled?: boolean;
   /** Announced after a success. */
   done?: Done<R>;
   /** Runs after a success and before the page is refreshed, so it can leave a page whose resource is gone. */
@@ -144,6 +146,7 @@ export function Form<T extends object, R>({
   submit,
   action,
   danger,
+  disabled,
   done,
   then,
   receipt,
@@ -231,10 +234,16 @@ export function Form<T extends object, R>({
         <Group justify="flex-end" gap="xs" mt={4}>
           {!inline && (
             <Button variant="default" onClick={busy ? dialog?.dismiss : dialog?.close}>
-              Cancel
+              {action.startsWith("Cancel") ? "Back" : "Cancel"}
             </Button>
           )}
-          <Button type="submit" color={danger ? "red" : undefined} loading={busy} fullWidth={inline === "wide"}>
+          <Button
+            type="submit"
+            color={danger ? "red" : undefined}
+            loading={busy}
+            disabled={disabled}
+            fullWidth={inline === "wide"}
+          >
             {action}
           </Button>
         </Group>

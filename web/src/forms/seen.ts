@@ -19,7 +19,7 @@ export const isConflict = (error: unknown) => hasCode(error, "version_conflict",
 
 /** What every change changes. */
 const bookkeeping =
-  /^(id|version|(created|updated|added|state_changed)_(at|by)|allowed_transitions|warnings|last_transition_from|last_used_at)$/;
+  /^(id|version|(created|updated|added|state_changed)_(at|by)|allowed_transitions|warnings|last_transition_from|last_(used|event)_at)$/;
 
 export function difference(before: object, after: object): Record<string, Change> {
   const [old, next] = [before, after] as Record<string, unknown>[];

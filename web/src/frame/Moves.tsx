@@ -68,7 +68,7 @@ function moveLabel({ machine, resource, labels }: Moving, to: string) {
   return labels?.[to] ?? (edge ? words(edge.name) : `Move to ${to}`);
 }
 
-const endsBadly = (state: string) => toneOf(state) === "red" || state === "inactive";
+const endsBadly = (state: string) => toneOf(state) === "red" || ["inactive", "cancelled"].includes(state);
 
 function adviceOn(latest: Stateful, to: string, name: string) {
   if (latest.state === to) return `It has been moved to ${name} meanwhile, so there is nothing to do.`;
@@ -85,7 +85,8 @@ interface MoveFormProps {
 
 export function MoveForm({ moving, to, input = {} }: MoveFormProps) {
   const { place, machine, verbatim } = moving;
-  const [seen, setSeen] = useState(moving.resource);
+  const [first] = useState(moving.resource);
+  const [seen, setSeen] = useState(first);
   const current = { ...moving, resource: seen };
 
   async function submit({ input, rationale }: { input: JsonObject; rationale: string }) {
@@ -99,13 +100,20 @@ export function MoveForm({ moving, to, input = {} }: MoveFormProps) {
     }
   }
 
+  const possible = seen === first || seen.allowed_transitions.includes(to);
   const final = machine && !machine.transitions?.some((edge) => edge.from.includes(to));
   const oneWay = machine && !final && !leadsTo(machine, to, seen.state);
   return (
-    <Form initial={{ input, rationale: "" }} submit={submit} action={moveLabel(moving, to)} danger={endsBadly(to)}>
+    <Form
+      initial={{ input, rationale: "" }}
+      submit={submit}
+      action={moveLabel(moving, to)}
+      danger={endsBadly(to)}
+      disabled={!possible}
+    >
       {(field) => (
         <>
-          <Text component="div" size="sm" c="dimmed">
+          <Text component="div" size="sm" c="dimmed" hidden={!possible}>
             From <State state={seen.state} verbatim={verbatim} /> to <State state={to} verbatim={verbatim} />
             {final && ", which is final"}
             {oneWay && ", with no way back"}

@@ -56,7 +56,11 @@ const onPlatform = new Map<string | null, string>([
 export function Subject({ entry, plain }: { entry: Entry; plain?: boolean }) {
   const can = useCan();
   const { entity_type, entity_id, entity_name } = entry;
-  const name = entity_name ?? entity_id;
+  // An approval is named after the action that it is for.
+  const name =
+    entity_type === "approval" && entity_name
+      ? `Approval: ${words(entity_name).toLowerCase()}`
+      : (entity_name ?? entity_id);
   if (!name) return <Dim>{entity_type ? words(entity_type) : "–"}</Dim>;
   const kind = kindOf(entry.organization_id === null ? (onPlatform.get(entity_type) ?? entity_type) : entity_type);
   const reported = entry.event_type.startsWith("service_");

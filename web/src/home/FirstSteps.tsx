@@ -1,11 +1,12 @@
 // What leads a new organization to its first governed move and its first alert. Each step is done if its data is there.
-import { Box, Button, Group, Text } from "@mantine/core";
+import { Box, Button, CloseButton, Group, Text } from "@mantine/core";
 import { useLocalStorage } from "@mantine/hooks";
 import { IconCircle, IconCircleCheckFilled } from "@tabler/icons-react";
 import { Link } from "react-router";
 import { type Need, useCan, useMe } from "@/api/me";
 import { useGet } from "@/api/queries";
 import { entityLink } from "@/resources/govern";
+import { useGuided } from "@/shell/guide";
 import { More, Panel } from "@/ui/Page";
 
 interface Step {
@@ -28,7 +29,7 @@ const needs: Need[] = [
   "audit:read",
 ];
 
-/** Nothing if all are done, if the user has hidden them, or if the user could not take them. */
+/** Nothing if the user has hidden them, or could not take them. */
 export function useFirstSteps() {
   const me = useMe();
   const [hidden, setHidden] = useLocalStorage({
@@ -45,7 +46,6 @@ export function useFirstSteps() {
   const services = useGet("/api/v1/services", { query }, wanted).data?.items;
   const incidents = useGet("/api/v1/incidents", { query }, wanted).data?.items;
   if (!wanted || !machines || !entities || !moves || !services || !incidents) return undefined;
-  if (moves.length > 0 && incidents.length > 0) return undefined;
 
   const steps: Step[] = [
     {
@@ -79,10 +79,18 @@ export function useFirstSteps() {
       to: services[0] && `/services/${services[0].id}`,
     },
   ];
-  return { steps, hide: () => setHidden(true) };
+  return { steps, finished: moves.length > 0 && incidents.length > 0, hide: () => setHidden(true) };
 }
 
+const afterwards = (
+  <>
+    Then <More to="/invitations">invite your team</More>, and{" "}
+    <More to="/settings">hide the areas that you do not use</More>.
+  </>
+);
+
 export function FirstSteps({ steps, hide }: { steps: Step[]; hide: () => void }) {
+  const [, setGuided] = useGuided();
   const hideButton = (
     <Button variant="subtle" size="compact-sm" onClick={hide}>
       Hide
@@ -98,8 +106,8 @@ export function FirstSteps({ steps, hide }: { steps: Step[]; hide: () => void })
             </Box>
             <Box miw={0}>
               {to && !done ? (
-                <Link className="row-link link" to={to}>
-                  {title}
+                <Link className="row-link" style={{ color: "var(--blue)" }} to={to} onClick={() => setGuided(true)}>
+                  {title} →
                 </Link>
               ) : (
                 <Text c="dimmed" fw={550}>
@@ -115,10 +123,33 @@ export function FirstSteps({ steps, hide }: { steps: Step[]; hide: () => void })
           </Group>
         ))}
         <Text component="li" size="sm" c="dimmed">
-          Then <More to="/invitations">invite your team</More>, and{" "}
-          <More to="/settings">hide the areas that you do not use</More>.
+          {afterwards}
         </Text>
       </ol>
     </Panel>
+  );
+}
+
+/** On the other pages, says what comes next to someone who has begun the steps. */
+export function NextStep() {
+  const [, setGuided] = useGuided();
+  const first = useFirstSteps();
+  const next = first?.steps.find(({ done }) => !done);
+  if (!first) return null;
+  return (
+    <div className="banner" data-tone={first.finished ? "green" : "blue"} role="region" aria-label="Next step">
+      <Box flex={1}>
+        {next && !first.finished ? (
+          <>
+            Next: <More to={next.to ?? "/"}>{next.title}</More>. {next.hint}
+          </>
+        ) : (
+          <>
+            The first steps are done, and the alert has <More to="/incidents">opened an incident</More>. {afterwards}
+          </>
+        )}
+      </Box>
+      <CloseButton size="sm" aria-label="Stop showing the next step" onClick={() => setGuided(false)} />
+    </div>
   );
 }

@@ -33,7 +33,8 @@ function Overview({ organization }: { organization: string }) {
   const summary = useSummary(30, {}, can("incidents:read")).data;
   const month = summary?.total;
   const pauses = usePauses();
-  const steps = useFirstSteps();
+  const first = useFirstSteps();
+  const steps = first?.finished ? undefined : first;
   const quiet = month?.count === 0 && [incidents, pauses, decisions].every(({ data }) => data?.items.length === 0);
   return (
     <Page

@@ -1,3 +1,4 @@
+import { Box } from "@mantine/core";
 import { IconCircleCheck } from "@tabler/icons-react";
 import { useNavigate } from "react-router";
 import { post } from "@/api/client";
@@ -15,8 +16,8 @@ import { Empty } from "@/ui/states";
 import { State } from "@/ui/Tag";
 import { Sub } from "@/ui/text";
 import { Time } from "@/ui/Time";
-import { count } from "@/ui/words";
-import { IncidentFields, Severity, severities } from "./incident";
+import { count, words } from "@/ui/words";
+import { IncidentFields, severities, Severity } from "./incident";
 
 export function NewIncident() {
   const navigate = useNavigate();
@@ -82,6 +83,9 @@ export function Incidents() {
               <>
                 {i.title}
                 <Sub>
+                  <Box component="span" hiddenFrom="sm">
+                    {words(i.severity)} ·{" "}
+                  </Box>
                   <Ref kind="service" id={i.service_id} plain />
                   {i.alert_count > 1 && ` · ${count(i.alert_count, "alert")}`}
                 </Sub>

@@ -83,7 +83,12 @@ export function Settings() {
       }
       facts={[
         ["Slug", <Mono>{organization.slug}</Mono>],
-        ["A policy needs", `At least ${count(organization.minimum_policy_approvals, "approval")}`],
+        [
+          "A policy needs",
+          organization.minimum_policy_approvals
+            ? `At least ${count(organization.minimum_policy_approvals, "approval")}`
+            : "Only the approvals that it names",
+        ],
       ]}
     >
       <Areas place={here} organization={organization} />

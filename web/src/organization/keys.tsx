@@ -116,7 +116,12 @@ export function Keys() {
           {
             label: "Scopes",
             wide: true,
-            cell: (key) => <Tags values={key.scopes.length > 2 ? [count(key.scopes.length, "scope")] : key.scopes} />,
+            cell: (key) =>
+              key.agent_id && key.scopes.length === 0 ? (
+                <Dim>Its agent's</Dim>
+              ) : (
+                <Tags values={key.scopes.length > 2 ? [count(key.scopes.length, "scope")] : key.scopes} />
+              ),
           },
           { label: "Last used", wide: true, cell: (key) => <LastUse of={key} /> },
           created,

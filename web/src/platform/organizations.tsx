@@ -75,7 +75,7 @@ export function OrganizationPage() {
       moving={{ place: here, resource: organization, machine: useLifecycle("organization") }}
       parent={{ label: "Organizations", to: "/platform/organizations" }}
       title={organization.name}
-      lead="While it is suspended, an organization can be read, but takes no writes or alerts."
+      lead={organization.state === "suspended" && "It can be read, but takes no writes or alerts."}
       actions={
         <>
           <EditButton

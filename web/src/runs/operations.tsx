@@ -1,4 +1,4 @@
-import { Group } from "@mantine/core";
+import { Box, Group } from "@mantine/core";
 import { IconPlayerPlay } from "@tabler/icons-react";
 import { useNavigate } from "react-router";
 import { post } from "@/api/client";
@@ -21,6 +21,7 @@ import { useTabs } from "@/shell/tabs";
 import { Page } from "@/ui/Page";
 import { Empty } from "@/ui/states";
 import { State } from "@/ui/Tag";
+import { Sub } from "@/ui/text";
 import { Time } from "@/ui/Time";
 import { choices, duration } from "@/ui/words";
 import { RunFields } from "./RunFields";
@@ -86,7 +87,24 @@ export function Runs() {
           { ...byWorkspace, rare: true },
         ]}
         columns={[
-          { label: "Type", cell: (run) => run.type },
+          {
+            label: "Type",
+            cell: (run) => (
+              <>
+                {run.type}
+                <Box hiddenFrom="sm">
+                  <Sub>
+                    {run.tenant_id && (
+                      <>
+                        <Ref kind="tenant" id={run.tenant_id} plain /> ·{" "}
+                      </>
+                    )}
+                    <Time at={run.created_at} />
+                  </Sub>
+                </Box>
+              </>
+            ),
+          },
           { label: "State", cell: (run) => <State state={run.outcome ?? run.state} /> },
           {
             label: "Tenant",

@@ -22,7 +22,7 @@ export function Banners() {
         <div className="banner" data-tone="amber">
           <IconPlayerPauseFilled size={15} />
           <Text component="div" inherit lineClamp={2} flex={1}>
-            <b>{pause.label} is paused</b> <Reach of={pause} />: {pause.reason_text}
+            <b>{pause.label} is paused</b> <Reach of={pause} />. Reason: {pause.reason_text}
           </Text>
           <Link className="link" to={controlLink(pause)}>
             {others.length ? count(others.length, "more pause") : "Details"}

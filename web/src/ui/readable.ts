@@ -8,8 +8,22 @@ export const instant = /\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d
 /** Whether the whole of a text fits a pattern. */
 export const fits = (text: string, pattern: RegExp) => pattern.exec(text)?.[0] === text;
 
+/** The fields whose names do not read as words. */
+const labels = new Map([
+  ["policy_ids", "Policies"],
+  ["team_ids", "Team"],
+  ["excluded_ids", "Who has no vote"],
+  ["user_id", "User"],
+  ["cid", "Content ID"],
+  ["size", "Size in bytes"],
+  ["input_sha256", "Digest of the input"],
+  ["correlation_id", "Correlation ID"],
+]);
+
 /** A field as a label: "components.employment.manager_id" becomes "Employment: manager". */
 export function fieldLabel(path: string) {
+  const special = labels.get(path);
+  if (special) return special;
   const parts = path
     .replace(/^components\./, "")
     .replace(/\[(\d+)\]/g, (_, i: string) => ` ${Number(i) + 1}`)

@@ -1,6 +1,6 @@
 /** Turns a name that programs use into words: "read_only" becomes "Read only". */
 export function words(name: string): string {
-  return capitalize(name.replace(/[_.]/g, " ").replace(/\bapi\b/, "API"));
+  return capitalize(name.replace(/[_.]/g, " ").replace(/\b(api|ai)\b/, (short) => short.toUpperCase()));
 }
 
 export function capitalize(text: string): string {

@@ -4,16 +4,17 @@ import { post } from "@/api/client";
 import { useCan, useMe } from "@/api/me";
 import { place, useEdited, useResource } from "@/api/queries";
 import type { Execution, WorkflowRun } from "@/api/schema";
+import { Value } from "@/forms/Changes";
 import { TextField } from "@/forms/fields";
 import { Form } from "@/forms/Form";
 import { DataTable } from "@/frame/DataTable";
 import { Ref } from "@/frame/names";
 import { RefField } from "@/frame/pickers";
-import { JsonPanel, ResourcePage, useId } from "@/frame/ResourcePage";
+import { ResourcePage, useId } from "@/frame/ResourcePage";
 import { Name, Sentence } from "@/resources/Name";
 import { workflowLink } from "@/resources/operate";
 import { DialogButton } from "@/ui/dialog";
-import { More, Panel } from "@/ui/Page";
+import { Facts, More, Panel } from "@/ui/Page";
 import { Notice } from "@/ui/states";
 import { State } from "@/ui/Tag";
 import { Dim, Sub } from "@/ui/text";
@@ -217,7 +218,19 @@ export function RunPage() {
           ),
         ],
       ]}
-      aside={run.input && <JsonPanel title="Input" value={run.input} />}
+      aside={
+        run.input &&
+        Object.keys(run.input).length > 0 && (
+          <Panel title="Input">
+            <Facts
+              facts={Object.entries(run.input).map(([name, value]) => [
+                words(name),
+                <Value field="input" value={value} />,
+              ])}
+            />
+          </Panel>
+        )
+      }
     >
       {run.state === "failed" && (
         <Notice tone="amber">A step could not be undone, so it and those before it are still in effect.</Notice>

@@ -54,7 +54,7 @@ export function StartRun({ of }: { of: Workflow }) {
               return kind && can(kinds[kind].need) ? (
                 <RefField key={name} {...props} kind={kind} open={false} />
               ) : (
-                <TextField key={name} {...props} />
+                <TextField key={name} {...props} required={!(name in field.more.value)} />
               );
             })}
             <JsonField
