@@ -704,6 +704,11 @@ components:
         created_at:
           format: date-time
           type: string
+        end_reason:
+          description: "Why the server cancelled it: voter_left, if it was approved and lost a vote that it needs."
+          type:
+            - string
+            - "null"
         excluded_ids:
           description: "Who has no say: the requester, and the makers and owners behind it."
           items:
@@ -731,7 +736,7 @@ components:
           additionalProperties: true
           type: object
         missing:
-          description: "What a pending one still needs: approvals:<number>, approver:<user id>, role:<role>, totp, webauthn or custom:<name>."
+          description: "What a pending one still needs: approvals:<number>, approver:<user id>, role:<role>, group:<slug>:<number>, totp, webauthn or custom:<name>."
           items:
             type: string
           type: array
@@ -840,6 +845,7 @@ components:
         - attestations
         - missing
         - expires_at
+        - end_reason
         - id
         - version
         - created_at
@@ -3557,6 +3563,115 @@ components:
         - policy_name
         - rule
       type: object
+    Group:
+      properties:
+        created_at:
+          format: date-time
+          type: string
+        description:
+          type:
+            - string
+            - "null"
+        id:
+          format: uuid
+          type: string
+        managed_by:
+          description: sso or scim, if an identity provider keeps its members.
+          type:
+            - string
+            - "null"
+        member_count:
+          format: int64
+          type: integer
+        name:
+          maxLength: 200
+          type: string
+        role:
+          description: The role that signing in through an identity provider gives its members.
+          enum:
+            - read_only
+            - member
+            - admin
+            - owner
+            - null
+          type:
+            - string
+            - "null"
+        slug:
+          description: What rules and approvals call it.
+          maxLength: 100
+          type: string
+        updated_at:
+          format: date-time
+          type: string
+        version:
+          description: Rises with every change, and is the ETag.
+          format: int64
+          type: integer
+      required:
+        - name
+        - slug
+        - description
+        - role
+        - managed_by
+        - member_count
+        - id
+        - version
+        - created_at
+        - updated_at
+      type: object
+    GroupMember:
+      properties:
+        added_at:
+          format: date-time
+          type: string
+        user_id:
+          format: uuid
+          type: string
+      required:
+        - user_id
+        - added_at
+      type: object
+    GroupQuorum:
+      additionalProperties: false
+      properties:
+        count:
+          format: int64
+          maximum: 100
+          minimum: 1
+          type: integer
+        group:
+          maxLength: 100
+          type: string
+      required:
+        - group
+        - count
+      type: object
+    GroupUpdate:
+      additionalProperties: false
+      properties:
+        description:
+          maxLength: 2000
+          type:
+            - string
+            - "null"
+        name:
+          maxLength: 200
+          type: string
+        role:
+          enum:
+            - read_only
+            - member
+            - admin
+            - owner
+            - null
+          type:
+            - string
+            - "null"
+        slug:
+          maxLength: 100
+          type: string
+      type: object
     GroupedAlert:
       properties:
         firing:
@@ -5161,6 +5276,43 @@ components:
         - enrolment_id
         - name
       type: object
+    NewGroup:
+      additionalProperties: false
+      properties:
+        description:
+          maxLength: 2000
+          type:
+            - string
+            - "null"
+        member_ids:
+          description: Members' user ids.
+          items:
+            format: uuid
+            type: string
+          maxItems: 1000
+          type: array
+        name:
+          maxLength: 200
+          type: string
+        role:
+          enum:
+            - read_only
+            - member
+            - admin
+            - owner
+            - null
+          type:
+            - string
+            - "null"
+        slug:
+          description: Made from the name if absent.
+          maxLength: 100
+          type:
+            - string
+            - "null"
+      required:
+        - name
+      type: object
     NewIncident:
       additionalProperties: false
       properties:
@@ -6348,6 +6500,36 @@ components:
         items:
           items:
             $ref: "#/components/schemas/Factor"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
+    PageGroup:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/Group"
+          type: array
+        next_cursor:
+          description: Null on the last page.
+          type:
+            - string
+            - "null"
+      required:
+        - items
+        - next_cursor
+      type: object
+    PageGroupMember:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/GroupMember"
           type: array
         next_cursor:
           description: Null on the last page.
@@ -7860,6 +8042,12 @@ components:
             format: uuid
             type: string
           maxItems: 100
+          type: array
+        required_groups:
+          description: For each, that many approvers who were in the group when it was asked for, and still are.
+          items:
+            $ref: "#/components/schemas/GroupQuorum"
+          maxItems: 20
           type: array
         required_roles:
           description: For each, one approver must hold it or a higher one.
@@ -9633,6 +9821,12 @@ components:
             - approve
             - reject
           type: string
+        groups:
+          description: The required groups that it counts for.
+          items:
+            maxLength: 100
+            type: string
+          type: array
         role:
           description: The voter's role at the time.
           enum:
@@ -9654,6 +9848,9 @@ components:
         voted_at:
           format: date-time
           type: string
+        voter_left:
+          description: The voter has left the organization, so it no longer counts.
+          type: boolean
       required:
         - user_id
         - decision
@@ -15339,6 +15536,483 @@ paths:
       tags:
         - Events
       x-permission: audit:read
+  /api/v1/groups:
+    get:
+      description: Needs `groups:read`.
+      operationId: list-groups
+      parameters:
+        - description: How many items at most. A page of large items has fewer.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: Words or their beginnings, whatever the case and accents.
+          in: query
+          name: q
+          schema:
+            maxLength: 200
+            type: string
+        - in: query
+          name: slug
+          schema:
+            maxLength: 100
+            type: string
+        - description: A user id.
+          in: query
+          name: member_id
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageGroup"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List groups, newest first
+      tags:
+        - Groups
+      x-permission: groups:read
+    post:
+      description: Needs `groups:write`.
+      operationId: create-group
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewGroup"
+        required: true
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Group"
+          description: Created
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Create a group
+      tags:
+        - Groups
+      x-permission: groups:write
+  /api/v1/groups/{id}:
+    delete:
+      description: Needs `groups:write`.
+      operationId: delete-group
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Delete a group
+      tags:
+        - Groups
+      x-permission: groups:write
+    get:
+      description: Needs `groups:read`.
+      operationId: get-group
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Group"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a group
+      tags:
+        - Groups
+      x-permission: groups:read
+    patch:
+      description: |-
+        An absent field keeps its value, and null clears it.
+
+        Needs `groups:write`.
+      operationId: update-group
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/GroupUpdate"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Group"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Change a group
+      tags:
+        - Groups
+      x-permission: groups:write
+  /api/v1/groups/{id}/history:
+    get:
+      description: Needs `groups:read`.
+      operationId: get-group-history
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: How many items at most. A page of large items has fewer.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageEntry"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the audit entries of a group, oldest first
+      tags:
+        - Groups
+      x-permission: groups:read
+  /api/v1/groups/{id}/members:
+    get:
+      description: Needs `groups:read`.
+      operationId: list-group-members
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: How many items at most. A page of large items has fewer.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageGroupMember"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the members of a group
+      tags:
+        - Groups
+      x-permission: groups:read
+  /api/v1/groups/{id}/members/{user_id}:
+    delete:
+      description: Needs `groups:write`.
+      operationId: delete-group-member
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - in: path
+          name: user_id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Take a member out of a group
+      tags:
+        - Groups
+      x-permission: groups:write
+    put:
+      description: Needs `groups:write`.
+      operationId: put-group-member
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - in: path
+          name: user_id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Add a member to a group
+      tags:
+        - Groups
+      x-permission: groups:write
+  /api/v1/groups/{id}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `groups:read`.
+      operationId: get-group-version
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Group"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a group as it was
+      tags:
+        - Groups
+      x-permission: groups:read
   /api/v1/incidents:
     get:
       description: Needs `incidents:read`.

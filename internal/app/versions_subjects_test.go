@@ -34,6 +34,9 @@ var subjects = map[string]func(w *world) subject{
 	"workspace": func(w *world) subject {
 		return subject{path: "/workspaces/" + w.workspace(), fields: generated{"name": anyName, "slug": anySlug}}
 	},
+	"group": func(w *world) subject {
+		return subject{path: "/groups/" + w.group(), fields: generated{"name": anyName, "slug": anySlug}}
+	},
 	"tenant": func(w *world) subject {
 		return subject{path: "/tenants/" + w.tenant(), fields: generated{"name": anyName, "external_id": anySlug}}
 	},

@@ -3,10 +3,12 @@ package app
 import (
 	"commandcentral/internal/agents"
 	"commandcentral/internal/approvals"
+	"commandcentral/internal/groups"
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/organizations"
 	"commandcentral/internal/people"
+	"commandcentral/internal/platform/text"
 	"commandcentral/internal/policies"
 )
 
@@ -15,6 +17,7 @@ type PolicyDomains struct {
 	Policies  *policies.Service
 	Approvals *approvals.Service
 	Agents    *agents.Service
+	Groups    *groups.Service
 }
 
 func (a *App) wirePolicies() {
@@ -24,13 +27,25 @@ func (a *App) wirePolicies() {
 	a.subjects[access.ActorUser] = a.authenticator.Member
 	a.subjects[access.ActorAPIKey] = a.APIKeys.Subject
 	a.subjects[access.ActorAgent] = a.Agents.Subject
-	a.Approvals = approvals.NewService(a.Gate, approvals.Deps{Subjects: a.subjects, Factors: a.Factors, Queue: a.queue})
+	a.Groups = groups.NewService(a.Gate, a.Memberships)
+	a.Approvals = approvals.NewService(a.Gate, approvals.Deps{
+		Subjects: a.subjects, Factors: a.Factors, Groups: a.Groups, Queue: a.queue,
+	})
 	a.Policies = policies.NewService(a.Gate, policies.Deps{
 		Approvals: a.Approvals, Subjects: a.subjects, Members: a.Memberships, Controls: a.Controls,
-		Units: a.Units, HasLeft: a.People.HasLeft, Floor: organizations.PolicyFloor, PublicURL: a.settings.PublicURL,
+		Units: a.Units, Groups: a.Groups, HasLeft: a.People.HasLeft, Floor: organizations.PolicyFloor,
+		PublicURL: a.settings.PublicURL,
 	})
 	a.People.Merged.Subscribe(func(tx *gate.Tx, m people.Merge) error {
 		return a.Policies.MoveEntity(tx, m.From, m.To)
 	})
-	a.mount(a.Policies, a.Approvals, a.Agents)
+	// Groups are locked before approvals here too, so that this cannot deadlock with a change to a group.
+	a.Memberships.Left.Subscribe(a.Groups.RemoveEverywhere)
+	a.Memberships.Left.Subscribe(a.Approvals.LeftOrganization)
+	a.Groups.Left.Subscribe(func(tx *gate.Tx, d groups.Departure) error {
+		return a.Approvals.LeftGroup(tx, d.Group, &d.User)
+	})
+	a.Groups.Retiring.Subscribe(a.Policies.KeepGroup)
+	a.Groups.Retiring.Subscribe(func(tx *gate.Tx, slug text.Slug) error { return a.Approvals.LeftGroup(tx, slug, nil) })
+	a.mount(a.Policies, a.Approvals, a.Agents, a.Groups)
 }

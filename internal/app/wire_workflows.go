@@ -26,7 +26,7 @@ func (a *App) wireWorkflows() {
 	a.Workflows = workflows.NewService(a.Gate, workflows.Deps{
 		Subjects: a.subjects, Places: a.places, Members: a.Memberships, Callers: callers, Slots: a.Assignments,
 		ReadSlots: assignments.Read,
-		Approvals: a.Approvals, Organization: organizations.Info,
+		Approvals: a.Approvals, Groups: a.Groups, Organization: organizations.Info,
 		API: a.API, Authenticator: a.authenticator, Queue: a.queue, Log: a.log,
 	})
 	a.Organizations.Reactivated.Subscribe(a.Workflows.WakeResting)

@@ -59,13 +59,16 @@ type Approval struct {
 	Warnings     fault.Warnings        `json:"warnings" audit:"-" doc:"What looked like a mistake in it when it was asked for."`
 	Votes        []Vote                `json:"votes"`
 	Attestations []Attestation         `json:"attestations"`
-	Missing      []string              `json:"missing" db:"-" audit:"-" doc:"What a pending one still needs: approvals:<number>, approver:<user id>, role:<role>, totp, webauthn or custom:<name>."`
+	Missing      []string              `json:"missing" db:"-" audit:"-" doc:"What a pending one still needs: approvals:<number>, approver:<user id>, role:<role>, group:<slug>:<number>, totp, webauthn or custom:<name>."`
 	ExpiresAt    *time.Time            `json:"expires_at"`
+	EndReason    *string               `json:"end_reason" doc:"Why the server cancelled it: voter_left, if it was approved and lost a vote that it needs."`
 	Fingerprint  []byte                `json:"-"`
 	CircleID     *uuid.UUID            `json:"-"`
 
 	// ripe says that the move under way follows from a vote, the clock or the repeated call.
 	ripe bool
+	// ending is the EndReason that the move under way gives it.
+	ending *string
 }
 
 // Vote is one person's say.
@@ -76,6 +79,8 @@ type Vote struct {
 	Role       access.Role     `json:"role" doc:"The voter's role at the time."`
 	VerifiedBy []access.Method `json:"verified_by"`
 	VotedAt    time.Time       `json:"voted_at"`
+	Groups     []text.Slug     `json:"groups,omitempty" doc:"The required groups that it counts for."`
+	VoterLeft  bool            `json:"voter_left,omitzero" doc:"The voter has left the organization, so it no longer counts."`
 }
 
 // Attestation is an outside system's word that it has checked the action.
@@ -111,7 +116,7 @@ func (a *Approval) voteOf(user uuid.UUID) int {
 }
 
 func (a *Approval) approvers() []Vote {
-	return slices.DeleteFunc(slices.Clone(a.Votes), func(v Vote) bool { return v.Decision != Approve })
+	return slices.DeleteFunc(slices.Clone(a.Votes), func(v Vote) bool { return v.Decision != Approve || v.VoterLeft })
 }
 
 func (a *Approval) attested(name text.Key) bool {
@@ -134,6 +139,11 @@ func (a *Approval) lacks() (missing []string) {
 	}
 	for _, role := range r.RequiredRoles {
 		need("role:"+string(role), func(v Vote) bool { return v.Role.AtLeast(role) })
+	}
+	for _, quorum := range r.RequiredGroups {
+		if more := quorum.Count - countFrom(quorum.Group, approvers); more > 0 {
+			missing = append(missing, fmt.Sprintf("group:%s:%d", quorum.Group, more))
+		}
 	}
 	for _, check := range r.External {
 		if name, custom := strings.CutPrefix(string(check), approval.CustomCheck); !custom {

@@ -24,7 +24,7 @@ const (
 var machine = fsm.Must([]State{Pending, Approved, Rejected, Expired, Cancelled, Used}, []fsm.Edge[State]{
 	{Name: "approve", From: []State{Pending}, To: Approved, Requires: []string{"votes"}},
 	{Name: "reject", From: []State{Pending}, To: Rejected, Requires: []string{"votes"}},
-	{Name: "cancel", From: []State{Pending}, To: Cancelled},
+	{Name: "cancel", From: []State{Pending, Approved}, To: Cancelled},
 	{Name: "expire", From: []State{Pending, Approved}, To: Expired, Requires: []string{"timeout"}},
 	{Name: "use", From: []State{Approved}, To: Used, Requires: []string{"repeated_call"}},
 })

@@ -13,7 +13,7 @@ var store = gate.Store[uuid.UUID, Approval]{
 		SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
 		       requester_type, requester_id, excluded_ids, action, target_type, target_id, target_name, target_version,
 		       workspace_id, project_id, from_state, to_state, rationale, input, changes,
-		       requirements, grounds, votes, attestations, expires_at, fingerprint, circle_id, warnings
+		       requirements, grounds, votes, attestations, expires_at, fingerprint, circle_id, warnings, end_reason
 		FROM approvals`,
 	Visibility: gate.Visibility{Workspace: "workspace_id", ACL: "circle_id", Hide: hide},
 	Insert:     insert,
@@ -57,10 +57,10 @@ func update(tx *postgres.Tx, a *Approval) {
 	tx.QueueOne(`
 		UPDATE approvals
 		SET version = $3, updated_at = $4, state = $5, state_changed_at = $6, state_changed_by = $7,
-		    votes = $8, voter_ids = $9, attestations = $10
+		    votes = $8, voter_ids = $9, attestations = $10, end_reason = $11
 		WHERE organization_id = $1 AND id = $2`,
 		tx.Organization(), a.ID, a.Version, a.UpdatedAt, a.State, a.StateChangedAt, a.StateChangedBy,
-		postgres.Array(a.Votes), voters, postgres.Array(a.Attestations))
+		postgres.Array(a.Votes), voters, postgres.Array(a.Attestations), a.EndReason)
 }
 
 func (f ApprovalFilter) apply(tx *gate.Tx, query *postgres.Select) {
@@ -85,6 +85,17 @@ func (s *Service) lockOpen(tx *gate.Tx, fingerprint []byte) (*Approval, error) {
 		return nil, err
 	}
 	return found[0], err
+}
+
+// lockVotedOn locks the open approvals that have a user's vote or, with nil, any vote that counts for a group.
+func (s *Service) lockVotedOn(tx *gate.Tx, user *uuid.UUID) ([]*Approval, error) {
+	query := s.kind.Select(tx).Where(isOpen)
+	if user != nil {
+		query.Where("? = ANY (voter_ids)", *user)
+	} else {
+		query.Where("voter_ids <> '{}' AND requirements -> 'required_groups' IS NOT NULL")
+	}
+	return s.kind.LockAll(tx, query)
 }
 
 func overdueIDs(tx *gate.Tx, limit int) ([]uuid.UUID, error) {

@@ -1,6 +1,7 @@
 package approvals
 
 import (
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -31,12 +32,12 @@ func (s *Service) ask(tx *gate.Tx, p approval.Request, fingerprint []byte) (id u
 			a.Requirements = p.Requirements
 			a.Grounds = p.Grounds
 			a.Input = p.Input
-			a.Warnings = p.Warnings
+			a.Warnings = slices.Clone(p.Warnings)
 			a.describe(p.Entry)
 			if seconds := p.Requirements.TimeoutSeconds; seconds != nil {
 				a.ExpiresAt = new(a.CreatedAt.Add(time.Duration(*seconds) * time.Second))
 			}
-			return nil
+			return s.warnIfUnmeetable(tx, a)
 		})
 		if err != nil {
 			return err

@@ -27,6 +27,7 @@ type Factors interface {
 type Deps struct {
 	Subjects access.Subjects
 	Factors  Factors
+	Groups   Groups
 	Queue    *jobs.Queue
 }
 
@@ -58,10 +59,12 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 		Audit: nameEntry,
 	})
 	g.DeclareActions("approval.voted", "approval.verified", "approval.attested")
+	g.DeclareEvents("approval.vote_lapsed")
 	return s
 }
 
 func onMove(tx *gate.Tx, a *Approval, move gate.AllowedMove) error {
+	a.EndReason = a.ending
 	if a.State == Used {
 		move.Entry.EventType = trail.PermissionGranted
 	}
@@ -80,6 +83,8 @@ func nameEntry(e *trail.Entry, before, after *Approval) {
 		e.EventName, e.Rationale = "approval.voted", vote.Comment
 		e.Note("decision", vote.Decision)
 		e.Note("verified_by", vote.VerifiedBy)
+	case !slices.EqualFunc(before.Votes, after.Votes, countsTheSame):
+		e.EventName = "approval.vote_lapsed"
 	case e.Changes.Has("votes"):
 		e.EventName = "approval.verified"
 	default:
@@ -136,6 +141,7 @@ func (s *Service) change(
 ) (*Approval, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Approval, error) {
 		tx.SkipChecks()
+		tx.SQL.LockShared(votersLock, tx.Organization().String())
 		a, err := s.kind.Lock(tx, id)
 		if err != nil {
 			return nil, err

@@ -33,9 +33,13 @@ func (s *Service) Vote(ctx context.Context, id uuid.UUID, in NewVote) (*Approval
 			return alreadyVoted.New(
 				"You have voted on this approval. To add a second factor to your vote, POST it to the approval's /verifications.")
 		}
+		groups, err := s.groupsCounted(tx, a, voter.ID)
+		if err != nil {
+			return err
+		}
 		a.Votes = append(slices.Clone(a.Votes), Vote{
 			UserID: voter.ID, Decision: in.Decision, Comment: in.Comment, Role: voter.Role, VerifiedBy: in.Methods(),
-			VotedAt: tx.Now(),
+			VotedAt: tx.Now(), Groups: groups,
 		})
 		return nil
 	})
@@ -105,7 +109,7 @@ func (s *Service) add(
 
 func (s *Service) settle(tx *gate.Tx, a *Approval) (*Approval, error) {
 	switch {
-	case len(a.approvers()) < len(a.Votes):
+	case slices.ContainsFunc(a.Votes, func(v Vote) bool { return v.Decision == Reject }):
 		return s.move(tx, a, Rejected)
 	case len(a.lacks()) == 0:
 		return s.move(tx, a, Approved)

@@ -60,6 +60,9 @@ type Deps struct {
 // Service holds the rules for memberships.
 type Service struct {
 	Deps
+	// Left has the id of a user whose membership is ending.
+	Left gate.Topic[uuid.UUID]
+
 	gate *gate.Gate
 	kind *gate.Kind[uuid.UUID, Membership]
 }
@@ -211,6 +214,9 @@ func (s *Service) leave(tx *gate.Tx, m *Membership) error {
 		return err
 	}
 	if err := s.Invitations.RevokeBeyond(tx, []uuid.UUID{m.UserID}, access.Rights{}); err != nil {
+		return err
+	}
+	if err := s.Left.Publish(tx, m.UserID); err != nil {
 		return err
 	}
 	return s.People.Left(tx, m.UserID)

@@ -1,6 +1,8 @@
 package policies
 
 import (
+	"fmt"
+
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
@@ -28,7 +30,8 @@ func newCaches(g *gate.Gate) caches {
 // subject is one of ours, with its properties as rules see them.
 type subject struct {
 	*access.Subject
-	properties map[string]any
+	properties            map[string]any
+	organizationHasGroups bool
 }
 
 func (s *Service) rulebook(tx *gate.Tx) (*rulebook, error) {
@@ -47,8 +50,17 @@ func (s *Service) subject(tx *gate.Tx, actor access.Actor) (*subject, error) {
 		}
 		properties := found.Properties.Members()
 		properties["permissions"] = jsonx.MustMarshal(s.gate.Permissions.Held(found.Rights))
+		groups, err := s.Groups.Of(tx, actor.ID, nil)
+		if err != nil {
+			return nil, fmt.Errorf("read the subject's groups: %w", err)
+		}
+		properties["groups"] = jsonx.MustMarshal(groups)
+		hasGroups, err := s.Groups.Any(tx)
+		if err != nil {
+			return nil, fmt.Errorf("look for groups: %w", err)
+		}
 		decoded, err := decode(jsonx.Marshal(properties))
-		return &subject{found, decoded}, err
+		return &subject{found, decoded, hasGroups}, err
 	})
 }
 

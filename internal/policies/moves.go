@@ -38,6 +38,11 @@ func (s *Service) meets(p *Policy, tx *gate.Tx, input jsonx.Object, requirement 
 func replacementIn(input jsonx.Object) uuid.UUID { return idIn(input.Text(needsReplacement)) }
 
 func (s *Service) onMove(tx *gate.Tx, p *Policy, move gate.AllowedMove) error {
+	if p.State == Active {
+		if err := s.holdGroups(tx, p); err != nil {
+			return err
+		}
+	}
 	switch move.Name {
 	case "submit":
 		return s.askApproval(tx, p, move)

@@ -44,6 +44,7 @@ type Deps struct {
 	// Members finds a member by user id.
 	Members  refs.Locator
 	Units    Units
+	Groups   Groups
 	Controls Controls
 	// HasLeft reports whether an id is that of a person whose employment is inactive.
 	HasLeft func(*gate.Tx, uuid.UUID) (bool, error)
@@ -145,7 +146,7 @@ func (s *Service) check(tx *gate.Tx, p *Policy, knownOwner uuid.UUID) error {
 		}
 	}
 	for i, rule := range p.Rules {
-		if err := rule.requirements().Check(tx, fmt.Sprintf("rules[%d].approval", i), s.Members); err != nil {
+		if err := rule.requirements().Check(tx, fmt.Sprintf("rules[%d].approval", i), s.Members, s.Groups); err != nil {
 			return err
 		}
 	}
@@ -154,7 +155,7 @@ func (s *Service) check(tx *gate.Tx, p *Policy, knownOwner uuid.UUID) error {
 	}) {
 		return fault.Invalid("approval.external", "cannot name a custom check: the platform has no keys to attest it")
 	}
-	return p.Approval.Check(tx, "approval", s.Members)
+	return p.Approval.Check(tx, "approval", s.Members, s.Groups)
 }
 
 // List pages through the policies.

@@ -40,6 +40,7 @@ type Deps struct {
 	// ReadSlots is what it takes to learn who holds one.
 	ReadSlots    access.Permission
 	Approvals    approval.Service
+	Groups       approval.Groups
 	Organization func(*postgres.Tx) (access.OrganizationInfo, error)
 
 	API           *route.API
@@ -130,7 +131,7 @@ func (s *Service) check(tx *gate.Tx, w *Workflow) error {
 		case definition.Task:
 			err = s.checkAssignee(tx, a)
 		case definition.Approval:
-			err = a.Requirements().Check(tx, "approval", s.Members)
+			err = a.Requirements().Check(tx, "approval", s.Members, s.Groups)
 		case definition.Workflow:
 			children[w.Key] = []text.Key{a.Workflow}
 			if cycle := definition.Cycle(children, w.Key); cycle != nil {

@@ -26,7 +26,10 @@ func (s *story) team() {
 	s.jonas = s.join("Jonas Lindqvist", "member")
 	s.priya = s.join("Priya Raman", "member")
 	s.join("Tomás Ferreira", "read_only")
-
+	s.maya.create("/groups", object{
+		"name": "Site reliability", "slug": "sre", "description": "They approve what goes to production.",
+		"member_ids": []string{s.jonas.id, s.priya.id},
+	})
 	s.ids["default"] = owner.get("/workspaces").Get("items.0.id").String()
 	s.ids["europe"] = owner.create("/workspaces", object{"name": "Europe"})
 	for _, tenant := range [][3]string{

@@ -29,22 +29,62 @@ type Requirements struct {
 	RequiredRoles     []access.Role `json:"required_roles" required:"false" maxItems:"4" doc:"For each, one approver must hold it or a higher one."`
 	TimeoutSeconds    *int          `json:"timeout_seconds" required:"false" minimum:"1" maximum:"31536000" doc:"How long it may take to be approved and used."`
 	External          []text.Key    `json:"external" required:"false" maxItems:"20" doc:"Each is needed once: totp or webauthn from an approver, custom:<name> from a key."`
+	// This is left out when it is empty, so that the fingerprints of approvals from before it existed still match.
+	RequiredGroups []GroupQuorum `json:"required_groups,omitempty" maxItems:"20" doc:"For each, that many approvers who were in the group when it was asked for, and still are."`
+}
+
+// GroupQuorum asks for some approvers from one group.
+type GroupQuorum struct {
+	Group text.Slug `json:"group"`
+	Count int       `json:"count" minimum:"1" maximum:"100"`
+}
+
+// Groups finds groups by their slugs.
+type Groups interface {
+	// Hold reports whether a group has a slug, and keeps it from losing that until the transaction ends.
+	Hold(tx *gate.Tx, group text.Slug) (bool, error)
 }
 
 // Check refuses requirements that could never be met. field is where the body has them.
-func (r Requirements) Check(tx *gate.Tx, field string, members refs.Locator) error {
+func (r Requirements) Check(tx *gate.Tx, field string, members refs.Locator, groups Groups) error {
 	for i, check := range r.External {
 		name, custom := strings.CutPrefix(string(check), CustomCheck)
 		if name == "" || (!custom && name != string(access.TOTP) && name != string(access.WebAuthn)) {
 			return fault.Invalid(fmt.Sprintf("%s.external[%d]", field, i), "must be totp, webauthn or custom:<name>")
 		}
 	}
-	return refs.CheckAdded(tx, members, field+".required_approvers", nil, r.RequiredApprovers)
+	if err := refs.CheckAdded(tx, members, field+".required_approvers", nil, r.RequiredApprovers); err != nil {
+		return err
+	}
+	return r.CheckGroups(tx, field, groups)
+}
+
+// CheckGroups is the part of Check that is about groups.
+func (r Requirements) CheckGroups(tx *gate.Tx, field string, groups Groups) error {
+	for i, quorum := range r.RequiredGroups {
+		place := fmt.Sprintf("%s.required_groups[%d].group", field, i)
+		if r.QuorumOf(quorum.Group) < i {
+			return fault.Invalid(place, "repeats a group")
+		}
+		exists, err := groups.Hold(tx, quorum.Group)
+		if err != nil {
+			return fmt.Errorf("look up the group %s: %w", quorum.Group, err)
+		}
+		if !exists {
+			return fault.Invalid(place, "names no group")
+		}
+	}
+	return nil
+}
+
+// QuorumOf returns the place of a group in RequiredGroups, or -1.
+func (r Requirements) QuorumOf(group text.Slug) int {
+	return slices.IndexFunc(r.RequiredGroups, func(q GroupQuorum) bool { return q.Group == group })
 }
 
 // None reports whether the requirements ask for nothing.
 func (r Requirements) None() bool {
-	return int(r.MinimumApprovals)+len(r.RequiredApprovers)+len(r.RequiredRoles)+len(r.External) == 0
+	return int(r.MinimumApprovals)+len(r.RequiredApprovers)+len(r.RequiredRoles)+len(r.External)+len(r.RequiredGroups) == 0
 }
 
 // And returns the requirements that meet both.
@@ -58,6 +98,11 @@ func (r Requirements) And(other Requirements) Requirements {
 	})
 	r.RequiredRoles = union(r.RequiredRoles, other.RequiredRoles, cmp.Compare)
 	r.External = union(r.External, other.External, cmp.Compare)
+	// The larger count of a group sorts first, and is the one that stays.
+	quorums := union(r.RequiredGroups, other.RequiredGroups, func(a, b GroupQuorum) int {
+		return cmp.Or(cmp.Compare(a.Group, b.Group), cmp.Compare(b.Count, a.Count))
+	})
+	r.RequiredGroups = slices.CompactFunc(quorums, func(a, b GroupQuorum) bool { return a.Group == b.Group })
 	return r
 }
 

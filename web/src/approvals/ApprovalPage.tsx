@@ -82,11 +82,15 @@ function Votes({ approval: { votes, attestations } }: { approval: Approval }) {
     votes.length + attestations.length > 0 && (
       <Panel title="Votes" flush>
         <ul className="rows">
-          {votes.map(({ user_id, decision, comment, verified_by, voted_at }) => (
+          {votes.map(({ user_id, decision, comment, verified_by, voted_at, groups = [], voter_left }) => (
             <Stack component="li" key={user_id} gap={6} fz="sm">
               <Group gap="xs">
                 <State state={decision === "approve" ? "approved" : "rejected"} />
                 <Who id={user_id} />
+                {groups.map((group) => (
+                  <Tag key={group}>For {group}</Tag>
+                ))}
+                {voter_left && <Tag tone="amber">Has left, so it does not count</Tag>}
                 {verified_by.map((method) => (
                   <Tag key={method} tone="blue">
                     With {factorNames[method]}
@@ -233,6 +237,12 @@ export function ApprovalPage() {
             ? "the same migration is started again, on the machine's page"
             : "the call is repeated"}
           .
+        </Notice>
+      )}
+      {approval.end_reason === "voter_left" && (
+        <Notice tone="amber">
+          It was approved, and then lost a vote that it needs: a voter left a group or the organization. Making the
+          change again asks anew.
         </Notice>
       )}
       <Warnings of={approval.warnings} />

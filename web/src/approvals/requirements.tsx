@@ -1,12 +1,13 @@
 // What an approval needs: as fields, and in words.
-import { Group, SimpleGrid } from "@mantine/core";
+import { Box, Group, SimpleGrid } from "@mantine/core";
 import { IconCircleCheck, IconCircleDashed } from "@tabler/icons-react";
 import type { ReactNode } from "react";
-import type { Approval, Requirements } from "@/api/schema";
+import type { Approval, GroupQuorum, Requirements } from "@/api/schema";
 import { ChoiceField, ChoicesField, CountField, ListField } from "@/forms/fields";
 import { type Bound, within } from "@/forms/Form";
+import { Rows } from "@/forms/Rows";
 import { Who } from "@/frame/names";
-import { RefsField } from "@/frame/pickers";
+import { RefField, RefsField } from "@/frame/pickers";
 import { atLeast, type Role, roles } from "@/organization/rights";
 import { useRealm } from "@/policies/realm";
 import { Tag } from "@/ui/Tag";
@@ -19,6 +20,7 @@ export const completeRequirements = (given: Requirements = {}): Needed => ({
   minimum_approvals: 0,
   required_approvers: [],
   required_roles: [],
+  required_groups: [],
   timeout_seconds: null,
   external: [],
   ...given,
@@ -28,6 +30,7 @@ const hour = 3600;
 const timeouts = [hour, 8 * hour, 24 * hour, 72 * hour, 168 * hour, 720 * hour];
 
 export function RequirementFields(bound: Bound<Needed>) {
+  const { global } = useRealm();
   const field = within(bound);
   const { value: timeout, onChange: setSeconds } = field.timeout_seconds;
   const offered = [...new Set([...timeouts, timeout ?? hour])].sort((a, b) => a - b);
@@ -41,7 +44,7 @@ export function RequirementFields(bound: Bound<Needed>) {
         label="Expires after"
         options={[{ value: "", label: "Never" }, ...offered.map((s) => ({ value: String(s), label: duration(s) }))]}
       />
-      {!useRealm().global && <RefsField {...field.required_approvers} kind="member" label="People who must approve" />}
+      {!global && <RefsField {...field.required_approvers} kind="member" label="People who must approve" />}
       <ChoicesField {...field.required_roles} label="Roles that must approve" options={roles} />
       <ListField
         {...field.external}
@@ -49,6 +52,18 @@ export function RequirementFields(bound: Bound<Needed>) {
         placeholder="totp, webauthn or custom:name"
         suggestions={["totp", "webauthn"]}
       />
+      {!global && (
+        <Box style={{ gridColumn: "1 / -1" }}>
+          <Rows {...field.required_groups} noun="group that must approve" blank={{ group: "", count: 1 }}>
+            {(quorum) => (
+              <Group grow flex={1} align="flex-start">
+                <RefField {...quorum.group} kind="group_slug" label="Group" />
+                <CountField {...quorum.count} label="Approvers from it" max={100} />
+              </Group>
+            )}
+          </Rows>
+        </Box>
+      )}
     </SimpleGrid>
   );
 }
@@ -59,7 +74,8 @@ interface Requirement {
   met: (approval: Approval) => boolean;
 }
 
-const approvers = ({ votes }: Approval) => votes.filter(({ decision }) => decision === "approve");
+const approvers = ({ votes }: Approval) =>
+  votes.filter(({ decision, voter_left }) => decision === "approve" && !voter_left);
 
 export const factorNames = { totp: "an authenticator app", webauthn: "a security key" };
 
@@ -95,8 +111,20 @@ const namedApprover = (id: string): Requirement => ({
   met: (approval) => approvers(approval).some(({ user_id }) => user_id === id),
 });
 
+const groupQuorum = ({ group, count: least }: GroupQuorum): Requirement => ({
+  key: `group:${group}`,
+  label: `${count(least, "approver")} from the group “${group}”`,
+  met: (approval) => approvers(approval).filter(({ groups }) => groups?.includes(group)).length >= least,
+});
+
 function itemize(requirements: Requirements): Requirement[] {
-  const { minimum_approvals: least, required_approvers, required_roles, external } = completeRequirements(requirements);
+  const {
+    minimum_approvals: least,
+    required_approvers,
+    required_roles,
+    required_groups,
+    external,
+  } = completeRequirements(requirements);
   const quorum = {
     key: "approvals",
     label: count(least, "approval"),
@@ -105,6 +133,7 @@ function itemize(requirements: Requirements): Requirement[] {
   return [
     ...(least > 0 ? [quorum] : []),
     ...required_approvers.map(namedApprover),
+    ...required_groups.map(groupQuorum),
     ...required_roles.map(roleHolder),
     ...external.map(outsideCheck),
   ];

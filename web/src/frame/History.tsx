@@ -10,7 +10,7 @@ import { Dim } from "@/ui/text";
 import { count, words } from "@/ui/words";
 import { happening, isHeld, toneOfEntry } from "./entries";
 import { Feed, FeedItem } from "./Feed";
-import { Actor } from "./names";
+import { Actor, Who } from "./names";
 
 /** The paths that have a route ending in Suffix below them. */
 export type Above<Suffix extends string> = { [P in Path]: `${P}${Suffix}` extends Path ? P : never }[Path];
@@ -27,10 +27,17 @@ export function History({ place }: { place: Place<Above<"/history">> }) {
 
 function HistoryItem({ entry }: { entry: Entry }) {
   const changed = Object.keys(entry.changes).length;
+  const { input } = entry.extra_data as { input?: { user_id?: string } };
+  const member = entry.event_name.startsWith("group.member_") && input?.user_id;
   const reason = entry.failure_reason ?? "failed";
   const headline = (
     <>
       <b>{happening(entry)}</b>{" "}
+      {member && (
+        <>
+          <Who id={member} />{" "}
+        </>
+      )}
       <Dim>
         by <Actor of={entry} />
       </Dim>{" "}

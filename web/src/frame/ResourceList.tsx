@@ -25,9 +25,11 @@ interface ListProps<P extends ListPath> extends TableProps<Item<P>> {
   aside?: ReactNode;
   /** Shown while there is nothing, and no filter to blame. */
   empty: ReactNode;
+  /** For items that have no id. */
+  rowKey?: (row: Item<P>) => string;
 }
 
-const rowKey = (row: unknown) => (row as { id: string }).id;
+const idOf = (row: unknown) => (row as { id: string }).id;
 
 /** A page of a collection. Only one page is ever loaded, so its cost does not grow with the collection. */
 export function ResourceList<P extends ListPath>({
@@ -40,6 +42,7 @@ export function ResourceList<P extends ListPath>({
   title,
   aside,
   empty,
+  rowKey = idOf,
   ...table
 }: ListProps<P>) {
   const { values, active } = useFilters(filters);

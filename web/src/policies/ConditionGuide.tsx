@@ -4,7 +4,7 @@ import { Dim, Mono } from "@/ui/text";
 
 const vocabulary = [
   ["subject.type, subject.id", "Who asks: `user`, `api_key` or `agent`."],
-  ["subject.properties", "Their role, name and the like."],
+  ["subject.properties", "Their `role`, `groups`, `name` and the like."],
   ["action.name", "The event name, as `project.kill` or `tool.pay`."],
   ["action.properties", "`from`, `to`, `input`, `rationale` and `changes`."],
   ["resource.type, resource.id", "What it is about."],

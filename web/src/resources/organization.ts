@@ -29,6 +29,20 @@ export const organization = {
       "/invitations/:id": "InvitationPage",
     }),
   },
+  group: {
+    ...collection("/api/v1/groups", "Group", "groups:read", byName),
+    pages: pagesIn(() => import("@/organization/groups"), {
+      "/groups": ["Groups", { label: "Groups", tabOf: "/memberships" }],
+      "/groups/:id": "GroupPage",
+    }),
+  },
+  /** A group as a policy names it. */
+  group_slug: {
+    ...collection("/api/v1/groups", "Group", "groups:read", ({ slug }) => ({ id: slug, name: slug })),
+    findable: undefined,
+    link: undefined,
+    name: (slug) => Promise.resolve(slug),
+  },
   workspace: {
     ...collection("/api/v1/workspaces", "Workspace", "workspaces:read", byName),
     pages: pagesIn(() => import("@/organization/workspaces"), {

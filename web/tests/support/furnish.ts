@@ -48,6 +48,7 @@ export async function furnish() {
     event_names: ["nothing.*"],
   });
 
+  const group = await page("/groups", { name: markup, description: markup, member_ids: [me.id] });
   const tools = { pay: { description: markup } };
   const agent = await page("/agents", { name: markup, description: markup, agent_type: "ai", tools });
   await owner.move(agent, "active");
@@ -128,6 +129,8 @@ export async function furnish() {
         `/memberships/${me.memberships[0]?.id ?? ""}`,
         "/invitations",
         invitation,
+        "/groups",
+        group,
         "/api-keys",
         `/api-keys/${key.id}`,
       ],

@@ -1,0 +1,111 @@
+package approvals
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/platform/text"
+)
+
+// Groups knows who is in which group.
+type Groups interface {
+	// Of lists the slugs of the groups that a user is in, and has been in since a time.
+	Of(tx *gate.Tx, user uuid.UUID, since *time.Time) ([]text.Slug, error)
+	CountBut(tx *gate.Tx, group text.Slug, except []uuid.UUID) (int, error)
+}
+
+// voterLeft is the end reason of an approved approval that has lost a vote which it needs.
+const voterLeft = "voter_left"
+
+// A vote holds the voters' lock shared, and a departure holds it alone. So a departure either finds the vote, or the
+// vote sees the departure. Both take it before any approval's row.
+const votersLock = "voters"
+
+// groupsCounted lists the required groups that a user's vote counts for.
+func (s *Service) groupsCounted(tx *gate.Tx, a *Approval, user uuid.UUID) ([]text.Slug, error) {
+	if len(a.Requirements.RequiredGroups) == 0 {
+		return nil, nil
+	}
+	groups, err := s.Groups.Of(tx, user, &a.CreatedAt)
+	return slices.DeleteFunc(groups, func(group text.Slug) bool { return a.Requirements.QuorumOf(group) < 0 }), err
+}
+
+func countFrom(group text.Slug, votes []Vote) (count int) {
+	for _, vote := range votes {
+		if slices.Contains(vote.Groups, group) {
+			count++
+		}
+	}
+	return count
+}
+
+// warnIfUnmeetable says of a new approval that those who must approve it cannot.
+func (s *Service) warnIfUnmeetable(tx *gate.Tx, a *Approval) error {
+	for i, quorum := range a.Requirements.RequiredGroups {
+		voters, err := s.Groups.CountBut(tx, quorum.Group, a.ExcludedIDs)
+		if err != nil {
+			return fmt.Errorf("count the members of %s: %w", quorum.Group, err)
+		}
+		if voters < quorum.Count {
+			a.Warnings.Add(fmt.Sprintf("requirements.required_groups[%d]", i),
+				"This cannot be met: it needs %d from the group %s, which has %d who may vote. "+
+					"Add members, withdraw this, and ask again.",
+				quorum.Count, quorum.Group, voters)
+		}
+	}
+	for i, user := range a.Requirements.RequiredApprovers {
+		if slices.Contains(a.ExcludedIDs, user) {
+			a.Warnings.Add(fmt.Sprintf("requirements.required_approvers[%d]", i),
+				"This cannot be met: it needs the approval of someone who is behind the request. Someone else must ask.")
+		}
+	}
+	return nil
+}
+
+// LeftOrganization takes a user's votes on open approvals out of the count. Call it inside gate.Tx.Cascade.
+func (s *Service) LeftOrganization(tx *gate.Tx, user uuid.UUID) error {
+	return s.reviseVotes(tx, &user, func(v *Vote) { v.VoterLeft = true })
+}
+
+// LeftGroup stops a user's votes on open approvals from counting for a group. A nil user stands for all its members.
+// Call it inside gate.Tx.Cascade.
+func (s *Service) LeftGroup(tx *gate.Tx, group text.Slug, user *uuid.UUID) error {
+	return s.reviseVotes(tx, user, func(v *Vote) {
+		v.Groups = slices.DeleteFunc(slices.Clone(v.Groups), func(counted text.Slug) bool { return counted == group })
+	})
+}
+
+func (s *Service) reviseVotes(tx *gate.Tx, user *uuid.UUID, revise func(*Vote)) error {
+	tx.SQL.Lock(votersLock, tx.Organization().String())
+	open, err := s.lockVotedOn(tx, user)
+	if err != nil {
+		return err
+	}
+	for _, a := range open {
+		a, err := s.kind.UpdateLocked(tx, a, func(a *Approval) error {
+			a.Votes = slices.Clone(a.Votes)
+			for i := range a.Votes {
+				if user == nil || a.Votes[i].UserID == *user {
+					revise(&a.Votes[i])
+				}
+			}
+			return nil
+		})
+		if err == nil && a.stateAt(tx.Now()) == Approved && len(a.lacks()) > 0 {
+			a.ending = new(voterLeft)
+			_, err = s.move(tx, a, Cancelled)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func countsTheSame(a, b Vote) bool {
+	return a.VoterLeft == b.VoterLeft && slices.Equal(a.Groups, b.Groups)
+}

@@ -1,0 +1,76 @@
+package policies
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"commandcentral/internal/kernel/approval"
+	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/text"
+)
+
+// Groups knows who is in which group.
+type Groups interface {
+	approval.Groups
+	// Of lists the slugs of the groups that a user is in, and has been in since a time if one is given.
+	Of(tx *gate.Tx, user uuid.UUID, since *time.Time) ([]text.Slug, error)
+	Any(tx *gate.Tx) (bool, error)
+}
+
+// holdGroups is for a policy that comes into force. A group that it names may have gone since it was written.
+func (s *Service) holdGroups(tx *gate.Tx, p *Policy) error {
+	for i, rule := range p.Rules {
+		if err := rule.requirements().CheckGroups(tx, fmt.Sprintf("rules[%d].approval", i), s.Groups); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// KeepGroup refuses to let a group lose its slug while an active policy names that. Call it inside gate.Tx.Cascade.
+func (s *Service) KeepGroup(tx *gate.Tx, group text.Slug) error {
+	active, err := s.Kind.All(tx, s.Kind.Select(tx).Where("state = ?", Active).Then("ORDER BY id"))
+	if err != nil {
+		return err
+	}
+	for _, p := range active {
+		if p.names(group) {
+			return fault.InUse.New("The active policy %q names the group %s, so that cannot be deleted or get another slug.",
+				p.Name, group)
+		}
+	}
+	return nil
+}
+
+func (p *Policy) names(group text.Slug) bool {
+	return mentions(p.Scope.When, group) || slices.ContainsFunc(p.Rules, func(r Rule) bool {
+		return r.requirements().QuorumOf(group) >= 0 || mentions(r.When, group)
+	})
+}
+
+// mentions reports whether a condition reads the groups and has a slug in quotes. It errs towards yes, because a
+// rule that silently stops matching is worse than a group that must wait for its policy to change.
+func mentions(condition string, group text.Slug) bool {
+	return strings.Contains(condition, "groups") &&
+		(strings.Contains(condition, "'"+string(group)+"'") || strings.Contains(condition, `"`+string(group)+`"`))
+}
+
+// propertiesGiven returns what is stored of a subject, which wins over what an AuthZEN question sends. The exception
+// is groups, while the organization has none of its own: rules may rely on those of the caller's directory.
+func (s *subject) propertiesGiven(sent Properties) map[string]any {
+	if s.organizationHasGroups || sent.sent == nil {
+		return s.properties
+	}
+	if members, _ := sent.members(); members["groups"] == nil {
+		return s.properties
+	}
+	properties := maps.Clone(s.properties)
+	delete(properties, "groups")
+	return properties
+}

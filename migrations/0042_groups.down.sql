@@ -1,0 +1,2 @@
+DROP TABLE group_members, groups;
+DROP FUNCTION revise_rules_for_groups;

@@ -1,0 +1,1 @@
+ALTER TABLE approvals DROP COLUMN end_reason;
