@@ -6,6 +6,8 @@ CREATE TABLE groups (
     updated_at      timestamptz NOT NULL,
     name            text NOT NULL,
     slug            text NOT NULL,
+    -- When it got this slug. Otherwise an old group could take the slug that a pending approval names.
+    slug_since      timestamptz NOT NULL,
     description     text,
     role            text CHECK (role IN ('admin', 'member', 'read_only')),
     managed_by      text CHECK (managed_by IN ('sso', 'scim')),

@@ -52,7 +52,7 @@ func (s *Service) warnIfUnmeetable(tx *gate.Tx, a *Approval) error {
 		}
 		if voters < quorum.Count {
 			a.Warnings.Add(fmt.Sprintf("requirements.required_groups[%d]", i),
-				"This cannot be met: it needs %d from the group %s, which has %d who may vote. "+
+				"This cannot be met: it needs %d from the group %s, which has %d besides those who ask. "+
 					"Add members, withdraw this, and ask again.",
 				quorum.Count, quorum.Group, voters)
 		}

@@ -98,7 +98,7 @@ func TestRulesAboutOneGroupNeedTheLargerCountAndSayIfNobodyCouldMeetIt(t *testin
 	g.Owner.Get(g.pay(1).Held()).Has(JSON{
 		"missing": []string{"group:sre:4"},
 		"warnings": []string{"requirements.required_groups[0]: This cannot be met: it needs 4 from the group sre, " +
-			"which has 3 who may vote. Add members, withdraw this, and ask again."},
+			"which has 3 besides those who ask. Add members, withdraw this, and ask again."},
 	})
 }
 
@@ -114,4 +114,15 @@ func TestAPolicyNamesOnlyGroupsThatExist(t *testing.T) {
 	owner.Move(policy, "pending_approval").Want(http.StatusOK)
 	owner.Delete(group).Want(http.StatusNoContent)
 	owner.Move(policy, "active").Invalid(field + ".group")
+}
+
+func TestAGroupThatTakesOverASlugHasNoSayInWhatWasAskedBefore(t *testing.T) {
+	t.Parallel()
+	g := guardByGroup(t, 1)
+	interns := "/groups/" + g.Owner.Create("/groups", JSON{"name": "Interns", "member_ids": []string{g.member.ID}})
+	approval := g.pay(1).Held()
+	g.Owner.Move("/policies/"+g.Owner.Get("/policies").Text("items.0.id"), "suspended").Want(http.StatusOK)
+	g.Owner.Patch(g.group, JSON{"slug": "former"}).Want(http.StatusOK)
+	g.Owner.Patch(interns, JSON{"slug": "sre"}).Want(http.StatusOK)
+	g.member.Approve(approval).Has(JSON{"state": "pending"})
 }

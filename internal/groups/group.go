@@ -15,8 +15,11 @@ import (
 
 // The permissions.
 var (
-	Read  = access.Reading("groups", "groups and their members")
-	Write = access.Writing("groups", "groups and their members", access.Admin)
+	Read = access.Reading("groups", "groups and their members")
+	// Write is not for those who are limited to some workspaces, since a group's say holds in all of them.
+	Write = access.Permission{
+		Name: "groups:write", Description: "Change groups and their members.", Role: access.Admin, Unlimited: true,
+	}
 )
 
 // Group is a set of members that rules and approvals name by its slug.

@@ -94,7 +94,7 @@ func TestARuleSeesAChangeOfGroupAtOnceOnEveryServer(t *testing.T) {
 	s.Owner.Delete(group).Want(http.StatusNoContent)
 }
 
-func TestTheGroupsThatAQuestionSendsCountUntilTheOrganizationHasItsOwn(t *testing.T) {
+func TestTheGroupsThatAQuestionSendsCountUnlessTheOrganizationHasThem(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	owner.Enact(JSON{
@@ -108,6 +108,34 @@ func TestTheGroupsThatAQuestionSendsCountUntilTheOrganizationHasItsOwn(t *testin
 		})
 	}
 	ask().Has(JSON{"decision": true})
-	owner.Create("/groups", JSON{"name": "Finance"})
+	owner.Create("/groups", JSON{"name": "Unrelated"})
+	ask().Has(JSON{"decision": true})
+	finance := owner.Create("/groups", JSON{"name": "Finance"})
 	ask().Has(JSON{"decision": false})
+	owner.Put("/groups/"+finance+"/members/"+owner.ID, nil).Want(http.StatusNoContent)
+	ask().Has(JSON{"decision": true})
+}
+
+func TestOtherSystemsKeepTheirOwnGroupEvents(t *testing.T) {
+	t.Parallel()
+	owner := apptest.New(t).Owner
+	owner.Post("/audit", JSON{"event_name": "group.created"}).Want(http.StatusCreated)
+	owner.NewAgent("group.deleted")
+	owner.Enact(JSON{"name": "theirs", "effect": "allow", "actions": []string{"group.created"}})
+	owner.At("").Post("/access/v1/evaluation", JSON{
+		"subject": JSON{"type": "customer", "id": "1"}, "action": JSON{"name": "group.created"},
+		"resource": JSON{"type": "group", "id": uuid.NewString()},
+	}).Has(JSON{"decision": true})
+}
+
+func TestAnAdminOfOneWorkspaceCannotChangeAGroup(t *testing.T) {
+	t.Parallel()
+	owner := apptest.New(t).Owner
+	group := "/groups/" + owner.Create("/groups", JSON{"name": "SRE"})
+	admin := owner.NewMember("admin")
+	membership := "/memberships/" + owner.Get("/memberships?user_id="+admin.ID).Text("items.0.id")
+	owner.Patch(membership, JSON{"workspace_ids": []string{owner.Create("/workspaces", JSON{"name": "Staging"})}}).
+		Want(http.StatusOK)
+	admin.Get(group).Want(http.StatusOK)
+	admin.Put(group+"/members/"+admin.ID, nil).Want(http.StatusForbidden)
 }

@@ -26,15 +26,17 @@ var store = gate.Store[uuid.UUID, Group]{
 
 func insert(tx *postgres.Tx, g *Group) {
 	tx.Queue(`
-		INSERT INTO groups (organization_id, id, version, created_at, updated_at, name, slug, description, role, search)
-		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8)`,
+		INSERT INTO groups (organization_id, id, version, created_at, updated_at, name, slug, description, role, search,
+		                    slug_since)
+		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $3)`,
 		tx.Organization(), g.ID, g.CreatedAt, g.Name, g.Slug, g.Description, g.Role, g.searchable())
 }
 
 func update(tx *postgres.Tx, g *Group) {
 	tx.QueueOne(`
 		UPDATE groups
-		SET version = $3, updated_at = $4, name = $5, slug = $6, description = $7, role = $8, search = $9
+		SET version = $3, updated_at = $4, name = $5, slug = $6, description = $7, role = $8, search = $9,
+		    slug_since = CASE WHEN slug = $6 THEN slug_since ELSE $4 END
 		WHERE organization_id = $1 AND id = $2`,
 		tx.Organization(), g.ID, g.Version, g.UpdatedAt, g.Name, g.Slug, g.Description, g.Role, g.searchable())
 }
@@ -78,12 +80,13 @@ func pageOfMembers(tx *postgres.Tx, group uuid.UUID, r page.Request) (page.Page[
 	return postgres.Page(tx, query, r, postgres.NewestFirst, func(m *GroupMember) uuid.UUID { return m.UserID })
 }
 
-// Of lists the slugs of the groups that a user is in, and has been in since a time.
+// Of lists the slugs of the groups that a user is in, and has been in under that slug since a time.
 func (*Service) Of(tx *gate.Tx, user uuid.UUID, since *time.Time) ([]text.Slug, error) {
 	return postgres.Values[text.Slug](tx.SQL, `
 		SELECT g.slug
 		FROM group_members m JOIN groups g ON g.organization_id = m.organization_id AND g.id = m.group_id
-		WHERE m.organization_id = $1 AND m.user_id = $2 AND m.added_at <= coalesce($3::timestamptz, 'infinity')
+		WHERE m.organization_id = $1 AND m.user_id = $2
+		  AND greatest(m.added_at, g.slug_since) <= coalesce($3::timestamptz, 'infinity')
 		ORDER BY g.slug`,
 		tx.Organization(), user, since)
 }
@@ -97,9 +100,9 @@ func (*Service) CountBut(tx *gate.Tx, group text.Slug, except []uuid.UUID) (int,
 		tx.Organization(), group, postgres.Array(except))
 }
 
-// Any reports whether the organization has a group at all.
-func (*Service) Any(tx *gate.Tx) (bool, error) {
-	return postgres.Value[bool](tx.SQL, `SELECT EXISTS (SELECT FROM groups WHERE organization_id = $1)`, tx.Organization())
+// Slugs lists those of all the organization's groups.
+func (*Service) Slugs(tx *gate.Tx) ([]string, error) {
+	return postgres.Values[string](tx.SQL, `SELECT slug FROM groups WHERE organization_id = $1`, tx.Organization())
 }
 
 // Hold reports whether a group has a slug, and keeps it from losing that until the transaction ends.

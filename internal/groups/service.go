@@ -31,7 +31,7 @@ func NewService(g *gate.Gate, members refs.Locator) *Service {
 	g.DeclareActions(memberAdded)
 	g.DeclareEvents(memberRemoved)
 	return &Service{gate: g, members: members, kind: gate.Define(g, gate.Kind[uuid.UUID, Group]{
-		Type: "group", Store: store, ReadPermission: Read, WritePermission: Write,
+		Type: "group", SharesNamespace: true, Store: store, ReadPermission: Read, WritePermission: Write,
 	})}
 }
 

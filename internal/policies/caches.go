@@ -13,9 +13,10 @@ import (
 
 // caches lets a question be decided without a query of its own.
 type caches struct {
-	rulebooks *gate.Cache[struct{}, *rulebook]
-	subjects  *gate.Cache[access.Actor, *subject]
-	units     *gate.Cache[[3]uuid.UUID, unitSet]
+	rulebooks  *gate.Cache[struct{}, *rulebook]
+	subjects   *gate.Cache[access.Actor, *subject]
+	units      *gate.Cache[[3]uuid.UUID, unitSet]
+	groupSlugs *gate.Cache[struct{}, []string]
 }
 
 func newCaches(g *gate.Gate) caches {
@@ -24,14 +25,14 @@ func newCaches(g *gate.Gate) caches {
 		gate.NewCache[struct{}, *rulebook](g, organizations).Within(revision.RulesOf),
 		gate.NewCache[access.Actor, *subject](g, subjects).Within(revision.RulesOf), // a write asks only about its caller
 		gate.NewCache[[3]uuid.UUID, unitSet](g, subjects).Within(revision.DirectoryOf),
+		gate.NewCache[struct{}, []string](g, organizations),
 	}
 }
 
 // subject is one of ours, with its properties as rules see them.
 type subject struct {
 	*access.Subject
-	properties            map[string]any
-	organizationHasGroups bool
+	properties map[string]any
 }
 
 func (s *Service) rulebook(tx *gate.Tx) (*rulebook, error) {
@@ -55,12 +56,8 @@ func (s *Service) subject(tx *gate.Tx, actor access.Actor) (*subject, error) {
 			return nil, fmt.Errorf("read the subject's groups: %w", err)
 		}
 		properties["groups"] = jsonx.MustMarshal(groups)
-		hasGroups, err := s.Groups.Any(tx)
-		if err != nil {
-			return nil, fmt.Errorf("look for groups: %w", err)
-		}
 		decoded, err := decode(jsonx.Marshal(properties))
-		return &subject{found, decoded, hasGroups}, err
+		return &subject{found, decoded}, err
 	})
 }
 

@@ -20,7 +20,7 @@ type Groups interface {
 	approval.Groups
 	// Of lists the slugs of the groups that a user is in, and has been in since a time if one is given.
 	Of(tx *gate.Tx, user uuid.UUID, since *time.Time) ([]text.Slug, error)
-	Any(tx *gate.Tx) (bool, error)
+	Slugs(tx *gate.Tx) ([]string, error)
 }
 
 // holdGroups is for a policy that comes into force. A group that it names may have gone since it was written.
@@ -61,16 +61,32 @@ func mentions(condition string, group text.Slug) bool {
 		(strings.Contains(condition, "'"+string(group)+"'") || strings.Contains(condition, `"`+string(group)+`"`))
 }
 
-// propertiesGiven returns what is stored of a subject, which wins over what an AuthZEN question sends. The exception
-// is groups, while the organization has none of its own: rules may rely on those of the caller's directory.
-func (s *subject) propertiesGiven(sent Properties) map[string]any {
-	if s.organizationHasGroups || sent.sent == nil {
-		return s.properties
+// propertiesGiven returns what is stored of a subject, which wins over what an AuthZEN question sends. The groups that
+// it sends stay, unless they have the slug of one of ours, because rules may rely on those of the caller's own
+// directory.
+func (s *Service) propertiesGiven(tx *gate.Tx, stored *subject, sent Properties) (map[string]any, error) {
+	if sent.sent == nil {
+		return stored.properties, nil
 	}
-	if members, _ := sent.members(); members["groups"] == nil {
-		return s.properties
+	members, _ := sent.members() // A rule that reads them reports what is wrong with them.
+	if members["groups"] == nil {
+		return stored.properties, nil
 	}
-	properties := maps.Clone(s.properties)
-	delete(properties, "groups")
-	return properties
+	ours, err := s.caches.groupSlugs.GetIn(tx, struct{}{}, s.Groups.Slugs)
+	if err != nil {
+		return nil, fmt.Errorf("read the groups' slugs: %w", err)
+	}
+	properties := maps.Clone(stored.properties)
+	if len(ours) == 0 {
+		delete(properties, "groups")
+		return properties, nil
+	}
+	theirs, _ := members["groups"].([]any)
+	theirs = slices.DeleteFunc(slices.Clone(theirs), func(group any) bool {
+		slug, _ := group.(string)
+		return slices.Contains(ours, slug)
+	})
+	memberOf, _ := properties["groups"].([]any)
+	properties["groups"] = slices.Concat(memberOf, theirs)
+	return properties, nil
 }

@@ -43,7 +43,10 @@ func (s *Service) inquire(tx *gate.Tx, in Evaluation, rules []*compiledRule) (*i
 		key = q.stored.Key
 		q.subject.kind = string(q.stored.Type)
 		q.subject.id = q.stored.ID.String()
-		q.subject.properties.known = q.stored.propertiesGiven(in.Subject.Properties)
+		q.subject.properties.known, err = s.propertiesGiven(tx, q.stored, in.Subject.Properties)
+		if err != nil {
+			return nil, err
+		}
 	}
 	if err := s.findResource(tx, q); err != nil {
 		return nil, err

@@ -17,7 +17,7 @@ func (s *Service) permissionFor(action string) access.Permission {
 	}
 	entityType, event, _ := strings.Cut(action, ".")
 	kind := s.kindOf(entityType)
-	if kind == nil || event == "" {
+	if kind == nil || event == "" || !s.gate.Reserved(entityType) {
 		return access.Permission{}
 	}
 	switch _, isMove := edgeOf(kind, event); {

@@ -31,6 +31,10 @@ func (s *Service) meets(p *Policy, tx *gate.Tx, input jsonx.Object, requirement 
 	if err != nil {
 		return false, err
 	}
+	// The groups are locked before the approval, as they are when one of them loses a member.
+	if err := s.holdGroups(tx, p); err != nil {
+		return false, err
+	}
 	verdict, err := s.Approvals.Verdict(tx, *p.ApprovalID)
 	return verdict.Approved && verdict.Approvers >= floor, err
 }

@@ -18,13 +18,15 @@ import (
 // Kind is one type of resource. It provides the reads and writes that all resources share. K is the type of the key
 // that names one, which is usually its id, and *T must be a Record.
 //
-// A method that takes a context runs a whole transaction. A method that takes a Tx is one part of the caller's. Only
-// Type, Store and the two permissions are required.
+// A method that takes a context runs a whole transaction. A method that takes a Tx is one part of the caller's. Most
+// fields are optional.
 type Kind[K, T any] struct {
 	// Type is the entity type of its audit entries, in the singular.
 	Type  string
 	Store Store[K, T]
-
+	// SharesNamespace lets other systems go on using event names that start with Type, in reports, grants and AuthZEN
+	// questions. Every kind that release 1.0 lacked must set it, since they may be using such names already.
+	SharesNamespace                 bool
 	ReadPermission, WritePermission access.Permission
 	// DeletePermission is WritePermission unless it is set.
 	DeletePermission access.Permission
@@ -98,7 +100,9 @@ func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 		k.DeletePermission = k.WritePermission
 	}
 	g.Permissions.Add(k.ReadPermission, k.WritePermission, k.DeletePermission)
-	g.Reserve(k.Type)
+	if !k.SharesNamespace {
+		g.Reserve(k.Type)
+	}
 	g.kinds = append(g.kinds, KindInfo{
 		Type: k.Type, ReadPermission: k.ReadPermission, WritePermission: k.WritePermission,
 		DeletePermission: k.DeletePermission,
