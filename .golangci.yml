@@ -59,13 +59,13 @@ linters:
         access:
           list-mode: lax
           files: ["**/internal/kernel/access/**", "**/internal/kernel/trail/**", "**/internal/kernel/ledger/**", "!$test"]
-          allow: [commandcentral/internal/platform, commandcentral/internal/kernel/access, commandcentral/internal/kernel/trail, commandcentral/internal/kernel/ledger]
+          allow: [commandcentral/internal/platform, commandcentral/internal/kernel/access, commandcentral/internal/kernel/trail, commandcentral/internal/kernel/ledger, commandcentral/internal/kernel/internal]
           deny:
             - {pkg: commandcentral/internal, desc: this is below the gate}
         gate:
           list-mode: lax
           files: ["**/internal/kernel/gate/**", "!$test"]
-          allow: [commandcentral/internal/platform, commandcentral/internal/kernel/access, commandcentral/internal/kernel/trail, commandcentral/internal/kernel/ledger]
+          allow: [commandcentral/internal/platform, commandcentral/internal/kernel/access, commandcentral/internal/kernel/trail, commandcentral/internal/kernel/ledger, commandcentral/internal/kernel/internal]
           deny:
             - {pkg: commandcentral/internal, desc: the gate knows no domain and no route}
         domains:

@@ -87,8 +87,8 @@ func (a *Agent) actions() map[string]bool {
 	return actions
 }
 
-// Permit implements gate.Guarded. An agent may move itself, since no move that it can make gives it anything.
-func (a *Agent) Permit(caller *access.Caller, action *gate.Action) error {
+// permit is the kind's Permit. An agent may move itself, since no move that it can make gives it anything.
+func (a *Agent) permit(caller *access.Caller, action *gate.Action) error {
 	switch own, usesTool := caller.ID == a.ID, strings.HasPrefix(action.Entry.EventName, gate.ToolAction); {
 	case caller.Type != access.ActorAgent:
 	case usesTool && !own:

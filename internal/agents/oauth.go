@@ -11,6 +11,7 @@ import (
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
+	"commandcentral/internal/platform/secrets"
 )
 
 // TokenRequest is the form of the client-credentials grant (RFC 6749, section 4.4).
@@ -65,7 +66,7 @@ func clientSecret(r *http.Request, body []byte, _ bool) string {
 		form, _ := url.ParseQuery(string(body)) // what is wrong with the form is told once the client is known
 		secret = form.Get("client_secret")
 	}
-	if !strings.HasPrefix(secret, access.KeyPrefix) {
+	if !strings.HasPrefix(secret, secrets.KeyPrefix) {
 		return ""
 	}
 	return secret
@@ -92,7 +93,7 @@ func (s *Service) issueToken(ctx context.Context, body rest.Raw) (AgentToken, er
 	}
 	e.Note("api_key_id", agent.Key)
 	return AgentToken{
-		AccessToken: token, TokenType: "Bearer", ExpiresIn: int(access.AccessTokenLife.Seconds()),
+		AccessToken: token, TokenType: "Bearer", ExpiresIn: int(s.tokens.Life().Seconds()),
 		Scope: strings.Join(s.gate.Permissions.Held(agent.Rights), " "),
 	}, s.gate.Log(ctx, e)
 }

@@ -7,6 +7,7 @@ import (
 
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/spelling"
 	"commandcentral/internal/platform/text"
 )
 
@@ -81,7 +82,7 @@ func countCall(tx *postgres.Tx, agent uuid.UUID, tool text.Key, at time.Time) {
 }
 
 // declareTools names the use of each tool that one of the organization's agents has.
-func declareTools(tx *gate.Tx, v *gate.Vocabulary) error {
+func declareTools(tx *gate.Tx, v *spelling.Vocabulary) error {
 	names, err := postgres.Values[string](tx.SQL, `
 		SELECT DISTINCT $2 || tool FROM agents, json_object_keys(tools) AS tool WHERE organization_id = $1 ORDER BY 1`,
 		tx.Organization(), gate.ToolAction)

@@ -3,6 +3,7 @@ package agents
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -16,6 +17,12 @@ import (
 	"commandcentral/internal/platform/text"
 )
 
+// Issuer signs access tokens.
+type Issuer interface {
+	IssueFor(agent *access.Caller) (string, error)
+	Life() time.Duration
+}
+
 // Service holds the rules for agents.
 type Service struct {
 	Kind *gate.Kind[uuid.UUID, Agent]
@@ -23,17 +30,18 @@ type Service struct {
 	gate    *gate.Gate
 	members refs.Locator
 	keys    *secrets.Keyring
-	tokens  *access.Tokens
+	tokens  Issuer
 }
 
 // NewService defines agents at the gate. members finds a member by user id.
-func NewService(g *gate.Gate, members refs.Locator, keys *secrets.Keyring, tokens *access.Tokens) *Service {
+func NewService(g *gate.Gate, members refs.Locator, keys *secrets.Keyring, tokens Issuer) *Service {
 	g.Reserve("tool")
 	g.DeclareEvents("agent.token_issued")
 	g.DeclareFrom(declareTools)
 	return &Service{gate: g, members: members, keys: keys, tokens: tokens, Kind: gate.Define(g,
 		gate.Kind[uuid.UUID, Agent]{
 			Type: "agent", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
+			Permit: (*Agent).permit,
 			OnMove: func(_ *gate.Tx, a *Agent, _ gate.AllowedMove) error {
 				if a.State == Decommissioned {
 					a.SealedCredentials, a.Authentication.CredentialNames = nil, nil

@@ -16,7 +16,9 @@ import (
 
 // The permissions.
 var (
-	Read  = access.Reading("api_keys", "API keys, without their secrets").From(access.Admin)
+	Read = access.Permission{
+		Name: "api_keys:read", Description: "Read API keys, without their secrets.", Role: access.Admin,
+	}
 	Write = access.Permission{
 		Name: "api_keys:write", Description: "Create, change, rotate and revoke API keys.", Role: access.Admin,
 	}

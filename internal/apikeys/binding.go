@@ -31,7 +31,7 @@ func (b Binding) confine(tx *gate.Tx, k *APIKey) error {
 	if err != nil {
 		return err
 	}
-	if !k.WorkspaceIDs.Allows(place.Workspace) {
+	if k.WorkspaceIDs != nil && !slices.Contains(k.WorkspaceIDs, place.Workspace) {
 		return fault.Invalid("workspace_ids", "must include the workspace of the key's service")
 	}
 	if k.WorkspaceIDs == nil {

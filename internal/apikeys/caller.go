@@ -17,7 +17,7 @@ type Agents interface {
 	Narrow(agent *access.Subject, key access.Rights) access.Rights
 }
 
-// Caller implements access.Sources.
+// Caller implements credentials.Sources.
 func (s *Service) Caller(tx *postgres.Tx, hash string) (*access.Caller, error) {
 	k, err := findByHash(tx, hash)
 	if err != nil {
@@ -27,7 +27,7 @@ func (s *Service) Caller(tx *postgres.Tx, hash string) (*access.Caller, error) {
 	return s.caller(tx, &k.APIKey)
 }
 
-// CallerByID implements access.Sources.
+// CallerByID implements credentials.Sources.
 func (s *Service) CallerByID(tx *postgres.Tx, id uuid.UUID) (*access.Caller, error) {
 	k, err := findByID(tx, id)
 	if err != nil {

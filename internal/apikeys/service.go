@@ -73,7 +73,7 @@ func (s *Service) Create(ctx context.Context, in NewAPIKey) (*IssuedAPIKey, erro
 
 func (s *Service) issue(tx *gate.Tx, fill func(*APIKey) error) (*IssuedAPIKey, error) {
 	const shown = 8
-	secret := secrets.NewToken(access.KeyPrefix)
+	secret := secrets.NewToken(secrets.KeyPrefix)
 	key, err := s.kind.Create(tx, func(k *APIKey) error {
 		k.Prefix = secret[:shown]
 		k.SecretHash = secrets.Hash(secret)
@@ -236,7 +236,7 @@ func (s *Service) RevokeMadeBy(tx *gate.Tx, user uuid.UUID) ([]uuid.UUID, error)
 	return made, s.kind.UpdateCascading(tx, keys, revoker(tx))
 }
 
-// NoteUse implements access.Sources. A request goes ahead even if its use cannot be noted.
+// NoteUse implements credentials.Sources. A request goes ahead even if its use cannot be noted.
 func (s *Service) NoteUse(ctx context.Context, organization, key uuid.UUID) {
 	const patience = time.Second
 	ctx, cancel := context.WithTimeout(ctx, patience)

@@ -7,7 +7,7 @@ import (
 	"log/slog"
 
 	"commandcentral/internal/controls"
-	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/credentials"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/clock"
@@ -40,8 +40,8 @@ type App struct {
 	owner            *postgres.OwnerPool
 
 	revisions     *revision.Reader
-	tokens        *access.Tokens
-	authenticator *access.Authenticator
+	tokens        *credentials.Tokens
+	authenticator *credentials.Authenticator
 	queue         *jobs.Queue
 	egress        *egress.Client
 	// stopping ends when Drain is called.
@@ -110,8 +110,8 @@ func (a *App) wire() {
 	a.Metrics = telemetry.NewMetrics()
 	a.Gate = gate.New(a.requests, a.keys, a.clock)
 	a.revisions = revision.NewReader(a.checks)
-	a.tokens = access.NewTokens(a.keys, a.clock)
-	a.authenticator = access.NewAuthenticator(a.requests, a.revisions, a.tokens, a.clock)
+	a.tokens = credentials.NewTokens(a.keys, a.clock)
+	a.authenticator = credentials.NewAuthenticator(a.requests, a.revisions, a.tokens, a.clock)
 	// More writes go ahead than there are connections, since those that share a commit share one.
 	const leastWritesAtOnce = 40
 	a.Memory = memory.NewBudget(a.settings.RequestMemory << 20)

@@ -23,8 +23,8 @@ func TestEveryWriteThatAPolicyHoldsPassesOnceItIsApproved(t *testing.T) {
 	owner.Move(policy, "suspended").Want(http.StatusOK)
 
 	for _, op := range s.App.API.Operations {
-		if audience := op.Permission.Audience; op.Method == http.MethodGet || op.Safe ||
-			(audience != access.Members && audience != access.BoundKeys) {
+		if p := op.Permission; op.Method == http.MethodGet || op.Safe ||
+			(!p.Grantable() && p != access.BoundKey) {
 			continue
 		}
 		t.Run(op.ID, func(t *testing.T) {

@@ -120,12 +120,12 @@ func TestEveryOperationRefusesTheWrongCallers(t *testing.T) {
 }
 
 func (w *world) rightful(op route.Op, c call) *apptest.Client {
-	switch audience := op.Permission.Audience; {
+	switch p := op.Permission; {
 	case c.as != nil:
 		return c.as
-	case audience == access.Operators:
+	case p == access.Operate:
 		return w.Owner
-	case audience == access.Anyone || audience == access.Guests:
+	case p == access.Public || p == access.Guest:
 		return w.Anonymous()
 	}
 	return w.owner
@@ -133,39 +133,38 @@ func (w *world) rightful(op route.Op, c call) *apptest.Client {
 
 func (w *world) try(op route.Op, c call) {
 	t := w.t
-	audience := op.Permission.Audience
+	p := op.Permission
 	rightful := w.rightful(op, c)
 	everythingElse := w.owner.NewKey(slices.DeleteFunc(w.App.Gate.Permissions.Names(), func(name string) bool {
 		return name == op.Permission.Name
 	})...)
 
 	changes := w.changes()
-	if audience != access.Anyone && audience != access.Guests {
+	if p != access.Public && p != access.Guest {
 		c.do(op, w.Anonymous().For(t)).Want(cmp.Or(c.refusal, http.StatusUnauthorized))
 	}
-	switch audience {
-	case access.Members:
+	switch {
+	case p.Grantable():
 		w.tryAsOutsider(op, c)
 		c.refuse(op, everythingElse)
 		if op.Permission.Role != access.ReadOnly {
 			c.refuse(op, w.reader)
 		}
-	case access.Operators:
+	case p == access.Operate:
 		c.refuse(op, w.outsider, w.owner, w.reader, everythingElse)
-	case access.BoundKeys:
+	case p == access.BoundKey:
 		c.refuse(op, w.outsider, w.owner, w.reader, everythingElse)
 		_, theirs := w.outsider.NewService()
 		w.showsNothingOfOurs(c.do(op, theirs), "")
-	case access.Users, access.Visitors:
+	case p == access.Self, p == access.SelfAsMember:
 		c.refuse(op, everythingElse)
-	case access.Credentials:
+	case p == access.Authenticated:
 		w.showsNothingOfOurs(c.do(op, w.outsider), "")
-	case access.Anyone, access.Guests:
 	}
 	assert.Equal(t, changes, w.changes(), "a wrong caller changed something")
 
 	// Only a call that works for someone shows that the refusals were about the caller.
-	if audience == access.Members && op.Permission.Role == access.ReadOnly && c.as == nil {
+	if p.Grantable() && op.Permission.Role == access.ReadOnly && c.as == nil {
 		rightful = w.reader
 	}
 	answer := c.do(op, rightful.For(t))

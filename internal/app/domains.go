@@ -7,6 +7,7 @@ import (
 	"commandcentral/internal/apikeys"
 	"commandcentral/internal/assignments"
 	"commandcentral/internal/controls"
+	"commandcentral/internal/credentials"
 	"commandcentral/internal/decisions"
 	"commandcentral/internal/entitystates"
 	"commandcentral/internal/factors"
@@ -119,7 +120,7 @@ func (a *App) wireIdentity() {
 		Workspaces: a.Workspaces.Kind, Projects: a.Projects.Kind, Tenants: a.Tenants.Kind,
 		DefaultWorkspace: a.Workspaces.Default,
 	}
-	a.authenticator.Sources = access.Sources{
+	a.authenticator.Sources = credentials.Sources{
 		ActiveUser: users.IsActive, Session: users.FindSession, Affiliations: a.Memberships.Affiliations,
 		Membership: memberships.Subject,
 		Projects:   projects.OfMember, Organization: organizations.Info,

@@ -11,8 +11,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"commandcentral/internal/app/apptest"
-	"commandcentral/internal/kernel/access"
-	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/config"
 	"commandcentral/internal/platform/fair"
 	"commandcentral/internal/platform/secrets"
@@ -81,7 +79,7 @@ func TestACredentialOverItsRateLimitCanStillTakeAccessAway(t *testing.T) {
 func TestOneCredentialHasOnlySoManyStreams(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
-	for range route.MostStreams {
+	for range 32 {
 		owner.Follow("/events/stream?tail=true")
 	}
 	owner.Get("/events/stream").Refused(http.StatusTooManyRequests, "rate_limited")
@@ -91,9 +89,9 @@ func TestOneCredentialHasOnlySoManyStreams(t *testing.T) {
 func TestAFloodOfBadCredentialsCostsFewLookupsAndKeepsNobodyOut(t *testing.T) {
 	for name, credential := range map[string]func(dead string) string{
 		"one unknown key": func(string) string {
-			return access.KeyPrefix + strings.Repeat("x", secrets.TokenLength-len(access.KeyPrefix))
+			return secrets.KeyPrefix + strings.Repeat("x", secrets.TokenLength-len(secrets.KeyPrefix))
 		},
-		"a new unknown key each time": func(string) string { return secrets.NewToken(access.KeyPrefix) },
+		"a new unknown key each time": func(string) string { return secrets.NewToken(secrets.KeyPrefix) },
 		"a token that was signed out": func(dead string) string { return dead },
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -126,7 +124,7 @@ func TestAFloodOfBadCredentialsCostsFewLookupsAndKeepsNobodyOut(t *testing.T) {
 func TestOneDeadKeyDoesNotLockOutANewOneBehindTheSameAddress(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t, func(f *config.Flags) { f.RateLimit = 20 })
-	fresh, dead := s.Owner.NewKey("*"), s.Bearer(secrets.NewToken(access.KeyPrefix))
+	fresh, dead := s.Owner.NewKey("*"), s.Bearer(secrets.NewToken(secrets.KeyPrefix))
 	for try := 0; dead.Get("/projects").Status == http.StatusUnauthorized; try++ {
 		require.Less(t, try, 1000, "the address was never throttled")
 	}

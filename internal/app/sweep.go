@@ -10,7 +10,6 @@ import (
 	"commandcentral/internal/documents"
 	"commandcentral/internal/factors"
 	"commandcentral/internal/invitations"
-	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/users"
 	"commandcentral/internal/webhooks"
@@ -39,7 +38,7 @@ func (a *App) sweepTables(ctx context.Context, grace time.Duration, tables ...st
 
 // Sweep deletes the rows that have expired.
 func (a *App) Sweep(ctx context.Context) error {
-	expiring := slices.Concat([]string{gate.IdempotencyTable, webhooks.DeliveryTable, documents.UploadTable},
+	expiring := slices.Concat([]string{"idempotency_records", webhooks.DeliveryTable, documents.UploadTable},
 		users.ExpiringTables, factors.ExpiringTables)
 	return errors.Join(a.sweepTables(ctx, 0, expiring...), a.sweepTables(ctx, invitations.Retention, invitations.Table))
 }

@@ -11,7 +11,7 @@ func (a *App) wireControls() {
 	a.Decisions = decisions.NewService(a.Gate, a.places)
 	a.Controls = controls.NewService(a.Gate, controls.Deps{
 		Enter: a.requests.Enter, Catalog: a.catalog, Places: a.places, Directory: a.Workspaces, Queue: a.queue,
-		Keys: a.keys, Authenticator: a.authenticator, Revisions: a.revisions, Stopping: a.stopping.Done(),
+		Keys: a.keys, Resume: a.authenticator.Resume, Revisions: a.revisions, Stopping: a.stopping.Done(),
 	})
 	a.Operations = operations.NewService(a.Gate, operations.Deps{
 		Enter: a.requests.Enter, Places: a.places, Controls: a.Controls, Directory: a.Workspaces, Tenants: a.Tenants,

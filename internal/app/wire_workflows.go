@@ -26,8 +26,8 @@ func (a *App) wireWorkflows() {
 	a.Workflows = workflows.NewService(a.Gate, workflows.Deps{
 		Subjects: a.subjects, Places: a.places, Members: a.Memberships, Callers: callers, Slots: a.Assignments,
 		ReadSlots: assignments.Read,
-		Approvals: a.Approvals, Groups: a.Groups, Organization: organizations.Info,
-		API: a.API, Authenticator: a.authenticator, Queue: a.queue, Log: a.log,
+		Approvals: a.Approvals, HoldGroup: a.Groups.Hold, Organization: organizations.Info,
+		API: a.API, Resume: a.authenticator.Resume, Queue: a.queue, Log: a.log,
 	})
 	a.Organizations.Reactivated.Subscribe(a.Workflows.WakeResting)
 	a.Approvals.Settled.Subscribe(a.Workflows.WakeAwaiting)

@@ -26,8 +26,8 @@ func hide(tx *gate.Tx, query *postgres.Select) {
 	tx.RestrictToKinds(query, "target_type")
 	if projects := tx.Caller.Projects; projects != nil {
 		query.Where(
-			"project_id IS NULL OR project_id = ANY (?) OR (target_type = ? AND target_id IS NULL AND requester_id = ?)",
-			projects, gate.ProjectType, tx.Caller.ID)
+			"project_id IS NULL OR project_id = ANY (?) OR (target_type = 'project' AND target_id IS NULL AND requester_id = ?)",
+			projects, tx.Caller.ID)
 	}
 }
 

@@ -13,7 +13,7 @@ import (
 	"commandcentral/internal/platform/jobs"
 )
 
-// Ask implements approval.Service.
+// Ask opens an approval whose requester is the transaction's caller.
 func (s *Service) Ask(tx *gate.Tx, p approval.Request) (uuid.UUID, error) {
 	return s.ask(tx, p, nil)
 }
@@ -138,7 +138,7 @@ func (s *Service) lock(tx *gate.Tx, id uuid.UUID) (a *Approval, err error) {
 	return a, err
 }
 
-// Verdict implements approval.Service.
+// Verdict locks an approval and returns its current outcome.
 func (s *Service) Verdict(tx *gate.Tx, id uuid.UUID) (approval.Verdict, error) {
 	a, err := s.lock(tx, id)
 	if err != nil {
@@ -150,7 +150,7 @@ func (s *Service) Verdict(tx *gate.Tx, id uuid.UUID) (approval.Verdict, error) {
 	}, nil
 }
 
-// Use implements approval.Service.
+// Use marks an approved approval as used, so that it cannot be used again.
 func (s *Service) Use(tx *gate.Tx, id uuid.UUID) error {
 	a, err := s.lock(tx, id)
 	if err == nil {
@@ -159,7 +159,7 @@ func (s *Service) Use(tx *gate.Tx, id uuid.UUID) error {
 	return err
 }
 
-// Withdraw implements approval.Service.
+// Withdraw ends an approval that is no longer needed, unless it has ended.
 func (s *Service) Withdraw(tx *gate.Tx, id uuid.UUID) error {
 	a, err := s.lock(tx, id)
 	switch {

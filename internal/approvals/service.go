@@ -31,7 +31,7 @@ type Deps struct {
 	Queue    *jobs.Queue
 }
 
-// Service holds the rules for approvals. It implements approval.Service.
+// Service holds the rules for approvals.
 type Service struct {
 	Deps
 	// Settled has the id of an approval that is approved, rejected or cancelled, or that expires.

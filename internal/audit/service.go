@@ -32,9 +32,9 @@ type Service struct {
 // NewService makes the service.
 func NewService(g *gate.Gate, places *refs.Places, keys *secrets.Keyring, personNames PersonNames) *Service {
 	g.Reserve("job")
-	g.Reserve(ledger.Namespace)
+	g.Reserve("audit")
 	g.DeclareEvents("job.failed")
-	g.DeclareEvents(ledger.SealedLate, ledger.LogRewound, ledger.EntriesLost)
+	g.DeclareEvents(ledger.Notices...)
 	return &Service{gate: g, places: places, keys: keys, personNames: personNames}
 }
 
@@ -70,7 +70,7 @@ func (s *Service) List(ctx context.Context, f EntryFilter) (page.Page[*trail.Ent
 			return page.Page[*trail.Entry]{}, err
 		}
 		f.apply(query)
-		return trail.Page(tx.SQL, query, f.Request, postgres.NewestFirst)
+		return postgres.Page(tx.SQL, query, f.Request, postgres.NewestFirst, func(e *trail.Entry) uuid.UUID { return e.ID })
 	})
 }
 

@@ -2,7 +2,6 @@ package audit_test
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"log/slog"
 	"net/http"
@@ -91,12 +90,16 @@ func (l *sealedLog) verifyExport(leaves []string, saved ...tlog.Tree) error {
 	return err
 }
 
+// unplaced is the position of damage that belongs to no one entry.
+const unplaced = -1
+
 func wrongAt(t *testing.T, position int64, reason string, err error) {
 	t.Helper()
-	damage, ok := errors.AsType[*ledger.Damage](err)
-	require.True(t, ok, "it was not found to be damaged: %v", err)
-	assert.Equal(t, position, damage.Position, damage.Reason)
-	assert.Contains(t, damage.Reason, reason)
+	require.True(t, ledger.IsDamage(err), "it was not found to be damaged: %v", err)
+	found := int64(unplaced)
+	_, _ = fmt.Sscanf(err.Error(), "position %d:", &found)
+	assert.Equal(t, position, found, err)
+	assert.ErrorContains(t, err, reason)
 }
 
 const (
@@ -145,13 +148,13 @@ func TestWhatASuperuserAltersFailsVerificationAtItsPosition(t *testing.T) {
 			30, "its checkpoint is for 40",
 		},
 		"the checkpoint edited": {
-			`UPDATE audit_logs SET checkpoint = replace(checkpoint, E'\n40\n', E'\n30\n') WHERE OURS`, ledger.Unplaced,
+			`UPDATE audit_logs SET checkpoint = replace(checkpoint, E'\n40\n', E'\n30\n') WHERE OURS`, unplaced,
 			"changed",
 		},
 		"the checkpoint of another log": {
 			`UPDATE audit_logs SET checkpoint = (SELECT checkpoint FROM audit_logs
 				WHERE organization_id = platform()) WHERE OURS`,
-			ledger.Unplaced, "not signed",
+			unplaced, "not signed",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -208,7 +211,7 @@ func TestTheServerDoesNotSignOverRewrittenHashes(t *testing.T) {
 	l.alter(`UPDATE audit_entries SET success = false WHERE id = {39};
 		UPDATE audit_segments SET hashes = overlay(hashes PLACING '\x` + hashes +
 		`' FROM length(hashes) - 127) WHERE OURS AND stop = 40`)
-	wrongAt(t, ledger.Unplaced, "do not amount to the signed root", l.verify())
+	wrongAt(t, unplaced, "do not amount to the signed root", l.verify())
 
 	report(l.Owner, 1)
 	for _, server := range []*apptest.Server{l.Server, l.Replica()} {
@@ -229,19 +232,19 @@ func TestALogThatIsRebuiltFailsASavedCheckpointAndSaysSoItself(t *testing.T) {
 		l.Seal()
 		wrongAt(t, 0, "not the one that the checkpoint of size 40 was signed for", l.verify(l.saved))
 		require.NoError(t, l.verify())
-		assert.Equal(t, []string{ledger.LogRewound}, l.notices)
-		assert.Contains(t, l.Owner.LastEntry("event_name="+ledger.LogRewound).Text("extra_data.checkpoint"),
+		assert.Equal(t, []string{"audit.log_rewound"}, l.notices)
+		assert.Contains(t, l.Owner.LastEntry("event_name=audit.log_rewound").Text("extra_data.checkpoint"),
 			l.saved.Hash.String())
 	})
 	t.Run("while the servers are down", func(t *testing.T) {
 		t.Parallel()
 		l := newSealedLog(t)
 		l.alter(`DELETE FROM audit_entries WHERE id = {25};` + startOver)
-		l.Clock.Advance(ledger.LateAfter + time.Second)
+		l.Clock.Advance(5*time.Minute + time.Second)
 		l.Replica().Seal()
 		wrongAt(t, 0, "not the one", l.verify(l.saved))
 		require.NoError(t, l.verifyExport(leavesOf(l.Owner, "/audit"), l.latest()))
-		assert.Equal(t, []string{ledger.SealedLate}, l.notices)
+		assert.Equal(t, []string{"audit.sealed_late"}, l.notices)
 	})
 }
 
@@ -277,7 +280,7 @@ func TestWhatIsDoneToEntriesBeforeTheyAreSealedLeavesANotice(t *testing.T) {
 		Want(http.StatusCreated)
 	l.Seal()
 	require.NoError(t, l.verify(l.saved))
-	assert.Equal(t, []string{ledger.EntriesLost, ledger.SealedLate}, l.notices)
+	assert.Equal(t, []string{"audit.entries_lost", "audit.sealed_late"}, l.notices)
 }
 
 func TestAnAlteredExportFailsAtItsPosition(t *testing.T) {

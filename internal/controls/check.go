@@ -11,6 +11,7 @@ import (
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"
+	"commandcentral/internal/platform/revision"
 )
 
 // caches lets a check be answered without a query of its own.
@@ -28,7 +29,10 @@ type targetKey struct {
 
 func newCaches(g *gate.Gate) caches {
 	const organizations, targets = 5_000, 20_000
-	return caches{gate.NewCache[struct{}, pauses](g, organizations), gate.NewCache[targetKey, uuid.UUID](g, targets)}
+	return caches{
+		gate.NewCache[struct{}, pauses](g, organizations, revision.WholeOf),
+		gate.NewCache[targetKey, uuid.UUID](g, targets, revision.WholeOf),
+	}
 }
 
 // Check is the parameters of one control's decision.

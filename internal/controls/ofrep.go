@@ -14,7 +14,6 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
-	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/rest"
@@ -90,7 +89,7 @@ var ofrep = &rest.Dialect{
 }
 
 func flagCredential(r *http.Request, _ []byte, _ bool) string {
-	return cmp.Or(route.Bearer(r), strings.TrimSpace(r.Header.Get("X-API-Key")))
+	return cmp.Or(rest.Bearer(r), strings.TrimSpace(r.Header.Get("X-API-Key")))
 }
 
 type flagKey struct {

@@ -80,7 +80,7 @@ func passing(err error) bool { return fault.Unavailable.Matches(err) || fault.Ra
 
 // stateFor returns what changes whenever a listener's flags do, with the rights that the listener has now.
 func (s *Service) stateFor(ctx context.Context, l listener) (string, error) {
-	caller, revisions, err := s.Authenticator.Resume(ctx, l.Organization, l.Caller, l.Key)
+	caller, revisions, err := s.Deps.Resume(ctx, l.Organization, l.Caller, l.Key)
 	if err != nil {
 		return "", err
 	}

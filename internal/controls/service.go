@@ -36,10 +36,11 @@ type Deps struct {
 	Queue     *jobs.Queue
 
 	// These serve OFREP's streams, which end when Stopping is closed.
-	Keys          *secrets.Keyring
-	Authenticator *access.Authenticator
-	Revisions     *revision.Reader
-	Stopping      <-chan struct{}
+	Keys *secrets.Keyring
+	// Resume finds a caller again, with the rights that it has now.
+	Resume    func(ctx context.Context, organization, id, key uuid.UUID) (*access.Caller, revision.Set, error)
+	Revisions *revision.Reader
+	Stopping  <-chan struct{}
 }
 
 // Service holds the rules for pauses, and says what they stop.

@@ -48,8 +48,7 @@ func (d *Document) Place() access.Place {
 	return access.Place{Workspace: ids.Of(d.WorkspaceID), Project: ids.Of(d.ProjectID), ACL: d.ID}
 }
 
-// ACL implements gate.Restricted.
-func (d *Document) ACL() access.Limit {
+func (d *Document) acl() access.Limit {
 	if d.Readers == nil {
 		return nil
 	}
@@ -59,8 +58,8 @@ func (d *Document) ACL() access.Limit {
 var errNotEditor = fault.Forbidden.New(
 	"Only the document's owner and editors can change it. Ask one of them to add you to its editors.")
 
-// Permit implements gate.Guarded. An admin's edit passes, because it may be one of who has access.
-func (d *Document) Permit(caller *access.Caller, a *gate.Action) error {
+// permit is the kind's Permit. An admin's edit passes, because it may be one of who has access.
+func (d *Document) permit(caller *access.Caller, a *gate.Action) error {
 	if d.editableBy(caller) || (a.Verb == gate.Updates && d.sharedBy(caller)) {
 		return nil
 	}

@@ -12,6 +12,7 @@ import (
 )
 
 var store = gate.Store[uuid.UUID, Document]{
+	ACL: (*Document).acl,
 	Select: `
 		SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
 		       workspace_id, project_id, title, tags, metadata, owner_id, readers, editors,

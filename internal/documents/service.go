@@ -33,15 +33,11 @@ type Service struct {
 	kind *gate.Kind[uuid.UUID, Document]
 }
 
-var (
-	_ gate.Restricted = (*Document)(nil)
-	_ gate.Guarded    = (*Document)(nil)
-)
-
 // NewService defines documents at the gate.
 func NewService(g *gate.Gate, deps Deps) *Service {
 	return &Service{Deps: deps, gate: g, kind: gate.Define(g, gate.Kind[uuid.UUID, Document]{
 		Type: "document", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
+		Permit: (*Document).permit,
 	})}
 }
 

@@ -116,7 +116,7 @@ func bearerOrPassword(r *http.Request, _ []byte, _ bool) string {
 	if _, password, ok := r.BasicAuth(); ok {
 		return strings.TrimSpace(password)
 	}
-	return route.Bearer(r)
+	return rest.Bearer(r)
 }
 
 // refuseForAlertmanager answers overload with 503: Alertmanager retries that, and drops what got a 429.

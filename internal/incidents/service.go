@@ -56,7 +56,7 @@ type Service struct {
 func NewService(g *gate.Gate, deps Deps) *Service {
 	const cacheSize = 10_000
 	s := &Service{
-		Deps: deps, gate: g, destinations: gate.NewCache[uuid.UUID, destination](g, cacheSize).Within(revision.DirectoryOf),
+		Deps: deps, gate: g, destinations: gate.NewCache[uuid.UUID, destination](g, cacheSize, revision.DirectoryOf),
 	}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Incident]{
 		Type: "incident", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, OnMove: s.onMove,

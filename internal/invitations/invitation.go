@@ -18,7 +18,7 @@ import (
 
 // The permissions.
 var (
-	Read  = access.Reading("invitations", "invitations").From(access.Admin)
+	Read  = access.Permission{Name: "invitations:read", Description: "Read invitations.", Role: access.Admin}
 	Write = access.Permission{
 		Name: "invitations:write", Description: "Invite people, and revoke invitations.", Role: access.Admin,
 	}

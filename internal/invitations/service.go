@@ -179,7 +179,7 @@ func (s *Service) RevokeBeyond(tx *gate.Tx, makers []uuid.UUID, rights access.Ri
 		return err
 	}
 	beyond := slices.DeleteFunc(pending, func(i *Invitation) bool {
-		return rights.Holds(Write) &&
+		return (&access.Caller{Rights: rights}).Can(Write) &&
 			s.gate.Permissions.CheckGrant(rights, access.MemberRights(i.Role, nil, i.WorkspaceIDs)) == nil
 	})
 	return s.kind.UpdateCascading(tx, beyond, func(i *Invitation) error { return revoke(tx, i) })

@@ -8,8 +8,8 @@ import (
 	"commandcentral/internal/platform/postgres"
 )
 
-// Subject implements access.Sources. It describes a member as far as the membership does: not whether the account is
-// active, nor its projects.
+// Subject implements credentials.Sources. It describes a member as far as the membership does: not whether the account
+// is active, nor its projects.
 func Subject(tx *postgres.Tx, user uuid.UUID) (*access.Subject, error) {
 	m, err := findByUser(tx, user)
 	if err != nil {

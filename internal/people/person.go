@@ -17,7 +17,9 @@ import (
 
 // The permissions.
 var (
-	Read  = access.Reading("people", "people, with or without an account").From(access.Admin)
+	Read = access.Permission{
+		Name: "people:read", Description: "Read people, with or without an account.", Role: access.Admin,
+	}
 	Write = access.Writing("people", "people", access.Admin)
 
 	ReadSensitive = access.Permission{

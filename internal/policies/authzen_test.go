@@ -9,7 +9,6 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"commandcentral/internal/app/apptest"
-	"commandcentral/internal/kernel/access"
 )
 
 func of(kind, id string) JSON { return JSON{"type": kind, "id": id} }
@@ -156,7 +155,7 @@ func TestWhatIsStoredWinsOverWhatIsSentButOnlyInOnesOwnOrganization(t *testing.T
 	assert.Equal(t, "no_grant", reason(stranger, question))
 
 	for _, kind := range s.App.Gate.Kinds() {
-		if kind.ReadPermission.Audience == access.Members {
+		if kind.ReadPermission.Grantable() {
 			assert.Equal(t, "resource_not_found",
 				reason(owner, asking(of("user", owner.ID), "projects:read", of(kind.Type, uuid.NewString()))), kind.Type)
 		}

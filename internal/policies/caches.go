@@ -22,10 +22,10 @@ type caches struct {
 func newCaches(g *gate.Gate) caches {
 	const organizations, subjects = 2_000, 20_000
 	return caches{
-		gate.NewCache[struct{}, *rulebook](g, organizations).Within(revision.RulesOf),
-		gate.NewCache[access.Actor, *subject](g, subjects).Within(revision.RulesOf), // a write asks only about its caller
-		gate.NewCache[[3]uuid.UUID, unitSet](g, subjects).Within(revision.DirectoryOf),
-		gate.NewCache[struct{}, []string](g, organizations),
+		gate.NewCache[struct{}, *rulebook](g, organizations, revision.RulesOf),
+		gate.NewCache[access.Actor, *subject](g, subjects, revision.RulesOf), // a write asks only about its caller
+		gate.NewCache[[3]uuid.UUID, unitSet](g, subjects, revision.DirectoryOf),
+		gate.NewCache[struct{}, []string](g, organizations, revision.WholeOf),
 	}
 }
 

@@ -120,7 +120,7 @@ func actionObject(a *gate.Action) object {
 		return *s
 	}
 	o := object{known: map[string]any{
-		"verb": a.Verb.String(), "from": orNil(e.FromState), "to": orNil(e.ToState), "rationale": orNil(e.Rationale),
+		"verb": string(a.Verb), "from": orNil(e.FromState), "to": orNil(e.ToState), "rationale": orNil(e.Rationale),
 		"input": nothing, "changes": nothing,
 	}}
 	if a.Input != "" || len(e.Changes) > 0 {

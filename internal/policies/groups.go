@@ -9,7 +9,6 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/kernel/approval"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/text"
@@ -17,7 +16,7 @@ import (
 
 // Groups knows who is in which group.
 type Groups interface {
-	approval.Groups
+	Hold(tx *gate.Tx, group text.Slug) (bool, error)
 	// Of lists the slugs of the groups that a user is in, and has been in since a time if one is given.
 	Of(tx *gate.Tx, user uuid.UUID, since *time.Time) ([]text.Slug, error)
 	Slugs(tx *gate.Tx) ([]string, error)
@@ -26,7 +25,7 @@ type Groups interface {
 // holdGroups is for a policy that comes into force. A group that it names may have gone since it was written.
 func (s *Service) holdGroups(tx *gate.Tx, p *Policy) error {
 	for i, rule := range p.Rules {
-		if err := rule.requirements().CheckGroups(tx, fmt.Sprintf("rules[%d].approval", i), s.Groups); err != nil {
+		if err := rule.requirements().CheckGroups(tx, fmt.Sprintf("rules[%d].approval", i), s.Groups.Hold); err != nil {
 			return err
 		}
 	}

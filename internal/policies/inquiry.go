@@ -71,7 +71,7 @@ func idIn(s string) uuid.UUID {
 func (s *Service) kindOf(entityType string) *gate.KindInfo {
 	kinds := s.gate.Kinds()
 	for i := range kinds {
-		if kinds[i].Type == entityType && kinds[i].ReadPermission.Audience == access.Members {
+		if kinds[i].Type == entityType && kinds[i].ReadPermission.Grantable() {
 			return &kinds[i]
 		}
 	}

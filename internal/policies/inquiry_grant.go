@@ -84,8 +84,7 @@ func (s *Service) grantFor(tx *gate.Tx, q *inquiry) (Reason, error) {
 
 // resourceObjects is the resource's own say in a change to it, as a document has about who edits it.
 func (q *inquiry) resourceObjects() bool {
-	guarded, ok := q.record.(gate.Guarded)
-	if !ok || (q.permission.Name != q.kind.WritePermission.Name && q.permission.Name != q.kind.DeletePermission.Name) {
+	if q.permission.Name != q.kind.WritePermission.Name && q.permission.Name != q.kind.DeletePermission.Name {
 		return false
 	}
 	a := &gate.Action{Verb: gate.Updates, Entry: &trail.Entry{}, Resource: q.record}
@@ -97,5 +96,5 @@ func (q *inquiry) resourceObjects() bool {
 	} else if event == "deleted" {
 		a.Verb = gate.Deletes
 	}
-	return guarded.Permit(&q.stored.Caller, a) != nil
+	return q.kind.Permit(&q.stored.Caller, a) != nil
 }

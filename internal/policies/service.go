@@ -21,7 +21,10 @@ import (
 
 // Approvals has people approve a policy, and the actions that its rules hold.
 type Approvals interface {
-	approval.Service
+	Ask(tx *gate.Tx, p approval.Request) (uuid.UUID, error)
+	Verdict(tx *gate.Tx, id uuid.UUID) (approval.Verdict, error)
+	Use(tx *gate.Tx, id uuid.UUID) error
+	Withdraw(tx *gate.Tx, id uuid.UUID) error
 	Redeem(tx *gate.Tx, a *gate.Action, p approval.Request, refusal *fault.Error) error
 }
 
@@ -146,7 +149,7 @@ func (s *Service) check(tx *gate.Tx, p *Policy, knownOwner uuid.UUID) error {
 		}
 	}
 	for i, rule := range p.Rules {
-		if err := rule.requirements().Check(tx, fmt.Sprintf("rules[%d].approval", i), s.Members, s.Groups); err != nil {
+		if err := rule.requirements().Check(tx, fmt.Sprintf("rules[%d].approval", i), s.Members, s.Groups.Hold); err != nil {
 			return err
 		}
 	}
@@ -155,7 +158,7 @@ func (s *Service) check(tx *gate.Tx, p *Policy, knownOwner uuid.UUID) error {
 	}) {
 		return fault.Invalid("approval.external", "cannot name a custom check: the platform has no keys to attest it")
 	}
-	return p.Approval.Check(tx, "approval", s.Members, s.Groups)
+	return p.Approval.Check(tx, "approval", s.Members, s.Groups.Hold)
 }
 
 // List pages through the policies.

@@ -11,6 +11,7 @@ import (
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/spelling"
 	"commandcentral/internal/platform/text"
 )
 
@@ -43,7 +44,7 @@ func (s *Service) warn(tx *gate.Tx, policies []*Policy) error {
 // review collects one policy's warnings.
 type review struct {
 	*Service
-	names *gate.Vocabulary
+	names *spelling.Vocabulary
 	// global says that the policy is for every organization, whose machines and tools are not known.
 	global   bool
 	warnings fault.Warnings

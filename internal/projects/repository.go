@@ -62,7 +62,7 @@ func (f ProjectFilter) apply(_ *gate.Tx, query *postgres.Select) {
 	postgres.Equal(query, "owner_id", f.OwnerID)
 }
 
-// OfMember implements access.Sources.
+// OfMember implements credentials.Sources.
 func OfMember(tx *postgres.Tx, user uuid.UUID) ([]uuid.UUID, error) {
 	return postgres.Values[uuid.UUID](tx, `
 		SELECT id FROM projects WHERE organization_id = $1 AND (owner_id = $2 OR $2 = ANY (team_ids))`,

@@ -27,7 +27,7 @@ type Service struct {
 // NewService defines projects at the gate. members finds a member by user id.
 func NewService(g *gate.Gate, places *refs.Places, members refs.Locator) *Service {
 	return &Service{gate: g, places: places, members: members, Kind: gate.Define(g, gate.Kind[uuid.UUID, Project]{
-		Type: gate.ProjectType, Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
+		Type: "project", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
 		OnMove: func(tx *gate.Tx, p *Project, _ gate.AllowedMove) error {
 			awaitHolders(tx.SQL, p.ID)
 			return nil

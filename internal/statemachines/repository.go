@@ -5,6 +5,7 @@ import (
 
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/spelling"
 	"commandcentral/internal/platform/text"
 )
 
@@ -60,7 +61,7 @@ func findVersion(tx *postgres.Tx, id uuid.UUID, version int64) (*Definition, err
 
 // declareMoves names the moves and the states of entities. Every version counts, since an entity keeps the one that it
 // has.
-func declareMoves(tx *gate.Tx, v *gate.Vocabulary) error {
+func declareMoves(tx *gate.Tx, v *spelling.Vocabulary) error {
 	moves, err := postgres.Values[string](tx.SQL, `
 		SELECT DISTINCT 'entity_state.' || (edge ->> 'name')
 		FROM state_machine_versions, json_array_elements(transitions) AS edge

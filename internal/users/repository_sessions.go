@@ -11,7 +11,7 @@ import (
 // ExpiringTables hold rows that are of no use after their expires_at.
 var ExpiringTables = []string{"refresh_tokens", "sessions", "password_resets", "throttles"}
 
-// FindSession implements access.Sources.
+// FindSession implements credentials.Sources.
 func FindSession(tx *postgres.Tx, user, session uuid.UUID) (operator bool, err error) {
 	return postgres.Value[bool](tx, `
 		SELECT u.is_superuser

@@ -3,6 +3,7 @@ package users
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -39,10 +40,16 @@ type Factors interface {
 	Drop(tx *gate.Tx, user uuid.UUID) error
 }
 
+// Issuer signs access tokens.
+type Issuer interface {
+	Issue(user, session uuid.UUID) (string, error)
+	Life() time.Duration
+}
+
 // Deps is what the service depends on.
 type Deps struct {
 	Enter       postgres.Enter
-	Tokens      *access.Tokens
+	Tokens      Issuer
 	Keys        *secrets.Keyring
 	Outbox      *mail.Outbox
 	Memberships Memberships

@@ -154,7 +154,7 @@ func (s *Service) issue(tx *postgres.Tx, user, session uuid.UUID) (*Tokens, erro
 	refresh := secrets.NewToken("ccr")
 	saveSession(tx, session, user, secrets.Hash(refresh), s.gate.Clock.Now().Add(refreshTokenLife))
 	token, err := s.Tokens.Issue(user, session)
-	return &Tokens{token, "Bearer", refresh, int(access.AccessTokenLife.Seconds())}, err
+	return &Tokens{token, "Bearer", refresh, int(s.Tokens.Life().Seconds())}, err
 }
 
 // Refresh rotates a refresh token. One that comes again after the grace has been copied,

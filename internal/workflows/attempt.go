@@ -115,13 +115,13 @@ func (a *attempt) make(ctx context.Context, run *WorkflowRun) error {
 	if err != nil {
 		return fault.Invalid("target", "%v", err)
 	}
-	request.TransitionHook = a
+	request.TransitionHook = &gate.TransitionHook{Before: a.beforeMove, After: a.afterMove}
 	return target.Move(gate.WithRequest(ctx, request), a.resolved.Move)
 }
 
 // starter returns whoever started the run, with the rights that they have now.
 func (a *attempt) starter(ctx context.Context, run *WorkflowRun) (*access.Caller, revision.Set, error) {
-	starter, revisions, err := a.Authenticator.Resume(ctx, gate.CallerOf(ctx).Organization, run.StartedBy,
+	starter, revisions, err := a.Resume(ctx, gate.CallerOf(ctx).Organization, run.StartedBy,
 		ids.Of(run.StarterKey))
 	if fault.Unauthenticated.Matches(err) {
 		err = starterGone.New("The run's starter can no longer act in the organization.")
@@ -129,8 +129,7 @@ func (a *attempt) starter(ctx context.Context, run *WorkflowRun) (*access.Caller
 	return starter, revisions, err
 }
 
-// Before implements gate.TransitionHook.
-func (a *attempt) Before(tx *gate.Tx, e *trail.Entry) error {
+func (a *attempt) beforeMove(tx *gate.Tx, e *trail.Entry) error {
 	if err := a.claimTurn(tx); err != nil {
 		return err
 	}
@@ -139,8 +138,7 @@ func (a *attempt) Before(tx *gate.Tx, e *trail.Entry) error {
 	return nil
 }
 
-// After implements gate.TransitionHook.
-func (a *attempt) After(*gate.Tx) error {
+func (a *attempt) afterMove(*gate.Tx) error {
 	a.turn.complete(a.position, a.turn.now())
 	a.turn.save()
 	return nil

@@ -9,6 +9,7 @@ import (
 )
 
 var taskStore = gate.Store[uuid.UUID, Task]{
+	ACL: (*Task).acl,
 	Select: `
 		SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
 		       run_id, workflow, step_id, title, description, assignee_id, requested_by, due_at, comment, result

@@ -105,8 +105,8 @@ func (r *WorkflowRun) Place() access.Place {
 	return access.Place{Workspace: r.WorkspaceID, Project: ids.Of(r.ProjectID)}
 }
 
-// Permit implements gate.Guarded. Cancelling has others' rights undo steps, so it is not for every member.
-func (r *WorkflowRun) Permit(caller *access.Caller, a *gate.Action) error {
+// permit is the kind's Permit. Cancelling has others' rights undo steps, so it is not for every member.
+func (r *WorkflowRun) permit(caller *access.Caller, a *gate.Action) error {
 	if caller.ID != r.StartedBy && !caller.Can(ManageRuns) {
 		return fault.Forbidden.New("Only the run's starter, or someone with the permission %s, can cancel it.",
 			ManageRuns.Name)
@@ -117,9 +117,9 @@ func (r *WorkflowRun) Permit(caller *access.Caller, a *gate.Action) error {
 	return nil
 }
 
-// Describe implements gate.Describer. An approval to start a run is for exactly these definitions and this input.
+// describe is the kind's Describe. An approval to start a run is for exactly these definitions and this input.
 // A compensation, and whatever else a caller does to a run, helps to wind it up, which a closed project must not stop.
-func (r *WorkflowRun) Describe(a *gate.Action) {
+func (r *WorkflowRun) describe(a *gate.Action) {
 	if a.Verb == gate.Creates {
 		a.Input = r.GivenInput
 		a.Terms = r.Pinned

@@ -30,6 +30,14 @@ type Slots interface {
 	Holder(tx *gate.Tx, client uuid.UUID, brand *uuid.UUID, role uuid.UUID) (*uuid.UUID, error)
 }
 
+// Approvals has people approve a step. It makes its changes inside gate.Tx.Cascade.
+type Approvals interface {
+	Ask(tx *gate.Tx, p approval.Request) (uuid.UUID, error)
+	Verdict(tx *gate.Tx, id uuid.UUID) (approval.Verdict, error)
+	Use(tx *gate.Tx, id uuid.UUID) error
+	Withdraw(tx *gate.Tx, id uuid.UUID) error
+}
+
 // Deps are what workflows ask of the kernel and of other domains.
 type Deps struct {
 	Subjects access.Subjects
@@ -38,15 +46,17 @@ type Deps struct {
 	Members, Callers refs.Locator
 	Slots            Slots
 	// ReadSlots is what it takes to learn who holds one.
-	ReadSlots    access.Permission
-	Approvals    approval.Service
-	Groups       approval.Groups
+	ReadSlots access.Permission
+	Approvals Approvals
+	// HoldGroup reports whether a group has a slug, and keeps it from losing that until the transaction ends.
+	HoldGroup    func(*gate.Tx, text.Slug) (bool, error)
 	Organization func(*postgres.Tx) (access.OrganizationInfo, error)
 
-	API           *route.API
-	Authenticator *access.Authenticator
-	Queue         *jobs.Queue
-	Log           *slog.Logger
+	API *route.API
+	// Resume finds a caller again, with the rights that it has now.
+	Resume func(ctx context.Context, organization, id, key uuid.UUID) (*access.Caller, revision.Set, error)
+	Queue  *jobs.Queue
+	Log    *slog.Logger
 }
 
 // Service holds the rules for workflows, runs and tasks.
@@ -66,12 +76,6 @@ type versionKey struct {
 	version                int64
 }
 
-var (
-	_, _ gate.Guarded    = (*WorkflowRun)(nil), (*Task)(nil)
-	_    gate.Restricted = (*Task)(nil)
-	_    gate.Describer  = (*WorkflowRun)(nil)
-)
-
 // NewService defines workflows, runs and tasks at the gate, and the job that advances a run.
 func NewService(g *gate.Gate, deps Deps) *Service {
 	const cacheSize, workers = 200, 4
@@ -82,10 +86,11 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 	s.runs = gate.Define(g, gate.Kind[uuid.UUID, WorkflowRun]{
 		Type: "workflow_run", Store: runStore, ReadPermission: ReadRuns, WritePermission: WriteRuns,
 		Machine: runMachine, OnMove: s.onRunMove, Derive: deriveRun,
+		Permit: (*WorkflowRun).permit, Describe: (*WorkflowRun).describe,
 	})
 	s.tasks = gate.Define(g, gate.Kind[uuid.UUID, Task]{
 		Type: "task", Store: taskStore, ReadPermission: ReadTasks, WritePermission: WriteTasks,
-		Machine: taskMachine, OnMove: onTaskMove, Derive: deriveTask,
+		Machine: taskMachine, OnMove: onTaskMove, Derive: deriveTask, Permit: (*Task).permit,
 	})
 	s.advances = jobs.Define(deps.Queue, "advance_run", jobs.Options{Workers: workers}, s.work)
 	g.DeclareActions("workflow_run.task_reassigned")
@@ -131,7 +136,7 @@ func (s *Service) check(tx *gate.Tx, w *Workflow) error {
 		case definition.Task:
 			err = s.checkAssignee(tx, a)
 		case definition.Approval:
-			err = a.Requirements().Check(tx, "approval", s.Members, s.Groups)
+			err = a.Requirements().Check(tx, "approval", s.Members, s.HoldGroup)
 		case definition.Workflow:
 			children[w.Key] = []text.Key{a.Workflow}
 			if cycle := definition.Cycle(children, w.Key); cycle != nil {

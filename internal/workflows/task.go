@@ -38,11 +38,10 @@ func (t *Task) Label() string { return string(t.Title) }
 // Place implements gate.Record.
 func (t *Task) Place() access.Place { return access.Place{ACL: t.ID} }
 
-// ACL implements gate.Restricted.
-func (t *Task) ACL() access.Limit { return access.Limit{t.AssigneeID, t.RequestedBy} }
+func (t *Task) acl() access.Limit { return access.Limit{t.AssigneeID, t.RequestedBy} }
 
-// Permit implements gate.Guarded. The starter only watches, or they could pass a check that is meant for someone else.
-func (t *Task) Permit(caller *access.Caller, a *gate.Action) error {
+// permit is the kind's Permit. The starter only watches, or they could pass a check that is meant for someone else.
+func (t *Task) permit(caller *access.Caller, a *gate.Action) error {
 	if caller.ID != t.AssigneeID {
 		return fault.Forbidden.New("Only the task's assignee can end it or hand it over.")
 	}

@@ -50,7 +50,7 @@ func (s *Service) Default(tx *gate.Tx) (uuid.UUID, error) {
 	id, err := s.defaults.Get(revision.Immutable, tx.Organization(), func() (uuid.UUID, error) {
 		return findDefault(tx.SQL)
 	})
-	if err == nil && !tx.Caller.Workspaces.Allows(id) {
+	if err == nil && !tx.Caller.Sees(access.Place{Workspace: id}) {
 		return uuid.Nil, fault.Invalid("workspace_id", "is required, because you cannot see the default workspace")
 	}
 	return id, err

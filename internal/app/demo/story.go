@@ -12,7 +12,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/credentials"
 	"commandcentral/internal/kernel/route"
 	"commandcentral/internal/platform/jsonx"
 )
@@ -71,7 +71,7 @@ func (a *actor) take(tokens gjson.Result) {
 }
 
 func (a *actor) credential() string {
-	if a.refreshToken != "" && a.story.now().Sub(a.refreshed) > access.AccessTokenLife/2 {
+	if a.refreshToken != "" && a.story.now().Sub(a.refreshed) > credentials.AccessTokenLife/2 {
 		a.take(a.story.send(http.MethodPost, "/auth/refresh", "", object{"refresh_token": a.refreshToken}, true))
 	}
 	return a.token

@@ -12,7 +12,6 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
 	"commandcentral/internal/platform/secrets"
@@ -93,10 +92,10 @@ var (
 )
 
 // apiKey matches a key, and captures as much of it as the list of keys shows.
-var apiKey = regexp.MustCompile(`(` + access.KeyPrefix + `[0-9A-Za-z]{5})[0-9A-Za-z]{24}\b`)
+var apiKey = regexp.MustCompile(`(` + secrets.KeyPrefix + `[0-9A-Za-z]{5})[0-9A-Za-z]{24}\b`)
 
 func withoutKeys(s string) jsontext.Token {
-	if strings.Contains(s, access.KeyPrefix) {
+	if strings.Contains(s, secrets.KeyPrefix) {
 		// With the digest, two dedup keys that differed still do.
 		s = apiKey.ReplaceAllStringFunc(s, func(key string) string {
 			return apiKey.FindStringSubmatch(key)[1] + "…" + secrets.Hash(key)[:16]

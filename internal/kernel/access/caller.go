@@ -17,13 +17,13 @@ const (
 	ActorUser    ActorType = "user"
 	ActorAPIKey  ActorType = "api_key"
 	ActorAgent   ActorType = "agent"
-	ActorService ActorType = "service"
+	actorService ActorType = "service"
 	ActorSystem  ActorType = "system"
 )
 
 // Schema implements huma.SchemaProvider.
 func (ActorType) Schema(huma.Registry) *huma.Schema {
-	return jsonx.Enum(ActorUser, ActorAPIKey, ActorAgent, ActorService, ActorSystem)
+	return jsonx.Enum(ActorUser, ActorAPIKey, ActorAgent, actorService, ActorSystem)
 }
 
 // Actor is whom an audit entry names.
@@ -53,11 +53,6 @@ type Caller struct {
 	Operator bool
 }
 
-// System returns the caller for the server's own work in an organization.
-func System(organization uuid.UUID) *Caller {
-	return &Caller{Actor: Actor{Type: ActorSystem}, Organization: organization}
-}
-
 // Anonymous is someone without a credential, whose request concerns an organization.
 func Anonymous(organization uuid.UUID) *Caller {
 	return &Caller{Actor: Actor{Type: ActorUser}, Organization: organization}
@@ -71,18 +66,18 @@ func (c *Caller) Can(p Permission) bool {
 	if c.Type == ActorSystem {
 		return true
 	}
-	switch p.Audience {
-	case Members:
-		return c.Holds(p)
-	case Operators:
+	switch p.audience {
+	case members:
+		return c.holds(p)
+	case operators:
 		return c.Operator
-	case Users, Visitors:
+	case users, visitors:
 		return c.Session != uuid.Nil
-	case BoundKeys:
+	case boundKeys:
 		return c.Service != uuid.Nil
-	case Credentials:
+	case credentials:
 		return c.ID != uuid.Nil
-	case Anyone, Guests:
+	case anyone:
 		return true
 	default:
 		return false

@@ -33,27 +33,17 @@ func (r Role) AtLeast(other Role) bool {
 // Schema implements huma.SchemaProvider.
 func (Role) Schema(huma.Registry) *huma.Schema { return jsonx.Enum(roles...) }
 
-// Audience says what kind of caller an operation is for.
-type Audience int
+// audience says what kind of caller a permission is for.
+type audience int
 
-// The audiences.
 const (
-	// Members are an organization's users and keys.
-	Members Audience = iota
-	// Anyone needs no credential.
-	Anyone
-	// Guests are callers with or without a credential.
-	Guests
-	// Credentials are all users and keys, in whatever organization.
-	Credentials
-	// Users act for themselves, outside any organization.
-	Users
-	// Visitors are users, who are in an organization if one can be resolved.
-	Visitors
-	// Operators run the platform.
-	Operators
-	// BoundKeys are API keys that are bound to a service.
-	BoundKeys
+	members audience = iota
+	anyone
+	credentials
+	users
+	visitors
+	operators
+	boundKeys
 )
 
 // Permission is the right to call some operations. Its Role is the lowest that has it by default.
@@ -63,18 +53,28 @@ type Permission struct {
 	Role        Role   `json:"lowest_role" doc:"The lowest role that holds it by default."`
 	Unlimited   bool   `json:"needs_no_limits" doc:"Only those without workspace or project limits can hold it."`
 
-	Audience Audience `json:"-"`
+	audience audience
 }
+
+// Grantable reports whether p is one of those that an organization gives its members and keys.
+func (p Permission) Grantable() bool { return p.audience == members }
 
 // These are the permissions of operations that are not for an organization's members. None of them can be granted.
 var (
-	Public        = Permission{Name: "public", Audience: Anyone}
-	Guest         = Permission{Name: "public_or_signed_in", Audience: Guests}
-	Authenticated = Permission{Name: "authenticated", Audience: Credentials}
-	Self          = Permission{Name: "signed_in", Audience: Users}
-	SelfAsMember  = Permission{Name: "signed_in", Audience: Visitors}
-	Operate       = Permission{Name: "platform_operator", Audience: Operators}
-	BoundKey      = Permission{Name: "service_bound_key", Audience: BoundKeys}
+	// Public needs no credential, and ignores one that is sent.
+	Public = Permission{Name: "public", audience: anyone}
+	// Guest needs no credential, but checks one that is sent.
+	Guest = Permission{Name: "public_or_signed_in", audience: anyone}
+	// Authenticated is for all users and keys, in whatever organization.
+	Authenticated = Permission{Name: "authenticated", audience: credentials}
+	// Self is for users who act for themselves, outside any organization.
+	Self = Permission{Name: "signed_in", audience: users}
+	// SelfAsMember is Self in an organization, if one can be resolved.
+	SelfAsMember = Permission{Name: "signed_in", audience: visitors}
+	// Operate is for those who run the platform.
+	Operate = Permission{Name: "platform_operator", audience: operators}
+	// BoundKey is for API keys that are bound to a service.
+	BoundKey = Permission{Name: "service_bound_key", audience: boundKeys}
 )
 
 // Reading makes a domain's permission to read, which every role has.
@@ -87,19 +87,13 @@ func Writing(domain, what string, lowest Role) Permission {
 	return Permission{Name: domain + ":write", Description: "Create and change " + what + ".", Role: lowest}
 }
 
-// From returns the permission with another lowest role.
-func (p Permission) From(lowest Role) Permission {
-	p.Role = lowest
-	return p
-}
-
 // Catalog lists the permissions that can be granted. It is filled while the server is wired.
 type Catalog map[string]Permission
 
 // Add lists permissions, leaving out those that cannot be granted.
 func (c Catalog) Add(permissions ...Permission) {
 	for _, p := range permissions {
-		if p.Name != "" && p.Audience == Members {
+		if p.Name != "" && p.Grantable() {
 			c[p.Name] = p
 		}
 	}
@@ -110,7 +104,7 @@ func (c Catalog) Names() []string { return slices.Sorted(maps.Keys(c)) }
 
 // Held lists the names of the permissions that some rights include.
 func (c Catalog) Held(r Rights) []string {
-	return slices.DeleteFunc(c.Names(), func(name string) bool { return !r.Holds(c[name]) })
+	return slices.DeleteFunc(c.Names(), func(name string) bool { return !r.holds(c[name]) })
 }
 
 // Known refuses a name that is no permission.
@@ -127,7 +121,7 @@ func (c Catalog) CheckGrant(holder, granted Rights) error {
 		return fault.Forbidden.New("Only an owner can make an owner.")
 	}
 	for _, name := range c.Held(granted) {
-		if !holder.Holds(c[name]) {
+		if !holder.holds(c[name]) {
 			return fault.Forbidden.New("You cannot grant %s, because you lack it.", name)
 		}
 	}

@@ -27,8 +27,8 @@ func MemberRights(role Role, overrides map[string]bool, workspaces Limit) Rights
 	return r
 }
 
-// Holds reports whether the rights include p.
-func (r Rights) Holds(p Permission) bool {
+// holds reports whether the rights include p.
+func (r Rights) holds(p Permission) bool {
 	if p.Unlimited && r.Limited() {
 		return false
 	}
@@ -43,7 +43,7 @@ func (r Rights) Limited() bool { return r.Workspaces != nil || r.Projects != nil
 
 // Sees reports whether a place is within the limits.
 func (r Rights) Sees(place Place) bool {
-	return r.Workspaces.Allows(place.Workspace) && r.Projects.Allows(place.Project)
+	return r.Workspaces.allows(place.Workspace) && r.Projects.allows(place.Project)
 }
 
 // Place is where a resource is within its organization, which decides who sees it. A zero id means that it is in none.
@@ -51,7 +51,7 @@ type Place struct {
 	Workspace uuid.UUID `json:"workspace,omitzero"`
 	Project   uuid.UUID `json:"project,omitzero"`
 	Tenant    uuid.UUID `json:"tenant,omitzero"`
-	// ACL is the id of a resource that may be kept to some readers. Rights do not tell who those are; see gate.Restricted.
+	// ACL is the id of a resource that may be kept to some readers. Rights do not tell who those are; see gate.Store.
 	ACL uuid.UUID `json:"circle,omitzero"`
 }
 
@@ -59,8 +59,8 @@ type Place struct {
 // limit, and an empty list allows none.
 type Limit []uuid.UUID
 
-// Allows reports whether id is within the limit. The zero id is within any.
-func (l Limit) Allows(id uuid.UUID) bool {
+// allows reports whether id is within the limit. The zero id is within any.
+func (l Limit) allows(id uuid.UUID) bool {
 	return l == nil || id == uuid.Nil || slices.Contains(l, id)
 }
 
@@ -69,7 +69,7 @@ func (l Limit) covers(other Limit) bool {
 	if other == nil {
 		return l == nil
 	}
-	return !slices.ContainsFunc(other, func(id uuid.UUID) bool { return !l.Allows(id) })
+	return !slices.ContainsFunc(other, func(id uuid.UUID) bool { return !l.allows(id) })
 }
 
 // MarshalJSON keeps no limit and an empty one apart.

@@ -39,14 +39,11 @@ type GroupQuorum struct {
 	Count int       `json:"count" minimum:"1" maximum:"100"`
 }
 
-// Groups finds groups by their slugs.
-type Groups interface {
-	// Hold reports whether a group has a slug, and keeps it from losing that until the transaction ends.
-	Hold(tx *gate.Tx, group text.Slug) (bool, error)
-}
+// holdGroup reports whether a group has a slug, and keeps it from losing that until the transaction ends.
+type holdGroup = func(tx *gate.Tx, group text.Slug) (bool, error)
 
 // Check refuses requirements that could never be met. field is where the body has them.
-func (r Requirements) Check(tx *gate.Tx, field string, members refs.Locator, groups Groups) error {
+func (r Requirements) Check(tx *gate.Tx, field string, members refs.Locator, hold holdGroup) error {
 	for i, check := range r.External {
 		name, custom := strings.CutPrefix(string(check), CustomCheck)
 		if name == "" || (!custom && name != string(access.TOTP) && name != string(access.WebAuthn)) {
@@ -56,17 +53,17 @@ func (r Requirements) Check(tx *gate.Tx, field string, members refs.Locator, gro
 	if err := refs.CheckAdded(tx, members, field+".required_approvers", nil, r.RequiredApprovers); err != nil {
 		return err
 	}
-	return r.CheckGroups(tx, field, groups)
+	return r.CheckGroups(tx, field, hold)
 }
 
 // CheckGroups is the part of Check that is about groups.
-func (r Requirements) CheckGroups(tx *gate.Tx, field string, groups Groups) error {
+func (r Requirements) CheckGroups(tx *gate.Tx, field string, hold holdGroup) error {
 	for i, quorum := range r.RequiredGroups {
 		place := fmt.Sprintf("%s.required_groups[%d].group", field, i)
 		if r.QuorumOf(quorum.Group) < i {
 			return fault.Invalid(place, "repeats a group")
 		}
-		exists, err := groups.Hold(tx, quorum.Group)
+		exists, err := hold(tx, quorum.Group)
 		if err != nil {
 			return fmt.Errorf("look up the group %s: %w", quorum.Group, err)
 		}
@@ -136,16 +133,4 @@ type Verdict struct {
 	Pending, Approved bool
 	State             string
 	Approvers         int
-}
-
-// Service opens and uses approvals for another domain. It makes its changes inside gate.Tx.Cascade.
-type Service interface {
-	// Ask opens an approval whose requester is the transaction's caller.
-	Ask(tx *gate.Tx, p Request) (uuid.UUID, error)
-	// Verdict locks an approval and returns its current outcome.
-	Verdict(tx *gate.Tx, id uuid.UUID) (Verdict, error)
-	// Use marks an approved approval as used, so that it cannot be used again.
-	Use(tx *gate.Tx, id uuid.UUID) error
-	// Withdraw ends one that is no longer needed, unless it has ended.
-	Withdraw(tx *gate.Tx, id uuid.UUID) error
 }

@@ -24,8 +24,8 @@ import (
 	"commandcentral/internal/platform/rest"
 )
 
-// Component is a named part of a resource that is replaced whole.
-type Component struct {
+// component is a named part of a resource that is replaced whole.
+type component struct {
 	Type      string         `json:"type"`
 	Data      jsontext.Value `json:"data"`
 	Withheld  []string       `json:"withheld" doc:"The sensitive fields that have a value, and that data leaves out."`
@@ -41,7 +41,7 @@ type Component struct {
 }
 
 // ETag implements rest.Tagged.
-func (c *Component) ETag() string { return rest.ETagOf(c.Version) }
+func (c *component) ETag() string { return rest.ETagOf(c.Version) }
 
 // key names one component.
 type key struct {
@@ -77,10 +77,10 @@ func NewSet[T any](g *gate.Gate, kind *gate.Kind[uuid.UUID, T], frozen func(*T) 
 func (c *Set[T]) types() []string { return slices.Sorted(maps.Keys(c.known)) }
 
 // list reads all of an owner's components, without their sensitive fields.
-func (c *Set[T]) list(ctx context.Context, owner uuid.UUID) (page.Page[*Component], error) {
-	return gate.Read(ctx, c.gate, func(tx *gate.Tx) (page.Page[*Component], error) {
+func (c *Set[T]) list(ctx context.Context, owner uuid.UUID) (page.Page[*component], error) {
+	return gate.Read(ctx, c.gate, func(tx *gate.Tx) (page.Page[*component], error) {
 		if _, err := c.kind.Open(tx, owner); err != nil {
-			return page.Page[*Component]{}, err
+			return page.Page[*component]{}, err
 		}
 		all, err := componentsOf(tx.SQL, owner)
 		return page.All(all), err
@@ -88,8 +88,8 @@ func (c *Set[T]) list(ctx context.Context, owner uuid.UUID) (page.Page[*Componen
 }
 
 // get reads one, with its sensitive fields if the caller may see them.
-func (c *Set[T]) get(ctx context.Context, k key) (*Component, error) {
-	return gate.Read(ctx, c.gate, func(tx *gate.Tx) (*Component, error) {
+func (c *Set[T]) get(ctx context.Context, k key) (*component, error) {
+	return gate.Read(ctx, c.gate, func(tx *gate.Tx) (*component, error) {
 		if _, err := c.kind.Open(tx, k.Owner); err != nil {
 			return nil, err
 		}
@@ -105,8 +105,8 @@ func (c *Set[T]) get(ctx context.Context, k key) (*Component, error) {
 }
 
 // put adds or replaces one.
-func (c *Set[T]) put(ctx context.Context, k key, data jsontext.Value) (rest.Put[*Component], error) {
-	return gate.Write(ctx, c.gate, func(tx *gate.Tx) (answer rest.Put[*Component], err error) {
+func (c *Set[T]) put(ctx context.Context, k key, data jsontext.Value) (rest.Put[*component], error) {
+	return gate.Write(ctx, c.gate, func(tx *gate.Tx) (answer rest.Put[*component], err error) {
 		t := c.typeOf(k.Type)
 		t.prepare(tx)
 		owner, stored, err := c.lock(tx, k)
@@ -126,8 +126,8 @@ func (c *Set[T]) put(ctx context.Context, k key, data jsontext.Value) (rest.Put[
 }
 
 // delete removes one.
-func (c *Set[T]) delete(ctx context.Context, k key) (*Component, error) {
-	return gate.Write(ctx, c.gate, func(tx *gate.Tx) (*Component, error) {
+func (c *Set[T]) delete(ctx context.Context, k key) (*component, error) {
+	return gate.Write(ctx, c.gate, func(tx *gate.Tx) (*component, error) {
 		owner, stored, err := c.lock(tx, k)
 		if err != nil {
 			return nil, err
@@ -147,17 +147,17 @@ func (c *Set[T]) Carry(tx *gate.Tx, from uuid.UUID, to *T) error {
 	if err != nil {
 		return fmt.Errorf("read the components to carry over: %w", err)
 	}
-	for _, component := range all {
-		secrets, err := c.unseal(tx, component)
+	for _, part := range all {
+		secrets, err := c.unseal(tx, part)
 		if err != nil {
 			return err
 		}
-		component.OwnerID = gate.IDOf(to)
-		c.seal(tx, component, secrets)
-		moveComponent(tx.SQL, from, component)
+		part.OwnerID = gate.IDOf(to)
+		c.seal(tx, part, secrets)
+		moveComponent(tx.SQL, from, part)
 
 		e := c.kind.Entry(to, trail.EntityUpdated, c.kind.Type+".updated")
-		e.Note("component", component.Type)
+		e.Note("component", part.Type)
 		e.Note("carried_from", from)
 		tx.Record(e)
 	}
@@ -176,7 +176,7 @@ func (c *Set[T]) typeOf(name string) handler[T] {
 }
 
 // lock takes the owner's lock, which covers its components.
-func (c *Set[T]) lock(tx *gate.Tx, k key) (*T, *Component, error) {
+func (c *Set[T]) lock(tx *gate.Tx, k key) (*T, *component, error) {
 	owner, err := c.kind.Lock(tx, k.Owner)
 	if err != nil {
 		return nil, nil, err
@@ -188,9 +188,9 @@ func (c *Set[T]) lock(tx *gate.Tx, k key) (*T, *Component, error) {
 // change takes a component of a locked owner through the gate. stored is nil if the component is new.
 // The result is nil if it was removed.
 func (c *Set[T]) change(
-	tx *gate.Tx, owner *T, name string, stored *Component, build func() (*draft, error),
-) (*Component, error) {
-	current := Component{OwnerID: gate.IDOf(owner), Type: name}
+	tx *gate.Tx, owner *T, name string, stored *component, build func() (*draft, error),
+) (*component, error) {
+	current := component{OwnerID: gate.IDOf(owner), Type: name}
 	if stored != nil {
 		current = *stored
 	}
@@ -220,7 +220,7 @@ func (c *Set[T]) change(
 }
 
 // store writes a draft as a component's next version and returns that, or removes the component and returns nil.
-func (c *Set[T]) store(tx *gate.Tx, next Component, d *draft, at time.Time) *Component {
+func (c *Set[T]) store(tx *gate.Tx, next component, d *draft, at time.Time) *component {
 	if d.data == nil {
 		removeComponent(tx.SQL, &next)
 		return nil

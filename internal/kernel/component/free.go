@@ -27,13 +27,13 @@ const largestFreeComponent, mostComponents = 64 << 10, 100
 
 func (freeComponent[T]) prepare(*gate.Tx) {}
 
-func (freeComponent[T]) show(_ *gate.Tx, stored *Component) (*Component, error) { return stored, nil }
+func (freeComponent[T]) show(_ *gate.Tx, stored *component) (*component, error) { return stored, nil }
 
 func (freeComponent[T]) describe(*rest.Spec) *huma.Schema {
 	return &huma.Schema{Description: "For an x- type: any JSON but null, of at most 64 KiB."}
 }
 
-func (f freeComponent[T]) draft(tx *gate.Tx, owner *T, stored *Component, sent jsontext.Value) (*draft, error) {
+func (f freeComponent[T]) draft(tx *gate.Tx, owner *T, stored *component, sent jsontext.Value) (*draft, error) {
 	if !freeComponentName.MatchString(f.name) {
 		return nil, fault.Invalid("type", "must be %s",
 			strings.Join(append(f.known, "x- and a name of lower-case letters, digits and _ . -"), ", or "))

@@ -12,22 +12,22 @@ const selectComponents = `
 	SELECT owner_id, type, data, withheld, sealed, version, added_at, added_by, updated_at, updated_by
 	FROM components`
 
-func componentsOf(tx *postgres.Tx, owner uuid.UUID) ([]*Component, error) {
-	return postgres.All[Component](tx, selectComponents+` WHERE organization_id = $1 AND owner_id = $2 ORDER BY type`,
+func componentsOf(tx *postgres.Tx, owner uuid.UUID) ([]*component, error) {
+	return postgres.All[component](tx, selectComponents+` WHERE organization_id = $1 AND owner_id = $2 ORDER BY type`,
 		tx.Organization(), owner)
 }
 
 // componentsOfType looks each owner up by itself, so that its cost does not depend on the table's statistics.
-func componentsOfType(tx *postgres.Tx, name string, owners []uuid.UUID) ([]*Component, error) {
-	return postgres.All[Component](tx, `
+func componentsOfType(tx *postgres.Tx, name string, owners []uuid.UUID) ([]*component, error) {
+	return postgres.All[component](tx, `
 		SELECT found.* FROM unnest($2::uuid[]) AS wanted,
 		LATERAL (`+selectComponents+` WHERE organization_id = $1 AND owner_id = wanted AND type = $3 LIMIT 1) found`,
 		tx.Organization(), owners, name)
 }
 
 // findComponent returns nil if there is none.
-func findComponent(tx *postgres.Tx, k key) (*Component, error) {
-	c, err := postgres.One[Component](tx, selectComponents+` WHERE organization_id = $1 AND owner_id = $2 AND type = $3`,
+func findComponent(tx *postgres.Tx, k key) (*component, error) {
+	c, err := postgres.One[component](tx, selectComponents+` WHERE organization_id = $1 AND owner_id = $2 AND type = $3`,
 		tx.Organization(), k.Owner, k.Type)
 	if errors.Is(err, postgres.ErrNoRows) {
 		return nil, nil
@@ -40,7 +40,7 @@ func countComponents(tx *postgres.Tx, owner uuid.UUID) (int, error) {
 		tx.Organization(), owner)
 }
 
-func putComponent(tx *postgres.Tx, c *Component) {
+func putComponent(tx *postgres.Tx, c *component) {
 	tx.Queue(`
 		INSERT INTO components (organization_id, owner_id, type, data, withheld, sealed, version, added_at, added_by,
 		                        updated_at, updated_by)
@@ -51,13 +51,13 @@ func putComponent(tx *postgres.Tx, c *Component) {
 		c.Version, c.AddedAt, c.AddedBy, c.UpdatedAt, c.UpdatedBy)
 }
 
-func moveComponent(tx *postgres.Tx, from uuid.UUID, c *Component) {
+func moveComponent(tx *postgres.Tx, from uuid.UUID, c *component) {
 	tx.QueueOne(
 		`UPDATE components SET owner_id = $4, sealed = $5 WHERE organization_id = $1 AND owner_id = $2 AND type = $3`,
 		tx.Organization(), from, c.Type, c.OwnerID, c.Sealed)
 }
 
-func removeComponent(tx *postgres.Tx, c *Component) {
+func removeComponent(tx *postgres.Tx, c *component) {
 	tx.QueueOne(`DELETE FROM components WHERE organization_id = $1 AND owner_id = $2 AND type = $3`, tx.Organization(),
 		c.OwnerID, c.Type)
 }

@@ -26,14 +26,14 @@ func withhold(object jsontext.Value, sensitive []string) (public jsontext.Value,
 	return jsonx.MustMarshal(all), secrets
 }
 
-func (s *Set[T]) seal(tx *gate.Tx, c *Component, secrets members) {
+func (s *Set[T]) seal(tx *gate.Tx, c *component, secrets members) {
 	c.Withheld, c.Sealed = slices.Sorted(maps.Keys(secrets)), nil
 	if len(secrets) > 0 {
 		c.Sealed = s.gate.Keys.Seal(jsonx.MustMarshal(secrets), binding(tx, c))
 	}
 }
 
-func (s *Set[T]) unseal(tx *gate.Tx, c *Component) (members, error) {
+func (s *Set[T]) unseal(tx *gate.Tx, c *component) (members, error) {
 	if c.Sealed == nil {
 		return nil, nil
 	}
@@ -45,7 +45,7 @@ func (s *Set[T]) unseal(tx *gate.Tx, c *Component) (members, error) {
 }
 
 // reveal returns a component whose data has the sensitive fields too.
-func (s *Set[T]) reveal(tx *gate.Tx, c *Component) (*Component, error) {
+func (s *Set[T]) reveal(tx *gate.Tx, c *component) (*component, error) {
 	secrets, err := s.unseal(tx, c)
 	if err != nil || secrets == nil {
 		return c, err
@@ -57,6 +57,6 @@ func (s *Set[T]) reveal(tx *gate.Tx, c *Component) (*Component, error) {
 }
 
 // binding ties encrypted fields to their component, so that they cannot be copied to another.
-func binding(tx *gate.Tx, c *Component) string {
+func binding(tx *gate.Tx, c *component) string {
 	return "component " + tx.Organization().String() + " " + c.OwnerID.String() + " " + c.Type
 }

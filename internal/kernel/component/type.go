@@ -10,18 +10,19 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/internal/fields"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/rest"
 )
 
-// componentType is a known type of component, or a free one.
+// handler is a known type of component, or a free one.
 type handler[T any] interface {
 	prepare(*gate.Tx)
 	// draft checks what was sent, which is nil for a removal.
-	draft(tx *gate.Tx, owner *T, stored *Component, sent jsontext.Value) (*draft, error)
-	show(*gate.Tx, *Component) (*Component, error)
+	draft(tx *gate.Tx, owner *T, stored *component, sent jsontext.Value) (*draft, error)
+	show(*gate.Tx, *component) (*component, error)
 	describe(*rest.Spec) *huma.Schema
 }
 
@@ -74,7 +75,7 @@ func Define[T, C any](c *Set[T], t Type[T, C]) *Type[T, C] {
 // Held is an owner's component of a known type. Data lacks the sensitive fields, and is nil if there is no component.
 type Held[C any] struct {
 	Data   *C
-	stored *Component
+	stored *component
 }
 
 // Of reads the components of some owners. It checks no permission.
@@ -117,14 +118,14 @@ func (t *Type[T, C]) describe(spec *rest.Spec) *huma.Schema {
 	return t.body.Describe().Content["application/json"].Schema
 }
 
-func (t *Type[T, C]) show(tx *gate.Tx, stored *Component) (*Component, error) {
+func (t *Type[T, C]) show(tx *gate.Tx, stored *component) (*component, error) {
 	if !tx.Caller.Can(t.Sensitive) {
 		return stored, nil
 	}
 	return t.components.reveal(tx, stored)
 }
 
-func (t *Type[T, C]) decode(stored *Component) (*C, error) {
+func (t *Type[T, C]) decode(stored *component) (*C, error) {
 	data := new(C)
 	if err := json.Unmarshal(stored.Data, data); err != nil {
 		// The decoder's own error may quote a sensitive value.
@@ -134,7 +135,7 @@ func (t *Type[T, C]) decode(stored *Component) (*C, error) {
 }
 
 // open returns all of a component's data, or nil if there is none.
-func (t *Type[T, C]) open(tx *gate.Tx, stored *Component) (*C, error) {
+func (t *Type[T, C]) open(tx *gate.Tx, stored *component) (*C, error) {
 	if stored == nil {
 		return nil, nil
 	}
@@ -145,7 +146,7 @@ func (t *Type[T, C]) open(tx *gate.Tx, stored *Component) (*C, error) {
 	return t.decode(revealed)
 }
 
-func (t *Type[T, C]) draft(tx *gate.Tx, owner *T, stored *Component, sent jsontext.Value) (*draft, error) {
+func (t *Type[T, C]) draft(tx *gate.Tx, owner *T, stored *component, sent jsontext.Value) (*draft, error) {
 	before, err := t.open(tx, stored)
 	if err != nil || sent == nil {
 		return t.revise(tx, before, nil), err
@@ -172,12 +173,14 @@ func (t *Type[T, C]) draft(tx *gate.Tx, owner *T, stored *Component, sent jsonte
 
 // keepUnseen is for a caller who cannot see the sensitive fields. Those that they left out stay. Those
 // that they sent count as changed even if they are not, or the answer would confirm a guess.
-func (t *Type[T, C]) keepUnseen(tx *gate.Tx, stored *Component, d *draft) error {
+func (t *Type[T, C]) keepUnseen(tx *gate.Tx, stored *component, d *draft) error {
 	secrets, err := t.components.unseal(tx, stored)
 	public := jsonx.Object(d.data).Members()
 	for name, value := range secrets {
 		if _, sent := d.secrets[name]; sent {
-			d.changes[componentField(t.Name, name)] = trail.Redacted()
+			d.changes[componentField(t.Name, name)] = trail.Change{
+				Old: jsontext.Value(fields.Redacted), New: jsontext.Value(fields.Redacted),
+			}
 			continue
 		}
 		d.secrets[name] = value
@@ -197,7 +200,7 @@ func (t *Type[T, C]) revise(tx *gate.Tx, before, after *C) *draft {
 		d.changes[componentPrefix+t.Name] = trail.Change{Old: jsonx.MustMarshal(before), New: jsonx.MustMarshal(after)}
 	}
 	if after != nil {
-		d.data, d.secrets = withhold(jsonx.MustMarshal(after), trail.Sensitive[C]())
+		d.data, d.secrets = withhold(jsonx.MustMarshal(after), fields.Sensitive[C]())
 		if t.Index != nil {
 			d.index = func(owner uuid.UUID) { t.Index(tx.SQL, owner, after) }
 		}

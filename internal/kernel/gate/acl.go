@@ -7,31 +7,12 @@ import (
 	"commandcentral/internal/platform/postgres"
 )
 
-// Restricted is a resource with an access control list (ACL), which can hide it from everyone but some users, keys and
-// agents, whatever the others' roles are.
-//
-// Its Place must have the resource's own id as the ACL, even while the list is nil. Its entries and approvals then
-// carry that id, so a later change of the list applies to them too. In SQL an ACL is called a circle.
-type Restricted interface {
-	Record
-	// ACL lists who may see the resource. Nil means everyone who sees its workspace and project.
-	ACL() access.Limit
-}
-
-// Guarded is a resource that further limits who may update, move or delete it, for example to its owner.
-type Guarded interface {
-	Record
-	// Permit may refuse a caller who holds the permission.
-	Permit(*access.Caller, *Action) error
-}
-
-// storeACL stores the ACL of a resource, if it has one.
-func storeACL(tx *postgres.Tx, resource Record) {
-	restricted, ok := resource.(Restricted)
-	if !ok {
+// storeACL stores the ACL of an action's resource, if its kind has them.
+func storeACL(tx *postgres.Tx, kind *KindInfo, resource Record) {
+	if kind.acl == nil {
 		return
 	}
-	acl, members := resource.Place().ACL, restricted.ACL()
+	acl, members := resource.Place().ACL, kind.acl(resource)
 	tx.Queue(`UPDATE circles SET members = $3 WHERE organization_id = $1 AND follows = $2`, tx.Organization(), acl,
 		members)
 	if members == nil {
@@ -48,7 +29,7 @@ func storeACL(tx *postgres.Tx, resource Record) {
 // must be hidden as the resource would have been.
 func (tx *Tx) storeRefusedACL(db *postgres.Tx) {
 	if tx.action != nil && tx.action.Verb == Creates {
-		storeACL(db, tx.action.Resource)
+		storeACL(db, tx.action.kind, tx.action.Resource)
 	}
 }
 
@@ -84,11 +65,4 @@ func (tx *Tx) seesWithACL(place access.Place) (bool, error) {
 	tx.restrictToACL(query, "place.id")
 	found, err := postgres.Column[bool](tx.SQL, query)
 	return len(found) > 0, err
-}
-
-func (tx *Tx) checkGuard(a *Action) error {
-	if guarded, ok := a.Resource.(Guarded); ok && !tx.cascading {
-		return guarded.Permit(tx.Caller, a)
-	}
-	return nil
 }

@@ -14,18 +14,16 @@ import (
 )
 
 // Verb says what an action does to its resource.
-type Verb int
+type Verb string
 
-// The verbs.
+// The verbs, as rules see them.
 const (
-	Reads Verb = iota
-	Creates
-	Updates
-	Moves
-	Deletes
+	reads   Verb = "read"
+	Creates Verb = "create"
+	Updates Verb = "edit"
+	Moves   Verb = "move"
+	Deletes Verb = "delete"
 )
-
-func (v Verb) String() string { return [...]string{"read", "create", "edit", "move", "delete"}[v] }
 
 // Action is a change that is about to be made.
 type Action struct {
@@ -45,7 +43,7 @@ type Action struct {
 	Final   bool
 	Control string
 
-	// Terms is anything further that an approval of the action is bound to. A Describer sets it.
+	// Terms is anything further that an approval of the action is bound to. Kind.Describe sets it.
 	Terms any
 	// Repeat says that the action has passed before, and so needs no second approval; see Kind.Recheck.
 	Repeat bool
@@ -53,14 +51,13 @@ type Action struct {
 	// DryRun says that the action is only tried, and will be rolled back.
 	DryRun bool
 
+	// kind is that of the resource.
+	kind *KindInfo
 	// ordinal counts the actions that have passed before it in the transaction.
 	ordinal int
 	// part is the version of the Part that the action changes, since the resource's own version does not show that.
 	part []any
 }
-
-// Describer is a resource that adds to an Action before the checks see it.
-type Describer interface{ Describe(*Action) }
 
 // Check may refuse an action. It runs in the action's transaction, after the target is locked.
 type Check func(*Tx, *Action) error
@@ -77,9 +74,7 @@ func (tx *Tx) runChecks(a *Action) error {
 		}
 		tx.created[a.Resource.meta().ID] = true
 	}
-	if describer, ok := a.Resource.(Describer); ok {
-		describer.Describe(a)
-	}
+	a.kind.describe(a)
 	for _, check := range tx.gate.Checks {
 		if err := check(tx, a); err != nil {
 			return err
@@ -181,7 +176,7 @@ func (tx *Tx) denialEntry() *trail.Entry {
 	e := &trail.Entry{}
 	if tx.action != nil {
 		e = tx.action.Entry
-		if tx.action.Verb != Reads {
+		if tx.action.Verb != reads {
 			e.Note("action", e.EventName)
 		}
 	}

@@ -27,17 +27,10 @@ type cacheKey[K comparable] struct {
 	key          K
 }
 
-// NewCache makes one for at most size values.
-func NewCache[K comparable, V any](g *Gate, size int) *Cache[K, V] {
-	whole := func(organization uuid.UUID) uuid.UUID { return organization }
-	return &Cache[K, V]{scope: whole, gate: g, values: revision.NewCache[cacheKey[K], V](size)}
-}
-
-// Within narrows the revision that writes depend on, for example to revision.RulesOf. They then need not run again
-// after unrelated changes in the organization.
-func (c *Cache[K, V]) Within(scope func(organization uuid.UUID) uuid.UUID) *Cache[K, V] {
-	c.scope = scope
-	return c
+// NewCache makes one for at most size values. scope names the revision that a write depends on once it has used one:
+// revision.WholeOf, or a narrower one such as revision.RulesOf, which spares writes a repeat after unrelated changes.
+func NewCache[K comparable, V any](g *Gate, size int, scope func(organization uuid.UUID) uuid.UUID) *Cache[K, V] {
+	return &Cache[K, V]{scope: scope, gate: g, values: revision.NewCache[cacheKey[K], V](size)}
 }
 
 // Get returns the value for key. It calls read unless the cache has a value for the request's revisions.

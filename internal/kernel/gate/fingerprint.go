@@ -3,7 +3,7 @@ package gate
 import (
 	"net/http"
 
-	"commandcentral/internal/kernel/trail"
+	"commandcentral/internal/kernel/internal/fields"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
 )
@@ -21,7 +21,7 @@ func (tx *Tx) Fingerprint(a *Action, requirements any) []byte {
 	if a.Verb == Creates || tx.created[a.Resource.meta().ID] {
 		// A new resource has another id on every attempt, so its values stand in for that. The ordinal tells
 		// apart several that one request creates.
-		parts = append(parts, a.ordinal, string(jsonx.Tidy(jsonx.MustMarshal(trail.StableValues(a.Resource)))))
+		parts = append(parts, a.ordinal, string(jsonx.Tidy(jsonx.MustMarshal(fields.StableValues(a.Resource)))))
 	} else {
 		parts = append(parts, e.EntityID, e.EntityVersion, a.part)
 	}

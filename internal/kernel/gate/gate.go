@@ -21,6 +21,7 @@ import (
 	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/secrets"
+	"commandcentral/internal/platform/spelling"
 )
 
 // Gate runs transactions on behalf of callers.
@@ -35,8 +36,8 @@ type Gate struct {
 	kinds []KindInfo
 	// namespaces are the first parts of the server's own event names.
 	namespaces map[string]bool
-	declared   Vocabulary
-	declarers  []func(*Tx, *Vocabulary) error
+	declared   spelling.Vocabulary
+	declarers  []func(*Tx, *spelling.Vocabulary) error
 }
 
 // New makes a gate that has no kinds and no checks yet.

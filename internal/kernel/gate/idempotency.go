@@ -17,9 +17,6 @@ import (
 
 const idempotencyLife = 24 * time.Hour
 
-// IdempotencyTable holds the stored answers. Its rows can be deleted after their expires_at.
-const IdempotencyTable = "idempotency_records"
-
 // usedRights are the permissions and places that a request needed. A repeat gets the stored answer only if its caller
 // still has them.
 type usedRights struct {

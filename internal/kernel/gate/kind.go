@@ -41,6 +41,11 @@ type Kind[K, T any] struct {
 	Hints map[string]string
 	// OnMove makes the further changes that belong to an allowed move. The resource is already in its new state.
 	OnMove func(*Tx, *T, AllowedMove) error
+	// Permit may refuse an update, a move or a delete to a caller who holds the permission, such as one who is not the
+	// resource's owner.
+	Permit func(*T, *access.Caller, *Action) error
+	// Describe adds to an action before the checks see it.
+	Describe func(*T, *Action)
 	// Derive fills in the fields that are not stored.
 	Derive func(*Tx, *T)
 	// Warn fills in the warnings of the resources that have been read. Unlike Derive, it may query.
@@ -51,7 +56,9 @@ type Kind[K, T any] struct {
 	// EnterTrail is for a kind that platform operators read. It moves their transaction to the organization that has
 	// the resource's audit entries.
 	EnterTrail func(*Tx, K) error
-	gate       *Gate
+
+	gate *Gate
+	info *KindInfo
 }
 
 // Store is a kind's SQL. Its writes only queue statements, which are sent with the next query or with the commit.
@@ -66,7 +73,12 @@ type Store[K, T any] struct {
 	// Global says that the table has no organization_id to filter by.
 	Global     bool
 	Visibility Visibility
-
+	// ACL is for a resource with an access control list, which hides it from all but some users, keys and agents,
+	// whatever the others' roles are. It lists those, or gives nil for everyone who sees its workspace and project.
+	//
+	// The resource's Place must have its own id as the ACL, even while the list is nil. Its entries and approvals then
+	// carry that id, so a later change of the list applies to them too. In SQL an ACL is called a circle.
+	ACL                    func(*T) access.Limit
 	Insert, Update, Delete func(*postgres.Tx, *T)
 	// Constraints turns the violation of a named constraint into an error for the caller.
 	Constraints postgres.Constraints
@@ -81,6 +93,11 @@ type KindInfo struct {
 	OwnMachines bool
 	// Find returns the resource with an id, if the caller sees it, or else nil.
 	Find func(*Tx, uuid.UUID) (Record, error)
+	// Permit is Kind.Permit for the action's resource. It is never nil.
+	Permit func(*access.Caller, *Action) error
+
+	describe func(*Action)
+	acl      func(Record) access.Limit
 }
 
 // Define registers a kind with the gate, together with its permissions and the names of its events.
@@ -103,12 +120,28 @@ func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 	if !k.SharesNamespace {
 		g.Reserve(k.Type)
 	}
-	g.kinds = append(g.kinds, KindInfo{
-		Type: k.Type, ReadPermission: k.ReadPermission, WritePermission: k.WritePermission,
-		DeletePermission: k.DeletePermission,
-		Machine:          k.Machine, OwnMachines: k.MachineOf != nil, Find: k.findRecord,
-	})
+	k.info = k.describeKind()
+	g.kinds = append(g.kinds, *k.info)
 	return &k
+}
+
+func (k *Kind[K, T]) describeKind() *KindInfo {
+	info := &KindInfo{
+		Type: k.Type, Machine: k.Machine, OwnMachines: k.MachineOf != nil, Find: k.findRecord,
+		ReadPermission: k.ReadPermission, WritePermission: k.WritePermission, DeletePermission: k.DeletePermission,
+		Permit:   func(*access.Caller, *Action) error { return nil },
+		describe: func(*Action) {},
+	}
+	if k.Permit != nil {
+		info.Permit = func(caller *access.Caller, a *Action) error { return k.Permit(any(a.Resource).(*T), caller, a) }
+	}
+	if k.Describe != nil {
+		info.describe = func(a *Action) { k.Describe(any(a.Resource).(*T), a) }
+	}
+	if k.Store.ACL != nil {
+		info.acl = func(resource Record) access.Limit { return k.Store.ACL(any(resource).(*T)) }
+	}
+	return info
 }
 
 func hasRequirements(edge fsm.Edge[string]) bool { return len(edge.Requires) > 0 }
@@ -141,7 +174,9 @@ func (k *Kind[K, T]) Entry(resource *T, eventType trail.EventType, eventName str
 
 func (k *Kind[K, T]) action(verb Verb, resource *T, eventType trail.EventType, name string) *Action {
 	r := record(resource)
-	return &Action{Verb: verb, Entry: k.Entry(resource, eventType, k.Type+"."+name), Resource: r, Place: r.Place()}
+	return &Action{
+		Verb: verb, Entry: k.Entry(resource, eventType, k.Type+"."+name), Resource: r, Place: r.Place(), kind: k.info,
+	}
 }
 
 func (k *Kind[K, T]) machine(tx *Tx, resource *T) (*fsm.Machine, error) {
@@ -181,6 +216,3 @@ func (k *Kind[K, T]) ForCaller(ctx context.Context) *Kind[K, T] {
 	}
 	return k
 }
-
-// ProjectType is the entity type of what access.Place calls a project.
-const ProjectType = "project"

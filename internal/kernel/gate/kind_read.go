@@ -130,7 +130,7 @@ func (k *Kind[K, T]) Open(tx *Tx, key K) (*T, error) {
 		return nil, err
 	}
 	if !tx.Caller.Can(k.ReadPermission) {
-		tx.begin(k.action(Reads, resource, trail.PermissionDenied, "read"))
+		tx.begin(k.action(reads, resource, trail.PermissionDenied, "read"))
 	}
 	return resource, tx.Require(k.ReadPermission)
 }
@@ -180,7 +180,11 @@ func (k *Kind[K, T]) History(ctx context.Context, key K, r page.Request) (page.P
 		if err != nil {
 			return page.Page[*trail.Entry]{}, err
 		}
-		return trail.Page(tx.SQL, trail.SelectHistory(tx.SQL, k.Type, IDOf(resource)), r, postgres.OldestFirst)
+		// What other services reported about it is left out: they could have said anything.
+		query := trail.Select(tx.SQL).
+			Where("entity_id = ? AND entity_type = ?", IDOf(resource).String(), k.Type).
+			Where("event_type NOT IN ('service_call', 'service_event')")
+		return postgres.Page(tx.SQL, query, r, postgres.OldestFirst, func(e *trail.Entry) uuid.UUID { return e.ID })
 	})
 }
 

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"commandcentral/internal/kernel/access"
-	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 )
@@ -22,7 +21,7 @@ func (k *Kind[K, T]) Version(ctx context.Context, key K, version int64) (*T, err
 		if version > meta.Version {
 			return nil, fault.NotFound.New("The %s has no version %d. Its latest is %d.", k.noun(), version, meta.Version)
 		}
-		past, err := trail.Replay(tx.SQL, k.Type, meta.ID, version)
+		past, err := replayHistory(tx.SQL, k.Type, meta.ID, version)
 		if err != nil {
 			return nil, fmt.Errorf("replay the history of the %s: %w", k.noun(), err)
 		}
@@ -30,7 +29,7 @@ func (k *Kind[K, T]) Version(ctx context.Context, key K, version int64) (*T, err
 			return nil, fault.NotFound.New("The audit trail lacks the entry that made version %d of the %s.", past.Version+1,
 				k.noun())
 		}
-		resource, err := trail.Rebuild(past, current)
+		resource, err := rebuild(past, current)
 		if err != nil {
 			return nil, fmt.Errorf("rebuild version %d of the %s: %w", version, k.noun(), err)
 		}

@@ -147,8 +147,10 @@ func (tx *Tx) authorizeVersion(a *Action, version int64, lastChange time.Time, p
 			return err
 		}
 	}
-	if err := tx.checkGuard(a); err != nil {
-		return err
+	if !tx.cascading {
+		if err := a.kind.Permit(tx.Caller, a); err != nil {
+			return err
+		}
 	}
 	return tx.CheckIfMatch(version)
 }
@@ -209,7 +211,7 @@ func (k *Kind[K, T]) raiseVersion(tx *Tx, a *Action, resource *T) error {
 func (k *Kind[K, T]) store(tx *Tx, a *Action, write func(*postgres.Tx, *T), resource *T) {
 	tx.SQL.Explain(k.Store.Constraints)
 	write(tx.SQL, resource)
-	storeACL(tx.SQL, record(resource))
+	storeACL(tx.SQL, k.info, record(resource))
 	tx.finish(a)
 }
 

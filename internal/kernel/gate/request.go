@@ -29,7 +29,7 @@ type Request struct {
 	checkRepeat func(*Tx) error
 
 	// TransitionHook, if there is one, commits with the request's move.
-	TransitionHook TransitionHook
+	TransitionHook *TransitionHook
 
 	// Authenticate checks the credential again. It is nil if there is none.
 	Authenticate func() (*access.Caller, revision.Set, error)
@@ -83,5 +83,6 @@ func Reauthenticate(ctx context.Context) (_ context.Context, err error) {
 // AsSystem returns a context for background work in an organization. Its caller is the server, which has every
 // permission.
 func AsSystem(ctx context.Context, organization uuid.UUID) context.Context {
-	return WithRequest(ctx, &Request{Caller: access.System(organization)})
+	system := &access.Caller{Actor: access.Actor{Type: access.ActorSystem}, Organization: organization}
+	return WithRequest(ctx, &Request{Caller: system})
 }

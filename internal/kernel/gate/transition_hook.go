@@ -3,13 +3,13 @@ package gate
 import "commandcentral/internal/kernel/trail"
 
 // TransitionHook is work that commits in the same transaction as a request's move, whichever domain makes the move. A
-// workflow uses one to record its step. Both methods run inside Tx.Cascade, and an error from either rolls everything
+// workflow uses one to record its step. Both functions run inside Tx.Cascade, and an error from either rolls everything
 // back.
-type TransitionHook interface {
+type TransitionHook struct {
 	// Before is called after the target is locked, and before the move is checked. It may add to the move's entry.
-	Before(*Tx, *trail.Entry) error
+	Before func(*Tx, *trail.Entry) error
 	// After is called once the move is made.
-	After(*Tx) error
+	After func(*Tx) error
 }
 
 // withHook makes a move with the request's hook, if there is one.

@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/internal/entries"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/clock"
 	"commandcentral/internal/platform/fault"
@@ -96,18 +97,18 @@ func (tx *Tx) Require(p access.Permission) error {
 		return nil
 	}
 	if tx.Caller.Can(p) {
-		if p.Audience == access.Members && !slices.Contains(tx.used.Permissions, p.Name) {
+		if p.Grantable() && !slices.Contains(tx.used.Permissions, p.Name) {
 			tx.used.Permissions = append(tx.used.Permissions, p.Name)
 		}
 		return nil
 	}
 	tx.missingPermission = p.Name
-	switch p.Audience {
-	case access.Members:
+	switch {
+	case p.Grantable():
 		return fault.Forbidden.New("This needs the permission %s. Ask an admin of the organization for it.", p.Name)
-	case access.Operators:
+	case p == access.Operate:
 		return fault.Forbidden.New("Only a platform operator can do this.")
-	case access.BoundKeys:
+	case p == access.BoundKey:
 		return fault.Forbidden.New("This needs an API key that is bound to a service. Create one with a service_id.")
 	default:
 		return fault.Forbidden.New("This needs a user's sign-in, not an API key.")
@@ -181,7 +182,7 @@ func (tx *Tx) Record(e *trail.Entry) {
 		tx.mainEntry = e
 		return
 	}
-	trail.Append(tx.SQL, e)
+	entries.Append(tx.SQL, e)
 }
 
 func (tx *Tx) complete(e *trail.Entry) {
@@ -214,7 +215,7 @@ func (tx *Tx) writeMainEntry() {
 		}
 	}
 	tx.gate.db.Enter(tx.SQL, organization)
-	trail.Append(tx.SQL, tx.mainEntry)
+	entries.Append(tx.SQL, tx.mainEntry)
 }
 
 func within(effect uuid.UUID, cause *uuid.UUID) bool {

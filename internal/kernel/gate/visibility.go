@@ -14,7 +14,7 @@ type Visibility struct {
 	// Unfiled holds the organization's id in a row that is in no project, and is otherwise null. A long table needs
 	// it, because the project column alone does not tell the planner how many such rows an organization has.
 	Unfiled string
-	// ACL holds the id of the row's access control list; see Restricted.
+	// ACL holds the id of the row's access control list; see Store.ACL.
 	ACL string
 	// Service holds the row's service. A key that is bound to a service sees only the rows of that one.
 	Service string

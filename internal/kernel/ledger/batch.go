@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 	"golang.org/x/mod/sumdb/tlog"
 
+	"commandcentral/internal/kernel/internal/entries"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/postgres"
 )
@@ -59,7 +60,7 @@ func (b *batch) noteRewinding(earlier Checkpoint) error {
 		grew = tlog.CheckTree(proof, now.N, now.Hash, earlier.N, earlier.Hash) == nil
 	}
 	if !grew {
-		b.notice(LogRewound, "The log no longer holds all %d entries that the server had signed.", earlier.N).
+		b.notice(logRewound, "The log no longer holds all %d entries that the server had signed.", earlier.N).
 			Note("checkpoint", earlier.Note)
 	}
 	return nil
@@ -71,7 +72,7 @@ func (b *batch) seal(ids []uuid.UUID) error {
 	}
 	// Notices are signed with what they are about, so that there is no checkpoint of one without the other.
 	for _, e := range b.notices {
-		trail.Append(b.tx, e)
+		entries.Append(b.tx, e)
 		if err := takeOwn(b.tx, e.ID); err != nil {
 			return err
 		}
@@ -95,7 +96,7 @@ func (b *batch) appendEntries(ids []uuid.UUID) error {
 			lost = append(lost, ids[i])
 			return nil
 		}
-		if b.now.Sub(r.occurredAt.Time) > LateAfter {
+		if b.now.Sub(r.occurredAt.Time) > lateAfter {
 			late = append(late, ids[i])
 			if len(late) == 1 {
 				firstLate = b.size
@@ -107,12 +108,12 @@ func (b *batch) appendEntries(ids []uuid.UUID) error {
 		return nil
 	})
 	if len(lost) > 0 {
-		b.notice(EntriesLost, "Entries were deleted before they could be sealed: %d, the first of them %s.", len(lost),
+		b.notice(entriesLost, "Entries were deleted before they could be sealed: %d, the first of them %s.", len(lost),
 			lost[0])
 	}
 	if len(late) > 0 {
-		b.notice(SealedLate, "Entries were sealed more than %.0f minutes after their time: %d, from position %d on.",
-			LateAfter.Minutes(), len(late), firstLate)
+		b.notice(sealedLate, "Entries were sealed more than %.0f minutes after their time: %d, from position %d on.",
+			lateAfter.Minutes(), len(late), firstLate)
 	}
 	return err
 }

@@ -103,7 +103,7 @@ func (h *head) open(key *Key) (Checkpoint, error) {
 	}
 	signed, err := OpenCheckpoint(*h.Checkpoint, key)
 	if err != nil {
-		return Checkpoint{}, damaged(Unplaced, "the stored checkpoint %v", err)
+		return Checkpoint{}, damaged(unplaced, "the stored checkpoint %v", err)
 	}
 	return Checkpoint{signed, *h.Checkpoint}, nil
 }

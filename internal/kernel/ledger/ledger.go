@@ -17,22 +17,22 @@ var Export = access.Permission{
 	Unlimited: true,
 }
 
-// Damage says that a log is not as it was sealed.
-type Damage struct {
-	// Position is the first that is wrong, or Unplaced.
+// damage says that a log is not as it was sealed.
+type damage struct {
+	// Position is the first that is wrong, or unplaced.
 	Position int64
 	Reason   string
 }
 
-// Unplaced is the position of damage that belongs to no one entry.
-const Unplaced = -1
+// unplaced is the position of damage that belongs to no one entry.
+const unplaced = -1
 
 func damaged(position int64, format string, args ...any) error {
-	return &Damage{position, fmt.Sprintf(format, args...)}
+	return &damage{position, fmt.Sprintf(format, args...)}
 }
 
-func (d *Damage) Error() string {
-	if d.Position == Unplaced {
+func (d *damage) Error() string {
+	if d.Position == unplaced {
 		return d.Reason
 	}
 	return fmt.Sprintf("position %d: %s", d.Position, d.Reason)

@@ -13,19 +13,22 @@ import (
 	"commandcentral/internal/platform/ids"
 )
 
-// Namespace starts the event names of notices.
-const Namespace = "audit"
+// namespace starts the event names of notices.
+const namespace = "audit"
 
 // The notices that the sealer writes into a log. Each has innocent causes, such as a restore
 // from a backup. But the server cannot be brought to sign old entries anew without one.
 const (
-	SealedLate  = Namespace + ".sealed_late"
-	LogRewound  = Namespace + ".log_rewound"
-	EntriesLost = Namespace + ".entries_lost"
+	sealedLate  = namespace + ".sealed_late"
+	logRewound  = namespace + ".log_rewound"
+	entriesLost = namespace + ".entries_lost"
 )
 
-// LateAfter is longer than a transaction lasts, and than replicas' clocks should differ.
-const LateAfter = 5 * time.Minute
+// Notices lists their event names.
+var Notices = []string{sealedLate, logRewound, entriesLost}
+
+// lateAfter is longer than a transaction lasts, and than replicas' clocks should differ.
+const lateAfter = 5 * time.Minute
 
 func (b *batch) notice(name, format string, args ...any) *trail.Entry {
 	id := ids.At(b.now)
@@ -47,8 +50,8 @@ type Notice struct {
 }
 
 func noticeIn(leaf []byte) (n Notice, ok bool) {
-	if !bytes.Contains(leaf, []byte(`"system_event","event_name":"`+Namespace+`.`)) || json.Unmarshal(leaf, &n) != nil {
+	if !bytes.Contains(leaf, []byte(`"system_event","event_name":"`+namespace+`.`)) || json.Unmarshal(leaf, &n) != nil {
 		return n, false
 	}
-	return n, n.EventType == trail.SystemEvent && strings.HasPrefix(n.EventName, Namespace+".")
+	return n, n.EventType == trail.SystemEvent && strings.HasPrefix(n.EventName, namespace+".")
 }

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/mod/sumdb/tlog"
 )
 
-var errNotSigned = damaged(Unplaced, "the stored hashes do not amount to the signed root: they have been rewritten")
+var errNotSigned = damaged(unplaced, "the stored hashes do not amount to the signed root: they have been rewritten")
 
 // Verification checks one log, in the memory of one leaf.
 type Verification struct {
@@ -121,6 +121,6 @@ func (v *Verification) brokenLink(leaf []byte) error {
 
 // IsDamage tells a log that fails verification from a failure to read it.
 func IsDamage(err error) bool {
-	_, ok := errors.AsType[*Damage](err)
+	_, ok := errors.AsType[*damage](err)
 	return ok
 }

@@ -12,8 +12,8 @@ import (
 	"commandcentral/internal/platform/fault"
 )
 
-// MostStreams is how many streams and downloads one credential may have open on a replica.
-const MostStreams = 32
+// mostStreams is how many streams and downloads one credential may have open on a replica.
+const mostStreams = 32
 
 // admission bounds the work that one organization has under way. Its excess requests wait in a queue of their own,
 // instead of competing with other organizations' requests for the processors.
@@ -57,9 +57,9 @@ func (a *admission) admit(ctx context.Context, op *Op, caller *access.Caller) (r
 func (a *admission) openStream(caller uuid.UUID) (release func(), err error) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if a.streams[caller] == MostStreams {
+	if a.streams[caller] == mostStreams {
 		return nil, fault.RateLimited.New("This credential has %d streams open, which is the most. Close one first.",
-			MostStreams).Retry(5 * time.Second)
+			mostStreams).Retry(5 * time.Second)
 	}
 	a.streams[caller]++
 	return func() {

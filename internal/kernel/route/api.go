@@ -9,7 +9,6 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/go-chi/chi/v5"
 
-	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/memory"
@@ -30,18 +29,18 @@ type API struct {
 	Operations []Op
 
 	gate          *gate.Gate
-	authenticator *access.Authenticator
+	authenticator authenticator
 	limiter       *limiter
 	memory        *memory.Budget
 	lookups       *lookups
 	admission     *admission
 	dialects      map[string]*rest.Dialect
-	targets       map[string]func(*http.Request) (*Target, error)
+	targets       map[string]func(*http.Request) (*movable, error)
 }
 
 // NewAPI makes an API that has no operations yet. A limit of 0 requests a second turns the rate limit off.
 func NewAPI(
-	g *gate.Gate, authenticator *access.Authenticator, budget *memory.Budget, requestsPerSecond, writesAtOnce int,
+	g *gate.Gate, authenticator authenticator, budget *memory.Budget, requestsPerSecond, writesAtOnce int,
 ) *API {
 	limiter := newLimiter(g, requestsPerSecond)
 	spec := rest.NewSpec(&huma.Info{
@@ -57,7 +56,7 @@ func NewAPI(
 		Router: chi.NewRouter(), Spec: spec,
 		gate: g, authenticator: authenticator, limiter: limiter, memory: budget, lookups: newLookups(limiter, authenticator),
 		admission: newAdmission(writesAtOnce),
-		dialects:  map[string]*rest.Dialect{}, targets: map[string]func(*http.Request) (*Target, error){},
+		dialects:  map[string]*rest.Dialect{}, targets: map[string]func(*http.Request) (*movable, error){},
 	}
 	api.Router.NotFound(api.unrouted)
 	api.Router.MethodNotAllowed(api.unrouted)

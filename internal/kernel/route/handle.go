@@ -14,11 +14,11 @@ import (
 	"commandcentral/internal/platform/rest"
 )
 
-// Handler serves an operation with the parameters P and the body B. Any of the three types may be rest.None.
-type Handler[P, B, O any] = func(context.Context, P, B) (O, error)
+// handlerFunc serves an operation with the parameters P and the body B. Any of the three types may be rest.None.
+type handlerFunc[P, B, O any] = func(context.Context, P, B) (O, error)
 
 // Handle registers an operation.
-func Handle[P, B, O any](api *API, op Op, handler Handler[P, B, O]) {
+func Handle[P, B, O any](api *API, op Op, handler handlerFunc[P, B, O]) {
 	op.mustBeComplete()
 	_, op.streams = any(*new(B)).(rest.File)
 	op.createsByPut = rest.IsPut[O]()
@@ -48,7 +48,7 @@ type endpoint[P, B, O any] struct {
 	params  *rest.Params[P]
 	body    *rest.Body[B]
 	answer  rest.Answer[O]
-	handler Handler[P, B, O]
+	handler handlerFunc[P, B, O]
 }
 
 func (e *endpoint[P, B, O]) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -111,22 +111,22 @@ func (e *endpoint[P, B, O]) handle(p *pendingRequest) (out O, err error) {
 }
 
 // WithParams adapts a function that takes no body.
-func WithParams[P, O any](fn func(context.Context, P) (O, error)) Handler[P, rest.None, O] {
+func WithParams[P, O any](fn func(context.Context, P) (O, error)) handlerFunc[P, rest.None, O] {
 	return func(ctx context.Context, params P, _ rest.None) (O, error) { return fn(ctx, params) }
 }
 
 // WithBody adapts a function that takes no parameters.
-func WithBody[B, O any](fn func(context.Context, B) (O, error)) Handler[rest.None, B, O] {
+func WithBody[B, O any](fn func(context.Context, B) (O, error)) handlerFunc[rest.None, B, O] {
 	return func(ctx context.Context, _ rest.None, body B) (O, error) { return fn(ctx, body) }
 }
 
 // WithNothing adapts a function that takes neither.
-func WithNothing[O any](fn func(context.Context) (O, error)) Handler[rest.None, rest.None, O] {
+func WithNothing[O any](fn func(context.Context) (O, error)) handlerFunc[rest.None, rest.None, O] {
 	return func(ctx context.Context, _, _ rest.None) (O, error) { return fn(ctx) }
 }
 
 // WithoutAnswer drops a handler's result, for an answer without a body.
-func WithoutAnswer[P, B, O any](handler Handler[P, B, O]) Handler[P, B, rest.None] {
+func WithoutAnswer[P, B, O any](handler handlerFunc[P, B, O]) handlerFunc[P, B, rest.None] {
 	return func(ctx context.Context, params P, body B) (rest.None, error) {
 		_, err := handler(ctx, params, body)
 		return rest.None{}, err

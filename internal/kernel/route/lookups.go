@@ -7,7 +7,6 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
-	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/fair"
 	"commandcentral/internal/platform/fault"
 )
@@ -25,7 +24,7 @@ type lookups struct {
 	seed   maphash.Seed
 }
 
-func newLookups(limiter *limiter, authenticator *access.Authenticator) *lookups {
+func newLookups(limiter *limiter, authenticator authenticator) *lookups {
 	const atOnce, cacheSize = 4, 50_000
 	worked, _ := lru.New[uint64, bool](cacheSize) // fails only for a size below one
 	return &lookups{

@@ -67,7 +67,7 @@ func (op *Op) takesFile() bool { return op.Consumes != nil && op.Consumes["appli
 // targeted reports whether the path names a resource. Its visibility is then checked before the permission, so that a
 // 403 does not reveal a hidden resource.
 func (op *Op) targeted() bool {
-	return op.Permission.Audience == access.Members && strings.Contains(op.Path, "{")
+	return op.Permission.Grantable() && strings.Contains(op.Path, "{")
 }
 
 func (op *Op) conditional() bool {
@@ -75,10 +75,10 @@ func (op *Op) conditional() bool {
 }
 
 func (op *Op) idempotent() bool {
-	audience := op.Permission.Audience
+	p := op.Permission
 	return op.Method == http.MethodPost && !op.Safe &&
-		(audience == access.Members || audience == access.Operators || audience == access.Guests ||
-			audience == access.BoundKeys)
+		(p.Grantable() || p == access.Operate || p == access.Guest ||
+			p == access.BoundKey)
 }
 
 // document adds to an operation's parameters, body and answers what the kernel contributes.
@@ -90,14 +90,14 @@ func (api *API) document(op *Op, documented *huma.Operation) {
 	documented.Extensions = map[string]any{"x-permission": op.Permission.Name}
 	documented.Description = op.Description
 
-	audience := op.Permission.Audience
-	if audience == access.Members {
+	p := op.Permission
+	if p.Grantable() {
 		documented.Description = strings.TrimSpace(op.Description + "\n\nNeeds `" + op.Permission.Name + "`.")
 	}
-	if audience != access.Anyone {
+	if p != access.Public {
 		documented.Security = []map[string][]string{{"bearer": {}}}
 	}
-	if audience == access.Guests {
+	if p == access.Guest {
 		documented.Security = append(documented.Security, map[string][]string{})
 	}
 	header := func(applies bool, name, description string) {
@@ -108,7 +108,7 @@ func (api *API) document(op *Op, documented *huma.Operation) {
 			})
 		}
 	}
-	header((audience == access.Members || audience == access.Visitors) && op.OrganizationParam == "",
+	header((p.Grantable() || p == access.SelfAsMember) && op.OrganizationParam == "",
 		"X-Organization", "An id or slug. Keys, and users with one membership, need not send it.")
 	header(op.conditional(), "If-Match", "Go ahead only if the resource still has this ETag.")
 	header(op.createsByPut, "If-None-Match", "Send * to go ahead only if the resource does not exist yet.")

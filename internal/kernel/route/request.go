@@ -76,7 +76,7 @@ func (p *pendingRequest) prepare(w http.ResponseWriter) (release func(), err err
 // credential reads no more of the body than it must, since the sender is not known yet.
 func (p *pendingRequest) credential() (_ string, err error) {
 	if p.op.Credential == nil {
-		return Bearer(p.r), nil
+		return rest.Bearer(p.r), nil
 	}
 	if p.incoming, err = rest.ReadHead(p.r, p.op.BodyLimit); err != nil {
 		return "", err

@@ -10,7 +10,6 @@ import (
 
 	"github.com/go-chi/chi/v5"
 
-	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/rest"
@@ -18,8 +17,8 @@ import (
 
 const transitionsSuffix = "/transitions"
 
-// Target is a resource that has been named by its path, for the server to move on a caller's behalf.
-type Target struct {
+// movable is a resource that has been named by its path, for the server to move on a caller's behalf.
+type movable struct {
 	// Move does what POST <path>/transitions would for the context's caller.
 	Move func(context.Context, gate.Transition) error
 	// Readable reports whether GET <path> would answer the context's caller. It leaves no audit entry.
@@ -35,13 +34,13 @@ var (
 
 // addTargets lets Target find the resources that op moves, unless they are the platform's.
 func addTargets[K, T any](c *Collection[K, T], op Op, move func(context.Context, K, gate.Transition) (*T, error)) {
-	if op.Permission.Audience != access.Members {
+	if !op.Permission.Grantable() {
 		return
 	}
 	params := rest.NewParams[K](c.API.Spec, op.Path)
-	c.API.targets[op.Path] = func(r *http.Request) (*Target, error) {
+	c.API.targets[op.Path] = func(r *http.Request) (*movable, error) {
 		key, err := params.Read(r)
-		return &Target{
+		return &movable{
 			Move: func(ctx context.Context, t gate.Transition) error {
 				request := *gate.RequestOf(ctx)
 				request.Permission = op.Permission
@@ -64,7 +63,7 @@ func addTargets[K, T any](c *Collection[K, T], op Op, move func(context.Context,
 
 // Target reads a path such as /projects/<id>, with or without /api/v1 before it. It does not look
 // the resource up. The error is ErrBadTarget if a route has that shape, but an id in it is malformed.
-func (api *API) Target(path string) (*Target, error) {
+func (api *API) Target(path string) (*movable, error) {
 	address, err := parsePath(V1 + strings.TrimPrefix(path, V1) + transitionsSuffix)
 	if err != nil || strings.ContainsAny(path, "?#") {
 		return nil, errNoTarget

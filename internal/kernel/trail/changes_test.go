@@ -5,6 +5,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"commandcentral/internal/kernel/internal/fields"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/jsonx"
 )
@@ -24,7 +25,7 @@ func TestADiffHasWhatTheAPIShowsAndNoSecret(t *testing.T) {
 	assert.JSONEq(t, `{"name": {"old": "Old", "new": "New"}, "birth": {"old": "[redacted]", "new": "[redacted]"}}`,
 		string(jsonx.MustMarshal(trail.Diff(before, after))))
 	assert.Empty(t, trail.Diff(before, before))
-	assert.Equal(t, []string{"birth"}, trail.Sensitive[thing]())
+	assert.Equal(t, []string{"birth"}, fields.Sensitive[thing]())
 }
 
 func TestTheDiffOfACreateOrADeleteHasNullOnOneSide(t *testing.T) {
@@ -34,7 +35,7 @@ func TestTheDiffOfACreateOrADeleteHasNullOnOneSide(t *testing.T) {
 }
 
 func TestTwoAttemptsAtACreateDifferOnlyInWhatIsFresh(t *testing.T) {
-	first := trail.StableValues(&thing{Name: "Same", Token: "a"})
-	assert.Equal(t, first, trail.StableValues(&thing{Name: "Same", Token: "b"}))
-	assert.NotEqual(t, first, trail.StableValues(&thing{Name: "Other", Token: "a"}))
+	first := fields.StableValues(&thing{Name: "Same", Token: "a"})
+	assert.Equal(t, first, fields.StableValues(&thing{Name: "Same", Token: "b"}))
+	assert.NotEqual(t, first, fields.StableValues(&thing{Name: "Other", Token: "a"}))
 }

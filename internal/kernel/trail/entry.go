@@ -1,5 +1,4 @@
-// Package trail stores audit entries. The gate writes them through it, and the
-// audit domain reads them.
+// Package trail describes audit entries, and reads them. Only the gate writes them.
 package trail
 
 import (

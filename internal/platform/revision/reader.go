@@ -36,6 +36,9 @@ func (r Revision) And(other Revision) Revision {
 	return r
 }
 
+// WholeOf returns the scope that changes with everything that is cached of an organization.
+func WholeOf(organization uuid.UUID) uuid.UUID { return organization }
+
 // RulesOf returns the scope of an organization's state and active policies. The trigger revise_rules makes the same id.
 func RulesOf(organization uuid.UUID) uuid.UUID {
 	sum := sha256.Sum256(organization[:])

@@ -9,6 +9,9 @@ import (
 // TokenLength is the length of every token. PagerDuty clients insist on 32.
 const TokenLength = 32
 
+// KeyPrefix starts every API key.
+const KeyPrefix = "cck"
+
 // NewToken makes a secret of letters and digits. Its prefix tells people and
 // secret scanners what kind it is.
 func NewToken(prefix string) string {

@@ -1,4 +1,4 @@
-package access
+package credentials
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/revision"
@@ -13,7 +14,7 @@ import (
 
 type knownSession struct {
 	operator     bool
-	affiliations []*Affiliation
+	affiliations []*access.Affiliation
 }
 
 var errOrganizationRequired = fault.OrganizationRequired.New(
@@ -36,8 +37,8 @@ func (s *knownSession) resolve(named string) (uuid.UUID, error) {
 }
 
 func (a *Authenticator) user(
-	ctx context.Context, user, sessionID uuid.UUID, named string, audience Audience,
-) (*Caller, revision.Set, error) {
+	ctx context.Context, user, sessionID uuid.UUID, named string, p access.Permission,
+) (*access.Caller, revision.Set, error) {
 	// Guessing the organization lets one read fetch all the revisions.
 	var guessed uuid.UUID
 	if earlier, ok := a.sessions.Guess(sessionID); ok {
@@ -54,10 +55,11 @@ func (a *Authenticator) user(
 		return nil, nil, err
 	}
 
-	caller := Caller{
-		Actor: Actor{ActorUser, user}, Session: sessionID, Operator: session.operator && audience == Operators,
+	caller := access.Caller{
+		Actor: access.Actor{Type: access.ActorUser, ID: user}, Session: sessionID,
+		Operator: session.operator && p == access.Operate,
 	}
-	inOrganization := audience == Members || (audience == Visitors && (named != "" || len(session.affiliations) == 1))
+	inOrganization := p.Grantable() || (p == access.SelfAsMember && (named != "" || len(session.affiliations) == 1))
 	if !inOrganization {
 		return &caller, revisions, nil
 	}
@@ -75,9 +77,10 @@ func (a *Authenticator) user(
 		later[user] = revisions[user]
 		revisions = later
 	}
-	member, err := a.members.GetOnce(revisions[organization], [2]uuid.UUID{organization, user}, func() (*Caller, error) {
-		return a.loadMember(ctx, organization, user)
-	})
+	member, err := a.members.GetOnce(revisions[organization],
+		[2]uuid.UUID{organization, user}, func() (*access.Caller, error) {
+			return a.loadMember(ctx, organization, user)
+		})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -98,8 +101,8 @@ func (a *Authenticator) loadSession(ctx context.Context, user, id uuid.UUID) (*k
 	})
 }
 
-func (a *Authenticator) loadMember(ctx context.Context, organization, user uuid.UUID) (*Caller, error) {
-	member := &Caller{}
+func (a *Authenticator) loadMember(ctx context.Context, organization, user uuid.UUID) (*access.Caller, error) {
+	member := &access.Caller{}
 	return member, a.load(ctx, organization, errNoOrganization, func(tx *postgres.Tx) error {
 		found, err := a.withProjects(tx, user)
 		if err != nil {

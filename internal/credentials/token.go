@@ -1,4 +1,4 @@
-package access
+package credentials
 
 import (
 	"errors"
@@ -7,6 +7,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/clock"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/secrets"
@@ -47,13 +48,16 @@ type claims struct {
 	subject uuid.UUID
 }
 
+// Life returns how long a token lasts.
+func (*Tokens) Life() time.Duration { return AccessTokenLife }
+
 // Issue makes an access token for a sign-in.
 func (t *Tokens) Issue(user, session uuid.UUID) (string, error) {
 	return t.sign(user, userAudience, claims{Session: session})
 }
 
 // IssueFor makes an access token for the key that an agent calls with.
-func (t *Tokens) IssueFor(agent *Caller) (string, error) {
+func (t *Tokens) IssueFor(agent *access.Caller) (string, error) {
 	return t.sign(agent.ID, agentAudience, claims{Organization: agent.Organization, Key: agent.Key})
 }
 

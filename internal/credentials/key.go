@@ -1,4 +1,4 @@
-package access
+package credentials
 
 import (
 	"context"
@@ -6,35 +6,33 @@ import (
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/revision"
 	"commandcentral/internal/platform/secrets"
 )
 
-// KeyPrefix starts every API key.
-const KeyPrefix = "cck"
-
 type knownKey struct {
-	Caller
+	access.Caller
 	organizationSlug string
 	// notedMinute spares the database a write for each use.
 	notedMinute atomic.Int64
 }
 
-func (a *Authenticator) key(ctx context.Context, secret, organization string) (*Caller, revision.Set, error) {
+func (a *Authenticator) key(ctx context.Context, secret, organization string) (*access.Caller, revision.Set, error) {
 	if len(secret) != secrets.TokenLength {
 		return nil, nil, errBadCredential
 	}
 	hash := secrets.Hash(secret)
 	return a.knownKey(ctx, hash, organization, func() (*knownKey, error) {
-		return a.loadKey(ctx, postgres.Platform, func(tx *postgres.Tx) (*Caller, error) { return a.Key(tx, hash) })
+		return a.loadKey(ctx, postgres.Platform, func(tx *postgres.Tx) (*access.Caller, error) { return a.Key(tx, hash) })
 	})
 }
 
 // keyByID is key for a caller who has shown some other way that the key is theirs.
 func (a *Authenticator) keyByID(
 	ctx context.Context, organization, id uuid.UUID, named string,
-) (*Caller, revision.Set, error) {
+) (*access.Caller, revision.Set, error) {
 	return a.knownKey(ctx, organization.String()+id.String(), named, func() (*knownKey, error) {
 		return a.loadKeyByID(ctx, organization, id)
 	})
@@ -43,7 +41,7 @@ func (a *Authenticator) keyByID(
 // knownKey checks the key that is cached under handle. find looks it up the first time.
 func (a *Authenticator) knownKey(
 	ctx context.Context, handle, organization string, find func() (*knownKey, error),
-) (*Caller, revision.Set, error) {
+) (*access.Caller, revision.Set, error) {
 	// A key never changes its organization or its agent, so even an old copy tells which revisions to read.
 	earlier, ok := a.keys.Guess(handle)
 	if !ok {
@@ -78,11 +76,11 @@ func (a *Authenticator) knownKey(
 }
 
 func (a *Authenticator) loadKeyByID(ctx context.Context, organization, id uuid.UUID) (*knownKey, error) {
-	return a.loadKey(ctx, organization, func(tx *postgres.Tx) (*Caller, error) { return a.KeyByID(tx, id) })
+	return a.loadKey(ctx, organization, func(tx *postgres.Tx) (*access.Caller, error) { return a.KeyByID(tx, id) })
 }
 
 func (a *Authenticator) loadKey(
-	ctx context.Context, organization uuid.UUID, find func(*postgres.Tx) (*Caller, error),
+	ctx context.Context, organization uuid.UUID, find func(*postgres.Tx) (*access.Caller, error),
 ) (*knownKey, error) {
 	known := &knownKey{}
 	return known, a.load(ctx, organization, errBadCredential, func(tx *postgres.Tx) error {

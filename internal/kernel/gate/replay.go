@@ -1,4 +1,4 @@
-package trail
+package gate
 
 import (
 	"fmt"
@@ -10,11 +10,13 @@ import (
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 
+	"commandcentral/internal/kernel/internal/fields"
+	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/postgres"
 )
 
-// Past is the state of a resource at some version, as its audit entries record it.
-type Past struct {
+// pastVersion is the state of a resource at some version, as its audit entries record it.
+type pastVersion struct {
 	// Version is how far the entries go without a gap, and At is when it was made.
 	Version int64
 	At      time.Time
@@ -25,10 +27,10 @@ type Past struct {
 	values map[string]jsontext.Value
 }
 
-// Replay applies a resource's changes from its creation up to a version. It holds one entry at a time.
-func Replay(tx *postgres.Tx, entityType string, id uuid.UUID, version int64) (*Past, error) {
-	past := &Past{}
-	var e Entry
+// replayHistory applies a resource's changes from its creation up to a version. It holds one entry at a time.
+func replayHistory(tx *postgres.Tx, entityType string, id uuid.UUID, version int64) (*pastVersion, error) {
+	past := &pastVersion{}
+	var e trail.Entry
 	return past, tx.Query(`
 		SELECT event_type, entity_version, occurred_at, actor_id, changes
 		FROM audit_entries
@@ -41,17 +43,17 @@ func Replay(tx *postgres.Tx, entityType string, id uuid.UUID, version int64) (*P
 			columns := []any{&e.EventType, &e.EntityVersion, &e.OccurredAt, &e.ActorID, &e.Changes}
 			_, err := pgx.ForEachRow(rows, columns, func() error {
 				past.apply(&e)
-				e = Entry{}
+				e = trail.Entry{}
 				return nil
 			})
 			return err
 		})
 }
 
-func (p *Past) apply(e *Entry) {
+func (p *pastVersion) apply(e *trail.Entry) {
 	// An id can be created twice: a person has their user's id, and may have been deleted and added again.
-	if *e.EntityVersion == 1 && (p.values == nil || e.EventType == EntityCreated) {
-		*p = Past{values: map[string]jsontext.Value{}}
+	if *e.EntityVersion == 1 && (p.values == nil || e.EventType == trail.EntityCreated) {
+		*p = pastVersion{values: map[string]jsontext.Value{}}
 	}
 	if *e.EntityVersion != p.Version+1 {
 		return
@@ -60,14 +62,14 @@ func (p *Past) apply(e *Entry) {
 	for field, change := range e.Changes {
 		p.values[field] = change.New
 	}
-	if e.EventType == TransitionSuccess || e.Changes.Has("state") {
+	if e.EventType == trail.TransitionSuccess || e.Changes.Has("state") {
 		p.StateChangedAt, p.StateChangedBy = e.OccurredAt, e.ActorID
 	}
 }
 
-// Rebuild makes the resource as it was. Fields that are not tracked stay empty. Those that the API
+// rebuild makes the resource as it was. Fields that are not tracked stay empty. Those that the API
 // never shows are the current one's, because deriving the rest may need them.
-func Rebuild[T any](past *Past, current *T) (*T, error) {
+func rebuild[T any](past *pastVersion, current *T) (*T, error) {
 	rebuilt := new(T)
 	target := reflect.ValueOf(rebuilt).Elem()
 	for _, field := range reflect.VisibleFields(target.Type()) {
@@ -75,10 +77,10 @@ func Rebuild[T any](past *Past, current *T) (*T, error) {
 			target.FieldByIndex(field.Index).Set(reflect.ValueOf(current).Elem().FieldByIndex(field.Index))
 		}
 	}
-	for _, field := range trackedFields(target.Type()) {
-		if value, ok := past.values[field.name]; ok && !field.sensitive {
-			if err := restore(target.FieldByIndex(field.index), value); err != nil {
-				return nil, fmt.Errorf("rebuild %s of version %d: %w", field.name, past.Version, err)
+	for _, field := range fields.Tracked(target.Type()) {
+		if value, ok := past.values[field.Name]; ok && !field.Sensitive {
+			if err := restore(target.FieldByIndex(field.Index), value); err != nil {
+				return nil, fmt.Errorf("rebuild %s of version %d: %w", field.Name, past.Version, err)
 			}
 		}
 	}

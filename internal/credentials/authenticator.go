@@ -1,4 +1,5 @@
-package access
+// Package credentials turns an access token or an API key into a caller, and signs access tokens.
+package credentials
 
 import (
 	"context"
@@ -8,11 +9,13 @@ import (
 	"github.com/google/uuid"
 	"golang.org/x/text/unicode/norm"
 
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/clock"
 	"commandcentral/internal/platform/fair"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/revision"
+	"commandcentral/internal/platform/secrets"
 )
 
 // Sources are the functions, from several domains, that the authenticator looks credentials up with. Each returns
@@ -20,13 +23,13 @@ import (
 type Sources struct {
 	// Session reports whether the user of a live sign-in is a platform operator.
 	Session      func(tx *postgres.Tx, user, session uuid.UUID) (operator bool, err error)
-	Affiliations func(tx *postgres.Tx, user uuid.UUID) ([]*Affiliation, error)
-	Membership   func(tx *postgres.Tx, user uuid.UUID) (*Subject, error)
+	Affiliations func(tx *postgres.Tx, user uuid.UUID) ([]*access.Affiliation, error)
+	Membership   func(tx *postgres.Tx, user uuid.UUID) (*access.Subject, error)
 	// Projects lists those that a user owns or is on the team of.
 	Projects     func(tx *postgres.Tx, user uuid.UUID) ([]uuid.UUID, error)
-	Organization func(tx *postgres.Tx) (OrganizationInfo, error)
-	Key          func(tx *postgres.Tx, hash string) (*Caller, error)
-	KeyByID      func(tx *postgres.Tx, id uuid.UUID) (*Caller, error)
+	Organization func(tx *postgres.Tx) (access.OrganizationInfo, error)
+	Key          func(tx *postgres.Tx, hash string) (*access.Caller, error)
+	KeyByID      func(tx *postgres.Tx, id uuid.UUID) (*access.Caller, error)
 	// ActiveUser reports whether a user could sign in.
 	ActiveUser func(tx *postgres.Tx, user uuid.UUID) (bool, error)
 	// KeyUsed notes the last use of a key.
@@ -45,7 +48,7 @@ type Authenticator struct {
 
 	keys     *revision.Cache[string, *knownKey]
 	sessions *revision.Cache[uuid.UUID, *knownSession]
-	members  *revision.Cache[[2]uuid.UUID, *Caller]
+	members  *revision.Cache[[2]uuid.UUID, *access.Caller]
 }
 
 // NewAuthenticator makes an authenticator, whose Sources are still to be set.
@@ -55,7 +58,7 @@ func NewAuthenticator(db *postgres.DB, revisions *revision.Reader, tokens *Token
 		db: db, revisions: revisions, tokens: tokens, clock: c,
 		keys:     revision.NewCache[string, *knownKey](cacheSize),
 		sessions: revision.NewCache[uuid.UUID, *knownSession](cacheSize),
-		members:  revision.NewCache[[2]uuid.UUID, *Caller](cacheSize),
+		members:  revision.NewCache[[2]uuid.UUID, *access.Caller](cacheSize),
 	}
 }
 
@@ -68,16 +71,16 @@ var (
 // Authenticate finds the caller behind a credential, in the organization that it
 // names by id or slug. It also returns the revisions that are current for this request.
 func (a *Authenticator) Authenticate(
-	ctx context.Context, credential, organization string, audience Audience,
-) (*Caller, revision.Set, error) {
+	ctx context.Context, credential, organization string, p access.Permission,
+) (*access.Caller, revision.Set, error) {
 	if credential == "" {
 		return nil, nil, fault.Unauthenticated.New("Send an access token or an API key as Authorization: Bearer.")
 	}
-	if audience != Members && audience != Visitors {
+	if !p.Grantable() && p != access.SelfAsMember {
 		organization = ""
 	}
 	organization = norm.NFC.String(strings.ToLower(strings.TrimSpace(organization)))
-	if strings.HasPrefix(credential, KeyPrefix) {
+	if strings.HasPrefix(credential, secrets.KeyPrefix) {
 		return a.key(ctx, credential, organization)
 	}
 	token, err := a.tokens.check(credential)
@@ -87,7 +90,7 @@ func (a *Authenticator) Authenticate(
 	case token.Key != uuid.Nil:
 		return a.keyByID(ctx, token.Organization, token.Key, organization)
 	}
-	return a.user(ctx, token.subject, token.Session, organization, audience)
+	return a.user(ctx, token.subject, token.Session, organization, p)
 }
 
 // load runs a lookup, and answers missing if it finds nothing.

@@ -1,10 +1,11 @@
-package access
+package credentials
 
 import (
 	"context"
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/postgres"
 	"commandcentral/internal/platform/revision"
@@ -12,7 +13,9 @@ import (
 
 // Resume rebuilds a caller from its ID and Key, with the rights that it has now, for work that goes on
 // after its request. One that could no longer call in the organization gets fault.Unauthenticated.
-func (a *Authenticator) Resume(ctx context.Context, organization, id, key uuid.UUID) (*Caller, revision.Set, error) {
+func (a *Authenticator) Resume(
+	ctx context.Context, organization, id, key uuid.UUID,
+) (*access.Caller, revision.Set, error) {
 	if key != uuid.Nil {
 		return a.keyByID(ctx, organization, key, "")
 	}
@@ -30,16 +33,18 @@ func (a *Authenticator) Resume(ctx context.Context, organization, id, key uuid.U
 	if err != nil {
 		return nil, nil, err
 	}
-	member, err := a.members.GetOnce(revisions[organization], [2]uuid.UUID{organization, id}, func() (*Caller, error) {
-		return a.loadMember(ctx, organization, id)
-	})
+	member, err := a.members.GetOnce(revisions[organization],
+		[2]uuid.UUID{organization, id}, func() (*access.Caller, error) {
+			return a.loadMember(ctx, organization, id)
+		})
 	if fault.NotFound.Matches(err) {
 		err = errBadCredential
 	}
 	if err != nil {
 		return nil, nil, err
 	}
-	return &Caller{
-		Actor: Actor{ActorUser, id}, Rights: member.Rights, Organization: organization, Suspended: member.Suspended,
+	return &access.Caller{
+		Actor: access.Actor{Type: access.ActorUser, ID: id}, Rights: member.Rights, Organization: organization,
+		Suspended: member.Suspended,
 	}, revisions, nil
 }
