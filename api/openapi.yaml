@@ -705,7 +705,7 @@ components:
           format: date-time
           type: string
         end_reason:
-          description: "Why the server cancelled it: voter_left, if it was approved and lost a vote that it needs."
+          description: "Why the server cancelled it: target_changed, or voter_left if it was approved and lost a vote that it needs."
           type:
             - string
             - "null"
@@ -749,6 +749,11 @@ components:
           type:
             - string
             - "null"
+        requested_for:
+          description: Those whom X-Requested-For named. They can reject it, but not approve it.
+          items:
+            $ref: "#/components/schemas/RequestedPerson"
+          type: array
         requester_id:
           format: uuid
           type: string
@@ -778,6 +783,12 @@ components:
           format: uuid
           type:
             - string
+            - "null"
+        target:
+          additionalProperties: true
+          description: The resource as it was when this was asked for. Null if it is yet to be created, or you may not read it.
+          type:
+            - object
             - "null"
         target_id:
           description: Null for what is yet to be created.
@@ -813,7 +824,7 @@ components:
             $ref: "#/components/schemas/Vote"
           type: array
         warnings:
-          description: What looked like a mistake in it when it was asked for.
+          description: What looked like a mistake in it when it was asked for, and what nobody can give it.
           items:
             type: string
           type: array
@@ -826,11 +837,13 @@ components:
         - requester_type
         - requester_id
         - excluded_ids
+        - requested_for
         - action
         - target_type
         - target_id
         - target_name
         - target_version
+        - target
         - workspace_id
         - project_id
         - from_state
@@ -1251,6 +1264,29 @@ components:
         - currency
         - total
       type: object
+    BudgetUsage:
+      properties:
+        max:
+          format: double
+          type: number
+        per:
+          description: The value of the limit's per. Empty if it has none.
+          type: string
+        rule:
+          type: string
+        used:
+          format: double
+          type: number
+        window_seconds:
+          format: int64
+          type: integer
+      required:
+        - rule
+        - per
+        - used
+        - max
+        - window_seconds
+      type: object
     Change:
       additionalProperties: false
       properties:
@@ -1602,6 +1638,16 @@ components:
             - enabled
             - paused
           type: string
+        defined_by:
+          description: Who can pause it.
+          enum:
+            - platform
+            - organization
+          type: string
+        description:
+          type:
+            - string
+            - "null"
         key:
           type: string
         label:
@@ -1621,6 +1667,8 @@ components:
       required:
         - key
         - label
+        - description
+        - defined_by
         - supported_scopes
         - operation_types
         - affected_surfaces
@@ -1646,6 +1694,15 @@ components:
             - workspace
             - none
           type: string
+        paused_by:
+          description: Whose pause it is.
+          enum:
+            - platform
+            - organization
+            - null
+          type:
+            - string
+            - "null"
         reason_text:
           type:
             - string
@@ -1672,9 +1729,34 @@ components:
         - effective_state
         - matched_scope_type
         - workspace_id
+        - paused_by
         - reason_text
         - expires_at
         - source_activation_id
+      type: object
+    ControlDefinition:
+      additionalProperties: false
+      properties:
+        description:
+          maxLength: 2000
+          type:
+            - string
+            - "null"
+        label:
+          description: The key if absent.
+          maxLength: 200
+          type:
+            - string
+            - "null"
+        operation_types:
+          description: The types of run and the tool calls that a pause stops. Each may end in *.
+          items:
+            examples:
+              - tool.*
+            maxLength: 200
+            type: string
+          maxItems: 100
+          type: array
       type: object
     ControlList:
       properties:
@@ -1706,6 +1788,16 @@ components:
             - enabled
             - paused
           type: string
+        defined_by:
+          description: Who can pause it.
+          enum:
+            - platform
+            - organization
+          type: string
+        description:
+          type:
+            - string
+            - "null"
         effective_state:
           enum:
             - enabled
@@ -1731,6 +1823,15 @@ components:
           items:
             type: string
           type: array
+        paused_by:
+          description: Whose pause it is.
+          enum:
+            - platform
+            - organization
+            - null
+          type:
+            - string
+            - "null"
         reason_text:
           type:
             - string
@@ -1762,6 +1863,8 @@ components:
       required:
         - key
         - label
+        - description
+        - defined_by
         - supported_scopes
         - operation_types
         - affected_surfaces
@@ -1770,6 +1873,7 @@ components:
         - effective_state
         - matched_scope_type
         - workspace_id
+        - paused_by
         - reason_text
         - expires_at
         - source_activation_id
@@ -2100,6 +2204,13 @@ components:
     Definition:
       additionalProperties: false
       properties:
+        affects:
+          description: The slugs of services. Every entity of the machine includes them, whatever its version.
+          items:
+            maxLength: 100
+            type: string
+          maxItems: 50
+          type: array
         initial:
           maxLength: 100
           type: string
@@ -2742,6 +2853,12 @@ components:
       type: object
     EntityState:
       properties:
+        affects:
+          description: The slugs of the services that it changes, with those of its machine.
+          items:
+            maxLength: 100
+            type: string
+          type: array
         allowed_transitions:
           description: The states that one move leads to.
           items:
@@ -2816,6 +2933,7 @@ components:
         - workspace_id
         - project_id
         - extra_data
+        - affects
         - id
         - version
         - created_at
@@ -2831,6 +2949,15 @@ components:
     EntityStateUpdate:
       additionalProperties: false
       properties:
+        affects:
+          description: Replaces the list. Taking a slug out needs entity_states:approve.
+          items:
+            maxLength: 100
+            type: string
+          maxItems: 50
+          type:
+            - array
+            - "null"
         extra_data:
           additionalProperties: true
           description: Replaces the whole object.
@@ -3413,6 +3540,11 @@ components:
             - global
             - workspace
             - none
+          type: string
+        paused_by:
+          enum:
+            - platform
+            - organization
           type: string
         reason_text:
           type: string
@@ -4887,6 +5019,21 @@ components:
         - migrated
         - skipped
       type: object
+    MonitoredCount:
+      properties:
+        count:
+          format: int64
+          type: integer
+        last_at:
+          format: date-time
+          type: string
+        rule:
+          type: string
+      required:
+        - rule
+        - count
+        - last_at
+      type: object
     NewAPIKey:
       additionalProperties: false
       properties:
@@ -5474,6 +5621,34 @@ components:
       required:
         - email
       type: object
+    NewPause:
+      additionalProperties: false
+      properties:
+        expires_at:
+          description: In the future. Without it, the pause lasts until it is resumed.
+          format: date-time
+          type:
+            - string
+            - "null"
+        reason_text:
+          description: Shown to everyone whom the pause stops.
+          maxLength: 2000
+          type: string
+        resume_on_incident_id:
+          description: An open incident. Whoever can resolve it can end the pause.
+          format: uuid
+          type:
+            - string
+            - "null"
+        workspace_id:
+          description: All workspaces if absent.
+          format: uuid
+          type:
+            - string
+            - "null"
+      required:
+        - reason_text
+      type: object
     NewPerson:
       additionalProperties: false
       properties:
@@ -5541,10 +5716,22 @@ components:
           type:
             - string
             - "null"
+        enforcement:
+          description: enforce if absent. With monitor it stops nothing, and notes what it would have done.
+          enum:
+            - enforce
+            - monitor
+          type: string
         engine_type:
           enum:
             - cel
           type: string
+        key:
+          description: Activating the policy supersedes the one that has this key.
+          maxLength: 100
+          type:
+            - string
+            - "null"
         name:
           maxLength: 200
           type: string
@@ -6297,6 +6484,105 @@ components:
         - source
         - columns
         - fields
+      type: object
+    OwnControl:
+      properties:
+        created_at:
+          format: date-time
+          type: string
+        description:
+          type:
+            - string
+            - "null"
+        id:
+          format: uuid
+          type: string
+        key:
+          type: string
+        label:
+          maxLength: 200
+          type: string
+        operation_types:
+          description: The types of run and the tool calls that a pause stops.
+          items:
+            examples:
+              - tool.*
+            maxLength: 200
+            type: string
+          type: array
+        pauses:
+          description: Those in force that you can see.
+          items:
+            $ref: "#/components/schemas/OwnPause"
+          type: array
+        updated_at:
+          format: date-time
+          type: string
+        version:
+          description: Rises with every change, and is the ETag.
+          format: int64
+          type: integer
+      required:
+        - key
+        - label
+        - description
+        - operation_types
+        - pauses
+        - id
+        - version
+        - created_at
+        - updated_at
+      type: object
+    OwnPause:
+      properties:
+        control_key:
+          type: string
+        created_at:
+          format: date-time
+          type: string
+        created_by:
+          format: uuid
+          type: string
+        expires_at:
+          format: date-time
+          type:
+            - string
+            - "null"
+        id:
+          format: uuid
+          type: string
+        reason_text:
+          type: string
+        resume_on_incident_id:
+          description: The pause ends when this incident is resolved.
+          format: uuid
+          type:
+            - string
+            - "null"
+        updated_at:
+          format: date-time
+          type: string
+        version:
+          description: Rises with every change, and is the ETag.
+          format: int64
+          type: integer
+        workspace_id:
+          description: Null if it holds in all workspaces.
+          format: uuid
+          type:
+            - string
+            - "null"
+      required:
+        - control_key
+        - workspace_id
+        - reason_text
+        - expires_at
+        - resume_on_incident_id
+        - created_by
+        - id
+        - version
+        - created_at
+        - updated_at
       type: object
     OwnerInvitation:
       properties:
@@ -7284,6 +7570,11 @@ components:
           type:
             - string
             - "null"
+        enforcement:
+          enum:
+            - enforce
+            - monitor
+          type: string
         engine_type:
           enum:
             - cel
@@ -7291,6 +7582,12 @@ components:
         id:
           format: uuid
           type: string
+        key:
+          description: Shared with the policies that supersede it. One is active for each key.
+          maxLength: 100
+          type:
+            - string
+            - "null"
         name:
           maxLength: 200
           type: string
@@ -7348,6 +7645,7 @@ components:
             type: string
           type: array
       required:
+        - key
         - name
         - description
         - policy_type
@@ -7355,6 +7653,7 @@ components:
         - scope
         - rules
         - engine_type
+        - enforcement
         - approval
         - approval_id
         - superseded_by
@@ -7375,6 +7674,16 @@ components:
           $ref: "#/components/schemas/Requirements"
         description:
           maxLength: 10000
+          type:
+            - string
+            - "null"
+        enforcement:
+          enum:
+            - enforce
+            - monitor
+          type: string
+        key:
+          maxLength: 100
           type:
             - string
             - "null"
@@ -7404,6 +7713,50 @@ components:
         scope:
           $ref: "#/components/schemas/Scope"
       type: object
+    PolicyUsage:
+      properties:
+        items:
+          description: For each rule with a limit, up to 100 of its budgets, the most used first.
+          items:
+            $ref: "#/components/schemas/BudgetUsage"
+          type: array
+        monitored:
+          description: What each rule would have stopped in the last 30 days, if the policy only monitors.
+          items:
+            $ref: "#/components/schemas/MonitoredCount"
+          type: array
+      required:
+        - items
+        - monitored
+      type: object
+    PolicyVocabulary:
+      properties:
+        actions:
+          description: The server's own. A rule may name other systems' too.
+          items:
+            type: string
+          type: array
+        controls:
+          description: Keys, for paused.
+          items:
+            type: string
+          type: array
+        groups:
+          description: Slugs, for subject.properties.groups and required_groups.
+          items:
+            type: string
+          type: array
+        services:
+          description: Slugs, for open_incidents and affects.
+          items:
+            type: string
+          type: array
+      required:
+        - actions
+        - services
+        - controls
+        - groups
+      type: object
     Problem:
       properties:
         allowed_transitions:
@@ -7429,6 +7782,12 @@ components:
           items:
             $ref: "#/components/schemas/Field"
           type: array
+        incidents:
+          description: "With policy_denied and approval_required: the open incidents that the rule saw, and that you may see."
+          items:
+            additionalProperties: true
+            type: object
+          type: array
         methods:
           description: "With second_factor_required: the fields, any one of which will do."
           items:
@@ -7445,6 +7804,10 @@ components:
           type: string
         policy_name:
           type: string
+        previous_approval:
+          additionalProperties: true
+          description: "With approval_required: the id and state of the same call's last approval, if that was rejected or expired."
+          type: object
         request_id:
           type: string
         rule:
@@ -7895,6 +8258,13 @@ components:
     Registration:
       additionalProperties: false
       properties:
+        affects:
+          description: The slugs of the services that it changes.
+          items:
+            maxLength: 100
+            type: string
+          maxItems: 50
+          type: array
         extra_data:
           additionalProperties: true
           type: object
@@ -8021,9 +8391,29 @@ components:
       required:
         - event_name
       type: object
+    RequestedPerson:
+      properties:
+        email:
+          examples:
+            - ana@example.com
+          maxLength: 320
+          type: string
+        user_id:
+          description: Null unless a member has the address.
+          format: uuid
+          type:
+            - string
+            - "null"
+      required:
+        - email
+        - user_id
+      type: object
     Requirements:
       additionalProperties: false
       properties:
+        chat_votes:
+          description: A vote may come from a button in a chat.
+          type: boolean
         external:
           description: "Each is needed once: totp or webauthn from an approver, custom:<name> from a key."
           items:
@@ -8036,6 +8426,9 @@ components:
           maximum: 100
           minimum: 0
           type: integer
+        owner_may_vote:
+          description: The owner of a requesting agent, and the maker of its key, may vote.
+          type: boolean
         required_approvers:
           description: Members' user ids. Each must approve.
           items:
@@ -8165,6 +8558,19 @@ components:
         - version
         - created_at
         - updated_at
+      type: object
+    Resumption:
+      additionalProperties: false
+      properties:
+        rationale:
+          maxLength: 10000
+          type: string
+        workspace_id:
+          description: If absent, it ends the pause of all workspaces.
+          format: uuid
+          type:
+            - string
+            - "null"
       type: object
     Revision:
       properties:
@@ -8362,6 +8768,11 @@ components:
             - deny
             - require_approval
           type: string
+        limit:
+          description: "With deny or require_approval: the rule matches only what would exceed this budget."
+          oneOf:
+            - $ref: "#/components/schemas/RuleLimit"
+            - type: "null"
         name:
           description: Unique in the policy. Answers and audit entries give it.
           maxLength: 200
@@ -8374,6 +8785,31 @@ components:
         - name
         - effect
         - actions
+      type: object
+    RuleLimit:
+      additionalProperties: false
+      properties:
+        amount:
+          description: CEL that gives what an action spends. 1 if absent.
+          maxLength: 4000
+          type: string
+        max:
+          format: double
+          minimum: 0
+          type: number
+        per:
+          description: CEL that gives a text or a number, each value of which has its own budget. One for all if absent.
+          maxLength: 4000
+          type: string
+        window_seconds:
+          description: The total is that of the last so many seconds.
+          format: int64
+          maximum: 31622400
+          minimum: 1
+          type: integer
+      required:
+        - max
+        - window_seconds
       type: object
     RuleOutcome:
       properties:
@@ -8709,6 +9145,13 @@ components:
       type: object
     StateMachine:
       properties:
+        affects:
+          description: The slugs of services. Every entity of the machine includes them, whatever its version.
+          items:
+            maxLength: 100
+            type: string
+          maxItems: 50
+          type: array
         created_at:
           format: date-time
           type: string
@@ -10366,6 +10809,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -10407,6 +10855,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -10516,6 +10969,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "200":
           content:
@@ -10556,6 +11014,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -10627,6 +11090,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -10674,6 +11142,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "200":
@@ -10751,6 +11224,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -10804,6 +11282,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "200":
           content:
@@ -10851,6 +11334,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -11025,6 +11513,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -11072,6 +11565,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -11143,6 +11641,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -11191,6 +11694,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "200":
           content:
@@ -11231,6 +11739,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -11284,6 +11797,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "200":
@@ -11395,6 +11913,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -11446,6 +11969,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -11525,6 +12053,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -11619,6 +12152,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -11718,6 +12256,11 @@ paths:
           name: If-None-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -11839,6 +12382,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -11892,6 +12440,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -12065,6 +12618,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -12116,6 +12674,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -12195,6 +12758,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -12303,6 +12871,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -12440,7 +13013,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: Only the pending ones that you can still vote on.
+        - description: Only the pending ones that you can still approve.
           in: query
           name: awaiting_me
           schema:
@@ -12472,7 +13045,10 @@ paths:
       x-permission: approvals:read
   /api/v1/approvals/{id}:
     get:
-      description: Needs `approvals:read`.
+      description: |-
+        Its requester can always read it.
+
+        Needs `approvals:read`.
       operationId: get-approval
       parameters:
         - in: path
@@ -12481,6 +13057,14 @@ paths:
           schema:
             format: uuid
             type: string
+        - description: While it is pending, wait up to this many seconds for that to change.
+          in: query
+          name: wait
+          schema:
+            format: int64
+            maximum: 55
+            minimum: 0
+            type: integer
         - description: An id or slug. Keys, and users with one membership, need not send it.
           in: header
           name: X-Organization
@@ -12538,6 +13122,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -12688,6 +13277,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -12745,6 +13339,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -12853,6 +13452,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -13039,6 +13643,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -13655,6 +14264,159 @@ paths:
       tags:
         - Controls
       x-permission: controls:read
+  /api/v1/controls/{key}:
+    delete:
+      description: Needs `controls:write`.
+      operationId: delete-control
+      parameters:
+        - in: path
+          name: key
+          required: true
+          schema:
+            maxLength: 200
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
+      responses:
+        "204":
+          description: No Content
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Delete a control
+      tags:
+        - Controls
+      x-permission: controls:write
+    get:
+      description: Needs `controls:read`.
+      operationId: get-control
+      parameters:
+        - in: path
+          name: key
+          required: true
+          schema:
+            maxLength: 200
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OwnControl"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a control
+      tags:
+        - Controls
+      x-permission: controls:read
+    put:
+      description: Needs `controls:write`.
+      operationId: put-control
+      parameters:
+        - in: path
+          name: key
+          required: true
+          schema:
+            maxLength: 200
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: Send * to go ahead only if the resource does not exist yet.
+          in: header
+          name: If-None-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/ControlDefinition"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OwnControl"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OwnControl"
+          description: Created
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Define a control of the organization's own
+      tags:
+        - Controls
+      x-permission: controls:write
   /api/v1/controls/{key}/decision:
     get:
       description: Needs `controls:read`.
@@ -13704,6 +14466,233 @@ paths:
       security:
         - bearer: []
       summary: Check whether a control is paused for a workspace
+      tags:
+        - Controls
+      x-permission: controls:read
+  /api/v1/controls/{key}/history:
+    get:
+      description: Needs `controls:read`.
+      operationId: get-control-history
+      parameters:
+        - in: path
+          name: key
+          required: true
+          schema:
+            maxLength: 200
+            type: string
+        - description: How many items at most. A page of large items has fewer.
+          in: query
+          name: limit
+          schema:
+            default: 50
+            format: int64
+            maximum: 500
+            minimum: 1
+            type: integer
+        - description: The next_cursor of the page before.
+          in: query
+          name: cursor
+          schema:
+            maxLength: 100
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageEntry"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the audit entries of a control, oldest first
+      tags:
+        - Controls
+      x-permission: controls:read
+  /api/v1/controls/{key}/pause:
+    post:
+      description: Needs `controls:pause`.
+      operationId: pause-control
+      parameters:
+        - in: path
+          name: key
+          required: true
+          schema:
+            maxLength: 200
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewPause"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ControlDecision"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Pause a control of the organization's own
+      tags:
+        - Controls
+      x-permission: controls:pause
+  /api/v1/controls/{key}/resume:
+    post:
+      description: Needs `controls:pause`.
+      operationId: resume-control
+      parameters:
+        - in: path
+          name: key
+          required: true
+          schema:
+            maxLength: 200
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+        - description: Go ahead only if the resource still has this ETag.
+          in: header
+          name: If-Match
+          schema:
+            maxLength: 255
+            type: string
+        - description: A repeat within 24 hours gets the first success again.
+          in: header
+          name: Idempotency-Key
+          schema:
+            maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Resumption"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/ControlDecision"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Resume a control of the organization's own
+      tags:
+        - Controls
+      x-permission: controls:pause
+  /api/v1/controls/{key}/versions/{n}:
+    get:
+      description: |-
+        It is rebuilt from the audit entries, so fields that they do not track are empty.
+
+        Needs `controls:read`.
+      operationId: get-control-version
+      parameters:
+        - in: path
+          name: key
+          required: true
+          schema:
+            maxLength: 200
+            type: string
+        - description: The version.
+          in: path
+          name: "n"
+          required: true
+          schema:
+            format: int64
+            minimum: 1
+            type: integer
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OwnControl"
+          description: OK
+          headers:
+            ETag:
+              schema:
+                type: string
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read a control as it was
       tags:
         - Controls
       x-permission: controls:read
@@ -13827,6 +14816,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -13878,6 +14872,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -13957,6 +14956,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -14101,6 +15105,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -14294,6 +15303,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -14345,6 +15359,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -14424,6 +15443,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -14525,6 +15549,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -14685,6 +15714,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -15012,6 +16046,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "204":
           description: No Content
@@ -15119,6 +16158,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -15191,6 +16235,11 @@ paths:
           name: If-None-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -15337,6 +16386,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -15614,6 +16668,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -15665,6 +16724,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -15744,6 +16808,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -15904,6 +16973,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "204":
           description: No Content
@@ -15946,6 +17020,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -16140,6 +17219,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -16320,6 +17404,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -16430,6 +17519,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -16616,6 +17710,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -16706,6 +17805,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -16817,6 +17921,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -16932,6 +18041,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -17066,6 +18180,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "201":
@@ -17273,6 +18392,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -17324,6 +18448,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -17403,6 +18532,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -18194,6 +19328,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "204":
           description: No Content
@@ -18272,6 +19411,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -18564,6 +19708,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -18657,6 +19806,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -18765,6 +19919,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -18954,6 +20113,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -19201,6 +20365,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -19305,6 +20474,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           text/csv:
@@ -19392,6 +20566,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "204":
           description: No Content
@@ -19470,6 +20649,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -19564,6 +20748,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -19663,6 +20852,11 @@ paths:
           name: If-None-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -19980,7 +21174,7 @@ paths:
           schema:
             format: uuid
             type: string
-        - description: Only the pending ones that you can still vote on.
+        - description: Only the pending ones that you can still approve.
           in: query
           name: awaiting_me
           schema:
@@ -20006,6 +21200,7 @@ paths:
       x-permission: platform_operator
   /api/v1/platform/approvals/{id}:
     get:
+      description: Its requester can always read it.
       operationId: get-platform-approval
       parameters:
         - in: path
@@ -20014,6 +21209,14 @@ paths:
           schema:
             format: uuid
             type: string
+        - description: While it is pending, wait up to this many seconds for that to change.
+          in: query
+          name: wait
+          schema:
+            format: int64
+            maximum: 55
+            minimum: 0
+            type: integer
       responses:
         "200":
           content:
@@ -21501,6 +22704,11 @@ paths:
             maxLength: 200
             type: string
         - in: query
+          name: key
+          schema:
+            maxLength: 100
+            type: string
+        - in: query
           name: state
           schema:
             enum:
@@ -22251,6 +23459,11 @@ paths:
             maxLength: 200
             type: string
         - in: query
+          name: key
+          schema:
+            maxLength: 100
+            type: string
+        - in: query
           name: state
           schema:
             enum:
@@ -22319,6 +23532,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -22348,6 +23566,36 @@ paths:
       tags:
         - Policies
       x-permission: policies:write
+  /api/v1/policies/vocabulary:
+    get:
+      description: Needs `policies:write`.
+      operationId: get-policy-vocabulary
+      parameters:
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PolicyVocabulary"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: List the names that rules can use
+      tags:
+        - Policies
+      x-permission: policies:write
   /api/v1/policies/{id}:
     delete:
       description: Needs `policies:write`.
@@ -22370,6 +23618,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -22449,6 +23702,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -22543,6 +23801,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -22642,6 +23905,11 @@ paths:
           name: If-None-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -22805,6 +24073,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -22831,6 +24104,42 @@ paths:
       security:
         - bearer: []
       summary: Move a policy to another state
+      tags:
+        - Policies
+      x-permission: policies:write
+  /api/v1/policies/{id}/usage:
+    get:
+      description: Needs `policies:write`.
+      operationId: get-policy-usage
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            format: uuid
+            type: string
+        - description: An id or slug. Keys, and users with one membership, need not send it.
+          in: header
+          name: X-Organization
+          schema:
+            maxLength: 255
+            type: string
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PolicyUsage"
+          description: OK
+        default:
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+          description: A refusal or a failure.
+      security:
+        - bearer: []
+      summary: Read what the budgets of a policy have spent, and what it would have stopped
       tags:
         - Policies
       x-permission: policies:write
@@ -22977,6 +24286,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -23028,6 +24342,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -23107,6 +24426,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -23215,6 +24539,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -23372,6 +24701,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -23465,6 +24799,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -23680,6 +25019,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -23731,6 +25075,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -23810,6 +25159,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -23918,6 +25272,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -24072,6 +25431,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "204":
           description: No Content
@@ -24156,6 +25520,11 @@ paths:
           name: If-None-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -24275,6 +25644,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -24482,6 +25856,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -24589,6 +25968,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -24748,6 +26132,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -24799,6 +26188,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -24878,6 +26272,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -25121,6 +26520,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -25172,6 +26576,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -25251,6 +26660,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -25345,6 +26759,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -25444,6 +26863,11 @@ paths:
           name: If-None-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -25567,6 +26991,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "204":
           description: No Content
@@ -25609,6 +27038,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -25666,6 +27100,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -25863,6 +27302,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -25914,6 +27358,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -25993,6 +27442,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -26177,6 +27631,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "202":
           content:
@@ -26279,6 +27738,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "200":
           content:
@@ -26330,6 +27794,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "202":
           content:
@@ -26380,6 +27849,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -26437,6 +27911,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -26614,6 +28093,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -26763,6 +28247,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -26820,6 +28309,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -26980,6 +28474,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       responses:
         "204":
           description: No Content
@@ -27064,6 +28563,11 @@ paths:
           name: If-None-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -27278,6 +28782,11 @@ paths:
           schema:
             maxLength: 255
             type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
+            type: string
       requestBody:
         content:
           application/json:
@@ -27329,6 +28838,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       responses:
         "204":
@@ -27408,6 +28922,11 @@ paths:
           name: If-Match
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:
@@ -27665,6 +29184,11 @@ paths:
           name: Idempotency-Key
           schema:
             maxLength: 255
+            type: string
+        - description: The e-mail addresses of the people for whom this is asked. They cannot approve it.
+          in: header
+          name: X-Requested-For
+          schema:
             type: string
       requestBody:
         content:

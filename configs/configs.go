@@ -21,4 +21,8 @@ var (
 	WeekendFreeze []byte
 	//go:embed policies/spending-limit.json
 	SpendingLimit []byte
+	//go:embed policies/daily-budget.json
+	DailyBudget []byte
+	//go:embed policies/incident-freeze.json
+	IncidentFreeze []byte
 )

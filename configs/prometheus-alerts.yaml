@@ -41,7 +41,7 @@ groups:
       - alert: CommandCentralSlow
         expr: |
           histogram_quantile(0.99, sum by (instance, le) (
-            rate(commandcentral_http_request_duration_seconds_bucket{operation!~"(stream|export|import)-.*"}[5m]))) > 1
+            rate(commandcentral_http_request_duration_seconds_bucket{operation!~"(stream|export|import)-.*|get-(platform-)?approval"}[5m]))) > 1
         for: 15m
         labels: {severity: warning}
         annotations:

@@ -1,2 +1,2 @@
 DROP TABLE group_members, groups;
-DROP FUNCTION revise_rules_for_groups;
+DROP FUNCTION revise_rules_of_row;

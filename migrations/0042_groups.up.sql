@@ -34,7 +34,7 @@ CALL isolate('group_members');
 CALL revise_on('INSERT OR DELETE OR UPDATE OF slug', 'groups');
 CALL revise_on('INSERT OR DELETE', 'group_members');
 
-CREATE FUNCTION revise_rules_for_groups() RETURNS trigger LANGUAGE plpgsql AS $$
+CREATE FUNCTION revise_rules_of_row() RETURNS trigger LANGUAGE plpgsql AS $$
 DECLARE
     organization uuid := coalesce(NEW.organization_id, OLD.organization_id);
 BEGIN
@@ -44,6 +44,6 @@ BEGIN
 END
 $$;
 CREATE CONSTRAINT TRIGGER revise_rules AFTER UPDATE ON groups DEFERRABLE INITIALLY DEFERRED
-    FOR EACH ROW WHEN (OLD.slug <> NEW.slug) EXECUTE FUNCTION revise_rules_for_groups();
+    FOR EACH ROW WHEN (OLD.slug <> NEW.slug) EXECUTE FUNCTION revise_rules_of_row();
 CREATE CONSTRAINT TRIGGER revise_rules AFTER INSERT OR DELETE ON group_members DEFERRABLE INITIALLY DEFERRED
-    FOR EACH ROW EXECUTE FUNCTION revise_rules_for_groups();
+    FOR EACH ROW EXECUTE FUNCTION revise_rules_of_row();

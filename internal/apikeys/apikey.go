@@ -39,6 +39,8 @@ type APIKey struct {
 	LastUsedAt   *time.Time   `json:"last_used_at" audit:"-" doc:"To the minute."`
 	RevokedAt    *time.Time   `json:"revoked_at" doc:"In the future while a rotated key has its grace."`
 	SecretHash   string       `json:"-"`
+	// OriginalID is the first key of those that this one comes from by rotation.
+	OriginalID *uuid.UUID `json:"-"`
 }
 
 // Label implements gate.Record.

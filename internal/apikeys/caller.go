@@ -74,7 +74,9 @@ func (s *Service) Subject(tx *postgres.Tx, id uuid.UUID) (*access.Subject, error
 			"name": k.Name, "role": nil, "created_by": k.CreatedBy, "service_id": k.ServiceID,
 		}),
 	}
-	if k.AgentID != nil {
+	if k.AgentID == nil {
+		subject.Original = ids.Of(k.OriginalID)
+	} else {
 		agent, err := s.Agents.Subject(tx, *k.AgentID)
 		if err != nil {
 			return nil, err

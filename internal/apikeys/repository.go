@@ -12,7 +12,7 @@ import (
 
 const columns = `
 	id, version, created_at, updated_at, name, prefix, scopes, workspace_ids, project_ids,
-	service_id, agent_id, created_by, expires_at, last_used_at, revoked_at, secret_hash`
+	service_id, agent_id, created_by, expires_at, last_used_at, revoked_at, secret_hash, original_id`
 
 var store = gate.Store[uuid.UUID, APIKey]{
 	Select: `SELECT ` + columns + ` FROM api_keys`,
@@ -23,10 +23,12 @@ var store = gate.Store[uuid.UUID, APIKey]{
 func insert(tx *postgres.Tx, k *APIKey) {
 	tx.Queue(`
 		INSERT INTO api_keys (organization_id, id, version, created_at, updated_at, name, prefix, scopes,
-		                      workspace_ids, project_ids, service_id, agent_id, created_by, expires_at, secret_hash, search)
-		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)`,
+		                      workspace_ids, project_ids, service_id, agent_id, created_by, expires_at, secret_hash, search,
+		                      original_id)
+		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)`,
 		tx.Organization(), k.ID, k.CreatedAt, k.Name, k.Prefix, postgres.Array(k.Scopes),
-		k.WorkspaceIDs, k.ProjectIDs, k.ServiceID, k.AgentID, k.CreatedBy, k.ExpiresAt, k.SecretHash, k.searchable())
+		k.WorkspaceIDs, k.ProjectIDs, k.ServiceID, k.AgentID, k.CreatedBy, k.ExpiresAt, k.SecretHash, k.searchable(),
+		k.OriginalID)
 }
 
 func update(tx *postgres.Tx, k *APIKey) {

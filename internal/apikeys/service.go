@@ -186,6 +186,7 @@ func (s *Service) Rotate(ctx context.Context, id uuid.UUID, in Rotation) (*Issue
 			k.ProjectIDs = old.ProjectIDs
 			k.ServiceID = old.ServiceID
 			k.AgentID = old.AgentID
+			k.OriginalID = cmp.Or(old.OriginalID, &old.ID)
 			return cmp.Or(s.checkGrant(tx, k), checkLive(tx, old))
 		})
 		if err != nil {

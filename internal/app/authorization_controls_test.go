@@ -1,6 +1,10 @@
 package app_test
 
-import "commandcentral/internal/app/apptest"
+import (
+	"net/http"
+
+	"commandcentral/internal/app/apptest"
+)
 
 func (w *world) newDecision() JSON {
 	return JSON{"project_id": w.project(), "title": "Which queue?", "question": "Which?", "options": []JSON{
@@ -29,6 +33,12 @@ func paused(args ...string) func(*world) call {
 	}
 }
 
+func (w *world) control() string {
+	key := apptest.Unique("control")
+	w.owner.Put("/controls/"+key, JSON{}).Want(http.StatusCreated)
+	return key
+}
+
 func (w *world) newRestore() JSON { return JSON{"tenant_id": w.tenant(), "source": "nightly"} }
 
 func (w *world) restoreRun() string { return w.owner.Create("/restore-runs", w.newRestore()) }
@@ -46,6 +56,17 @@ func init() {
 		"update-decision":       on((*world).decision, JSON{"title": "Renamed"}),
 		"transition-decision":   on((*world).decision, JSON{"to": "active"}),
 		"delete-decision":       on((*world).decision, nil),
+
+		"put-control":      on((*world).control, JSON{"label": "Renamed"}),
+		"get-control":         on((*world).control, nil),
+		"get-control-history": on((*world).control, nil),
+		"delete-control":      on((*world).control, nil),
+		"pause-control":       on((*world).control, JSON{"reason_text": "Trouble"}),
+		"resume-control": func(w *world) call {
+			key := w.control()
+			w.owner.Post("/controls/"+key+"/pause", JSON{"reason_text": "Trouble"}).Want(http.StatusOK)
+			return call{args: []string{key}, body: JSON{}}
+		},
 
 		"list-controls":        paused(),
 		"list-paused-controls": listing((*world).pause),

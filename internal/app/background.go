@@ -31,6 +31,7 @@ func (a *App) Run(ctx context.Context) {
 	}
 	running.Go(func() { a.follow(ctx, "dispatching", a.Webhooks.Dispatch) })
 	running.Go(func() { a.follow(ctx, "waking", a.Workflows.Dispatch) })
+	running.Go(func() { a.follow(ctx, "cancelling", a.Approvals.CancelOutdated) })
 	running.Wait()
 }
 

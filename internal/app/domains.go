@@ -68,8 +68,8 @@ type Domains struct {
 func (a *App) wireDomains() {
 	a.wireIdentity()
 	a.wireFactors()
-	a.wireGovernance()
 	a.wireControls()
+	a.wireGovernance()
 	a.wirePeople()
 	a.wireDirectory()
 	a.wireIncidents()
@@ -130,8 +130,11 @@ func (a *App) wireIdentity() {
 }
 
 func (a *App) wireGovernance() {
-	a.StateMachines = statemachines.NewService(a.Gate, a.catalog)
-	a.EntityStates = entitystates.NewService(a.Gate, a.places, a.StateMachines)
+	a.StateMachines = statemachines.NewService(a.Gate, statemachines.Deps{
+		KnownControl: a.Controls.Known, CheckServices: services.CheckSlugs,
+	})
+	a.Controls.Retiring.Subscribe(a.StateMachines.KeepControl)
+	a.EntityStates = entitystates.NewService(a.Gate, a.places, a.StateMachines, services.CheckSlugs)
 	a.mount(a.StateMachines, a.EntityStates)
 }
 

@@ -13,9 +13,10 @@ import (
 
 func TestOnlyTheKindsOfTheFirstReleaseReserveTheirNames(t *testing.T) {
 	t.Parallel()
+	// 1.0 had no kind called control, but reserved the name for the entries of pauses.
 	released := strings.Fields(`
-		agent api_key approval assignment brand client control_activation decision document entity_state factor incident
-		invitation location membership operation_run organization person policy project restore_run role service
+		agent api_key approval assignment brand client control control_activation decision document entity_state factor
+		incident invitation location membership operation_run organization person policy project restore_run role service
 		state_machine task tenant unit user webhook workflow workflow_run workspace`)
 	server, err := app.Describe()
 	require.NoError(t, err)

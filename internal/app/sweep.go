@@ -11,6 +11,7 @@ import (
 	"commandcentral/internal/factors"
 	"commandcentral/internal/invitations"
 	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/policies"
 	"commandcentral/internal/users"
 	"commandcentral/internal/webhooks"
 )
@@ -39,6 +40,6 @@ func (a *App) sweepTables(ctx context.Context, grace time.Duration, tables ...st
 // Sweep deletes the rows that have expired.
 func (a *App) Sweep(ctx context.Context) error {
 	expiring := slices.Concat([]string{"idempotency_records", webhooks.DeliveryTable, documents.UploadTable},
-		users.ExpiringTables, factors.ExpiringTables)
+		policies.ExpiringTables, users.ExpiringTables, factors.ExpiringTables)
 	return errors.Join(a.sweepTables(ctx, 0, expiring...), a.sweepTables(ctx, invitations.Retention, invitations.Table))
 }

@@ -19,7 +19,7 @@ var (
 	})
 )
 
-var approvalContent = []string{"target_name", "rationale", "input", "changes"}
+var approvalContent = []string{"target_name", "rationale", "input", "changes", "target"}
 
 // subjects has, for each collection that has versions, a function that makes one of its resources.
 var subjects = map[string]func(w *world) subject{
@@ -94,6 +94,13 @@ var subjects = map[string]func(w *world) subject{
 		return subject{path: path, others: []func(){
 			func() { w.owner.Put(path, door) },
 			func() { w.owner.Put(path, JSON{"initial": "one", "states": []string{"one"}}) },
+		}}
+	},
+	"control": func(w *world) subject {
+		path := "/controls/" + w.control()
+		return subject{path: path, others: []func(){
+			func() { w.owner.Put(path, JSON{"label": "Agents", "operation_types": []string{"tool.*"}}) },
+			func() { w.owner.Put(path, JSON{"description": "Stops nothing."}) },
 		}}
 	},
 	"entity-state": func(w *world) subject {

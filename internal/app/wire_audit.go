@@ -42,6 +42,7 @@ func (a *App) wireAudit() {
 	a.Sealer.Sealed = func(took time.Duration) { lag.Observe(took.Seconds()) }
 	a.followFailures = a.Metrics.NewCounterVec(prometheus.CounterOpts{
 		Name: "audit_failures_total",
-		Help: "Rounds of sealing, of dispatching to webhooks or of waking workflow runs that failed.",
+		Help: "Rounds of sealing, of dispatching to webhooks, of waking workflow runs or of cancelling approvals that " +
+			"failed.",
 	}, []string{"work"})
 }

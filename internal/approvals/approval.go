@@ -37,38 +37,47 @@ var (
 type Approval struct {
 	gate.Meta
 	gate.Lifecycle[State]
-	RequesterType access.ActorType `json:"requester_type"`
-	RequesterID   uuid.UUID        `json:"requester_id"`
-	ExcludedIDs   []uuid.UUID      `json:"excluded_ids" doc:"Who has no say: the requester, and the makers and owners behind it."`
-
-	Action        string        `json:"action" doc:"The event name of what is asked for."`
-	TargetType    *string       `json:"target_type"`
-	TargetID      *string       `json:"target_id" doc:"Null for what is yet to be created."`
-	TargetName    *string       `json:"target_name" audit:"-"`
-	TargetVersion *int64        `json:"target_version"`
-	WorkspaceID   *uuid.UUID    `json:"workspace_id"`
-	ProjectID     *uuid.UUID    `json:"project_id"`
-	FromState     *string       `json:"from_state"`
-	ToState       *string       `json:"to_state"`
-	Rationale     *string       `json:"rationale" audit:"-"`
-	Input         jsonx.Object  `json:"input" audit:"-"`
-	Changes       trail.Changes `json:"changes" audit:"-" doc:"What would change, by field."`
+	RequesterType access.ActorType  `json:"requester_type"`
+	RequesterID   uuid.UUID         `json:"requester_id"`
+	ExcludedIDs   []uuid.UUID       `json:"excluded_ids" doc:"Who has no say: the requester, and the makers and owners behind it."`
+	RequestedFor  []RequestedPerson `json:"requested_for" doc:"Those whom X-Requested-For named. They can reject it, but not approve it."`
+	Action        string            `json:"action" doc:"The event name of what is asked for."`
+	TargetType    *string           `json:"target_type"`
+	TargetID      *string           `json:"target_id" doc:"Null for what is yet to be created."`
+	TargetName    *string           `json:"target_name" audit:"-"`
+	TargetVersion *int64            `json:"target_version"`
+	Target        *jsonx.Object     `json:"target" audit:"-" doc:"The resource as it was when this was asked for. Null if it is yet to be created, or you may not read it."`
+	WorkspaceID   *uuid.UUID        `json:"workspace_id"`
+	ProjectID     *uuid.UUID        `json:"project_id"`
+	FromState     *string           `json:"from_state"`
+	ToState       *string           `json:"to_state"`
+	Rationale     *string           `json:"rationale" audit:"-"`
+	Input         jsonx.Object      `json:"input" audit:"-"`
+	Changes       trail.Changes     `json:"changes" audit:"-" doc:"What would change, by field."`
 
 	Requirements approval.Requirements `json:"requirements"`
 	Grounds      []approval.Ground     `json:"grounds" doc:"The rules that ask for it."`
-	Warnings     fault.Warnings        `json:"warnings" audit:"-" doc:"What looked like a mistake in it when it was asked for."`
+	Warnings     fault.Warnings        `json:"warnings" audit:"-" doc:"What looked like a mistake in it when it was asked for, and what nobody can give it."`
 	Votes        []Vote                `json:"votes"`
 	Attestations []Attestation         `json:"attestations"`
 	Missing      []string              `json:"missing" db:"-" audit:"-" doc:"What a pending one still needs: approvals:<number>, approver:<user id>, role:<role>, group:<slug>:<number>, totp, webauthn or custom:<name>."`
 	ExpiresAt    *time.Time            `json:"expires_at"`
-	EndReason    *string               `json:"end_reason" doc:"Why the server cancelled it: voter_left, if it was approved and lost a vote that it needs."`
+	EndReason    *string               `json:"end_reason" doc:"Why the server cancelled it: target_changed, or voter_left if it was approved and lost a vote that it needs."`
 	Fingerprint  []byte                `json:"-"`
 	CircleID     *uuid.UUID            `json:"-"`
 
+	// snapshot is the Target of a new one, which Derive may hide from the requester before it is stored.
+	snapshot *jsonx.Object
 	// ripe says that the move under way follows from a vote, the clock or the repeated call.
 	ripe bool
 	// ending is the EndReason that the move under way gives it.
 	ending *string
+}
+
+// RequestedPerson is someone on whose behalf an approval is asked for.
+type RequestedPerson struct {
+	Email  text.Email `json:"email"`
+	UserID *uuid.UUID `json:"user_id" doc:"Null unless a member has the address."`
 }
 
 // Vote is one person's say.
@@ -113,6 +122,15 @@ func (a *Approval) stateAt(now time.Time) State {
 
 func (a *Approval) voteOf(user uuid.UUID) int {
 	return slices.IndexFunc(a.Votes, func(v Vote) bool { return v.UserID == user })
+}
+
+func (a *Approval) isRequestedFor(user uuid.UUID) bool {
+	return slices.ContainsFunc(a.RequestedFor, func(p RequestedPerson) bool { return ids.Of(p.UserID) == user })
+}
+
+// ownersVote reports whether those who are behind the requester have a say.
+func (a *Approval) ownersVote() bool {
+	return a.Requirements.OwnerMayVote && a.RequesterType == access.ActorAgent
 }
 
 func (a *Approval) approvers() []Vote {
@@ -177,5 +195,11 @@ type ApprovalFilter struct {
 	Action      *string    `query:"action" maxLength:"300"`
 	TargetID    *uuid.UUID `query:"target_id"`
 	ProjectID   *uuid.UUID `query:"project_id"`
-	AwaitingMe  bool       `query:"awaiting_me" doc:"Only the pending ones that you can still vote on."`
+	AwaitingMe  bool       `query:"awaiting_me" doc:"Only the pending ones that you can still approve."`
+}
+
+// Waiting is the parameters of reading one approval.
+type Waiting struct {
+	ID   uuid.UUID `path:"id"`
+	Wait int       `query:"wait" minimum:"0" maximum:"55" doc:"While it is pending, wait up to this many seconds for that to change."`
 }

@@ -14,13 +14,19 @@ func (s *Service) expire(ctx context.Context, job jobs.Job[jobs.Due]) error {
 	return s.expireOverdue(ctx, job.Organization)
 }
 
-// catchUp does the job's work for a request that reads or changes approvals before the job has run.
+// catchUp ends the approvals that are overdue or outdated, for a request that comes before the background work does.
 func (s *Service) catchUp(ctx context.Context) error {
-	return s.expireOverdue(ctx, gate.CallerOf(ctx).Organization)
+	organization := gate.CallerOf(ctx).Organization
+	if err := s.cancelOutdatedIn(ctx, organization); err != nil {
+		return err
+	}
+	return s.expireOverdue(ctx, organization)
 }
 
+// batch is how many approvals are looked up at a time, to be ended.
+const batch = 100
+
 func (s *Service) expireOverdue(ctx context.Context, organization uuid.UUID) error {
-	const batch = 100
 	ctx = gate.AsSystem(ctx, organization)
 	for {
 		overdue, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) ([]uuid.UUID, error) { return overdueIDs(tx, batch) })

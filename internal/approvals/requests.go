@@ -1,6 +1,7 @@
 package approvals
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -10,7 +11,10 @@ import (
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/trail"
 	"commandcentral/internal/platform/fault"
+	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jobs"
+	"commandcentral/internal/platform/text"
+	"commandcentral/internal/platform/wakeup"
 )
 
 // Ask opens an approval whose requester is the transaction's caller.
@@ -19,21 +23,20 @@ func (s *Service) Ask(tx *gate.Tx, p approval.Request) (uuid.UUID, error) {
 }
 
 func (s *Service) ask(tx *gate.Tx, p approval.Request, fingerprint []byte) (id uuid.UUID, err error) {
-	excluded, err := s.Subjects.WithSponsors(tx.SQL, tx.Caller.ID, tx.Caller.Key)
-	if err != nil {
-		return id, err
-	}
 	err = tx.Cascade(func() error {
 		a, err := s.kind.Create(tx, func(a *Approval) error {
-			a.RequesterType = tx.Caller.Type
-			a.RequesterID = tx.Caller.ID
-			a.ExcludedIDs = excluded
 			a.Fingerprint = fingerprint
 			a.Requirements = p.Requirements
 			a.Grounds = p.Grounds
 			a.Input = p.Input
 			a.Warnings = slices.Clone(p.Warnings)
 			a.describe(p.Entry)
+			if p.Target != nil {
+				a.snapshot = new(s.kindOf(a.TargetType).Snapshot(p.Target))
+			}
+			if err := s.describeRequester(tx, a); err != nil {
+				return err
+			}
 			if seconds := p.Requirements.TimeoutSeconds; seconds != nil {
 				a.ExpiresAt = new(a.CreatedAt.Add(time.Duration(*seconds) * time.Second))
 			}
@@ -52,6 +55,26 @@ func (s *Service) ask(tx *gate.Tx, p approval.Request, fingerprint []byte) (id u
 		return err
 	})
 	return id, err
+}
+
+func (s *Service) describeRequester(tx *gate.Tx, a *Approval) (err error) {
+	a.RequesterType = tx.Caller.Type
+	a.RequesterID = tx.Caller.ID
+	a.ExcludedIDs = []uuid.UUID{tx.Caller.ID, tx.Caller.Key}
+	if !a.ownersVote() {
+		if a.ExcludedIDs, err = s.Subjects.WithSponsors(tx.SQL, a.ExcludedIDs...); err != nil {
+			return err
+		}
+	}
+	emails := gate.RequestOf(tx.SQL.Context()).RequestedFor
+	if len(emails) == 0 {
+		return nil
+	}
+	users, err := s.UsersByEmail(tx.SQL, emails)
+	for _, email := range emails {
+		a.RequestedFor = append(a.RequestedFor, RequestedPerson{email, ids.OrNil(users[email])})
+	}
+	return err
 }
 
 func (a *Approval) describe(e *trail.Entry) {
@@ -83,18 +106,22 @@ func (s *Service) Redeem(tx *gate.Tx, action *gate.Action, p approval.Request, r
 	}); err != nil {
 		return err
 	}
-	switch {
-	case open == nil || open.overdue(tx.Now()):
-	case open.State == Pending:
+	if open != nil && open.overdue(tx.Now()) {
+		open = nil
+	}
+	if open != nil && open.State == Approved {
+		return s.useFor(tx, action, open)
+	}
+	previous, err := findPrevious(tx, fingerprint)
+	if err != nil {
+		return fmt.Errorf("find the call's previous approval: %w", err)
+	}
+	if previous != nil && (previous.State == Rejected || previous.State == Expired) {
+		refusal = refusal.With("previous_approval", previous)
+	}
+	if open != nil {
 		action.Entry.CircleID = open.CircleID // every attempt at a create has a new id, and so would have a circle of its own
 		return waitFor(open.ID, refusal, action.Entry)
-	case action.DryRun:
-		return nil
-	default:
-		action.Entry.Note("approval_id", open.ID)
-		tx.LinkACL(action, open.CircleID)
-		_, err := s.move(tx, open, Used)
-		return err
 	}
 	if action.DryRun {
 		return refusal
@@ -102,11 +129,28 @@ func (s *Service) Redeem(tx *gate.Tx, action *gate.Action, p approval.Request, r
 	p.Entry = new(*p.Entry) // the gate is about to make a refusal of the action's own
 	hold := &gate.Refusal{Fault: refusal}
 	hold.AfterRollback = func(tx *gate.Tx, e *trail.Entry) error {
+		changed, err := s.holdTarget(tx, p)
+		if err != nil {
+			return err
+		}
 		id, err := s.findOrAsk(tx, p, fingerprint)
+		if changed {
+			outdated.Add(tx.SQL, id, wakeup.AtOnce)
+		}
 		hold.Fault = waitFor(id, refusal, e)
 		return err
 	}
 	return hold
+}
+
+func (s *Service) useFor(tx *gate.Tx, action *gate.Action, approved *Approval) error {
+	if action.DryRun {
+		return nil
+	}
+	action.Entry.Note("approval_id", approved.ID)
+	tx.LinkACL(action, approved.CircleID)
+	_, err := s.move(tx, approved, Used)
+	return err
 }
 
 func waitFor(id uuid.UUID, refusal *fault.Error, e *trail.Entry) *fault.Error {
@@ -147,6 +191,7 @@ func (s *Service) Verdict(tx *gate.Tx, id uuid.UUID) (approval.Verdict, error) {
 	state := a.stateAt(tx.Now())
 	return approval.Verdict{
 		Pending: state == Pending, Approved: state == Approved, State: string(state), Approvers: len(a.approvers()),
+		TargetChanged: text.Of(a.EndReason) == targetChanged,
 	}, nil
 }
 

@@ -26,7 +26,10 @@ func (s *Service) Routes(api *route.API) {
 
 func (s *Service) mount(c *route.Collection[uuid.UUID, Approval]) {
 	route.List(c, s.List)
-	route.Get(c, s.Get)
+	get := c.One(http.MethodGet, "", "get", "Read %s")
+	get.Description = "Its requester can always read it."
+	get.Volatile = true // Its warnings follow who could vote.
+	route.Handle(c.API, get, route.WithParams(s.Get))
 	route.History(c, c.Kind.History)
 	route.Transitions(c, s.Transition)
 	route.Handle(c.API, c.One(http.MethodPost, "/votes", "vote-on", "Vote on %s"), s.Vote)

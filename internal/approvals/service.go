@@ -29,6 +29,12 @@ type Deps struct {
 	Factors  Factors
 	Groups   Groups
 	Queue    *jobs.Queue
+	// UsersByEmail finds the members who have some addresses.
+	UsersByEmail func(*postgres.Tx, []text.Email) (map[text.Email]uuid.UUID, error)
+	// UsersByRole lists some members, those with the highest roles first.
+	UsersByRole func(tx *postgres.Tx, most int) ([]uuid.UUID, error)
+	// Stopping ends all waits when it is closed.
+	Stopping <-chan struct{}
 }
 
 // Service holds the rules for approvals.
@@ -40,17 +46,20 @@ type Service struct {
 	gate     *gate.Gate
 	kind     *gate.Kind[uuid.UUID, Approval]
 	expiries *jobs.Timer[jobs.Due]
+	waiters  *waiters
 }
 
 // NewService defines approvals at the gate.
 func NewService(g *gate.Gate, deps Deps) *Service {
 	s := &Service{Deps: deps, gate: g}
+	s.waiters = &waiters{poll: s.decidedAmong, organizations: map[uuid.UUID]map[uuid.UUID]*awaited{}}
 	s.expiries = jobs.DefineTimer(deps.Queue, "expire_approval", g.Clock, s.expire)
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Approval]{
 		Type: "approval", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, Hints: hints,
 		Meets:  func(a *Approval, _ *gate.Tx, _ jsonx.Object, _ string) (bool, error) { return a.ripe, nil },
 		OnMove: onMove,
-		Derive: func(_ *gate.Tx, a *Approval) {
+		Derive: func(tx *gate.Tx, a *Approval) {
+			s.hideTarget(tx, a)
 			a.Missing = nil
 			if a.State == Pending {
 				a.Missing = a.lacks()
@@ -90,14 +99,6 @@ func nameEntry(e *trail.Entry, before, after *Approval) {
 	default:
 		e.EventName = "approval.attested"
 	}
-}
-
-// Get reads an approval.
-func (s *Service) Get(ctx context.Context, id uuid.UUID) (*Approval, error) {
-	if err := s.catchUp(ctx); err != nil {
-		return nil, err
-	}
-	return s.kind.ForCaller(ctx).Get(ctx, id)
 }
 
 // List pages through the approvals that the caller sees.

@@ -1,7 +1,6 @@
 package approvals
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
@@ -15,7 +14,7 @@ import (
 type Groups interface {
 	// Of lists the slugs of the groups that a user is in, and has been in since a time.
 	Of(tx *gate.Tx, user uuid.UUID, since *time.Time) ([]text.Slug, error)
-	CountBut(tx *gate.Tx, group text.Slug, except []uuid.UUID) (int, error)
+	MembersOf(tx *gate.Tx, group text.Slug, most int) ([]uuid.UUID, error)
 }
 
 // voterLeft is the end reason of an approved approval that has lost a vote which it needs.
@@ -41,29 +40,6 @@ func countFrom(group text.Slug, votes []Vote) (count int) {
 		}
 	}
 	return count
-}
-
-// warnIfUnmeetable says of a new approval that those who must approve it cannot.
-func (s *Service) warnIfUnmeetable(tx *gate.Tx, a *Approval) error {
-	for i, quorum := range a.Requirements.RequiredGroups {
-		voters, err := s.Groups.CountBut(tx, quorum.Group, a.ExcludedIDs)
-		if err != nil {
-			return fmt.Errorf("count the members of %s: %w", quorum.Group, err)
-		}
-		if voters < quorum.Count {
-			a.Warnings.Add(fmt.Sprintf("requirements.required_groups[%d]", i),
-				"This cannot be met: it needs %d from the group %s, which has %d besides those who ask. "+
-					"Add members, withdraw this, and ask again.",
-				quorum.Count, quorum.Group, voters)
-		}
-	}
-	for i, user := range a.Requirements.RequiredApprovers {
-		if slices.Contains(a.ExcludedIDs, user) {
-			a.Warnings.Add(fmt.Sprintf("requirements.required_approvers[%d]", i),
-				"This cannot be met: it needs the approval of someone who is behind the request. Someone else must ask.")
-		}
-	}
-	return nil
 }
 
 // LeftOrganization takes a user's votes on open approvals out of the count. Call it inside gate.Tx.Cascade.

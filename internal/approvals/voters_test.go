@@ -98,7 +98,8 @@ func TestRulesAboutOneGroupNeedTheLargerCountAndSayIfNobodyCouldMeetIt(t *testin
 	g.Owner.Get(g.pay(1).Held()).Has(JSON{
 		"missing": []string{"group:sre:4"},
 		"warnings": []string{"requirements.required_groups[0]: This cannot be met: it needs 4 from the group sre, " +
-			"which has 3 besides those who ask. Add members, withdraw this, and ask again."},
+			"and 3 could approve. Those who ask, cannot see it or joined later do not count. " +
+			"Withdraw it, and ask again once that is mended."},
 	})
 }
 

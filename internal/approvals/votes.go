@@ -33,6 +33,9 @@ func (s *Service) Vote(ctx context.Context, id uuid.UUID, in NewVote) (*Approval
 			return alreadyVoted.New(
 				"You have voted on this approval. To add a second factor to your vote, POST it to the approval's /verifications.")
 		}
+		if in.Decision == Approve && a.isRequestedFor(voter.ID) {
+			return fault.Forbidden.New("This is asked for on your behalf, so you can only reject it. Someone else must approve.")
+		}
 		groups, err := s.groupsCounted(tx, a, voter.ID)
 		if err != nil {
 			return err
@@ -146,6 +149,9 @@ func (s *Service) checkVoter(tx *gate.Tx, a *Approval) (*access.Subject, error) 
 		return nil, fault.Forbidden.New(
 			"You joined the organization after this approval was asked for, so you cannot vote on it.")
 	}
+	if a.ownersVote() {
+		return voter, nil
+	}
 	return voter, s.checkImpartial(tx, a, voter.ID)
 }
 
@@ -201,6 +207,9 @@ func (s *Service) Attest(ctx context.Context, id uuid.UUID, in NewAttestation) (
 		attesters, err := s.Subjects.WithSponsors(tx.SQL, tx.Caller.ID, tx.Caller.Key)
 		if err != nil {
 			return err
+		}
+		if slices.ContainsFunc(attesters, a.isRequestedFor) {
+			return fault.Forbidden.New("This is asked for on behalf of the key's maker, so the key has no say.")
 		}
 		a.Attestations = append(slices.Clone(a.Attestations), Attestation{name, in.Evidence, tx.Caller.ID, tx.Now()})
 		return s.checkImpartial(tx, a, attesters...)

@@ -27,6 +27,9 @@ type Activation struct {
 	Owner          uuid.UUID  `json:"owner" audit:"-" doc:"The last editor, else the creator."`
 
 	ResumeOnIncidentID *uuid.UUID `json:"resume_on_incident_id" doc:"The pause ends when this incident is resolved."`
+
+	// own says that it stands for an OwnPause.
+	own bool
 }
 
 // Label implements gate.Record.

@@ -1,4 +1,5 @@
-// Package controls holds the kill switches with which operators pause a risky action.
+// Package controls holds the kill switches that pause a risky action: the platform's, which its operators
+// pause, and each organization's own.
 package controls
 
 import (
@@ -7,7 +8,6 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
 )
 
@@ -39,35 +39,29 @@ func (State) Schema(huma.Registry) *huma.Schema { return jsonx.Enum(Enabled, Pau
 type Control struct {
 	Key              string   `json:"key"`
 	Label            string   `json:"label"`
+	Description      *string  `json:"description"`
+	DefinedBy        Party    `json:"defined_by" doc:"Who can pause it."`
 	SupportedScopes  []Scope  `json:"supported_scopes"`
 	OperationTypes   []string `json:"operation_types" doc:"The types of run that cannot be started while it is paused."`
 	AffectedSurfaces []string `json:"affected_surfaces" doc:"Where people will notice a pause."`
 	DefaultState     State    `json:"default_state" doc:"Always enabled."`
 }
 
-// Catalog lists the controls that exist. It does not change while a server runs.
+// Catalog lists the platform's controls. It does not change while a server runs.
 type Catalog []Control
 
 // BuiltIn is the catalog that every server starts from.
 var BuiltIn = Catalog{
 	{
 		Key: "restore.execute", Label: "Restore execution",
-		SupportedScopes: []Scope{Global, Workspace}, DefaultState: Enabled,
+		SupportedScopes: []Scope{Global, Workspace}, DefaultState: Enabled, DefinedBy: Platform,
 		OperationTypes: []string{"restore.execute"}, AffectedSurfaces: []string{"Restore runs", "Operation runs"},
 	},
 	{
 		Key: "findings.lifecycle.backfill", Label: "Findings lifecycle backfill",
-		SupportedScopes: []Scope{Global, Workspace}, DefaultState: Enabled,
+		SupportedScopes: []Scope{Global, Workspace}, DefaultState: Enabled, DefinedBy: Platform,
 		OperationTypes: []string{"findings.lifecycle.backfill"}, AffectedSurfaces: []string{"Operation runs"},
 	},
-}
-
-// Known refuses a key that is not in the catalog.
-func (c Catalog) Known(field, key string) error {
-	if c.index(key) < 0 {
-		return fault.Invalid(field, unknownControl, key)
-	}
-	return nil
 }
 
 const unknownControl = "names %q, which is not a control; GET /api/v1/controls lists them"

@@ -81,7 +81,7 @@ func (f *catalogFile) define(entry *yaml.Node) {
 	f.definedAt[key] = at.Line
 	if f.catalog.index(key) < 0 {
 		f.catalog = append(f.catalog, Control{
-			Key: key, Label: key, SupportedScopes: []Scope{Global, Workspace}, DefaultState: Enabled,
+			Key: key, Label: key, SupportedScopes: []Scope{Global, Workspace}, DefaultState: Enabled, DefinedBy: Platform,
 		})
 	}
 	f.describe(&f.catalog[f.catalog.index(key)], fields)

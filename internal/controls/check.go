@@ -2,9 +2,11 @@ package controls
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
@@ -16,8 +18,7 @@ import (
 
 // caches lets a check be answered without a query of its own.
 type caches struct {
-	// Global and workspace pauses are loaded together. Apart, a swap of one for the other could show a gap that never was.
-	pauses     *gate.Cache[struct{}, pauses]
+	states     *gate.Cache[struct{}, *state]
 	workspaces *gate.Cache[targetKey, uuid.UUID]
 }
 
@@ -30,7 +31,7 @@ type targetKey struct {
 func newCaches(g *gate.Gate) caches {
 	const organizations, targets = 5_000, 20_000
 	return caches{
-		gate.NewCache[struct{}, pauses](g, organizations, revision.WholeOf),
+		gate.NewCache[struct{}, *state](g, organizations, revision.RulesOf),
 		gate.NewCache[targetKey, uuid.UUID](g, targets, revision.WholeOf),
 	}
 }
@@ -45,31 +46,31 @@ var errNoControl = fault.NotFound.New("There is no such control. GET /api/v1/con
 
 // Decide says whether one control is paused for a target.
 func (s *Service) Decide(ctx context.Context, check Check) (*ControlDecision, error) {
-	workspace, paused, err := s.cachedState(ctx, check.Target)
+	workspace, st, err := s.stateAt(ctx, check.Target)
 	if err != nil {
 		return nil, err
 	}
-	if s.Catalog.index(check.Key) < 0 {
+	if st.listed.index(check.Key) < 0 {
 		return nil, errNoControl
 	}
-	return paused.decide(check.Key, workspace, s.gate.Clock.Now()), nil
+	return st.pauses.decide(check.Key, workspace, s.gate.Clock.Now()), nil
 }
 
 // DecideAll lists every control with its decision for a target.
 func (s *Service) DecideAll(ctx context.Context, target Target) (ControlList, error) {
-	workspace, paused, err := s.cachedState(ctx, target)
+	workspace, st, err := s.stateAt(ctx, target)
 	if err != nil {
 		return ControlList{}, err
 	}
-	now, statuses := s.gate.Clock.Now(), make([]ControlStatus, len(s.Catalog))
-	for i, control := range s.Catalog {
-		statuses[i] = ControlStatus{control, *paused.decide(control.Key, workspace, now)}
+	now, statuses := s.gate.Clock.Now(), make([]ControlStatus, len(st.listed))
+	for i, control := range st.listed {
+		statuses[i] = ControlStatus{control, *st.pauses.decide(control.Key, workspace, now)}
 	}
 	return ControlList{page.All(statuses)}, nil
 }
 
-// cachedState returns a target's workspace and the pauses that may apply to it, if the caller may know of them.
-func (s *Service) cachedState(ctx context.Context, target Target) (uuid.UUID, pauses, error) {
+// stateAt returns a target's workspace and the organization's state, if the caller may know of them.
+func (s *Service) stateAt(ctx context.Context, target Target) (uuid.UUID, *state, error) {
 	workspace, err := s.cachedWorkspace(ctx, target)
 	if err == nil {
 		err = s.gate.Require(ctx, Read)
@@ -77,8 +78,13 @@ func (s *Service) cachedState(ctx context.Context, target Target) (uuid.UUID, pa
 	if err != nil {
 		return uuid.Nil, nil, err
 	}
-	paused, err := s.cachedPauses(ctx)
-	return workspace, paused, err
+	st, err := s.cachedState(ctx)
+	return workspace, st, err
+}
+
+// WorkspaceOf finds the workspace that a question from outside is about. Without either id, it is the default one.
+func (s *Service) WorkspaceOf(ctx context.Context, workspace, tenant *uuid.UUID) (uuid.UUID, error) {
+	return s.cachedWorkspace(ctx, Target{workspace, tenant})
 }
 
 func (s *Service) cachedWorkspace(ctx context.Context, target Target) (uuid.UUID, error) {
@@ -87,34 +93,77 @@ func (s *Service) cachedWorkspace(ctx context.Context, target Target) (uuid.UUID
 	return s.caches.workspaces.Get(ctx, key, func(tx *gate.Tx) (uuid.UUID, error) { return s.workspaceOf(tx, target) })
 }
 
-func (s *Service) cachedPauses(ctx context.Context) (pauses, error) {
-	return s.caches.pauses.Get(ctx, struct{}{}, findPauses)
-}
-
 // PauseOn returns the decision of a paused control that covers an action, if there is one. It checks no permission.
 // Without a target it is about the default workspace.
 func (s *Service) PauseOn(
 	ctx context.Context, action string, target func() (workspace, tenant *uuid.UUID),
 ) (jsonx.Object, error) {
-	keys := s.Catalog.covering(action)
-	if s.Catalog.index(action) >= 0 {
+	st, err := s.cachedState(ctx)
+	if err != nil {
+		return "", err
+	}
+	keys := st.covering(action)
+	if st.listed.index(action) >= 0 {
 		keys = append(keys, action)
 	}
 	if len(keys) == 0 {
 		return "", nil
 	}
 	workspace, tenant := target()
-	found, err := s.cachedWorkspace(ctx, Target{workspace, tenant})
+	found, err := s.WorkspaceOf(ctx, workspace, tenant)
 	if err != nil {
 		return "", err
 	}
-	paused, err := s.cachedPauses(ctx)
-	for _, key := range keys {
-		if decision := paused.decide(key, found, s.gate.Clock.Now()); decision.EffectiveState == Paused {
-			return jsonx.ObjectOf(decision), nil
+	if decision := st.pauses.first(keys, found, s.gate.Clock.Now()); decision != nil {
+		return jsonx.ObjectOf(decision), nil
+	}
+	return "", nil
+}
+
+// ControlKeys lists the keys of all the controls that the organization has, the platform's too.
+func (s *Service) ControlKeys(tx *gate.Tx) (keys []string, _ error) {
+	st, err := s.stateIn(tx)
+	if err != nil {
+		return nil, err
+	}
+	for _, control := range st.listed {
+		keys = append(keys, control.Key)
+	}
+	return keys, nil
+}
+
+// IsPaused tells a rule whether a control is paused for an action in a workspace, which may be zero. It checks no
+// permission.
+func (s *Service) IsPaused(tx *gate.Tx, key string, workspace uuid.UUID) (paused, known bool, _ error) {
+	st, err := s.stateIn(tx)
+	if err != nil || st.listed.index(key) < 0 {
+		return false, false, err
+	}
+	decision, err := s.firstPause(tx, st, []string{key}, workspace)
+	return decision != nil, true, err
+}
+
+// firstPause returns the decision of the first of some controls that is paused for an action, or nil. An action that is
+// in no workspace, such as a tool call, counts as in those that its caller is limited to, or else in the default one.
+func (s *Service) firstPause(tx *gate.Tx, st *state, keys []string, workspace uuid.UUID) (*ControlDecision, error) {
+	now := tx.Now()
+	if decision := st.pauses.first(keys, workspace, now); decision != nil || workspace != uuid.Nil || len(st.pauses) == 0 {
+		return decision, nil
+	}
+	workspaces := tx.Caller.Workspaces
+	if workspaces == nil {
+		id, err := s.Places.DefaultWorkspace(tx)
+		if err != nil {
+			return nil, fmt.Errorf("find the default workspace: %w", err)
+		}
+		workspaces = access.Limit{id}
+	}
+	for _, id := range workspaces {
+		if decision := st.pauses.first(keys, id, now); decision != nil {
+			return decision, nil
 		}
 	}
-	return "", err
+	return nil, nil
 }
 
 func optional(id *uuid.UUID) uuid.NullUUID { return uuid.NullUUID{UUID: ids.Of(id), Valid: id != nil} }

@@ -8,12 +8,11 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
-	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/page"
 )
 
-// Read is the permission to check controls. Only platform operators change them.
+// Read is the permission to check controls.
 var Read = access.Reading("controls", "whether controls are paused")
 
 // noScope is the matched scope of a control that is enabled.
@@ -25,6 +24,7 @@ type ControlDecision struct {
 	EffectiveState     State      `json:"effective_state"`
 	MatchedScopeType   string     `json:"matched_scope_type" enum:"global,workspace,none"`
 	WorkspaceID        *uuid.UUID `json:"workspace_id" doc:"The paused workspace, if that is the matched scope."`
+	PausedBy           *Party     `json:"paused_by" doc:"Whose pause it is."`
 	ReasonText         *string    `json:"reason_text"`
 	ExpiresAt          *time.Time `json:"expires_at"`
 	SourceActivationID *uuid.UUID `json:"source_activation_id"`
@@ -45,7 +45,7 @@ type ControlStatus struct {
 	ControlDecision
 }
 
-// ControlList is the whole catalog as one workspace finds it.
+// ControlList is all the controls as one workspace finds it.
 type ControlList struct{ page.Page[ControlStatus] }
 
 // ETag implements rest.Tagged.
@@ -66,24 +66,40 @@ type Target struct {
 // pauses are the activations that an organization is subject to, expired or not.
 type pauses []*Activation
 
-// decide is the one rule: a global pause wins over the workspace's, and without either a control is enabled.
+// decide is the one rule: a global pause wins over the workspace's, and without either a control is enabled. In the
+// same scope the platform's wins, since the organization cannot end that.
 func (p pauses) decide(key string, workspace uuid.UUID, now time.Time) *ControlDecision {
 	var matched *Activation
 	for _, a := range p {
-		if a.ControlKey != key || a.expired(now) {
+		if a.ControlKey != key || a.expired(now) || (a.ScopeType != Global && *a.WorkspaceID != workspace) {
 			continue
 		}
-		if a.ScopeType == Global || (matched == nil && ids.Of(a.WorkspaceID) == workspace) {
+		if matched == nil || (a.ScopeType == Global && matched.ScopeType != Global) ||
+			(a.ScopeType == matched.ScopeType && !a.own) {
 			matched = a
 		}
 	}
 	if matched == nil {
 		return &ControlDecision{ControlKey: key, EffectiveState: Enabled, MatchedScopeType: noScope}
 	}
+	by := Platform
+	if matched.own {
+		by = Organization
+	}
 	return &ControlDecision{
-		ControlKey: key, EffectiveState: Paused, MatchedScopeType: string(matched.ScopeType),
+		ControlKey: key, EffectiveState: Paused, PausedBy: &by, MatchedScopeType: string(matched.ScopeType),
 		WorkspaceID: matched.WorkspaceID,
 		ReasonText:  &matched.ReasonText, ExpiresAt: matched.ExpiresAt, SourceActivationID: &matched.ID,
 		ResumeOnIncidentID: matched.ResumeOnIncidentID,
 	}
+}
+
+// first returns the decision of the first of some controls that is paused, or nil.
+func (p pauses) first(keys []string, workspace uuid.UUID, now time.Time) *ControlDecision {
+	for _, key := range keys {
+		if decision := p.decide(key, workspace, now); decision.EffectiveState == Paused {
+			return decision
+		}
+	}
+	return nil
 }

@@ -33,16 +33,18 @@ func (s *Service) expire(ctx context.Context, job jobs.Job[expiry]) error {
 		case err != nil:
 			return nil, err
 		case a.expired(tx.Now()):
-			return a, s.removeExpired(tx, a.ID)
+			return a, s.removeExpired(tx, a)
 		}
 		return nil, nil // postponed, and a later job has it
 	})
 	return err
 }
 
-func (s *Service) removeExpired(tx *gate.Tx, id uuid.UUID) error {
+func (s *Service) removeExpired(tx *gate.Tx, a *Activation) error {
 	return tx.CascadeAsSystem(func() error {
-		_, err := s.kind.Delete(tx, id, nil)
-		return err
+		if _, err := s.kind.Delete(tx, a.ID, nil); err != nil {
+			return err
+		}
+		return s.announce(tx, a, "expire")
 	})
 }

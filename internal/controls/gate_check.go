@@ -19,20 +19,24 @@ var controlPaused = fault.Code{Name: "control_paused", Status: http.StatusLocked
 // Operation is a resource whose making starts a run.
 type Operation interface{ OperationType() string }
 
-// RefusePaused is the gate's check that stops the start of a run, and a move whose edge names a control.
+// RefusePaused is the gate's check that stops the start of a run, a move whose edge names a control, and a tool call.
 func (s *Service) RefusePaused(tx *gate.Tx, a *gate.Action) error {
 	var (
 		refusal *gate.Refusal
 		err     error
 	)
-	if operation, ok := a.Resource.(Operation); ok && a.Verb == gate.Creates {
+	switch operation, isRun := a.Resource.(Operation); {
+	case isRun && a.Verb == gate.Creates:
 		// The run is never made, so the entry names only its type.
 		attempt := &trail.Entry{EntityType: a.Entry.EntityType}
 		attempt.Locate(a.Place)
-		refusal, err = s.CheckStart(tx, operation.OperationType(), a.Place.Workspace, attempt)
-	} else if a.Control != "" {
+		holdEnabled(tx, s.Catalog.covering(operation.OperationType())...)
+		refusal, err = s.ForeseeStart(tx, operation.OperationType(), a.Place.Workspace, attempt)
+	case a.Control != "" && s.Catalog.index(a.Control) >= 0:
 		holdEnabled(tx, a.Control)
 		refusal, err = check(tx, []string{a.Control}, a.Place.Workspace, a.Entry)
+	case a.Control != "" || strings.HasPrefix(a.Entry.EventName, gate.ToolAction):
+		refusal, err = s.checkOwn(tx, a)
 	}
 	if refusal == nil {
 		return err
@@ -43,20 +47,54 @@ func (s *Service) RefusePaused(tx *gate.Tx, a *gate.Action) error {
 	return refusal
 }
 
-// CheckStart returns the refusal for a run of this type, or nil. It holds until the transaction
-// ends. attempt becomes the refusal's entry. In the zero workspace, only global pauses count.
-func (s *Service) CheckStart(
+// checkOwn is for what only the organization's own controls stop. It takes no lock and no query, since a pause changes
+// a revision that the commit checks.
+func (s *Service) checkOwn(tx *gate.Tx, a *gate.Action) (*gate.Refusal, error) {
+	st, err := s.stateIn(tx)
+	if err != nil {
+		return nil, err
+	}
+	keys := []string{a.Control}
+	if a.Control == "" {
+		keys = st.ownCovering(a.Entry.EventName)
+	}
+	decision, err := s.firstPause(tx, st, keys, a.Place.Workspace)
+	if decision == nil {
+		return nil, err
+	}
+	return blocked(decision, a.Entry), nil
+}
+
+// ConfirmStart returns the refusal for a run that an operator starts in the transaction's organization, or nil. That
+// holds until the transaction ends. attempt becomes the refusal's entry.
+func (s *Service) ConfirmStart(
 	tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry,
 ) (*gate.Refusal, error) {
 	holdEnabled(tx, s.Catalog.covering(operationType)...)
-	return s.ForeseeStart(tx, operationType, workspace, attempt)
+	tx.SQL.Lock(rolloutLock)
+	own, err := findOwnControls(tx.SQL) // What the transaction has cached is from before the lock.
+	if err != nil {
+		return nil, err
+	}
+	return checkStart(tx, &state{catalog: s.Catalog, own: own}, operationType, workspace, attempt)
 }
 
-// ForeseeStart is CheckStart that keeps no pause waiting, and so promises nothing.
+// ForeseeStart is ConfirmStart that keeps no pause of the platform waiting. In the zero workspace, only global pauses
+// count.
 func (s *Service) ForeseeStart(
 	tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry,
 ) (*gate.Refusal, error) {
-	refusal, err := check(tx, s.Catalog.covering(operationType), workspace, attempt)
+	st, err := s.stateIn(tx)
+	if err != nil {
+		return nil, err
+	}
+	return checkStart(tx, st, operationType, workspace, attempt)
+}
+
+func checkStart(
+	tx *gate.Tx, st *state, operationType string, workspace uuid.UUID, attempt *trail.Entry,
+) (*gate.Refusal, error) {
+	refusal, err := check(tx, st.covering(operationType), workspace, attempt)
 	if refusal != nil {
 		refusal.Entry.Note("operation_type", operationType)
 	}
@@ -72,11 +110,8 @@ func check(tx *gate.Tx, keys []string, workspace uuid.UUID, attempt *trail.Entry
 		return nil, err
 	}
 	// The clock is read after the query, which may have waited long for the lock.
-	now := tx.Now()
-	for _, key := range keys {
-		if decision := paused.decide(key, workspace, now); decision.EffectiveState == Paused {
-			return blocked(decision, attempt), nil
-		}
+	if decision := paused.first(keys, workspace, tx.Now()); decision != nil {
+		return blocked(decision, attempt), nil
 	}
 	return nil, nil
 }
@@ -93,6 +128,9 @@ func blocked(d *ControlDecision, e *trail.Entry) *gate.Refusal {
 	e.Note("control", d)
 
 	where, until := "everywhere", "an operator resumes it"
+	if *d.PausedBy == Organization {
+		until = "someone resumes it"
+	}
 	if d.WorkspaceID != nil {
 		where = "in this workspace"
 	}

@@ -4,11 +4,13 @@ import (
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
 )
 
 // Incidents are what a pause can wait for.
 type Incidents interface {
+	refs.Locator
 	// HoldOpen reports whether a workspace has this incident open, and keeps it so until the transaction ends.
 	HoldOpen(tx *gate.Tx, workspace, incident uuid.UUID) (bool, error)
 }
@@ -40,6 +42,17 @@ func (s *Service) ResumeAfter(tx *gate.Tx, incident uuid.UUID) error {
 		// One that has expired is left to its timer, which puts that on record.
 		if _, err := s.lift(tx, a.ID); err != nil && !fault.NotFound.Matches(err) {
 			return err
+		}
+	}
+	own, err := s.pauses.LockAll(tx, s.pauses.Select(tx).Where("resume_on_incident_id = ?", incident))
+	if err != nil {
+		return err
+	}
+	for _, p := range own {
+		if !p.expired(tx.Now()) {
+			if _, err := s.pauses.Delete(tx, p.ID, nil); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

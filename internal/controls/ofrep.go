@@ -47,6 +47,7 @@ type Flag struct {
 type FlagMetadata struct {
 	MatchedScopeType   string    `json:"matched_scope_type" enum:"global,workspace,none"`
 	WorkspaceID        uuid.UUID `json:"workspace_id,omitzero"`
+	PausedBy           Party     `json:"paused_by,omitzero"`
 	ReasonText         string    `json:"reason_text,omitzero"`
 	ExpiresAt          time.Time `json:"expires_at,omitzero"`
 	SourceActivationID uuid.UUID `json:"source_activation_id,omitzero"`
@@ -92,11 +93,7 @@ func flagCredential(r *http.Request, _ []byte, _ bool) string {
 	return cmp.Or(rest.Bearer(r), strings.TrimSpace(r.Header.Get("X-API-Key")))
 }
 
-type flagKey struct {
-	Key string `path:"key" maxLength:"200"`
-}
-
-func (s *Service) evaluateFlag(ctx context.Context, flag flagKey, body rest.Raw) (Flag, error) {
+func (s *Service) evaluateFlag(ctx context.Context, flag ControlKey, body rest.Raw) (Flag, error) {
 	target, err := targetOf(body)
 	if err != nil {
 		return Flag{}, err
@@ -165,7 +162,8 @@ func flagOf(d *ControlDecision) Flag {
 	flag := Flag{Key: d.ControlKey, Value: d.EffectiveState == Enabled, Reason: "STATIC", Variant: d.EffectiveState}
 	flag.Metadata = FlagMetadata{
 		MatchedScopeType: d.MatchedScopeType, WorkspaceID: ids.Of(d.WorkspaceID),
-		ReasonText: text.Of(d.ReasonText), SourceActivationID: ids.Of(d.SourceActivationID),
+		PausedBy: Party(text.Of(d.PausedBy)), ReasonText: text.Of(d.ReasonText),
+		SourceActivationID: ids.Of(d.SourceActivationID),
 	}
 	if d.WorkspaceID != nil {
 		flag.Reason = "TARGETING_MATCH"

@@ -15,20 +15,20 @@ import (
 // A control that is paused globally appears once, since that pause wins everywhere.
 func (s *Service) ListPaused(ctx context.Context) (ControlList, error) {
 	request := gate.RequestOf(ctx)
-	paused, err := s.cachedPauses(ctx)
+	st, err := s.cachedState(ctx)
 	if err != nil {
 		return ControlList{}, err
 	}
 	now := s.gate.Clock.Now()
 	var statuses []ControlStatus
-	for _, control := range s.Catalog {
-		for _, a := range paused {
+	for _, control := range st.listed {
+		for _, a := range st.pauses {
 			workspace := ids.Of(a.WorkspaceID)
 			if a.ControlKey != control.Key ||
 				(workspace != uuid.Nil && !request.Caller.Sees(access.Place{Workspace: workspace})) {
 				continue
 			}
-			if decision := paused.decide(control.Key, workspace, now); ids.Of(decision.SourceActivationID) == a.ID {
+			if decision := st.pauses.decide(control.Key, workspace, now); ids.Of(decision.SourceActivationID) == a.ID {
 				statuses = append(statuses, ControlStatus{control, *decision})
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
 
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
@@ -52,16 +53,40 @@ func remove(tx *postgres.Tx, a *Activation) {
 	tx.QueueOne(`DELETE FROM control_activations WHERE organization_id = $1 AND id = $2`, tx.Organization(), a.ID)
 }
 
-// findPauses reads the global pauses and those of the transaction's organization.
+// selectPauses reads the platform's pauses and an organization's own in one statement. Apart, a swap of one for another
+// could show a gap that never was.
+const selectPauses = `
+	SELECT id, control_key, workspace_id, reason_text, expires_at, resume_on_incident_id, false AS own
+	FROM control_activations WHERE organization_id IN ($1, platform())
+	UNION ALL
+	SELECT id, control_key, workspace_id, reason_text, expires_at, resume_on_incident_id, true
+	FROM control_pauses WHERE organization_id = $1`
+
+// findPauses reads all the pauses that the transaction's organization is subject to.
 func findPauses(tx *gate.Tx) (pauses, error) {
-	return postgres.All[Activation](tx.SQL.Across(postgres.GlobalPauses, "all"),
-		selectActivations+` WHERE organization_id IN ($1, platform())`, tx.Organization())
+	return queryPauses(tx, selectPauses, tx.Organization())
+}
+
+func queryPauses(tx *gate.Tx, sql string, args ...any) (found pauses, err error) {
+	err = tx.SQL.Across(postgres.GlobalPauses, "all").Query(sql, args, func(rows pgx.Rows) (err error) {
+		found, err = pgx.CollectRows(rows, func(row pgx.CollectableRow) (*Activation, error) {
+			a := &Activation{ScopeType: Global}
+			err := row.Scan(&a.ID, &a.ControlKey, &a.WorkspaceID, &a.ReasonText, &a.ExpiresAt, &a.ResumeOnIncidentID, &a.own)
+			if a.WorkspaceID != nil {
+				a.ScopeType = Workspace
+			}
+			return a, err
+		})
+		return err
+	})
+	return found, err
 }
 
 // findPausesOf reads the pauses of some controls that may apply to a workspace.
 func findPausesOf(tx *gate.Tx, keys []string, workspace uuid.UUID) (pauses, error) {
-	return postgres.All[Activation](tx.SQL.Across(postgres.GlobalPauses, "all"), selectActivations+`
-		WHERE organization_id IN ($1, platform()) AND control_key = ANY ($2) AND (workspace_id IS NULL OR workspace_id = $3)`,
+	return queryPauses(tx, `
+		SELECT * FROM (`+selectPauses+`) pauses
+		WHERE control_key = ANY ($2) AND (workspace_id IS NULL OR workspace_id = $3)`,
 		tx.Organization(), keys, workspace)
 }
 

@@ -11,7 +11,7 @@ import (
 
 const tag = "Controls"
 
-// Routes registers the checks of organizations, the operators' pauses and OFREP.
+// Routes registers the checks and the own controls of organizations, the operators' pauses and OFREP.
 func (s *Service) Routes(api *route.API) {
 	route.Handle(api, route.Op{
 		Method: http.MethodGet, Path: route.V1 + "/controls", ID: "list-controls", Tag: tag, Permission: Read,
@@ -26,8 +26,26 @@ func (s *Service) Routes(api *route.API) {
 		Method: http.MethodGet, Path: route.V1 + "/controls/paused", ID: "list-paused-controls", Tag: tag, Permission: Read,
 		Summary: "List what is paused in any workspace that you see",
 	}, route.WithNothing(s.ListPaused))
+	s.ownRoutes(api)
 	s.platformRoutes(api)
 	s.flagRoutes(api)
+}
+
+func (s *Service) ownRoutes(api *route.API) {
+	// A control's pauses change while its version does not.
+	own := &route.Collection[ControlKey, OwnControl]{
+		API: api, Kind: s.own, Path: route.V1 + "/controls", Key: "{key}", Tag: tag, Volatile: true,
+	}
+	own.Mount()
+	route.Handle(api, own.One(http.MethodPut, "", "put", "Define %s of the organization's own"), s.Define)
+	route.Delete(own, s.Delete)
+
+	pause := own.One(http.MethodPost, "/pause", "pause", "Pause %s of the organization's own")
+	pause.Permission, pause.Revokes = Pause, true
+	route.Handle(api, pause, s.PauseOwn)
+	resume := own.One(http.MethodPost, "/resume", "resume", "Resume %s of the organization's own")
+	resume.Permission = Pause
+	route.Handle(api, resume, s.ResumeOwn)
 }
 
 func (s *Service) platformRoutes(api *route.API) {

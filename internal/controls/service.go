@@ -25,6 +25,8 @@ import (
 // Directory finds, for an operator, the organization of a workspace that a field of the body names.
 type Directory interface {
 	OrganizationOf(tx *gate.Tx, field string, workspace uuid.UUID) (uuid.UUID, error)
+	// Sites lists the workspaces of every organization, an organization at a time.
+	Sites(tx *gate.Tx) ([]*refs.Site, error)
 }
 
 // Deps is what the service depends on.
@@ -48,15 +50,19 @@ type Service struct {
 	Deps
 	// Incidents is set once they are made, because they need this service too.
 	Incidents Incidents
-
-	gate      *gate.Gate
-	kind      *gate.Kind[uuid.UUID, Activation]
-	expiries  *jobs.Timer[expiry]
-	caches    caches
-	listeners *fair.Slots[uuid.UUID]
+	// Retiring has the key of a control that is being deleted. A subscriber refuses that by returning an error.
+	Retiring    gate.Topic[string]
+	gate        *gate.Gate
+	kind        *gate.Kind[uuid.UUID, Activation]
+	expiries    *jobs.Timer[expiry]
+	own         *gate.Kind[ControlKey, OwnControl]
+	pauses      *gate.Kind[uuid.UUID, OwnPause]
+	ownExpiries *jobs.Timer[expiry]
+	caches      caches
+	listeners   *fair.Slots[uuid.UUID]
 }
 
-// NewService defines activations at the gate.
+// NewService defines the platform's pauses, and organizations' own controls and pauses, at the gate.
 func NewService(g *gate.Gate, deps Deps) *Service {
 	s := &Service{
 		Deps: deps, gate: g, caches: newCaches(g), listeners: fair.New[uuid.UUID](2*mostListeners, 0).AtMost(mostListeners),
@@ -71,8 +77,16 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 		},
 	})
 	s.expiries = jobs.DefineTimer(deps.Queue, "control_expiry", g.Clock, s.expire)
-	g.Reserve("control")
-	g.DeclareEvents("control.pause", "control.update", "control.resume", "control.expire", "control.blocked")
+	s.own = gate.Define(g, gate.Kind[ControlKey, OwnControl]{
+		Type: "control", Store: ownStore, ReadPermission: Read, WritePermission: Write, Complete: s.addPauses,
+	})
+	s.pauses = gate.Define(g, gate.Kind[uuid.UUID, OwnPause]{
+		Type: "control_pause", SharesNamespace: true, Store: pauseStore, ReadPermission: Read, WritePermission: Pause,
+		Audit: nameOwnEntry, Describe: describePause,
+	})
+	s.ownExpiries = jobs.DefineTimer(deps.Queue, "own_pause_expiry", g.Clock, s.expireOwn)
+	g.DeclareActions("control.resume")
+	g.DeclareEvents("control.pause", "control.update", "control.expire", "control.blocked", "control.announced")
 	return s
 }
 
@@ -132,6 +146,9 @@ func (s *Service) Pause(ctx context.Context, in NewActivation) (*Activation, err
 		if err != nil {
 			return nil, err
 		}
+		if err := s.announce(tx, a, "pause"); err != nil {
+			return nil, err
+		}
 		return a, s.scheduleExpiry(tx, a)
 	})
 }
@@ -168,7 +185,7 @@ func (s *Service) vacate(tx *gate.Tx, key string, workspace *uuid.UUID) error {
 	case !earlier.expired(tx.Now()):
 		return errAlreadyPaused.With("source_activation_id", earlier.ID)
 	}
-	return s.removeExpired(tx, earlier.ID)
+	return s.removeExpired(tx, earlier)
 }
 
 // Update changes the reason for a pause or what ends it, and makes the caller its owner.
@@ -200,10 +217,15 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in ActivationUpdate)
 			checkExpiry(&mistakes, in.ExpiresAt.Value, tx.Now())
 			return mistakes.Err()
 		})
-		if err == nil && in.ExpiresAt.Sent && after.Version > before.Version {
-			err = s.scheduleExpiry(tx, after)
+		if err != nil || after.Version == before.Version {
+			return after, err
 		}
-		return after, err
+		if in.ExpiresAt.Sent {
+			if err := s.scheduleExpiry(tx, after); err != nil {
+				return nil, err
+			}
+		}
+		return after, s.announce(tx, after, "update")
 	})
 }
 
@@ -222,7 +244,11 @@ func (s *Service) lift(tx *gate.Tx, id uuid.UUID) (*Activation, error) {
 	if _, err := s.lockLive(tx, id); err != nil {
 		return nil, err
 	}
-	return s.kind.Delete(tx, id, nil)
+	a, err := s.kind.Delete(tx, id, nil)
+	if err != nil {
+		return nil, err
+	}
+	return a, s.announce(tx, a, "resume")
 }
 
 func (s *Service) lockLive(tx *gate.Tx, id uuid.UUID) (*Activation, error) {

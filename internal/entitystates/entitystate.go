@@ -23,7 +23,9 @@ var (
 		Name: "entity_states:migrate", Description: "Move entities to another version of their machine.", Role: access.Admin,
 	}
 	Approve = access.Permission{
-		Name: "entity_states:approve", Description: "Make the moves whose edge names this permission.", Role: access.Admin,
+		Name:        "entity_states:approve",
+		Description: "Make the moves whose edge names this permission, and take a service out of an entity's affects.",
+		Role:        access.Admin,
 	}
 )
 
@@ -46,6 +48,10 @@ type EntityState struct {
 	WorkspaceID         uuid.UUID    `json:"workspace_id"`
 	ProjectID           *uuid.UUID   `json:"project_id"`
 	ExtraData           jsonx.Object `json:"extra_data"`
+	Affects             []text.Slug  `json:"affects" doc:"The slugs of the services that it changes, with those of its machine."`
+
+	// inherited are those of Affects that only its machine names. They are not stored with it.
+	inherited []text.Slug
 }
 
 // Label implements gate.Record.
@@ -70,11 +76,13 @@ type Registration struct {
 	WorkspaceID         *uuid.UUID   `json:"workspace_id,omitempty" doc:"If absent, the project's, or else the default workspace."`
 	ProjectID           *uuid.UUID   `json:"project_id,omitempty"`
 	ExtraData           jsonx.Object `json:"extra_data,omitempty"`
+	Affects             []text.Slug  `json:"affects,omitempty" maxItems:"50" doc:"The slugs of the services that it changes."`
 }
 
 // EntityStateUpdate changes an entity's data.
 type EntityStateUpdate struct {
 	ExtraData jsonx.Patch[jsonx.Object] `json:"extra_data,omitzero" doc:"Replaces the whole object."`
+	Affects   jsonx.Patch[[]text.Slug]  `json:"affects,omitzero" maxItems:"50" doc:"Replaces the list. Taking a slug out needs entity_states:approve."`
 }
 
 // Selection picks entities, for a list or a summary.

@@ -11,7 +11,7 @@ import (
 const selectEntities = `
 	SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
 	       service, entity_type, entity_id, state_machine, state_machine_id, state_machine_version,
-	       workspace_id, project_id, last_transition_from, extra_data
+	       workspace_id, project_id, last_transition_from, extra_data, affects
 	FROM entity_states`
 
 var store = gate.Store[Key, EntityState]{
@@ -44,29 +44,29 @@ func insert(tx *postgres.Tx, e *EntityState) {
 	tx.Queue(`
 		INSERT INTO entity_states (organization_id, id, version, created_at, updated_at, state, state_changed_at,
 		                           state_changed_by, service, entity_type, entity_id, state_machine, state_machine_id,
-		                           state_machine_version, workspace_id, project_id, extra_data)
-		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)`,
+		                           state_machine_version, workspace_id, project_id, extra_data, affects)
+		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)`,
 		tx.Organization(), e.ID, e.CreatedAt, e.State, e.StateChangedBy,
 		e.Service, e.EntityType, e.EntityID, e.StateMachine, e.StateMachineID, e.StateMachineVersion,
-		e.WorkspaceID, e.ProjectID, e.ExtraData)
+		e.WorkspaceID, e.ProjectID, e.ExtraData, postgres.Array(e.ownAffects()))
 }
 
 var updateEntity = postgres.BulkUpdate(`
 	organization_id uuid, id uuid, version bigint, updated_at timestamptz, state text, state_changed_at timestamptz,
 	state_changed_by uuid,
-	last_transition_from text, state_machine_version bigint, extra_data json`, `
+	last_transition_from text, state_machine_version bigint, extra_data json, affects text[]`, `
 	UPDATE entity_states e
 	SET version = given.version, updated_at = given.updated_at, state = given.state,
 	    state_changed_at = given.state_changed_at, state_changed_by = given.state_changed_by,
 	    last_transition_from = given.last_transition_from, state_machine_version = given.state_machine_version,
-	    extra_data = given.extra_data
+	    extra_data = given.extra_data, affects = given.affects
 	FROM given
 	WHERE e.organization_id = given.organization_id AND e.id = given.id`)
 
 func update(tx *postgres.Tx, e *EntityState) {
 	tx.QueueRow(updateEntity,
 		tx.Organization(), e.ID, e.Version, e.UpdatedAt, string(e.State), e.StateChangedAt, e.StateChangedBy,
-		e.LastTransitionFrom, e.StateMachineVersion, e.ExtraData)
+		e.LastTransitionFrom, e.StateMachineVersion, e.ExtraData, postgres.Array(e.ownAffects()))
 }
 
 func remove(tx *postgres.Tx, e *EntityState) {

@@ -21,23 +21,30 @@ import (
 type Machines interface {
 	Latest(tx *gate.Tx, key text.Key) (id uuid.UUID, version int64, err error)
 	Version(tx *gate.Tx, id uuid.UUID, version int64) (*fsm.Machine, error)
+	// Affects lists the services that every entity of a machine affects.
+	Affects(tx *gate.Tx, id uuid.UUID) ([]text.Slug, error)
 }
+
+// CheckServices refuses a slug that a list gains, unless a service has it.
+type CheckServices func(tx *gate.Tx, field string, had, has []text.Slug) error
 
 // Service holds the rules for entity states.
 type Service struct {
-	gate     *gate.Gate
-	kind     *gate.Kind[Key, EntityState]
-	places   *refs.Places
-	machines Machines
+	gate          *gate.Gate
+	kind          *gate.Kind[Key, EntityState]
+	places        *refs.Places
+	machines      Machines
+	checkServices CheckServices
 }
 
 // NewService defines entity states at the gate.
-func NewService(g *gate.Gate, places *refs.Places, machines Machines) *Service {
-	s := &Service{gate: g, places: places, machines: machines}
+func NewService(g *gate.Gate, places *refs.Places, machines Machines, checkServices CheckServices) *Service {
+	s := &Service{gate: g, places: places, machines: machines, checkServices: checkServices}
 	g.Permissions.Add(Approve)
 	s.kind = gate.Define(g, gate.Kind[Key, EntityState]{
 		Type: "entity_state", Store: store, ReadPermission: Read, WritePermission: Write, DeletePermission: Delete,
 		MachineOf: s.machineOf,
+		Complete:  s.inherit,
 		Meets:     (*EntityState).meets,
 		OnMove: func(_ *gate.Tx, e *EntityState, move gate.AllowedMove) error {
 			e.LastTransitionFrom = &move.Previous
@@ -76,7 +83,10 @@ func (s *Service) Register(ctx context.Context, key Key, in Registration) (rest.
 				e.WorkspaceID = place.Workspace
 				e.ProjectID = ids.OrNil(place.Project)
 				e.ExtraData = in.ExtraData
-				return s.start(tx, e, in)
+				if err := s.start(tx, e, in); err != nil {
+					return err
+				}
+				return s.setAffects(tx, e, in.Affects)
 			})
 		}
 		return put, err
@@ -130,12 +140,15 @@ func (s *Service) start(tx *gate.Tx, e *EntityState, in Registration) error {
 	return err
 }
 
-// Update replaces an entity's data.
+// Update replaces an entity's data, or what it affects.
 func (s *Service) Update(ctx context.Context, key Key, in EntityStateUpdate) (*EntityState, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*EntityState, error) {
 		return s.kind.Update(tx, key, func(e *EntityState) error {
 			in.ExtraData.Apply(&e.ExtraData)
-			return nil
+			if !in.Affects.Sent {
+				return nil
+			}
+			return s.setAffects(tx, e, in.Affects.Value)
 		})
 	})
 }

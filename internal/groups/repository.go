@@ -91,13 +91,15 @@ func (*Service) Of(tx *gate.Tx, user uuid.UUID, since *time.Time) ([]text.Slug, 
 		tx.Organization(), user, since)
 }
 
-// CountBut counts the members of the group with a slug, but for some.
-func (*Service) CountBut(tx *gate.Tx, group text.Slug, except []uuid.UUID) (int, error) {
-	return postgres.Value[int](tx.SQL, `
-		SELECT count(*)
+// MembersOf lists some of the members of the group with a slug.
+func (*Service) MembersOf(tx *gate.Tx, group text.Slug, most int) ([]uuid.UUID, error) {
+	return postgres.Values[uuid.UUID](tx.SQL, `
+		SELECT m.user_id
 		FROM group_members m JOIN groups g ON g.organization_id = m.organization_id AND g.id = m.group_id
-		WHERE g.organization_id = $1 AND g.slug = $2 AND m.user_id <> ALL ($3)`,
-		tx.Organization(), group, postgres.Array(except))
+		WHERE g.organization_id = $1 AND g.slug = $2
+		ORDER BY m.added_at
+		LIMIT $3`,
+		tx.Organization(), group, most)
 }
 
 // Slugs lists those of all the organization's groups.

@@ -111,7 +111,7 @@ func (s *Service) rollOut(tx *gate.Tx, in NewRollout) (*Rollout, error) {
 func (s *Service) confirm(tx *gate.Tx, operationType text.Key, sites []*refs.Site) error {
 	for _, site := range sites {
 		s.Enter(tx.SQL, site.OrganizationID)
-		refusal, err := s.Controls.CheckStart(tx, string(operationType), site.ID, s.rolloutEntry())
+		refusal, err := s.Controls.ConfirmStart(tx, string(operationType), site.ID, s.rolloutEntry())
 		if err != nil {
 			return err
 		}

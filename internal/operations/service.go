@@ -20,8 +20,8 @@ import (
 // Controls returns the refusal for a run of a type, whose entry is made from attempt, or nil.
 // In the zero workspace, only global pauses count.
 type Controls interface {
-	// CheckStart keeps pauses waiting until the transaction ends, and ForeseeStart does not.
-	CheckStart(tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry) (*gate.Refusal, error)
+	// ConfirmStart keeps pauses waiting until the transaction ends, and ForeseeStart does not.
+	ConfirmStart(tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry) (*gate.Refusal, error)
 	ForeseeStart(tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry) (*gate.Refusal, error)
 }
 

@@ -81,22 +81,26 @@ func (s *Service) evaluateOne(ctx context.Context, p Recording, in Evaluation) (
 	if err := in.check(); err != nil {
 		return Decision{}, err
 	}
+	var notes *[]monitored
+	if p.Record {
+		notes = new([]monitored)
+	}
 	decision, err := gate.Read(ctx, s.gate, func(tx *gate.Tx) (Decision, error) {
 		book, err := s.rulebook(tx)
 		if err != nil {
 			return Decision{}, err
 		}
-		return s.answer(tx, book, in)
+		return s.answer(tx, book, in, notes)
 	})
 	if err == nil && p.Record {
-		err = s.gate.Log(ctx, checkEntry(in, decision))
+		err = s.gate.Log(ctx, checkEntry(in, decision, *notes))
 	}
 	return decision, err
 }
 
 // checkEntry leaves the properties out, which may be personal, and files nothing under a resource that the caller
 // merely named.
-func checkEntry(in Evaluation, d Decision) *trail.Entry {
+func checkEntry(in Evaluation, d Decision, notes []monitored) *trail.Entry {
 	e := &trail.Entry{EventType: trail.PermissionCheck, EventName: "permission.checked", Success: d.Decision}
 	if !d.Decision {
 		e.FailureReason = new(string(d.Context.Reason))
@@ -105,6 +109,9 @@ func checkEntry(in Evaluation, d Decision) *trail.Entry {
 	e.Note("action", in.Action.Name)
 	e.Note("resource", Entity{Type: in.Resource.Type, ID: in.Resource.ID})
 	e.Note("context", d.Context)
+	if notes != nil {
+		e.Note("monitored", notes)
+	}
 	return e
 }
 

@@ -3,6 +3,8 @@ package policies
 import (
 	"fmt"
 
+	"github.com/go-json-experiment/json/jsontext"
+
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
@@ -35,6 +37,14 @@ type subject struct {
 	properties map[string]any
 }
 
+// original is the id under which a rotated key's budgets are kept, and otherwise empty.
+func (s *subject) original() string {
+	if s.Original == uuid.Nil {
+		return ""
+	}
+	return s.Original.String()
+}
+
 func (s *Service) rulebook(tx *gate.Tx) (*rulebook, error) {
 	return s.caches.rulebooks.GetIn(tx, struct{}{}, func(tx *gate.Tx) (*rulebook, error) {
 		active, err := findActive(tx.SQL)
@@ -56,6 +66,7 @@ func (s *Service) subject(tx *gate.Tx, actor access.Actor) (*subject, error) {
 			return nil, fmt.Errorf("read the subject's groups: %w", err)
 		}
 		properties["groups"] = jsonx.MustMarshal(groups)
+		properties["requested_for"] = jsontext.Value("[]")
 		decoded, err := decode(jsonx.Marshal(properties))
 		return &subject{found, decoded}, err
 	})

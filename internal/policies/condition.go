@@ -15,7 +15,30 @@ import (
 	"commandcentral/internal/platform/revision"
 )
 
-// condition is a compiled expression. The zero value always holds.
+// result is what an expression must give, as a mistake's message says it.
+type result string
+
+const (
+	truth  result = "true or false"
+	number result = "a number"
+	scalar result = "a text or a number"
+)
+
+// accepts lets a type pass that is known only when the expression runs.
+func (r result) accepts(t *cel.Type) bool {
+	switch t.Kind() {
+	case types.BoolKind:
+		return r == truth
+	case types.IntKind, types.UintKind, types.DoubleKind:
+		return r != truth
+	case types.StringKind:
+		return r == scalar
+	default:
+		return t.Kind() == types.DynKind
+	}
+}
+
+// condition is a compiled expression. The zero value, which an empty text gives, always holds.
 type condition struct {
 	program cel.Program
 	loops   bool
@@ -27,9 +50,11 @@ type condition struct {
 	broken error
 }
 
+func (c condition) empty() bool { return c.program == nil && c.broken == nil }
+
 func (c condition) holds(q *question) (bool, error) {
-	if c.program == nil {
-		return c.broken == nil, c.broken
+	if c.empty() {
+		return true, nil
 	}
 	value, err := c.evaluate(q)
 	if err != nil {
@@ -43,6 +68,9 @@ func (c condition) holds(q *question) (bool, error) {
 }
 
 func (c condition) evaluate(q *question) (value ref.Val, err error) {
+	if c.broken != nil {
+		return nil, c.broken
+	}
 	if q.spent > questionBudget {
 		return nil, errTooCostly
 	}
@@ -69,17 +97,24 @@ func (c condition) evaluate(q *question) (value ref.Val, err error) {
 
 // compiler compiles each expression once, however many policies and organizations have it.
 type compiler struct {
-	compiled *revision.Cache[string, condition]
+	compiled *revision.Cache[expression, condition]
+}
+
+type expression struct {
+	source string
+	gives  result
 }
 
 func newCompiler() compiler {
 	const expressions = 5_000
-	return compiler{revision.NewCache[string, condition](expressions)}
+	return compiler{revision.NewCache[expression, condition](expressions)}
 }
 
-func (c compiler) condition(source string) condition {
-	compiled, _ := c.compiled.Get(revision.Immutable, source, func() (condition, error) {
-		compiled, mistakes := compile(source)
+func (c compiler) condition(source string) condition { return c.expression(source, truth) }
+
+func (c compiler) expression(source string, gives result) condition {
+	compiled, _ := c.compiled.Get(revision.Immutable, expression{source, gives}, func() (condition, error) {
+		compiled, mistakes := compile(source, gives)
 		if mistakes != nil {
 			compiled.broken = errors.New("it " + mistakes[0].Message)
 		}
@@ -88,11 +123,11 @@ func (c compiler) condition(source string) condition {
 	return compiled
 }
 
-func (c compiler) check(field, source string, mistakes *fault.Fields) {
-	compiled := c.condition(source)
+func (c compiler) check(field, source string, gives result, mistakes *fault.Fields) {
+	compiled := c.expression(source, gives)
 	found := compiled.unfit
 	if compiled.broken != nil {
-		_, found = compile(source)
+		_, found = compile(source, gives)
 	}
 	for _, mistake := range found {
 		mistake.Field = field
@@ -100,7 +135,7 @@ func (c compiler) check(field, source string, mistakes *fault.Fields) {
 	}
 }
 
-func compile(source string) (c condition, _ []fault.Field) {
+func compile(source string, gives result) (c condition, _ []fault.Field) {
 	if strings.TrimSpace(source) == "" {
 		return c, nil
 	}
@@ -114,9 +149,9 @@ func compile(source string) (c condition, _ []fault.Field) {
 		}
 		return c, mistakes
 	}
-	if output := checked.OutputType(); !output.IsExactType(cel.BoolType) && !output.IsExactType(cel.DynType) {
+	if output := checked.OutputType(); !gives.accepts(output) {
 		return c, []fault.Field{
-			mistakeAt(1, 1, fmt.Sprintf("it must give true or false, not a value of the type %s", output)),
+			mistakeAt(1, 1, fmt.Sprintf("it must give %s, not a value of the type %s", gives, output)),
 		}
 	}
 	c.loops = loops(checked)
@@ -145,6 +180,7 @@ func compile(source string) (c condition, _ []fault.Field) {
 func mistakeAt(line, column int, cause string) fault.Field {
 	line, column = max(line, 1), max(column, 1)
 	cause = strings.TrimSuffix(cause, " (in container '')")
+	cause = strings.Replace(cause, "'"+factsType.TypeName()+".(", "'(", 1) // Authors never see that receiver.
 	return fault.Field{
 		Message: fmt.Sprintf("has a mistake at line %d, column %d: %s", line, column, cause), Line: line, Column: column,
 	}

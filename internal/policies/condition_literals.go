@@ -14,6 +14,7 @@ import (
 )
 
 // comparison is a text that a condition compares a variable with, as in action.properties.to == 'production'.
+// For `'sre' in list` and `paused('deploys')`, variable is the list or the function.
 type comparison struct{ variable, value string }
 
 func callsIn(tree *ast.AST) []ast.NavigableExpr {
@@ -23,11 +24,16 @@ func callsIn(tree *ast.AST) []ast.NavigableExpr {
 func comparisonsIn(tree *ast.AST) (found []comparison) {
 	for _, e := range callsIn(tree) {
 		call := e.AsCall()
+		if name := call.FunctionName(); (name == openIncidents || name == paused) && len(call.Args()) == 1 {
+			if literal, ok := textOf(call.Args()[0]); ok {
+				found = append(found, comparison{name + "()", literal})
+			}
+		}
 		if !slices.Contains([]string{operators.Equals, operators.NotEquals, operators.In}, call.FunctionName()) {
 			continue
 		}
 		left, right := call.Args()[0], call.Args()[1]
-		if left.Kind() == ast.LiteralKind && call.FunctionName() != operators.In {
+		if left.Kind() == ast.LiteralKind {
 			left, right = right, left
 		}
 		values := []ast.Expr{right}

@@ -25,7 +25,7 @@ var environment = sync.OnceValue(func() *cel.Env {
 		cel.Variable("resource", cel.ObjectType("Resource")), cel.Variable("context", anyObject),
 		cel.Variable("now", cel.TimestampType), cel.OptionalTypes(), cel.CrossTypeNumericComparisons(true),
 		cel.ExtendedValidations(), ext.Strings(), cel.RegexProgramSizeLimit(longestRegexProgram),
-		cel.ASTValidators(bounded{}),
+		cel.ASTValidators(bounded{}), cel.Lib(factsLibrary{}),
 	)
 	if err != nil {
 		panic(err)
@@ -40,10 +40,14 @@ var (
 	idField         = partyField(cel.StringType, func(p *party) (any, error) { return types.String(p.id), nil })
 	propertiesField = partyField(anyObject, func(p *party) (any, error) { return p.properties.get() })
 
-	partyFields = map[string]map[string]*types.FieldType{
+	fieldsByType = map[string]map[string]*types.FieldType{
 		"Subject":  {"type": kindField, "id": idField, "properties": propertiesField},
 		"Resource": {"type": kindField, "id": idField, "properties": propertiesField},
 		"Action":   {"name": idField, "properties": propertiesField},
+		incidentType.TypeName(): {
+			"id": incidentField("id"), "title": incidentField("title"), "severity": incidentField("severity"),
+			"state": incidentField("state"), "service": incidentField("service"),
+		},
 	}
 )
 
@@ -61,21 +65,21 @@ func partyField(t *cel.Type, get func(*party) (any, error)) *types.FieldType {
 type shapes struct{ *types.Registry }
 
 func (s shapes) FindStructType(name string) (*types.Type, bool) {
-	if partyFields[name] != nil {
+	if fieldsByType[name] != nil {
 		return types.NewTypeTypeWithParam(types.NewObjectType(name)), true
 	}
 	return s.Registry.FindStructType(name)
 }
 
 func (s shapes) FindStructFieldNames(name string) ([]string, bool) {
-	if fields := partyFields[name]; fields != nil {
+	if fields := fieldsByType[name]; fields != nil {
 		return slices.Sorted(maps.Keys(fields)), true
 	}
 	return s.Registry.FindStructFieldNames(name)
 }
 
 func (s shapes) FindStructFieldType(name, field string) (*types.FieldType, bool) {
-	if fields := partyFields[name]; fields != nil {
+	if fields := fieldsByType[name]; fields != nil {
 		return fields[field], fields[field] != nil
 	}
 	return s.Registry.FindStructFieldType(name, field)

@@ -1,6 +1,8 @@
 package policies
 
 import (
+	"fmt"
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -35,6 +37,9 @@ func (s *Service) Enforce(tx *gate.Tx, a *gate.Action) error {
 		names = names[:1]
 	}
 	rules := book.about(names...)
+	if a.Repeat { // It has been approved, counted and noted the first time.
+		rules = slices.DeleteFunc(rules, func(r *compiledRule) bool { return r.Limit != nil || r.monitors })
+	}
 	if len(rules) == 0 {
 		return nil
 	}
@@ -43,6 +48,25 @@ func (s *Service) Enforce(tx *gate.Tx, a *gate.Action) error {
 		return err
 	}
 	r := decide(rules, q, false)
+	notes := monitor(rules, q)
+	if q.facts.err != nil {
+		return q.facts.err
+	}
+	if notes != nil {
+		a.Entry.Note("monitored", notes)
+	}
+	if err := s.apply(tx, a, r); err != nil || a.DryRun {
+		return err
+	}
+	if q.spends != nil {
+		insertSpends(tx.SQL, q.spends, tx.Now())
+	}
+	countMonitored(tx.SQL, notes, q.now)
+	return nil
+}
+
+// apply refuses an action that a ruling denies, or holds and that has not been approved.
+func (s *Service) apply(tx *gate.Tx, a *gate.Action, r ruling) error {
 	if r.effect == "" || (r.effect == RequireApproval && a.Repeat) {
 		return nil
 	}
@@ -50,9 +74,11 @@ func (s *Service) Enforce(tx *gate.Tx, a *gate.Action) error {
 	if r.effect == Deny {
 		return refusal
 	}
-	return s.Approvals.Redeem(tx, a, approval.Request{
-		Requirements: r.requirements, Entry: a.Entry, Input: a.Input, Grounds: r.grounds,
-	}, refusal)
+	request := approval.Request{Requirements: r.requirements, Entry: a.Entry, Input: a.Input, Grounds: r.grounds}
+	if a.Verb != gate.Creates {
+		request.Target = a.Resource
+	}
+	return s.Approvals.Redeem(tx, a, request, refusal)
 }
 
 // exempt spares the server's own work and the platform's, which an organization has no say in,
@@ -75,6 +101,13 @@ func (r ruling) refusal(e *trail.Entry) *fault.Error {
 		refusal = gate.ApprovalRequired.New("The rule %q of the policy %q needs this approved. Once it is, repeat the call.",
 			g.Rule, g.PolicyName)
 	}
+	if r.budget != "" {
+		refusal.Detail += " " + r.budget
+	}
+	// These stay out of the entry, whose readers may not see them.
+	if shown := visible(r.incidents); shown != nil {
+		refusal = refusal.With("incidents", shown)
+	}
 	for name, fact := range map[string]any{"policy_id": g.PolicyID, "policy_name": g.PolicyName, "rule": g.Rule} {
 		refusal = refusal.With(name, fact)
 		e.Note(name, fact)
@@ -88,15 +121,18 @@ func describe(failure error) string { return text.Truncate(failure.Error(), 200)
 func (s *Service) questionOf(tx *gate.Tx, a *gate.Action, withUnits bool) (*question, error) {
 	e := a.Entry
 	q := &question{
-		subject:  party{kind: string(tx.Actor.Type), id: tx.Actor.ID.String()},
-		action:   party{id: e.EventName, properties: actionObject(a)},
-		resource: party{kind: *e.EntityType, id: *e.EntityID, properties: recordObject(a.Resource)},
-		context:  placeObject(tx.Organization(), a.Place),
-		now:      tx.Now(),
+		subject:   party{kind: string(tx.Actor.Type), id: tx.Actor.ID.String()},
+		action:    party{id: e.EventName, properties: actionObject(a)},
+		resource:  party{kind: *e.EntityType, id: *e.EntityID, properties: recordObject(a.Resource)},
+		context:   placeObject(tx.Organization(), a.Place),
+		now:       tx.Now(),
+		facts:     facts{service: s, tx: tx, workspace: func() (uuid.UUID, error) { return a.Place.Workspace, nil }},
+		reserving: !a.DryRun,
 	}
 	subject, err := s.subject(tx, tx.Actor)
-	if subject != nil {
-		q.subject.properties.known = subject.properties
+	if subject != nil && err == nil {
+		q.original = subject.original()
+		q.subject.properties.known, err = s.withRequestedFor(tx, subject.properties)
 	}
 	if err == nil && withUnits {
 		q.units, err = s.unitsOf(tx, tx.Actor.ID, tx.Caller.Key, q.resource)
@@ -108,6 +144,29 @@ func (s *Service) questionOf(tx *gate.Tx, a *gate.Action, withUnits bool) (*ques
 		q.units.all = slices.Concat(q.units.all, joined.all)
 	}
 	return q, err
+}
+
+// withRequestedFor adds to a subject's properties the people for whom the request is made.
+func (s *Service) withRequestedFor(tx *gate.Tx, properties map[string]any) (map[string]any, error) {
+	emails := gate.RequestOf(tx.SQL.Context()).RequestedFor
+	if len(emails) == 0 {
+		return properties, nil
+	}
+	users, err := s.UsersByEmail(tx.SQL, emails)
+	if err != nil {
+		return nil, fmt.Errorf("find the members for whom the request is made: %w", err)
+	}
+	people := make([]any, len(emails))
+	for i, email := range emails {
+		person := map[string]any{"email": string(email), "user_id": nil}
+		if user, member := users[email]; member {
+			person["user_id"] = user.String()
+		}
+		people[i] = person
+	}
+	properties = maps.Clone(properties)
+	properties["requested_for"] = people
+	return properties, nil
 }
 
 // actionObject has every member for every verb, so that a rule about many actions need not ask first.

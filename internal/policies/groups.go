@@ -34,23 +34,15 @@ func (s *Service) holdGroups(tx *gate.Tx, p *Policy) error {
 
 // KeepGroup refuses to let a group lose its slug while an active policy names that. Call it inside gate.Tx.Cascade.
 func (s *Service) KeepGroup(tx *gate.Tx, group text.Slug) error {
-	active, err := s.Kind.All(tx, s.Kind.Select(tx).Where("state = ?", Active).Then("ORDER BY id"))
-	if err != nil {
-		return err
-	}
-	for _, p := range active {
-		if p.names(group) {
-			return fault.InUse.New("The active policy %q names the group %s, so that cannot be deleted or get another slug.",
-				p.Name, group)
-		}
-	}
-	return nil
-}
-
-func (p *Policy) names(group text.Slug) bool {
-	return mentions(p.Scope.When, group) || slices.ContainsFunc(p.Rules, func(r Rule) bool {
-		return r.requirements().QuorumOf(group) >= 0 || mentions(r.When, group)
+	p, err := s.findNaming(tx, func(p *Policy) bool {
+		return slices.ContainsFunc(p.expressions(), func(source string) bool { return mentions(source, group) }) ||
+			slices.ContainsFunc(p.Rules, func(r Rule) bool { return r.requirements().QuorumOf(group) >= 0 })
 	})
+	if p != nil {
+		return fault.InUse.New("The active policy %q names the group %s, so that cannot be deleted or get another slug.",
+			p.Name, group)
+	}
+	return err
 }
 
 // mentions reports whether a condition reads the groups and has a slug in quotes. It errs towards yes, because a
@@ -68,7 +60,7 @@ func (s *Service) propertiesGiven(tx *gate.Tx, stored *subject, sent Properties)
 		return stored.properties, nil
 	}
 	members, _ := sent.members() // A rule that reads them reports what is wrong with them.
-	if members["groups"] == nil {
+	if members["groups"] == nil && members["requested_for"] == nil {
 		return stored.properties, nil
 	}
 	ours, err := s.caches.groupSlugs.GetIn(tx, struct{}{}, s.Groups.Slugs)
@@ -76,6 +68,12 @@ func (s *Service) propertiesGiven(tx *gate.Tx, stored *subject, sent Properties)
 		return nil, fmt.Errorf("read the groups' slugs: %w", err)
 	}
 	properties := maps.Clone(stored.properties)
+	if members["requested_for"] != nil { // It is the caller's word in the gate too.
+		delete(properties, "requested_for")
+	}
+	if members["groups"] == nil {
+		return properties, nil
+	}
 	if len(ours) == 0 {
 		delete(properties, "groups")
 		return properties, nil

@@ -31,6 +31,10 @@ func (s *Service) inquire(tx *gate.Tx, in Evaluation, rules []*compiledRule) (*i
 		resource: party{kind: in.Resource.Type, id: in.Resource.ID, properties: object{sent: in.Resource.Properties}},
 		context:  object{sent: in.Context}, now: tx.Now(),
 	}}
+	q.facts = facts{service: s, tx: tx, workspace: func() (uuid.UUID, error) {
+		workspace, tenant := q.target()
+		return s.Controls.WorkspaceOf(tx.SQL.Context(), workspace, tenant)
+	}}
 	actor := access.Actor{Type: access.ActorType(in.Subject.Type), ID: idIn(in.Subject.ID)}
 	var err error
 	if actor.ID != uuid.Nil && s.Subjects[actor.Type] != nil {
@@ -41,6 +45,7 @@ func (s *Service) inquire(tx *gate.Tx, in Evaluation, rules []*compiledRule) (*i
 	var key uuid.UUID
 	if q.stored != nil {
 		key = q.stored.Key
+		q.original = q.stored.original()
 		q.subject.kind = string(q.stored.Type)
 		q.subject.id = q.stored.ID.String()
 		q.subject.properties.known, err = s.propertiesGiven(tx, q.stored, in.Subject.Properties)
@@ -96,8 +101,8 @@ func (s *Service) findResource(tx *gate.Tx, q *inquiry) (err error) {
 	return err
 }
 
-// answer decides one request. The default is no.
-func (s *Service) answer(tx *gate.Tx, book *rulebook, in Evaluation) (Decision, error) {
+// answer decides one request. The default is no. If notes is not nil, it gets what monitoring rules would have done.
+func (s *Service) answer(tx *gate.Tx, book *rulebook, in Evaluation, notes *[]monitored) (Decision, error) {
 	rules := book.about(in.Action.Name)
 	q, err := s.inquire(tx, in, rules)
 	if err != nil {
@@ -111,6 +116,12 @@ func (s *Service) answer(tx *gate.Tx, book *rulebook, in Evaluation) (Decision, 
 	}
 	r := decide(rules, &q.question, q.outside)
 	s.costly.note(tx.Organization(), q.spent)
+	if notes != nil {
+		*notes = monitor(rules, &q.question)
+	}
+	if q.facts.err != nil {
+		return Decision{}, q.facts.err
+	}
 	if r.effect == Deny || r.effect == RequireApproval {
 		return r.decision(), nil
 	}

@@ -1,6 +1,8 @@
 package policies
 
 import (
+	"context"
+
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/approval"
@@ -9,7 +11,35 @@ import (
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/postgres"
+	"commandcentral/internal/platform/text"
 )
+
+// Transition moves a policy. One that becomes active supersedes those that have its key, in the same transaction.
+func (s *Service) Transition(ctx context.Context, id uuid.UUID, t gate.Transition) (*Policy, error) {
+	kind := s.Kind.ForCaller(ctx)
+	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Policy, error) {
+		// One move at a time, so that two policies with one key cannot both become active.
+		tx.SQL.Lock("policy moves", tx.Organization().String())
+		p, err := kind.Move(tx, id, t)
+		if err != nil || p.State != Active || p.Key == nil || t.DryRun {
+			return p, err
+		}
+		replaced, err := kind.LockAll(tx, s.selectReplaced(tx, p))
+		if err != nil {
+			return nil, err
+		}
+		// Each passes the gate, so that a key is no way around a rule about superseding.
+		supersede := gate.Transition{
+			To: text.Key(Superseded), Input: jsonx.ObjectOf(map[string]uuid.UUID{needsReplacement: p.ID}),
+		}
+		for _, old := range replaced {
+			if _, err := kind.MoveLocked(tx, old, supersede); err != nil {
+				return nil, err
+			}
+		}
+		return p, nil
+	})
+}
 
 func (s *Service) floor(tx *gate.Tx) (int, error) {
 	if tx.Organization() == postgres.Platform {
@@ -42,22 +72,24 @@ func (s *Service) meets(p *Policy, tx *gate.Tx, input jsonx.Object, requirement 
 func replacementIn(input jsonx.Object) uuid.UUID { return idIn(input.Text(needsReplacement)) }
 
 func (s *Service) onMove(tx *gate.Tx, p *Policy, move gate.AllowedMove) error {
-	if p.State == Active {
-		if err := s.holdGroups(tx, p); err != nil {
-			return err
-		}
-	}
 	switch move.Name {
 	case "submit":
 		return s.askApproval(tx, p, move)
 	case "approve":
 		return s.Approvals.Use(tx, *p.ApprovalID)
+	case "reactivate":
+		return s.holdGroups(tx, p)
 	case "reject":
 		id := *p.ApprovalID
 		p.ApprovalID = nil
 		return s.Approvals.Withdraw(tx, id)
 	case "supersede":
-		p.SupersededBy = new(replacementIn(move.Input))
+		replacement, err := s.Kind.Find(tx, replacementIn(move.Input))
+		if err != nil {
+			return err
+		}
+		p.SupersededBy = &replacement.ID
+		carrySpends(tx.SQL, p, replacement)
 	}
 	return nil
 }
@@ -73,9 +105,12 @@ func (s *Service) askApproval(tx *gate.Tx, p *Policy, move gate.AllowedMove) err
 	e.Rationale = move.Entry.Rationale
 	e.EntityVersion, e.Changes = new(p.Version+1), trail.Diff(nil, p)
 	delete(e.Changes, "state")
+	requirements := p.Approval.And(p.Approval) // This sorts its lists, and drops repeats.
+	requirements.MinimumApprovals = max(requirements.MinimumApprovals, jsonx.Count(floor))
+	submitted := *p
+	submitted.Version++
 	id, err := s.Approvals.Ask(tx, approval.Request{
-		Requirements: p.Approval.And(approval.Requirements{MinimumApprovals: jsonx.Count(floor)}), Entry: e,
-		Warnings: p.Warnings,
+		Requirements: requirements, Entry: e, Target: &submitted, Warnings: p.Warnings,
 	})
 	p.ApprovalID = &id
 	return err

@@ -16,7 +16,7 @@ func TestNumbersKeepTheirDigitsAndMixInArithmetic(t *testing.T) {
 		"amount": 60, "price": 0.75, "n": 1000000, "a": 7, "b": 2, "list": [7300000000000000001, 5], "text": "x",
 		"nothing": null}`
 	evaluate := func(source string) (bool, error) {
-		c, mistakes := compile(strings.ReplaceAll(source, "$", "context."))
+		c, mistakes := compile(strings.ReplaceAll(source, "$", "context."), truth)
 		require.Empty(t, mistakes, source)
 		return c.holds(&question{context: object{sent: Properties{&sentObject{text: []byte(sent)}}}})
 	}

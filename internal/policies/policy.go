@@ -44,10 +44,24 @@ const CEL Engine = "cel"
 // Schema implements huma.SchemaProvider.
 func (Engine) Schema(huma.Registry) *huma.Schema { return jsonx.Enum(CEL) }
 
+// Enforcement says whether a policy's rules stop anything.
+type Enforcement string
+
+// The enforcements.
+const (
+	Enforce Enforcement = "enforce"
+	// Monitor only notes what the rules would have done.
+	Monitor Enforcement = "monitor"
+)
+
+// Schema implements huma.SchemaProvider.
+func (Enforcement) Schema(huma.Registry) *huma.Schema { return jsonx.Enum(Enforce, Monitor) }
+
 // Policy is a set of rules, which hold while it is active.
 type Policy struct {
 	gate.Meta
 	gate.Lifecycle[State]
+	Key          *text.Key             `json:"key" doc:"Shared with the policies that supersede it. One is active for each key."`
 	Name         text.Name             `json:"name"`
 	Description  *string               `json:"description"`
 	PolicyType   Type                  `json:"policy_type"`
@@ -55,6 +69,7 @@ type Policy struct {
 	Scope        Scope                 `json:"scope"`
 	Rules        []Rule                `json:"rules"`
 	EngineType   Engine                `json:"engine_type"`
+	Enforcement  Enforcement           `json:"enforcement"`
 	Approval     approval.Requirements `json:"approval" doc:"What its own activation needs."`
 	ApprovalID   *uuid.UUID            `json:"approval_id" doc:"Made when it is submitted."`
 	SupersededBy *uuid.UUID            `json:"superseded_by"`
@@ -66,6 +81,7 @@ func (p *Policy) Label() string { return string(p.Name) }
 
 // NewPolicy asks for a draft.
 type NewPolicy struct {
+	Key         *text.Key             `json:"key,omitempty" doc:"Activating the policy supersedes the one that has this key."`
 	Name        text.Name             `json:"name"`
 	Description *string               `json:"description,omitempty" maxLength:"10000"`
 	PolicyType  Type                  `json:"policy_type"`
@@ -73,11 +89,14 @@ type NewPolicy struct {
 	Scope       Scope                 `json:"scope,omitzero" doc:"The whole organization if absent."`
 	Rules       []Rule                `json:"rules,omitempty" maxItems:"100"`
 	EngineType  Engine                `json:"engine_type,omitempty"`
+	Enforcement Enforcement           `json:"enforcement,omitempty" doc:"enforce if absent. With monitor it stops nothing, and notes what it would have done."`
 	Approval    approval.Requirements `json:"approval,omitzero" doc:"What its own activation needs. If absent, only what the organization demands."`
 }
 
 // PolicyUpdate changes a draft.
 type PolicyUpdate struct {
+	Key         jsonx.Patch[*text.Key]             `json:"key,omitzero"`
+	Enforcement jsonx.Patch[Enforcement]           `json:"enforcement,omitzero"`
 	Name        jsonx.Patch[text.Name]             `json:"name,omitzero"`
 	Description jsonx.Patch[*string]               `json:"description,omitzero" maxLength:"10000"`
 	PolicyType  jsonx.Patch[Type]                  `json:"policy_type,omitzero"`
@@ -91,6 +110,7 @@ type PolicyUpdate struct {
 type PolicyFilter struct {
 	page.Request
 	page.Search
+	Key        *text.Key  `query:"key"`
 	State      *State     `query:"state"`
 	PolicyType *Type      `query:"policy_type"`
 	OwnerID    *uuid.UUID `query:"owner_id"`

@@ -18,6 +18,14 @@ type question struct {
 	context                   object
 	now                       time.Time
 	units                     unitSet
+	facts                     facts
+	// original is the id under which a rotated key's budgets are kept, and otherwise empty.
+	original string
+	// reserving says that the question is about a real action, so that the budgets it reads stay locked until that
+	// commits.
+	reserving bool
+	// spends are what the action takes from budgets, if it commits.
+	spends []spend
 	// spent is what its conditions have cost so far.
 	spent uint64
 }
@@ -87,6 +95,8 @@ func (q *question) ResolveName(name string) (any, bool) {
 		return &q.action, true
 	case "resource":
 		return &q.resource, true
+	case factsVariable:
+		return &q.facts, true
 	case "now":
 		return types.Timestamp{Time: q.now}, true
 	case "context":

@@ -16,6 +16,15 @@ func (s *Service) Routes(api *route.API) {
 		API: api, Kind: s.Kind, Path: route.V1 + "/policies", Tag: "Policies", RevokesBy: route.AnyChange,
 	}
 	s.mount(policies)
+	usage := policies.One(http.MethodGet, "/usage", "get",
+		"Read what the budgets of %s have spent, and what it would have stopped")
+	usage.ID += "-usage"
+	usage.Permission = Write // A budget's names come from actions that not every reader may see.
+	route.Handle(api, usage, route.WithParams(s.Usage))
+	vocabulary := policies.Many("/vocabulary", "get", "List the names that rules can use")
+	vocabulary.ID = "get-policy-vocabulary"
+	vocabulary.Permission = Write
+	route.Handle(api, vocabulary, route.WithNothing(s.Vocabulary))
 	component.Mount(policies, component.NewSet(s.gate, s.Kind, refuseFrozen))
 	s.mount(&route.Collection[uuid.UUID, Policy]{
 		API: api, Kind: s.Kind.For(access.Operate), Path: route.V1 + "/platform/policies", Tag: "Platform",
@@ -44,7 +53,9 @@ func (s *Service) Routes(api *route.API) {
 }
 
 func (s *Service) mount(c *route.Collection[uuid.UUID, Policy]) {
-	c.Mount()
+	route.Get(c, c.Kind.Get)
+	route.History(c, c.Kind.History)
+	route.Transitions(c, s.Transition)
 	route.Create(c, s.Create)
 	route.List(c, s.List)
 	route.Update(c, s.Update)

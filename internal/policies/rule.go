@@ -36,6 +36,7 @@ type Rule struct {
 	Actions  []Pattern              `json:"actions" minItems:"1" maxItems:"100"`
 	When     string                 `json:"when,omitempty" maxLength:"4000" doc:"CEL over subject, action, resource, context and now. Always, if absent."`
 	Approval *approval.Requirements `json:"approval,omitempty" doc:"With require_approval. One approver if absent."`
+	Limit    *RuleLimit             `json:"limit,omitempty" doc:"With deny or require_approval: the rule matches only what would exceed this budget."`
 }
 
 func (r *Rule) requirements() approval.Requirements {
@@ -43,10 +44,11 @@ func (r *Rule) requirements() approval.Requirements {
 		return approval.Requirements{MinimumApprovals: 1}
 	}
 	// A rule that asks for an approval must not be met by nobody.
-	if r.Approval.None() {
-		return r.Approval.And(approval.Requirements{MinimumApprovals: 1})
+	requirements := *r.Approval
+	if requirements.None() {
+		requirements.MinimumApprovals = 1
 	}
-	return *r.Approval
+	return requirements
 }
 
 func (r *Rule) covers(action string) bool {
@@ -88,7 +90,7 @@ func (p Pattern) matches(action string) bool {
 }
 
 // checkRules tells of every mistake at once, so that an editor can show each in its place.
-func (s *Service) checkRules(rules []Rule, mistakes *fault.Fields) {
+func (s *Service) checkRules(rules []Rule, global bool, mistakes *fault.Fields) {
 	for i, rule := range rules {
 		field := fmt.Sprintf("rules[%d]", i)
 		if slices.ContainsFunc(rules[:i], func(other Rule) bool { return other.Name == rule.Name }) {
@@ -97,6 +99,28 @@ func (s *Service) checkRules(rules []Rule, mistakes *fault.Fields) {
 		if rule.Approval != nil && rule.Effect != RequireApproval {
 			mistakes.Add(field+".approval", "goes only with the effect require_approval")
 		}
-		s.compiler.check(field+".when", rule.When, mistakes)
+		s.compiler.check(field+".when", rule.When, truth, mistakes)
+		switch {
+		case rule.Limit == nil:
+		case rule.Effect == Allow:
+			mistakes.Add(field+".limit", "goes only with the effects deny and require_approval")
+		case global:
+			mistakes.Add(field+".limit", "cannot be in a policy of the platform, since budgets are an organization's own")
+		default:
+			s.compiler.check(field+".limit.amount", rule.Limit.Amount, number, mistakes)
+			s.compiler.check(field+".limit.per", rule.Limit.Per, scalar, mistakes)
+		}
 	}
+}
+
+// expressions lists the policy's CEL.
+func (p *Policy) expressions() []string {
+	all := []string{p.Scope.When}
+	for _, rule := range p.Rules {
+		all = append(all, rule.When)
+		if rule.Limit != nil {
+			all = append(all, rule.Limit.Amount, rule.Limit.Per)
+		}
+	}
+	return all
 }

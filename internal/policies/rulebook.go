@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/google/uuid"
+
 	"commandcentral/internal/kernel/approval"
 )
 
@@ -22,6 +24,10 @@ type compiledRule struct {
 	ground        approval.Ground
 	scope         *Scope
 	inScope, when condition
+	monitors      bool
+	// amount and per are those of the rule's limit, and spendsOf is the policy under which its totals are kept.
+	amount, per condition
+	spendsOf    uuid.UUID
 }
 
 func (c compiler) rulebook(policies []*Policy) *rulebook {
@@ -29,10 +35,16 @@ func (c compiler) rulebook(policies []*Policy) *rulebook {
 	for _, p := range policies {
 		for i := range p.Rules {
 			rule := &p.Rules[i]
-			b.add(&compiledRule{
+			compiled := &compiledRule{
 				Rule: rule, ground: approval.Ground{PolicyID: p.ID, PolicyName: string(p.Name), Rule: string(rule.Name)},
 				scope: &p.Scope, inScope: c.condition(p.Scope.When), when: c.condition(rule.When),
-			})
+				monitors: p.Enforcement == Monitor, spendsOf: p.ID,
+			}
+			if rule.Limit != nil {
+				compiled.amount = c.expression(rule.Limit.Amount, number)
+				compiled.per = c.expression(rule.Limit.Per, scalar)
+			}
+			b.add(compiled)
 		}
 	}
 	return b
@@ -76,6 +88,7 @@ func (b *rulebook) about(names ...string) (rules []*compiledRule) {
 }
 
 func (r *compiledRule) matches(q *question) (bool, error) {
+	q.facts.seen = nil
 	matches, err := r.scope.includes(q, r.Effect)
 	if matches {
 		matches, err = r.inScope.holds(q)
@@ -83,7 +96,10 @@ func (r *compiledRule) matches(q *question) (bool, error) {
 	if matches {
 		matches, err = r.when.holds(q)
 	}
-	return matches, err
+	if matches && r.Limit != nil {
+		matches, err = r.exceeds(q)
+	}
+	return matches, q.facts.safe(err)
 }
 
 // ruling is what some rules make of a question together. Without an effect, none matched.
@@ -94,12 +110,16 @@ type ruling struct {
 	requirements approval.Requirements
 	// failure is why a restricting rule could not be evaluated, and so denied.
 	failure error
+	// incidents are those that the first of the rules has read, and budget says what is left of that rule's.
+	incidents []Incident
+	budget    string
 }
 
 // decide lets deny win over require_approval, and that over allow, which counts only for outside actions.
+// It passes over the rules that only monitor.
 func decide(rules []*compiledRule, q *question, outside bool) (r ruling) {
 	for _, rule := range rules {
-		if rule.Effect == Allow && (!outside || r.effect != "") {
+		if rule.monitors || (rule.Effect == Allow && (!outside || r.effect != "")) {
 			continue
 		}
 		switch matches, err := rule.matches(q); {
@@ -107,18 +127,56 @@ func decide(rules []*compiledRule, q *question, outside bool) (r ruling) {
 			if matches {
 				r = ruling{effect: Allow, grounds: []approval.Ground{rule.ground}}
 			}
-		case err != nil, matches && rule.Effect == Deny:
+		case err != nil:
 			return ruling{effect: Deny, grounds: []approval.Ground{rule.ground}, failure: err}
+		case matches && rule.Effect == Deny:
+			return rule.ruling(q)
+		case matches && r.effect != RequireApproval:
+			r = rule.ruling(q)
 		case matches:
-			if r.effect == Allow {
-				r.grounds = nil
-			}
-			r.effect = RequireApproval
 			r.grounds = append(r.grounds, rule.ground)
 			r.requirements = r.requirements.And(rule.requirements())
 		}
 	}
 	return r
+}
+
+// ruling is that of a restricting rule that has just matched.
+func (r *compiledRule) ruling(q *question) ruling {
+	// And sorts the lists, so that their order in the rule is no part of an approval's fingerprint.
+	requirements := r.requirements().And(r.requirements())
+	ruled := ruling{
+		effect: r.Effect, grounds: []approval.Ground{r.ground}, requirements: requirements, incidents: q.facts.seen,
+	}
+	if r.Limit != nil {
+		ruled.budget = r.left(q)
+	}
+	return ruled
+}
+
+// monitored is what a rule that only monitors would have done.
+type monitored struct {
+	approval.Ground
+	Effect  Effect `json:"effect"`
+	Failure string `json:"failure,omitzero"`
+}
+
+// monitor evaluates the rules that only monitor. Call it after decide, so that their cost cannot make a rule fail that
+// is enforced.
+func monitor(rules []*compiledRule, q *question) (notes []monitored) {
+	q.spent = 0
+	for _, rule := range rules {
+		if !rule.monitors || rule.Effect == Allow {
+			continue
+		}
+		switch matches, err := rule.matches(q); {
+		case err != nil:
+			notes = append(notes, monitored{rule.ground, Deny, describe(err)})
+		case matches:
+			notes = append(notes, monitored{Ground: rule.ground, Effect: rule.Effect})
+		}
+	}
+	return notes
 }
 
 func scopedToUnits(rules []*compiledRule) bool {

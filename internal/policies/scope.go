@@ -63,7 +63,7 @@ func (s *Service) checkScope(scope Scope, global bool, mistakes *fault.Fields) {
 			mistakes.Add("scope."+part.field, "is required with the type %s", part.of)
 		}
 	}
-	s.compiler.check("scope.when", scope.When, mistakes)
+	s.compiler.check("scope.when", scope.When, truth, mistakes)
 }
 
 // includes reports whether a question is within the scope of a rule with an effect, but for a custom one's condition.

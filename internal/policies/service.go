@@ -1,6 +1,7 @@
 package policies
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -38,6 +39,9 @@ type Units interface {
 // Controls knows the kill switches.
 type Controls interface {
 	PauseOn(ctx context.Context, action string, target func() (workspace, tenant *uuid.UUID)) (jsonx.Object, error)
+	WorkspaceOf(ctx context.Context, workspace, tenant *uuid.UUID) (uuid.UUID, error)
+	IsPaused(tx *gate.Tx, key string, workspace uuid.UUID) (paused, known bool, err error)
+	ControlKeys(tx *gate.Tx) ([]string, error)
 }
 
 // Deps is what the service depends on.
@@ -49,6 +53,11 @@ type Deps struct {
 	Units    Units
 	Groups   Groups
 	Controls Controls
+	// OpenIncidents lists those of the organization or, with a slug, of one service. known reports whether that exists.
+	OpenIncidents func(tx *gate.Tx, service *string) (open []Incident, known bool, err error)
+	ServiceSlugs  func(*gate.Tx) ([]string, error)
+	// UsersByEmail finds the members who have some addresses.
+	UsersByEmail func(*postgres.Tx, []text.Email) (map[text.Email]uuid.UUID, error)
 	// HasLeft reports whether an id is that of a person whose employment is inactive.
 	HasLeft func(*gate.Tx, uuid.UUID) (bool, error)
 	// Floor is how many approvals the organization demands of a policy.
@@ -72,7 +81,9 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 	s := &Service{Deps: deps, gate: g, compiler: newCompiler(), caches: newCaches(g), costly: newCostlyOrganizations()}
 	s.Kind = gate.Define(g, gate.Kind[uuid.UUID, Policy]{
 		Type: "policy", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
-		Meets: s.meets, Hints: hints, OnMove: s.onMove, Warn: s.warn,
+		Meets: s.meets, Hints: hints, OnMove: s.onMove, Complete: s.warn,
+		// A version that release 1.0 wrote has no enforcement in its entries.
+		Derive: func(_ *gate.Tx, p *Policy) { p.Enforcement = cmp.Or(p.Enforcement, Enforce) },
 	})
 	return s
 }
@@ -81,6 +92,8 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 func (s *Service) Create(ctx context.Context, in NewPolicy) (*Policy, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Policy, error) {
 		return s.Kind.ForCaller(ctx).Create(tx, func(p *Policy) error {
+			p.Key = in.Key
+			p.Enforcement = cmp.Or(in.Enforcement, Enforce)
 			p.Name = in.Name
 			p.Description = in.Description
 			p.PolicyType = in.PolicyType
@@ -111,6 +124,8 @@ func (s *Service) Update(ctx context.Context, id uuid.UUID, in PolicyUpdate) (*P
 				return err
 			}
 			owner := p.OwnerID
+			in.Key.Apply(&p.Key)
+			in.Enforcement.Apply(&p.Enforcement)
 			in.Name.Apply(&p.Name)
 			in.Description.Apply(&p.Description)
 			in.PolicyType.Apply(&p.PolicyType)
@@ -134,7 +149,7 @@ func refuseFrozen(p *Policy) error {
 func (s *Service) check(tx *gate.Tx, p *Policy, knownOwner uuid.UUID) error {
 	var mistakes fault.Fields
 	s.checkScope(p.Scope, tx.Caller.Operator, &mistakes)
-	s.checkRules(p.Rules, &mistakes)
+	s.checkRules(p.Rules, tx.Caller.Operator, &mistakes)
 	if err := mistakes.Err(); err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package policies
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -58,7 +59,10 @@ func (s *Service) Simulate(ctx context.Context, id uuid.UUID, in Simulation) (Ou
 			return out, err
 		}
 		asked := review{Service: s, names: names, global: p.Scope.Type == Global, warnings: p.Warnings}
-		book := s.compiler.rulebook([]*Policy{p})
+		book, err := s.rulebookFor(tx, p)
+		if err != nil {
+			return out, err
+		}
 		for i, request := range in.Requests {
 			if err := request.check(); err != nil {
 				return out, fault.Within(fmt.Sprintf("requests[%d]", i), err)
@@ -73,6 +77,21 @@ func (s *Service) Simulate(ctx context.Context, id uuid.UUID, in Simulation) (Ou
 		out.Warnings = asked.warnings
 		return out, nil
 	})
+}
+
+// rulebookFor gives a policy that is not in force yet the totals of the one that it will replace.
+func (s *Service) rulebookFor(tx *gate.Tx, p *Policy) (*rulebook, error) {
+	book := s.compiler.rulebook([]*Policy{p})
+	if p.Key == nil || (p.State != Draft && p.State != PendingApproval) {
+		return book, nil
+	}
+	replaced, err := s.Kind.All(tx, s.selectReplaced(tx, p).Then("ORDER BY id DESC LIMIT 1"))
+	if len(replaced) > 0 {
+		for _, rule := range book.rules {
+			rule.spendsOf = replaced[0].ID
+		}
+	}
+	return book, err
 }
 
 func (s *Service) try(tx *gate.Tx, book *rulebook, request Evaluation, now *time.Time) (Outcome, error) {
@@ -93,7 +112,8 @@ func (s *Service) try(tx *gate.Tx, book *rulebook, request Evaluation, now *time
 	if now != nil {
 		q.now = *now
 	}
-	return outcomeOf(rules, q), nil
+	outcome := outcomeOf(rules, q)
+	return outcome, q.facts.err
 }
 
 // outcomeOf evaluates each rule once, since a question's conditions share one budget.
@@ -106,6 +126,7 @@ func outcomeOf(rules []*compiledRule, q *inquiry) (o Outcome) {
 			asked = &aside
 		}
 		matched, err := rule.matches(asked)
+		q.facts.err = cmp.Or(q.facts.err, asked.facts.err)
 		tried := RuleOutcome{Name: rule.ground.Rule, Effect: rule.Effect, Matched: matched}
 		if err != nil {
 			tried.Failure = new(describe(err))
@@ -126,7 +147,9 @@ func outcomeOf(rules []*compiledRule, q *inquiry) (o Outcome) {
 
 // settled returns the rule with nothing left to evaluate: it fails with failure, or else matches.
 func (r *compiledRule) settled(failure error) *compiledRule {
+	unlimited := *r.Rule
+	unlimited.Limit = nil
 	return &compiledRule{
-		Rule: r.Rule, ground: r.ground, scope: &Scope{Type: OfOrganization}, when: condition{broken: failure},
+		Rule: &unlimited, ground: r.ground, scope: &Scope{Type: OfOrganization}, when: condition{broken: failure},
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/google/uuid"
 
@@ -21,12 +22,18 @@ func (s *Service) warn(tx *gate.Tx, policies []*Policy) error {
 	if err != nil {
 		return err
 	}
+	slugs := sync.OnceValues(func() (v PolicyVocabulary, err error) {
+		err = s.readSlugs(tx, &v)
+		return v, err
+	})
 	for _, p := range policies {
 		p.Warnings = nil
 		if p.State == Archived || p.State == Superseded {
 			continue
 		}
-		r := review{Service: s, names: names, global: p.Scope.Type == Global}
+		r := review{
+			Service: s, names: names, global: p.Scope.Type == Global, slugs: slugs, limited: tx.Caller.Workspaces != nil,
+		}
 		var all []string
 		for i, rule := range p.Rules {
 			kinds := r.rule(fmt.Sprintf("rules[%d]", i), rule, p.Scope)
@@ -35,6 +42,9 @@ func (s *Service) warn(tx *gate.Tx, policies []*Policy) error {
 		slices.Sort(all)
 		if err := r.scope(tx, p, slices.Compact(all)); err != nil {
 			return err
+		}
+		if r.err != nil {
+			return r.err
 		}
 		p.Warnings = r.warnings
 	}
@@ -46,7 +56,12 @@ type review struct {
 	*Service
 	names *spelling.Vocabulary
 	// global says that the policy is for every organization, whose machines and tools are not known.
-	global   bool
+	global bool
+	// slugs reads the organization's services, controls and groups, and err is its failure.
+	slugs func() (PolicyVocabulary, error)
+	err   error
+	// limited says that the reader may not see every service.
+	limited  bool
 	warnings fault.Warnings
 }
 
@@ -128,7 +143,14 @@ func (r *review) condition(field, source string, kinds []string) {
 			r.action(field, Pattern(c.value))
 		case c.variable == "resource.type":
 			r.resourceType(field, c.value)
+		case c.variable == openIncidents+"()", c.variable == paused+"()":
+			r.slug(field, c)
+		case strings.HasSuffix(c.variable, ".severity") && strings.Count(c.variable, ".") == 1 &&
+			strings.Contains(source, openIncidents):
+			r.among(field, c.value, "severity", []string{"critical", "error", "warning", "info"})
 		case len(kinds) == 0: // another system's question can hold anything
+		case c.variable == "subject.properties.groups", c.variable == "resource.properties.affects":
+			r.slug(field, c)
 		case c.variable == "subject.type":
 			r.among(field, c.value, "type of subject", []string{"user", "api_key", "agent"})
 		case c.variable == "subject.properties.role":
@@ -148,6 +170,34 @@ func (r *review) condition(field, source string, kinds []string) {
 			}
 		}
 	}
+}
+
+// slug checks a text that must name one of the organization's services, controls or groups.
+func (r *review) slug(field string, c comparison) {
+	if r.global {
+		return
+	}
+	var v PolicyVocabulary
+	if v, r.err = r.slugs(); r.err != nil {
+		return
+	}
+	what, known, outcome := "service", v.Services, "fails"
+	switch c.variable {
+	case paused + "()":
+		what, known = "control", v.Controls
+	case "subject.properties.groups":
+		what, known, outcome = "group", v.Groups, "finds nobody in it"
+	case "resource.properties.affects":
+		outcome = "never finds it"
+	}
+	if slices.Contains(known, c.value) {
+		return
+	}
+	advice := "Check its spelling, or create it."
+	if meant, distance := text.Closest(c.value, known); meant != "" && distance <= 2 && !r.limited {
+		advice = fmt.Sprintf("Did you mean %q?", meant)
+	}
+	r.warnings.Add(field, "There is no %s %q, so the condition %s. %s", what, c.value, outcome, advice)
 }
 
 func (r *review) among(field, value, what string, known []string) {

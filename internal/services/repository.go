@@ -1,6 +1,9 @@
 package services
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
@@ -66,4 +69,30 @@ func (f ServiceFilter) apply(_ *gate.Tx, query *postgres.Select) {
 	postgres.Equal(query, "workspace_id", f.WorkspaceID)
 	postgres.Equal(query, "slug", f.Slug)
 	postgres.Equal(query, "state", f.State)
+}
+
+// Slugs lists those of all the organization's services. It checks no permission.
+func Slugs(tx *gate.Tx) ([]string, error) {
+	return postgres.Values[string](tx.SQL, `SELECT slug FROM services WHERE organization_id = $1 ORDER BY slug`,
+		tx.Organization())
+}
+
+// CheckSlugs refuses a slug that a list gains, unless a service has it. Any service will do, since a change in one
+// workspace can affect a service of another.
+func CheckSlugs(tx *gate.Tx, field string, had, has []text.Slug) error {
+	if !slices.ContainsFunc(has, func(slug text.Slug) bool { return !slices.Contains(had, slug) }) {
+		return nil
+	}
+	known, err := postgres.Values[text.Slug](tx.SQL,
+		`SELECT slug FROM services WHERE organization_id = $1 AND slug = ANY ($2)`, tx.Organization(), has)
+	if err != nil {
+		return fmt.Errorf("look up the services in %s: %w", field, err)
+	}
+	var mistakes fault.Fields
+	for i, slug := range has {
+		if !slices.Contains(had, slug) && !slices.Contains(known, slug) {
+			mistakes.Add(fmt.Sprintf("%s[%d]", field, i), "is %q, which is not the slug of a service", slug)
+		}
+	}
+	return mistakes.Err()
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/google/uuid"
 
@@ -18,17 +19,22 @@ import (
 	"commandcentral/internal/platform/text"
 )
 
-// Controls refuses a key that is not in the catalog.
-type Controls interface {
-	Known(field, key string) error
+// Deps is what the service depends on.
+type Deps struct {
+	// KnownControl refuses a key that is no control's.
+	KnownControl func(tx *gate.Tx, field, key string) error
+	// CheckServices refuses a slug that a list gains, unless a service has it.
+	CheckServices func(tx *gate.Tx, field string, had, has []text.Slug) error
 }
 
 // Service holds the rules for state machines.
 type Service struct {
+	Deps
+
 	gate     *gate.Gate
 	kind     *gate.Kind[text.Key, StateMachine]
-	controls Controls
 	compiled *revision.Cache[versionKey, *fsm.Machine]
+	affected *gate.Cache[struct{}, map[uuid.UUID][]text.Slug]
 }
 
 type versionKey struct {
@@ -37,11 +43,12 @@ type versionKey struct {
 }
 
 // NewService defines state machines at the gate.
-func NewService(g *gate.Gate, controls Controls) *Service {
+func NewService(g *gate.Gate, deps Deps) *Service {
 	const cacheSize = 2000
 	g.DeclareFrom(declareMoves)
 	return &Service{
-		gate: g, controls: controls, compiled: revision.NewCache[versionKey, *fsm.Machine](cacheSize),
+		Deps: deps, gate: g, compiled: revision.NewCache[versionKey, *fsm.Machine](cacheSize),
+		affected: gate.NewCache[struct{}, map[uuid.UUID][]text.Slug](g, cacheSize, revision.RulesOf),
 		kind: gate.Define(g, gate.Kind[text.Key, StateMachine]{
 			Type: "state_machine", Store: store, ReadPermission: Read, WritePermission: Write,
 		}),
@@ -52,8 +59,12 @@ func NewService(g *gate.Gate, controls Controls) *Service {
 func (s *Service) Put(ctx context.Context, key text.Key, d Definition) (rest.Put[*StateMachine], error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (put rest.Put[*StateMachine], err error) {
 		define := func(m *StateMachine) error {
+			if err := s.CheckServices(tx, "affects", m.Affects, d.Affects); err != nil {
+				return err
+			}
 			m.Key, m.Definition = key, d
-			return s.check(d)
+			m.Affects = text.Distinct(d.Affects)
+			return s.check(tx, d)
 		}
 		tx.SQL.Lock("state machine", tx.Organization().String(), string(key))
 		put.Value, err = s.kind.Update(tx, key, define)
@@ -65,19 +76,19 @@ func (s *Service) Put(ctx context.Context, key text.Key, d Definition) (rest.Put
 	})
 }
 
-func (s *Service) check(d Definition) error {
+func (s *Service) check(tx *gate.Tx, d Definition) error {
 	if _, err := d.compile(); err != nil {
 		return err
 	}
 	for i, edge := range d.Transitions {
-		if err := s.checkEdge(fmt.Sprintf("transitions[%d]", i), edge); err != nil {
+		if err := s.checkEdge(tx, fmt.Sprintf("transitions[%d]", i), edge); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *Service) checkEdge(place string, edge Edge) error {
+func (s *Service) checkEdge(tx *gate.Tx, place string, edge Edge) error {
 	if slices.Contains(gate.ReservedEdgeNames, string(edge.Name)) {
 		return fault.Invalid(place+".name", "cannot be %q, which the audit trail uses for something else", edge.Name)
 	}
@@ -87,7 +98,7 @@ func (s *Service) checkEdge(place string, edge Edge) error {
 		}
 	}
 	if edge.Control != nil {
-		return s.controls.Known(place+".control", string(*edge.Control))
+		return s.KnownControl(tx, place+".control", string(*edge.Control))
 	}
 	return nil
 }
@@ -118,4 +129,20 @@ func (s *Service) Version(tx *gate.Tx, id uuid.UUID, version int64) (*fsm.Machin
 		}
 		return d.compile()
 	})
+}
+
+// Affects lists the services that every entity of a machine affects.
+func (s *Service) Affects(tx *gate.Tx, id uuid.UUID) ([]text.Slug, error) {
+	affected, err := s.affected.GetIn(tx, struct{}{}, findAffected)
+	return affected[id], err
+}
+
+// KeepControl refuses to let a control be deleted while a machine names it.
+func (*Service) KeepControl(tx *gate.Tx, control string) error {
+	machines, err := findNaming(tx, control)
+	if len(machines) > 0 {
+		return fault.InUse.New("%s cannot be deleted while these state machines name it: %s.", control,
+			strings.Join(machines, ", "))
+	}
+	return err
 }

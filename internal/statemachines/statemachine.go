@@ -27,9 +27,10 @@ func (m *StateMachine) Label() string { return string(m.Key) }
 
 // Definition is the states of a machine, and the moves between them.
 type Definition struct {
-	Initial     text.Key   `json:"initial"`
-	States      []text.Key `json:"states" minItems:"1" maxItems:"200"`
-	Transitions []Edge     `json:"transitions" required:"false" maxItems:"1000"`
+	Initial     text.Key    `json:"initial"`
+	States      []text.Key  `json:"states" minItems:"1" maxItems:"200"`
+	Transitions []Edge      `json:"transitions" required:"false" maxItems:"1000"`
+	Affects     []text.Slug `json:"affects" required:"false" maxItems:"50" doc:"The slugs of services. Every entity of the machine includes them, whatever its version."`
 }
 
 // Edge is a move that a machine allows.

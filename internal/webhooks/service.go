@@ -37,7 +37,7 @@ type Service struct {
 func NewService(g *gate.Gate, deps Deps) *Service {
 	s := &Service{gate: g, keys: deps.Keys, client: deps.Client}
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Webhook]{
-		Type: "webhook", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, Warn: warn,
+		Type: "webhook", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, Complete: warn,
 		Audit: func(e *trail.Entry, before, after *Webhook) {
 			if before != nil && after != nil && e.Changes.Has("secret_rotated_at") {
 				e.EventName = "webhook.secret_rotated"

@@ -97,6 +97,7 @@ func (a *attempt) claimTurn(tx *gate.Tx) (err error) {
 
 func (a *attempt) make(ctx context.Context, run *WorkflowRun) error {
 	request := &gate.Request{
+		RequestedFor: run.RequestedFor,
 		Content:      func(...string) []byte { return fmt.Append(nil, a.run, a.position) },
 		Authenticate: func() (*access.Caller, revision.Set, error) { return a.starter(ctx, run) },
 	}
@@ -256,7 +257,7 @@ func (a *attempt) ask(tx *gate.Tx) error {
 	about := a.runs.Entry(run, trail.TransitionAttempt, "workflow_run.approve_step")
 	about.Rationale = new(string(a.resolved.Title))
 	approval, err := a.Approvals.Ask(tx, approval.Request{
-		Requirements: a.action.Requirements(), Entry: about,
+		Requirements: a.action.Requirements(), Entry: about, Target: run,
 		Input: jsonx.ObjectOf(map[string]text.Key{"step_id": run.Progress[a.step].ID}),
 	})
 	if err == nil {

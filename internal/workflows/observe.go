@@ -90,8 +90,8 @@ func (t *lockedRun) observeApproval(p position, e *Execution) error {
 	verdict, err := t.Approvals.Verdict(t.tx, *e.ApprovalID)
 	switch own := e.Type == definition.Approval; {
 	case err != nil || verdict.Pending:
-	case verdict.Approved && !own:
-		// A policy asked for it, and repeating the call uses it.
+	case (verdict.Approved || verdict.TargetChanged) && !own:
+		// A policy asked for it. Repeating the call uses it, or asks again about the target as it now is.
 		e.State = StepRunning
 		t.note(p, "resumed")
 	case verdict.Approved:

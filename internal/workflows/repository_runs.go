@@ -16,7 +16,7 @@ var runStore = gate.Store[uuid.UUID, WorkflowRun]{
 		SELECT id, version, created_at, updated_at, state, state_changed_at, state_changed_by,
 		       workflow, workflow_id, workflow_version, workspace_id, project_id, parent_id, depth,
 		       started_by, starter_type, starter_key, correlation_id, given_input, input_sha256, targets, progress, failure,
-		       pinned, undoes_run_id
+		       pinned, undoes_run_id, requested_for
 		FROM workflow_runs`,
 	Visibility:  gate.Visibility{Workspace: "workspace_id", Project: "project_id"},
 	Insert:      insertRun,
@@ -29,12 +29,13 @@ func insertRun(tx *postgres.Tx, r *WorkflowRun) {
 		INSERT INTO workflow_runs (organization_id, id, version, created_at, updated_at, state, state_changed_at,
 		                           state_changed_by, workflow, workflow_id, workflow_version, workspace_id, project_id,
 		                           parent_id, depth, started_by, starter_type, starter_key, correlation_id, given_input,
-		                           input_sha256, targets, progress, pinned, undoes_run_id, failure)
+		                           input_sha256, targets, progress, pinned, undoes_run_id, failure, requested_for)
 		VALUES ($1, $2, 1, $3, $3, $4, $3, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20,
-		        $21, $22, $23)`,
+		        $21, $22, $23, $24)`,
 		tx.Organization(), r.ID, r.CreatedAt, r.State, r.StateChangedBy, r.Workflow, r.WorkflowID, r.WorkflowVersion,
 		r.WorkspaceID, r.ProjectID, r.ParentID, r.Depth, r.StartedBy, r.StarterType, r.StarterKey, r.CorrelationID,
-		r.GivenInput, r.InputSHA256, postgres.Array(r.Targets), r.Progress, r.Pinned, r.UndoesRunID, r.Failure)
+		r.GivenInput, r.InputSHA256, postgres.Array(r.Targets), r.Progress, r.Pinned, r.UndoesRunID, r.Failure,
+		r.RequestedFor)
 }
 
 func updateRun(tx *postgres.Tx, r *WorkflowRun) {

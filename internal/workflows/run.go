@@ -36,12 +36,13 @@ type WorkflowRun struct {
 	Input *jsonx.Object  `json:"input" db:"-" audit:"-" doc:"Null, like the steps' titles, targets and error details, if it is withheld from you."`
 	Steps []StepProgress `json:"steps" db:"-" audit:"-" doc:"They change without a new version."`
 
-	WorkflowID uuid.UUID      `json:"-"`
-	StarterKey *uuid.UUID     `json:"-"`
-	Depth      int            `json:"-"`
-	GivenInput jsonx.Object   `json:"-"`
-	Progress   []StepProgress `json:"-"`
-	Warnings   fault.Warnings `json:"warnings,omitempty" db:"-" audit:"-" doc:"Only in the answer to a change that gives a task to someone who cannot see it or act on it."`
+	WorkflowID   uuid.UUID      `json:"-"`
+	StarterKey   *uuid.UUID     `json:"-"`
+	RequestedFor []text.Email   `json:"-"`
+	Depth        int            `json:"-"`
+	GivenInput   jsonx.Object   `json:"-"`
+	Progress     []StepProgress `json:"-"`
+	Warnings     fault.Warnings `json:"warnings,omitempty" db:"-" audit:"-" doc:"Only in the answer to a change that gives a task to someone who cannot see it or act on it."`
 	// Pinned has the version of every workflow in the run's tree, as it was when the topmost run started.
 	Pinned map[text.Key]pin `json:"-"`
 	// Targets are the paths that its steps name, and those of its parents and children.

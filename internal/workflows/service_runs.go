@@ -40,6 +40,7 @@ func (s *Service) start(tx *gate.Tx, in NewWorkflowRun, parent *WorkflowRun, und
 		r.StartedBy = tx.Caller.ID
 		r.StarterType = tx.Caller.Type
 		r.StarterKey = ids.OrNil(tx.Caller.Key)
+		r.RequestedFor = gate.RequestOf(tx.SQL.Context()).RequestedFor
 		r.CorrelationID = cmp.Or(trace.From(tx.SQL.Context()).CorrelationID, r.ID.String())
 		r.GivenInput = in.Input
 		r.InputSHA256 = fmt.Sprintf("%x", sha256.Sum256([]byte(cmp.Or(in.Input, "{}"))))

@@ -4,21 +4,24 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/go-json-experiment/json/jsontext"
-
 	"commandcentral/configs"
+	"commandcentral/internal/platform/jsonx"
 )
 
 // governance puts the example policies in place, and leaves an agent and a release waiting for approval.
 func (s *story) governance() {
 	s.at(150 * time.Second)
-	for i, example := range [][]byte{configs.FourEyes, configs.SpendingLimit, configs.WeekendFreeze} {
-		policy := "/policies/" + s.maya.call(http.MethodPost, "/policies", jsontext.Value(example)).Get("id").String()
-		if i < 2 { // the freeze stays a draft, so that the sample behaves alike on every day
-			s.maya.move(policy, "pending_approval")
-			s.maya.move(policy, "active")
-		}
-	}
+	s.enact(jsonx.Object(configs.FourEyes))
+	s.enact(jsonx.Object(configs.SpendingLimit))
+	// This one stays a draft, so that the sample behaves alike on every day.
+	s.maya.call(http.MethodPost, "/policies", jsonx.Object(configs.WeekendFreeze))
+	s.enact(jsonx.Object(configs.DailyBudget))
+	// The team tries the freeze out before it lets that stop anything.
+	freeze := jsonx.Object(configs.IncidentFreeze).Members()
+	freeze["enforcement"] = jsonx.MustMarshal("monitor")
+	s.enact(jsonx.ObjectOf(freeze))
+	s.killSwitches()
+
 	id := s.maya.create("/agents", object{
 		"name": "Ad buyer", "description": "Tops up campaigns that are about to run dry.", "agent_type": "ai",
 		"capabilities": []string{"budgeting", "reporting"},
@@ -46,4 +49,22 @@ func (s *story) governance() {
 	s.jonas.post("/approvals/"+release+"/votes", object{
 		"decision": "approve", "comment": "I have checked the error rates.",
 	})
+}
+
+func (s *story) enact(policy jsonx.Object) {
+	path := "/policies/" + s.maya.call(http.MethodPost, "/policies", policy).Get("id").String()
+	s.maya.move(path, "pending_approval")
+	s.maya.move(path, "active")
+}
+
+// killSwitches defines the team's own controls, one of which has been paused for a moment.
+func (s *story) killSwitches() {
+	s.maya.call(http.MethodPut, "/controls/agents", object{
+		"label": "All agents", "description": "Stops every tool call of every agent.", "operation_types": []string{"tool.*"},
+	})
+	s.maya.call(http.MethodPut, "/controls/new-checkout", object{
+		"label": "New checkout", "description": "The storefront asks for this flag, and falls back to the old checkout.",
+	})
+	s.jonas.post("/controls/new-checkout/pause", object{"reason_text": "Checkout errors are above 5%."})
+	s.jonas.post("/controls/new-checkout/resume", object{"rationale": "The old checkout has the same errors."})
 }

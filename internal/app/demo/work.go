@@ -62,14 +62,17 @@ func (s *story) deployments() {
 		released, {"building", "failed"}, append(released, "rolled_back"), released, released[:2], released[:2], released[:1],
 		nil,
 	} {
-		component, project := "checkout", s.ids["Checkout rewrite"]
+		component, service := "checkout", "storefront"
+		project := s.ids["Checkout rewrite"]
 		if i%3 == 1 {
-			component, project = "catalog", s.ids["Catalog sync"]
+			component, service = "catalog", "catalog-feed"
+			project = s.ids["Catalog sync"]
 		}
 		name := fmt.Sprintf("%s-2.%d.0", component, 11+i)
 		path := "/entity-states/ci/deployment/" + name
 		s.pipeline.call(http.MethodPut, path, object{
 			"state_machine": "deployment", "project_id": project, "extra_data": object{"artifact": name + ".tar.gz"},
+			"affects": []string{service},
 		})
 		for _, state := range states {
 			s.wait(17 * time.Minute)

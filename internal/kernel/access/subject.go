@@ -20,6 +20,8 @@ type Subject struct {
 	Since time.Time
 	// Sponsor is who is responsible for it: the maker of a key, or the owner of an agent.
 	Sponsor uuid.UUID
+	// Original is set for a key that comes from another by rotation, and is the first of them.
+	Original uuid.UUID
 	// Actions are granted or denied to an agent by name: its tools, and actions outside the server.
 	Actions map[string]bool
 	// Properties are what rules see of it.

@@ -29,8 +29,10 @@ type Requirements struct {
 	RequiredRoles     []access.Role `json:"required_roles" required:"false" maxItems:"4" doc:"For each, one approver must hold it or a higher one."`
 	TimeoutSeconds    *int          `json:"timeout_seconds" required:"false" minimum:"1" maximum:"31536000" doc:"How long it may take to be approved and used."`
 	External          []text.Key    `json:"external" required:"false" maxItems:"20" doc:"Each is needed once: totp or webauthn from an approver, custom:<name> from a key."`
-	// This is left out when it is empty, so that the fingerprints of approvals from before it existed still match.
+	// These are left out when they are empty, so that the fingerprints of approvals from before they existed still match.
 	RequiredGroups []GroupQuorum `json:"required_groups,omitempty" maxItems:"20" doc:"For each, that many approvers who were in the group when it was asked for, and still are."`
+	OwnerMayVote   bool          `json:"owner_may_vote,omitzero" doc:"The owner of a requesting agent, and the maker of its key, may vote."`
+	ChatVotes      bool          `json:"chat_votes,omitzero" doc:"A vote may come from a button in a chat."`
 }
 
 // GroupQuorum asks for some approvers from one group.
@@ -89,6 +91,8 @@ func (r Requirements) And(other Requirements) Requirements {
 	if r.TimeoutSeconds == nil || (other.TimeoutSeconds != nil && *other.TimeoutSeconds < *r.TimeoutSeconds) {
 		r.TimeoutSeconds = other.TimeoutSeconds
 	}
+	r.OwnerMayVote = r.OwnerMayVote && other.OwnerMayVote
+	r.ChatVotes = r.ChatVotes && other.ChatVotes
 	r.MinimumApprovals = max(r.MinimumApprovals, other.MinimumApprovals)
 	r.RequiredApprovers = union(r.RequiredApprovers, other.RequiredApprovers, func(a, b uuid.UUID) int {
 		return slices.Compare(a[:], b[:])
@@ -119,7 +123,9 @@ type Request struct {
 	Requirements Requirements
 	// Entry describes the action as its audit entry would: event name, target, place, states, rationale and changes.
 	Entry *trail.Entry
-	Input jsonx.Object
+	// Target is the resource as it is now, and nil for one that is yet to be created.
+	Target gate.Record
+	Input  jsonx.Object
 	// Grounds are the rules that ask for it, if any do.
 	Grounds []Ground
 	// Warnings are what the approvers should know.
@@ -132,5 +138,7 @@ type Verdict struct {
 	// If neither holds, State tells how it ended.
 	Pending, Approved bool
 	State             string
-	Approvers         int
+	// TargetChanged says that it ended only because its target changed, so that asking again makes sense.
+	TargetChanged bool
+	Approvers     int
 }

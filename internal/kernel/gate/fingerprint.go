@@ -12,8 +12,8 @@ import (
 var ApprovalRequired = fault.Code{Name: "approval_required", Status: http.StatusForbidden}
 
 // Fingerprint identifies an action, so that an approval covers exactly what was asked for. Two attempts have the same
-// fingerprint only if they agree in the requester, the target and its version, the input and the requirements. It is a
-// keyed hash, because a body may hold a secret.
+// fingerprint only if they agree in the requester, whom it asks for, the target and its version, the input and the
+// requirements. It is a keyed hash, because a body may hold a secret.
 func (tx *Tx) Fingerprint(a *Action, requirements any) []byte {
 	e := a.Entry
 	parts := []any{tx.Actor, tx.Caller.Key, e.EventName, e.ToState, requirements}
@@ -27,6 +27,9 @@ func (tx *Tx) Fingerprint(a *Action, requirements any) []byte {
 	}
 	if a.Terms != nil {
 		parts = append(parts, a.Terms)
+	}
+	if len(tx.request.RequestedFor) > 0 {
+		parts = append(parts, map[string]any{"requested_for": tx.request.RequestedFor})
 	}
 	switch {
 	case a.Verb == Moves && tx.request.TransitionHook == nil:

@@ -31,9 +31,11 @@ type Gate struct {
 	Keys        *secrets.Keyring
 	// Checks run in order for every create, update, move and delete, after the state machine.
 	Checks []Check
-
-	db    *postgres.DB
-	kinds []KindInfo
+	// OnChange, if it is set, is told of every resource that gets a new version or is deleted. It is on the path of
+	// the busiest writes, so it may only queue rows.
+	OnChange func(*Tx, *Action)
+	db       *postgres.DB
+	kinds    []KindInfo
 	// namespaces are the first parts of the server's own event names.
 	namespaces map[string]bool
 	declared   spelling.Vocabulary

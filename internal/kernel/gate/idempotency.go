@@ -118,7 +118,11 @@ func (tx *Tx) storeAnswer(result any) error {
 }
 
 func (tx *Tx) fingerprint() []byte {
-	return tx.gate.Keys.Digest("idempotency", tx.Caller.ID[:], tx.request.Content())
+	parts := [][]byte{tx.Caller.ID[:], tx.request.Content()}
+	for _, person := range tx.request.RequestedFor {
+		parts = append(parts, []byte(person))
+	}
+	return tx.gate.Keys.Digest("idempotency", parts...)
 }
 
 func (tx *Tx) answerBinding() string {

@@ -48,8 +48,8 @@ type Kind[K, T any] struct {
 	Describe func(*T, *Action)
 	// Derive fills in the fields that are not stored.
 	Derive func(*Tx, *T)
-	// Warn fills in the warnings of the resources that have been read. Unlike Derive, it may query.
-	Warn func(*Tx, []*T) error
+	// Complete is Derive for fields that take a query, such as warnings. It gets all the resources that were read.
+	Complete func(*Tx, []*T) error
 	// Audit adjusts the entry of a create, an update or a delete, usually to give it a more exact name. before is nil
 	// for a create, and after is nil for a delete.
 	Audit func(e *trail.Entry, before, after *T)
@@ -93,6 +93,11 @@ type KindInfo struct {
 	OwnMachines bool
 	// Find returns the resource with an id, if the caller sees it, or else nil.
 	Find func(*Tx, uuid.UUID) (Record, error)
+	// HoldVersion returns the version of the resource with an id, or 0 if the caller sees none. It keeps others from
+	// changing the resource until the transaction ends.
+	HoldVersion func(*Tx, uuid.UUID) (int64, error)
+	// Snapshot returns what audit entries track of a resource, which is what anyone who reads its history may know.
+	Snapshot func(Record) jsonx.Object
 	// Permit is Kind.Permit for the action's resource. It is never nil.
 	Permit func(*access.Caller, *Action) error
 
@@ -128,6 +133,7 @@ func Define[K, T any](g *Gate, k Kind[K, T]) *Kind[K, T] {
 func (k *Kind[K, T]) describeKind() *KindInfo {
 	info := &KindInfo{
 		Type: k.Type, Machine: k.Machine, OwnMachines: k.MachineOf != nil, Find: k.findRecord,
+		HoldVersion: k.holdVersion, Snapshot: snapshot,
 		ReadPermission: k.ReadPermission, WritePermission: k.WritePermission, DeletePermission: k.DeletePermission,
 		Permit:   func(*access.Caller, *Action) error { return nil },
 		describe: func(*Action) {},
@@ -200,10 +206,10 @@ func (k *Kind[K, T]) derive(tx *Tx, resources ...*T) error {
 			k.Derive(tx, resource)
 		}
 	}
-	if k.Warn == nil || len(resources) == 0 {
+	if k.Complete == nil || len(resources) == 0 {
 		return nil
 	}
-	return k.Warn(tx, resources)
+	return k.Complete(tx, resources)
 }
 
 func record[T any](resource *T) Record { return any(resource).(Record) }

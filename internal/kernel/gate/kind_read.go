@@ -80,6 +80,14 @@ func (k *Kind[K, T]) findRecord(tx *Tx, id uuid.UUID) (Record, error) {
 	return record(found[0]), err
 }
 
+func (k *Kind[K, T]) holdVersion(tx *Tx, id uuid.UUID) (int64, error) {
+	found, err := postgres.Rows[T](tx.SQL, k.Select(tx).Where("id = ?", id).Then("FOR SHARE"))
+	if len(found) == 0 {
+		return 0, err
+	}
+	return record(found[0]).meta().Version, err
+}
+
 // Refer is Find for a key that comes from a field of the request's body. If there is no such resource, the error names
 // the field.
 func (k *Kind[K, T]) Refer(tx *Tx, field string, key K) (*T, error) {

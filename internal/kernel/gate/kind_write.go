@@ -212,6 +212,9 @@ func (k *Kind[K, T]) store(tx *Tx, a *Action, write func(*postgres.Tx, *T), reso
 	tx.SQL.Explain(k.Store.Constraints)
 	write(tx.SQL, resource)
 	storeACL(tx.SQL, k.info, record(resource))
+	if a.Verb != Creates && k.gate.OnChange != nil {
+		k.gate.OnChange(tx, a)
+	}
 	tx.finish(a)
 }
 

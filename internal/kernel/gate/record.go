@@ -1,13 +1,16 @@
 package gate
 
 import (
+	"reflect"
 	"time"
 
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/access"
+	"commandcentral/internal/kernel/internal/fields"
 	"commandcentral/internal/platform/fsm"
 	"commandcentral/internal/platform/ids"
+	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/rest"
 )
 
@@ -66,3 +69,17 @@ func (l *Lifecycle[S]) setAllowedTransitions(m *fsm.Machine) {
 
 // IDOf returns the id of a resource whose type is not known, which must be a Record.
 func IDOf[T any](resource *T) uuid.UUID { return record(resource).meta().ID }
+
+func snapshot(resource Record) jsonx.Object {
+	meta := resource.meta()
+	values := map[string]any{
+		"id": meta.ID, "version": meta.Version, "created_at": meta.CreatedAt, "updated_at": meta.UpdatedAt,
+	}
+	v := reflect.ValueOf(resource).Elem()
+	for _, field := range fields.Tracked(v.Type()) {
+		if !field.Sensitive {
+			values[field.Name] = v.FieldByIndex(field.Index).Addr().Interface()
+		}
+	}
+	return jsonx.ObjectOf(values)
+}

@@ -7,6 +7,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/platform/revision"
+	"commandcentral/internal/platform/text"
 )
 
 // Request is what the gate knows about a call before any domain sees it.
@@ -21,6 +22,8 @@ type Request struct {
 	// OnlyIfNew is set by If-None-Match: *, with which a PUT may create its target but not replace it.
 	OnlyIfNew      bool
 	IdempotencyKey string
+	// RequestedFor lists, in order, the people on whose behalf the caller says that it writes. It gives no right.
+	RequestedFor []text.Email
 	// Content returns the request's path, query and body in a form that is the same for a repeat of it. It leaves out
 	// the query parameters that are named.
 	Content func(without ...string) []byte

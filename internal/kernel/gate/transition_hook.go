@@ -15,9 +15,10 @@ type TransitionHook struct {
 // withHook makes a move with the request's hook, if there is one.
 func withHook[T any](tx *Tx, a *Action, move func() (T, error)) (moved T, err error) {
 	hook := tx.request.TransitionHook
-	if hook == nil || tx.cascading {
+	if hook == nil || tx.cascading || tx.hooked {
 		return move()
 	}
+	tx.hooked = true
 	if err := tx.Cascade(func() error { return hook.Before(tx, a.Entry) }); err != nil {
 		return moved, err
 	}

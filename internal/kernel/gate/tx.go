@@ -33,7 +33,7 @@ type Tx struct {
 	cascading   bool // inside Cascade
 	skipsChecks bool
 	matched     bool // If-Match has been applied
-
+	hooked      bool // the request's TransitionHook has been applied
 	// action is the one under way. dryRun is the one that passed its checks, if the transaction is only a trial.
 	action, dryRun    *Action
 	passed            int
@@ -195,6 +195,9 @@ func (tx *Tx) complete(e *trail.Entry) {
 	e.RequestID = t.RequestID
 	if e.RequestID == "" {
 		e.RequestID = e.ID.String()
+	}
+	if people := tx.request.RequestedFor; len(people) > 0 && !tx.cascading {
+		e.Note("requested_for", people)
 	}
 	if e.CorrelationID == nil {
 		e.CorrelationID = text.OrNil(t.CorrelationID)

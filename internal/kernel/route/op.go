@@ -81,6 +81,11 @@ func (op *Op) idempotent() bool {
 			p == access.BoundKey)
 }
 
+// delegable reports whether the operation is a write that can be made on someone's behalf.
+func (op *Op) delegable() bool {
+	return !op.safe() && (op.Permission.Grantable() || op.Permission == access.BoundKey)
+}
+
 // document adds to an operation's parameters, body and answers what the kernel contributes.
 func (api *API) document(op *Op, documented *huma.Operation) {
 	documented.Method = op.Method
@@ -113,6 +118,13 @@ func (api *API) document(op *Op, documented *huma.Operation) {
 	header(op.conditional(), "If-Match", "Go ahead only if the resource still has this ETag.")
 	header(op.createsByPut, "If-None-Match", "Send * to go ahead only if the resource does not exist yet.")
 	header(op.idempotent(), "Idempotency-Key", "A repeat within 24 hours gets the first success again.")
+
+	if op.delegable() {
+		documented.Parameters = append(documented.Parameters, &huma.Param{
+			Name: requestedForHeader, In: "header", Schema: &huma.Schema{Type: huma.TypeString},
+			Description: "The e-mail addresses of the people for whom this is asked. They cannot approve it.",
+		})
+	}
 
 	if op.Consumes != nil {
 		documented.RequestBody = &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{}}

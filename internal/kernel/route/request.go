@@ -4,12 +4,15 @@ import (
 	"bytes"
 	"cmp"
 	"net/http"
+	"slices"
+	"strings"
 	"time"
 
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/memory"
 	"commandcentral/internal/platform/rest"
+	"commandcentral/internal/platform/text"
 	"commandcentral/internal/platform/trace"
 )
 
@@ -95,7 +98,7 @@ func (p *pendingRequest) credential() (_ string, err error) {
 	return p.op.Credential(p.r, p.body, true), nil
 }
 
-func (p *pendingRequest) readHeaders() error {
+func (p *pendingRequest) readHeaders() (err error) {
 	if p.op.conditional() {
 		p.request.IfMatch = p.r.Header.Get("If-Match")
 		p.request.OnlyIfNew = p.op.createsByPut && p.r.Header.Get("If-None-Match") == "*"
@@ -109,7 +112,37 @@ func (p *pendingRequest) readHeaders() error {
 	if !p.op.safe() {
 		p.request.Content = p.content
 	}
-	return nil
+	if p.op.delegable() {
+		p.request.RequestedFor, err = requestedFor(p.r.Header.Values(requestedForHeader))
+	}
+	return err
+}
+
+const (
+	requestedForHeader = "X-Requested-For"
+	mostRequestedFor   = 100
+)
+
+// requestedFor reads lists of addresses. It sorts them, so that their order makes no other request.
+func requestedFor(lists []string) (people []text.Email, _ error) {
+	for _, list := range lists {
+		for address := range strings.SplitSeq(list, ",") {
+			if strings.TrimSpace(address) == "" {
+				continue
+			}
+			var person text.Email
+			if person.UnmarshalText([]byte(address)) != nil {
+				return nil, fault.Invalid(requestedForHeader, "must be e-mail addresses, with commas between them")
+			}
+			people = append(people, person)
+		}
+	}
+	slices.Sort(people)
+	people = slices.Compact(people)
+	if len(people) > mostRequestedFor {
+		return nil, fault.Invalid(requestedForHeader, "must name at most %d people", mostRequestedFor)
+	}
+	return people, nil
 }
 
 func networkOf(r *http.Request) string { return rest.Network(trace.From(r.Context()).Address) }

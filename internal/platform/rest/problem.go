@@ -61,6 +61,9 @@ type Problem struct {
 	Rule               string       `json:"rule,omitempty" doc:"The name of that policy's rule."`
 	ApprovalID         string       `json:"approval_id,omitempty" format:"uuid" doc:"With approval_required: the approval to wait for."`
 
+	PreviousApproval jsonx.Object   `json:"previous_approval,omitempty" doc:"With approval_required: the id and state of the same call's last approval, if that was rejected or expired."`
+	Incidents        []jsonx.Object `json:"incidents,omitempty" doc:"With policy_denied and approval_required: the open incidents that the rule saw, and that you may see."`
+
 	Facts map[string]any `json:",embed" hidden:"true"`
 }
 

@@ -34,6 +34,21 @@ func (k Kind) AddFrom(tx *postgres.Tx, with string, args ...any) {
 		append([]any{tx.Organization(), string(k)}, args...)...)
 }
 
+// Bulk is AddFrom for a busy path: it makes a statement for postgres.Tx.QueueRow. query selects an organization and a
+// subject, and has "VALUES ..." for rows of so many columns. The subjects are due at once.
+func (k Kind) Bulk(columns int, query string) *postgres.Bulk {
+	return postgres.BulkInsert(columns, `
+		INSERT INTO wakeups (organization_id, subject_id, kind, due_at)
+		SELECT due.*, '`+string(k)+`', 'epoch' FROM (`+query+`) due`)
+}
+
+// DueHere lists the subjects of the transaction's organization that are due.
+func (k Kind) DueHere(tx *postgres.Tx, now time.Time, most int) ([]uuid.UUID, error) {
+	return postgres.Values[uuid.UUID](tx,
+		`SELECT DISTINCT subject_id FROM wakeups WHERE organization_id = $1 AND kind = $2 AND due_at <= $3 LIMIT $4`,
+		tx.Organization(), string(k), now, most)
+}
+
 // Subject is something that is due, in any organization.
 type Subject struct{ OrganizationID, ID uuid.UUID }
 
@@ -55,7 +70,7 @@ func (k Kind) Clear(tx *postgres.Tx, subject uuid.UUID) {
 		tx.Organization(), string(k), subject)
 }
 
-// OrganizationsDue lists the organizations that have something to claim.
+// OrganizationsDue lists the organizations that have something due.
 func (k Kind) OrganizationsDue(tx *postgres.Tx, now time.Time) ([]uuid.UUID, error) {
 	return postgres.Values[uuid.UUID](tx.Across(postgres.Backlog, "all"),
 		`SELECT DISTINCT organization_id FROM wakeups WHERE kind = $1 AND due_at <= $2`, string(k), now)

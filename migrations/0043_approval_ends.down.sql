@@ -1,1 +1,0 @@
-ALTER TABLE approvals DROP COLUMN end_reason;

@@ -1,1 +1,0 @@
-ALTER TABLE approvals ADD COLUMN end_reason text;
