@@ -12,7 +12,9 @@ import { Ref, Who } from "@/frame/names";
 import { ResourcePage, useId } from "@/frame/ResourcePage";
 import { atLeast } from "@/organization/rights";
 import { useRealm } from "@/policies/realm";
+import { Supersedes } from "@/policies/Supersedes";
 import { kindOf } from "@/resources/kinds";
+import type { Resource } from "@/resources/resource";
 import { DialogButton } from "@/ui/dialog";
 import { Facts, Panel } from "@/ui/Page";
 import { Notice } from "@/ui/states";
@@ -23,6 +25,7 @@ import { Warnings } from "@/ui/Warnings";
 import { words } from "@/ui/words";
 import { describe, Requester } from "./approval";
 import { Checklist, factorNames } from "./requirements";
+import { Snapshot } from "./Snapshot";
 import { ApproveForm, RejectForm, wantedFactors } from "./Vote";
 
 const useTargetKind = ({ target_type }: Approval) => kindOf(useRealm().global ? "global_policy" : target_type);
@@ -129,21 +132,23 @@ function useJoinedSince({ created_at }: Approval) {
   return !useRealm().global && joined !== undefined && new Date(joined) > new Date(created_at);
 }
 
+const isRequestedFor = ({ requested_for }: Approval, user: string) =>
+  requested_for.some(({ user_id }) => user_id === user);
+
 function Voting({ approval }: { approval: Approval }) {
   const me = useMe();
-  const { api, global } = useRealm();
   const excluded = approval.excluded_ids.includes(me.id);
   const voted = approval.votes.some(({ user_id }) => user_id === me.id);
   const late = useJoinedSince(approval);
-  const cancel = () =>
-    post(`${api}/approvals/{id}/transitions`, { path: { id: approval.id }, body: { to: "cancelled" } });
   return (
     <>
       {!excluded && !voted && !late && (
         <>
-          <DialogButton label="Approve" variant="filled">
-            <ApproveForm approval={approval} />
-          </DialogButton>
+          {!isRequestedFor(approval, me.id) && (
+            <DialogButton label="Approve" variant="filled">
+              <ApproveForm approval={approval} />
+            </DialogButton>
+          )}
           <DialogButton label="Reject" c="var(--red)">
             <RejectForm approval={approval} />
           </DialogButton>
@@ -154,12 +159,50 @@ function Voting({ approval }: { approval: Approval }) {
           <ApproveForm approval={approval} voted />
         </DialogButton>
       )}
-      {(excluded || global || atLeast(me.role ?? "read_only", "admin")) && (
-        <ConfirmButton label="Withdraw" title="Withdraw this request?" run={cancel} done="Withdrawn">
-          It ends without a decision. Making the change again asks anew.
-        </ConfirmButton>
-      )}
     </>
+  );
+}
+
+function Withdraw({ approval: { id, state, excluded_ids } }: { approval: Approval }) {
+  const me = useMe();
+  const { api, global } = useRealm();
+  const cancel = () => post(`${api}/approvals/{id}/transitions`, { path: { id }, body: { to: "cancelled" } });
+  return (
+    (excluded_ids.includes(me.id) || global || atLeast(me.role ?? "read_only", "admin")) && (
+      <ConfirmButton label="Withdraw" title="Withdraw this request?" run={cancel} done="Withdrawn">
+        {state === "approved" ? "Its approval can no longer be used." : "It ends without a decision."} Making the change
+        again asks anew.
+      </ConfirmButton>
+    )
+  );
+}
+
+function RequestedFor({ approval: { requested_for } }: { approval: Approval }) {
+  return requested_for.map(({ email, user_id }) => (
+    <div key={email}>
+      {user_id ? (
+        <Who id={user_id} />
+      ) : (
+        <>
+          {email} <Dim>(not a member)</Dim>
+        </>
+      )}
+    </div>
+  ));
+}
+
+const endReasons = new Map<string | null, string>([
+  ["target_changed", "It was cancelled because its target was edited, moved or deleted after this was asked for."],
+  ["voter_left", "It was approved, and then lost a vote that it needs: a voter left a group or the organization."],
+]);
+
+/** The policy that approving this one's activation would end. */
+function Superseded({ approval: { action, target, target_id } }: { approval: Approval }) {
+  const key = action === "policy.approve" && target?.key;
+  return (
+    typeof key === "string" && (
+      <Supersedes policyKey={key} id={target_id} monitors={target?.enforcement === "monitor"} />
+    )
   );
 }
 
@@ -167,21 +210,25 @@ function Voting({ approval }: { approval: Approval }) {
 const isMove = ({ action, from_state, to_state }: Approval) =>
   from_state !== null && to_state !== null && !/\.(created|updated|deleted|migrated)$/.test(action);
 
-/** An approved move is whole in the approval, so its requester can repeat it from here. */
-function Repeat({ approval }: { approval: Approval }) {
-  const { requester_id, target_id, target_name, from_state: from, to_state: to, input, rationale } = approval;
-  const at = useTargetKind(approval)?.resource?.(target_id ?? "", target_name ?? "");
-  const asked = useMe().id === requester_id;
+/** The call that an approval is for, if the approval has the whole of it: a move, or the end of a pause. */
+function callOf(approval: Approval, kind: Resource | undefined) {
+  const { action, target_id, target_name, from_state: from, to_state: to, input, rationale, workspace_id } = approval;
+  if (action === "control.resume") {
+    const body = { workspace_id, rationale: rationale ?? undefined };
+    return () => post("/api/v1/controls/{key}/resume", { path: { key: target_name ?? "" }, body });
+  }
+  const at = kind?.resource?.(target_id ?? "", target_name ?? "");
+  if (!at || !isMove(approval)) return undefined;
+  return () => call("post", `${at}/transitions`, { body: { from, to, input, rationale } });
+}
 
+function Repeat({ approval }: { approval: Approval }) {
+  const repeat = callOf(approval, useTargetKind(approval));
+  const asked = useMe().id === approval.requester_id;
   return (
     asked &&
-    at &&
-    isMove(approval) && (
-      <ActionButton
-        variant="filled"
-        run={() => call("post", `${at}/transitions`, { body: { from, to, input, rationale } })}
-        done="The change is made"
-      >
+    repeat && (
+      <ActionButton variant="filled" run={repeat} done="The change is made">
         Make the change
       </ActionButton>
     )
@@ -195,6 +242,9 @@ export function ApprovalPage() {
   const approval = useResource(here);
   const { state, grounds, project_id, workspace_id, expires_at } = approval;
   const late = useJoinedSince(approval);
+  const open = ["pending", "approved"].includes(state);
+  const excluded = approval.excluded_ids.includes(me.id);
+  const ending = endReasons.get(approval.end_reason);
   return (
     <ResourcePage
       place={here}
@@ -204,13 +254,19 @@ export function ApprovalPage() {
       title={describe(approval)}
       // Votes and the clock move an approval, so it has none of the usual buttons.
       moving={{ place: here, resource: { state, allowed_transitions: [] }, machine: useLifecycle("approval") }}
-      actions={state === "pending" && <Voting approval={approval} />}
+      actions={
+        <>
+          {state === "pending" && <Voting approval={approval} />}
+          {open && <Withdraw approval={approval} />}
+        </>
+      }
       tools={state === "approved" && <Repeat approval={approval} />}
       facts={[
         ["Asked by", <Requester of={approval} />],
+        ["On behalf of", approval.requested_for.length > 0 && <RequestedFor approval={approval} />],
         ["Project", project_id && <Ref kind="project" id={project_id} />],
         ["Workspace", workspace_id && <Ref kind="workspace" id={workspace_id} />],
-        ["Expires", ["pending", "approved"].includes(state) && (expires_at ? <Time at={expires_at} /> : "Never")],
+        ["Expires", open && (expires_at ? <Time at={expires_at} /> : "Never")],
       ]}
       aside={
         grounds.length > 0 && (
@@ -226,8 +282,11 @@ export function ApprovalPage() {
         )
       }
     >
-      {state === "pending" && approval.excluded_ids.includes(me.id) && (
+      {state === "pending" && excluded && (
         <Notice>You asked for this, or are behind the key or agent that did, so others must approve it.</Notice>
+      )}
+      {state === "pending" && !excluded && !late && isRequestedFor(approval, me.id) && (
+        <Notice>This is asked for on your behalf, so others must approve it. You can still reject it.</Notice>
       )}
       {state === "pending" && late && <Notice>You joined after this was asked for, so others must approve it.</Notice>}
       {state === "approved" && (
@@ -239,14 +298,11 @@ export function ApprovalPage() {
           .
         </Notice>
       )}
-      {approval.end_reason === "voter_left" && (
-        <Notice tone="amber">
-          It was approved, and then lost a vote that it needs: a voter left a group or the organization. Making the
-          change again asks anew.
-        </Notice>
-      )}
+      {ending && <Notice tone="amber">{ending} Making the change again asks anew.</Notice>}
+      {open && <Superseded approval={approval} />}
       <Warnings of={approval.warnings} />
       <Change approval={approval} />
+      <Snapshot approval={approval} />
       <Panel title="Requirements" flush>
         <Checklist approval={approval} />
       </Panel>

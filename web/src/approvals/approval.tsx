@@ -14,6 +14,7 @@ const verbs = new Map([
 export function describe({ action, target_type, target_name, from_state, to_state, rationale }: Approval) {
   const name = target_name ?? "";
   if (action === "workflow_run.approve_step") return `${rationale ?? "A step"}, in the workflow ${name}`;
+  if (action === "control.resume") return `Resume the control ${name}`;
   if (action.startsWith("tool.")) return `${name} uses the tool ${action.slice("tool.".length)}`;
   if (target_type === "entity_state" && from_state && to_state) return `Move ${name} to ${to_state}`;
   if (!target_type || !action.startsWith(`${target_type}.`)) return `${action} ${name}`;

@@ -1,15 +1,16 @@
 // What an approval needs: as fields, and in words.
-import { Box, Group, SimpleGrid } from "@mantine/core";
+import { Box, Group, SimpleGrid, Stack } from "@mantine/core";
 import { IconCircleCheck, IconCircleDashed } from "@tabler/icons-react";
 import type { ReactNode } from "react";
 import type { Approval, GroupQuorum, Requirements } from "@/api/schema";
-import { ChoiceField, ChoicesField, CountField, ListField } from "@/forms/fields";
-import { type Bound, within } from "@/forms/Form";
+import { CheckField, ChoiceField, ChoicesField, CountField, ListField } from "@/forms/fields";
+import { type Bound, type Fields, useMistake, within } from "@/forms/Form";
 import { Rows } from "@/forms/Rows";
 import { Who } from "@/frame/names";
 import { RefField, RefsField } from "@/frame/pickers";
 import { atLeast, type Role, roles } from "@/organization/rights";
 import { useRealm } from "@/policies/realm";
+import { Notice } from "@/ui/states";
 import { Tag } from "@/ui/Tag";
 import { Dim } from "@/ui/text";
 import { count, duration, words } from "@/ui/words";
@@ -23,13 +24,34 @@ export const completeRequirements = (given: Requirements = {}): Needed => ({
   required_groups: [],
   timeout_seconds: null,
   external: [],
+  owner_may_vote: false,
+  chat_votes: false,
   ...given,
 });
 
 const hour = 3600;
 const timeouts = [hour, 8 * hour, 24 * hour, 72 * hour, 168 * hour, 720 * hour];
 
-export function RequirementFields(bound: Bound<Needed>) {
+function QuorumFields({ field }: { field: Fields<GroupQuorum> }) {
+  // An example names a group that the organization may not have.
+  const missing = useMistake(field.group.name)?.message === "names no group";
+  return (
+    <Stack flex={1} gap="xs">
+      <Group grow align="flex-start">
+        <RefField {...field.group} kind="group_slug" label="Group" />
+        <CountField {...field.count} label="Approvers from it" max={100} />
+      </Group>
+      {missing && (
+        <Notice tone="red">
+          There is no group “{field.group.value}”. Choose another, or make it first under Organization, Groups.
+        </Notice>
+      )}
+    </Stack>
+  );
+}
+
+/** `ofRule` is for the requirements of a rule, which may hold an agent's action. */
+export function RequirementFields({ ofRule, ...bound }: Bound<Needed> & { ofRule?: boolean }) {
   const { global } = useRealm();
   const field = within(bound);
   const { value: timeout, onChange: setSeconds } = field.timeout_seconds;
@@ -55,13 +77,17 @@ export function RequirementFields(bound: Bound<Needed>) {
       {!global && (
         <Box style={{ gridColumn: "1 / -1" }}>
           <Rows {...field.required_groups} noun="group that must approve" blank={{ group: "", count: 1 }}>
-            {(quorum) => (
-              <Group grow flex={1} align="flex-start">
-                <RefField {...quorum.group} kind="group_slug" label="Group" />
-                <CountField {...quorum.count} label="Approvers from it" max={100} />
-              </Group>
-            )}
+            {(quorum) => <QuorumFields field={quorum} />}
           </Rows>
+        </Box>
+      )}
+      {(ofRule === true || field.owner_may_vote.value) && (
+        <Box style={{ gridColumn: "1 / -1" }}>
+          <CheckField
+            {...field.owner_may_vote}
+            label="An agent's owner may vote"
+            description="When an agent asks, its owner and the maker of its key have a vote, if every matching rule says so."
+          />
         </Box>
       )}
     </SimpleGrid>
@@ -139,13 +165,26 @@ function itemize(requirements: Requirements): Requirement[] {
   ];
 }
 
+export const asksNobody = (requirements: Requirements) => itemize(requirements).length === 0;
+
+const ownerVotes = "The owner of an agent that asks may vote";
+
 /** Requirements that have no approval yet. `none` is what no requirement at all comes to. */
 export function RequirementList({ of, none }: { of: Requirements | null | undefined; none: string }) {
   const items = itemize(of ?? {});
   return (
     <div>
       {items.length ? items.map(({ key, label }) => <div key={key}>{label}</div>) : none}
-      {of?.timeout_seconds && <Dim>Within {duration(of.timeout_seconds)}</Dim>}
+      {of?.timeout_seconds && (
+        <div>
+          <Dim>Within {duration(of.timeout_seconds)}</Dim>
+        </div>
+      )}
+      {of?.owner_may_vote && (
+        <div>
+          <Dim>{ownerVotes}</Dim>
+        </div>
+      )}
     </div>
   );
 }
@@ -175,6 +214,11 @@ export function Checklist({ approval }: { approval: Approval }) {
           </Group>
         );
       })}
+      {approval.requirements.owner_may_vote && approval.requester_type === "agent" && (
+        <Group component="li" fz="sm">
+          <Dim>{ownerVotes}.</Dim>
+        </Group>
+      )}
       {items.length === 0 && (
         <Group component="li" fz="sm">
           It needs nobody's vote.

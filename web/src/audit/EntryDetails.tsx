@@ -93,7 +93,7 @@ export function EntryDetails({ trail, id }: { trail: Trail; id: string }) {
               ["Event", filterLink("event_name", entry.event_name)],
               ["Type", words(entry.event_type)],
               ["Outcome", <Outcome entry={entry} />],
-              ["Subject", entry.entity_id && <Subject entry={entry} />],
+              ["Subject", (entry.entity_id ?? entry.entity_name) && <Subject entry={entry} />],
               ["Actor", <Actor of={entry} />],
               ["Time", <Time at={entry.occurred_at} exact />],
               ["Rationale", entry.rationale && <Prose>{entry.rationale}</Prose>],

@@ -1,89 +1,44 @@
-import { Button, Group, Stack, Text, Title } from "@mantine/core";
-import { IconPlayerPause } from "@tabler/icons-react";
+import { Stack, Text, Title } from "@mantine/core";
 import { useQuery } from "@tanstack/react-query";
-import { Link } from "react-router";
+import type { ReactNode } from "react";
 import { useCan } from "@/api/me";
 import { reading, useGet } from "@/api/queries";
 import type { ControlStatus } from "@/api/schema";
+import { NewButton } from "@/forms/buttons";
 import { useFilters } from "@/frame/filters";
 import { Picker } from "@/frame/pickers";
-import { DialogButton } from "@/ui/dialog";
-import { Facts, Page, Panel } from "@/ui/Page";
-import { Loaded, Notice } from "@/ui/states";
-import { State, Tags } from "@/ui/Tag";
-import { Dim, Mono, Prose } from "@/ui/text";
-import { controlLink, polled, Reach, usePauses } from "./paused";
-import { NewPause, ResumeButton } from "./PauseForm";
+import { Page, Panel } from "@/ui/Page";
+import { Loaded } from "@/ui/states";
+import { ControlCard } from "./ControlCard";
+import { DefinitionForm } from "./definition";
+import { polled } from "./paused";
 
-function ControlCard({ control, workspace }: { control: ControlStatus; workspace?: string }) {
-  const operator = useCan()("operator");
-  const activation = control.source_activation_id;
-  const elsewhere =
-    usePauses().data?.items.filter(
-      (pause) => pause.key === control.key && pause.workspace_id && pause.workspace_id !== workspace,
-    ) ?? [];
+interface SectionProps {
+  title: string;
+  lead: string;
+  controls: ControlStatus[];
+  workspace?: string;
+  empty: ReactNode;
+}
+
+function Section({ title, lead, controls, workspace, empty }: SectionProps) {
   return (
-    <section className="panel" aria-label={control.label}>
-      <Stack p="md" gap="sm">
-        <Group justify="space-between" align="flex-start">
-          <div>
-            <Group gap="sm">
-              <Title order={2} fz="lg">
-                {control.label}
-              </Title>
-              <State state={control.effective_state} />
-            </Group>
-            <Dim>
-              <Mono>{control.key}</Mono>
-            </Dim>
-          </div>
-          {operator && (
-            <Group gap="xs">
-              {activation && <ResumeButton id={activation} label={control.label} workspace={control.workspace_id} />}
-              {activation && (
-                <Button component={Link} to={`/platform/control-activations/${activation}`} variant="default">
-                  Open the pause
-                </Button>
-              )}
-              {control.matched_scope_type !== "global" && (
-                <DialogButton
-                  label="Pause"
-                  title={`Pause ${control.label}`}
-                  leftSection={<IconPlayerPause size={16} />}
-                >
-                  <NewPause control={control.key} workspace={workspace} />
-                </DialogButton>
-              )}
-            </Group>
-          )}
-        </Group>
-        {activation && (
-          <Notice tone="amber">
-            <Text component="div" inherit fw={600}>
-              Paused <Reach of={control} />
-            </Text>
-            <Prose>{control.reason_text}</Prose>
-          </Notice>
-        )}
-        <Facts
-          facts={[
-            ["Affects", control.affected_surfaces.join(", ")],
-            ["Covers runs of", control.operation_types.length > 0 && <Tags values={control.operation_types} />],
-            [
-              "Other workspaces",
-              elsewhere.length > 0 &&
-                elsewhere.map((pause) => (
-                  <div key={pause.source_activation_id}>
-                    <Link className="link" to={controlLink(pause)}>
-                      Paused <Reach of={pause} />
-                    </Link>
-                  </div>
-                )),
-            ],
-          ]}
-        />
-      </Stack>
-    </section>
+    <Stack gap="sm">
+      <div>
+        <Title order={2}>{title}</Title>
+        <Text size="sm" c="dimmed">
+          {lead}
+        </Text>
+      </div>
+      {controls.map((control) => (
+        <ControlCard key={control.key} control={control} workspace={workspace} />
+      ))}
+      {controls.length === 0 && (
+        <Panel>
+          <Text size="sm">{empty}</Text>
+        </Panel>
+      )}
+    </Stack>
   );
 }
 
@@ -102,33 +57,47 @@ export function Controls() {
   return (
     <Page
       title="Controls"
-      lead={
-        can("operator")
-          ? "Kill switches. A pause stops new work at once, on every server."
-          : "Kill switches. Only the platform's operators pause and resume them."
-      }
+      lead="Kill switches. A pause stops new work at once, on every server."
       actions={
-        workspace_id && (
-          <Picker
-            kind="workspace"
-            aria-label="Workspace"
-            leftSection={<small>In</small>}
-            w={220}
-            required
-            value={workspace_id}
-            onChange={(id) => set({ workspace_id: id })}
-          />
-        )
+        <>
+          {workspace_id && (
+            <Picker
+              kind="workspace"
+              aria-label="Workspace"
+              leftSection={<small>In</small>}
+              w={190}
+              required
+              value={workspace_id}
+              onChange={(id) => set({ workspace_id: id })}
+            />
+          )}
+          {can("controls:write") && (
+            <NewButton label="New control">
+              <DefinitionForm />
+            </NewButton>
+          )}
+        </>
       }
     >
       <Loaded query={controls}>
-        {({ items }) =>
-          items.length ? (
-            items.map((control) => <ControlCard key={control.key} control={control} workspace={workspace_id} />)
-          ) : (
-            <Panel>The catalog has no controls.</Panel>
-          )
-        }
+        {({ items }) => (
+          <>
+            <Section
+              title="Your organization's"
+              lead="Admins define them, and members pause and resume them."
+              controls={items.filter(({ defined_by }) => defined_by === "organization")}
+              workspace={workspace_id}
+              empty="There are none yet. One can stop deployments, a type of run, or every agent's tool calls."
+            />
+            <Section
+              title="The platform's"
+              lead="Only the platform's operators pause and resume them."
+              controls={items.filter(({ defined_by }) => defined_by === "platform")}
+              workspace={workspace_id}
+              empty="The catalog has no controls."
+            />
+          </>
+        )}
       </Loaded>
     </Page>
   );

@@ -4,7 +4,7 @@ import { useCan, useMe } from "@/api/me";
 import { useGet } from "@/api/queries";
 import type { Activation, Control } from "@/api/schema";
 import { ChoiceField, TextField, TimeField } from "@/forms/fields";
-import { type Fields, Form } from "@/forms/Form";
+import { type Bound, type Fields, Form } from "@/forms/Form";
 import { Ref } from "@/frame/names";
 import { OptionalRefField, RefField } from "@/frame/pickers";
 import { DialogButton } from "@/ui/dialog";
@@ -20,31 +20,35 @@ const scopeLabels: Record<Scope, string> = { workspace: "One workspace", global:
 const spans = [30 * 60, 2 * 3600, 24 * 3600];
 const after = (seconds: number) => new Date(Date.now() + seconds * 1000).toISOString();
 
+export function ReasonField(props: Bound<string> & { first?: boolean }) {
+  return (
+    <TextField {...props} label="Reason" description="Shown to everyone whom the pause stops." lines={2} required />
+  );
+}
+
+export function EndField(expiry: Bound<string | null>) {
+  return (
+    <div>
+      <TimeField {...expiry} label="Ends" />
+      <Group gap={6} mt={6}>
+        {spans.map((seconds) => (
+          <Button key={seconds} variant="default" size="compact-xs" onClick={() => expiry.onChange(after(seconds))}>
+            In {duration(seconds)}
+          </Button>
+        ))}
+        <Button variant="default" size="compact-xs" onClick={() => expiry.onChange(null)}>
+          When resumed
+        </Button>
+      </Group>
+    </div>
+  );
+}
+
 export function PauseFields({ field }: { field: Fields<Pick<Activation, "reason_text" | "expires_at">> }) {
-  const expiry = field.expires_at;
   return (
     <>
-      <TextField
-        {...field.reason_text}
-        label="Reason"
-        description="Shown to everyone whom the pause stops."
-        lines={2}
-        required
-        first
-      />
-      <div>
-        <TimeField {...expiry} label="Ends" />
-        <Group gap={6} mt={6}>
-          {spans.map((seconds) => (
-            <Button key={seconds} variant="default" size="compact-xs" onClick={() => expiry.onChange(after(seconds))}>
-              In {duration(seconds)}
-            </Button>
-          ))}
-          <Button variant="default" size="compact-xs" onClick={() => expiry.onChange(null)}>
-            When resumed
-          </Button>
-        </Group>
-      </div>
+      <ReasonField {...field.reason_text} first />
+      <EndField {...field.expires_at} />
     </>
   );
 }

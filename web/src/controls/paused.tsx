@@ -13,14 +13,20 @@ export function usePauses() {
   return useQuery({ ...reading("/api/v1/controls/paused"), ...polled, enabled: useCan()("controls:read") });
 }
 
-/** Where a pause holds, and until when. */
-export function Reach({ of: { workspace_id, expires_at, resume_on_incident_id: incident } }: { of: ControlDecision }) {
+type Pause = Pick<ControlDecision, "paused_by" | "workspace_id" | "expires_at" | "resume_on_incident_id">;
+
+/** Whose pause it is, where it holds, and until when. */
+export function Reach({ of: { paused_by, workspace_id, expires_at, resume_on_incident_id: incident } }: { of: Pause }) {
+  const own = paused_by === "organization";
   return (
     <>
+      by {own ? "your organization" : "the platform"}{" "}
       {workspace_id ? (
         <>
           in <Ref kind="workspace" id={workspace_id} plain />
         </>
+      ) : own ? (
+        "in all workspaces"
       ) : (
         "everywhere"
       )}

@@ -19,6 +19,7 @@ import { State } from "@/ui/Tag";
 import { Dim, Sub } from "@/ui/text";
 import { Time } from "@/ui/Time";
 import { choices } from "@/ui/words";
+import { AffectsField } from "./AffectsField";
 import { Board } from "./Board";
 
 function Register({ machine }: { machine?: string }) {
@@ -31,6 +32,7 @@ function Register({ machine }: { machine?: string }) {
     state: null as string | null,
     project_id: useMe().active_project_id,
     workspace_id: null as string | null,
+    affects: [] as string[],
     extra_data: {} as JsonObject,
   };
   return (
@@ -82,6 +84,7 @@ function Register({ machine }: { machine?: string }) {
               placeholder={values.project_id ? "The project's" : "The default"}
             />
           </Group>
+          <AffectsField {...field.affects} note={values.state_machine ? "Its machine's are added." : undefined} />
           <JsonField {...field.extra_data} label="Extra data" />
         </>
       )}

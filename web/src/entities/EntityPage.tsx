@@ -11,6 +11,8 @@ import { move } from "@/frame/Moves";
 import { Ref } from "@/frame/names";
 import { JsonPanel, ResourcePage } from "@/frame/ResourcePage";
 import { DialogButton } from "@/ui/dialog";
+import { Tags } from "@/ui/Tag";
+import { EntityAffectsField } from "./AffectsField";
 import { machineOf, movingOf, placeOf } from "./entity";
 
 export function EntityPage() {
@@ -53,8 +55,18 @@ export function EntityPage() {
               </Form>
             </DialogButton>
           )}
-          <EditButton title="Edit entity" place={here} resource={entity} values={({ extra_data }) => ({ extra_data })}>
-            {(field) => <JsonField {...field.extra_data} label="Extra data" first />}
+          <EditButton
+            title="Edit entity"
+            place={here}
+            resource={entity}
+            values={({ extra_data, affects }) => ({ extra_data, affects })}
+          >
+            {(field) => (
+              <>
+                <JsonField {...field.extra_data} label="Extra data" first />
+                <EntityAffectsField {...field.affects} entity={entity} />
+              </>
+            )}
           </EditButton>
         </>
       }
@@ -82,6 +94,7 @@ export function EntityPage() {
             "None"
           ),
         ],
+        ["Affects", entity.affects.length > 0 && <Tags values={entity.affects} />],
         ["Came from", entity.last_transition_from],
         ["Project", entity.project_id && <Ref kind="project" id={entity.project_id} />],
         ["Workspace", <Ref kind="workspace" id={entity.workspace_id} />],

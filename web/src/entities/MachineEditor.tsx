@@ -2,9 +2,10 @@ import { Group, Paper, SimpleGrid, Stack, TagsInput } from "@mantine/core";
 import { useDeferredValue, useState } from "react";
 import { useNavigate, useSearchParams } from "react-router";
 import { get, put } from "@/api/client";
-import { place, useEdited } from "@/api/queries";
+import { useCan } from "@/api/me";
+import { place, useEdited, useGet } from "@/api/queries";
 import type { Edge, StateMachine } from "@/api/schema";
-import { ChoiceField, ChoicesField, ListField, OptionalField, TextField, useInput } from "@/forms/fields";
+import { ChoiceField, ChoicesField, ListField, TextField, useInput } from "@/forms/fields";
 import { type Bound, each, type Fields, Form, within } from "@/forms/Form";
 import { AddButton, RemoveButton } from "@/forms/Rows";
 import { takenAt, useSeen } from "@/forms/seen";
@@ -15,6 +16,7 @@ import { machineLink } from "@/resources/govern";
 import { Columns, Page, Panel } from "@/ui/Page";
 import { Empty, Notice } from "@/ui/states";
 import { count } from "@/ui/words";
+import { AffectsField } from "./AffectsField";
 import { useCounts } from "./entity";
 
 interface Draft {
@@ -22,10 +24,31 @@ interface Draft {
   initial: string;
   states: string[];
   transitions: Required<Edge>[];
+  affects: string[];
 }
 
 const blankEdge = { name: "", from: [], to: "", requires: [], permission: null, control: null };
 const asChoices = (values: string[]) => values.map((value) => ({ value, label: value }));
+
+/** The control whose pause stops an edge: one of the organization's own, or of the platform's. */
+function ControlField({ name, value, onChange }: Bound<string | null>) {
+  const controls = useGet("/api/v1/controls", undefined, useCan()("controls:read")).data?.items ?? [];
+  const options = controls.map(({ key, label, defined_by }) => ({
+    value: key,
+    label: defined_by === "platform" ? `${label} (the platform's)` : label,
+  }));
+  // What the machine has stays chosen, even while the list lacks it.
+  const unlisted = value && !controls.some(({ key }) => key === value) ? asChoices([value]) : [];
+  return (
+    <ChoiceField
+      name={name}
+      value={value ?? ""}
+      onChange={(key) => onChange(key || null)}
+      label="Control"
+      options={[{ value: "", label: "None" }, ...unlisted, ...options]}
+    />
+  );
+}
 
 function EdgeFields({ edge, states, remove }: { edge: Bound<Required<Edge>>; states: string[]; remove: () => void }) {
   const field = within(edge);
@@ -52,7 +75,7 @@ function EdgeFields({ edge, states, remove }: { edge: Bound<Required<Edge>>; sta
             label="Permission"
             options={[{ value: "", label: "None" }, ...asChoices(permissions)]}
           />
-          <OptionalField {...field.control} label="Control" placeholder="None" />
+          <ControlField {...field.control} />
         </SimpleGrid>
         <RemoveButton what="this transition" onClick={remove} />
       </Group>
@@ -96,6 +119,7 @@ function Workbench({ field, draft, existing }: { field: Fields<Draft>; draft: Dr
               onSearchChange={setTyping}
             />
             <ChoiceField {...field.initial} label="Starts in" options={asChoices(draft.states)} required />
+            <AffectsField {...field.affects} note="Every entity of the machine includes them, whatever its version." />
           </Stack>
         </Panel>
         <Panel title="Transitions">
@@ -148,6 +172,7 @@ function Editor({ machine, start = machine }: { machine?: StateMachine; start?: 
     initial: start?.initial ?? "",
     states: start?.states ?? [],
     transitions: start?.transitions?.map((edge) => ({ ...blankEdge, ...edge })) ?? [],
+    affects: start?.affects ?? [],
   };
   return (
     <Form

@@ -117,7 +117,7 @@ export function MachinePage() {
   const path = { key: useId() };
   const here = place("/api/v1/state-machines/{key}", path);
   const machine = useResource(here);
-  const { key, initial, states, transitions = [] } = machine;
+  const { key, initial, states, transitions = [], affects = [] } = machine;
   const counts = useCounts(key);
   return (
     <ResourcePage
@@ -152,8 +152,11 @@ export function MachinePage() {
           </DialogButton>
         )
       }
-      facts={[["Starts in", initial]]}
-      aside={<JsonPanel title="Definition" value={{ initial, states, transitions }} />}
+      facts={[
+        ["Starts in", initial],
+        ["Affects", affects.length > 0 && <Tags values={affects} />],
+      ]}
+      aside={<JsonPanel title="Definition" value={{ initial, states, transitions, affects: machine.affects }} />}
     >
       <LeftBehind machine={machine} />
       <Panel

@@ -11,7 +11,7 @@ import { words } from "@/ui/words";
 
 /** Fields whose values are the server's own words. */
 const enums =
-  /(^|[._])(role|effect|standing|severity|outcome|level|status|state|(unit|location|policy|agent|scope|employment|starter|requester|target)_type)$/;
+  /(^|[._])(role|effect|enforcement|end_reason|standing|severity|outcome|level|status|state|(unit|location|policy|agent|scope|employment|starter|requester|target)_type)$/;
 /** Fields that hold someone's own JSON, which is shown as they wrote it. */
 const freeForm = /(^|\.)(extra_data|metadata|context|input|result|steps|x-[^.]*)$/;
 /** Fields that name other resources. Any other may hold another system's UUID. */
@@ -23,7 +23,12 @@ export function Value({ field, value, verbatim }: { field: string; value: unknow
     const ours = references.test(field) && !/external|platform|hypothesis|evidence|entity/.test(field);
     if (fits(value, uuid)) return <Name id={value} otherwise={ours ? undefined : <Mono>{value}</Mono>} />;
     if (fits(value, instant) && !Number.isNaN(Date.parse(value))) return <Time at={value} exact />;
-    if (["when", "actions", "event_names", "scopes", "granted", "denied"].includes(field)) return <Mono>{value}</Mono>;
+    if (
+      ["when", "amount", "per", "actions", "operation_types", "event_names", "scopes", "granted", "denied"].includes(
+        field,
+      )
+    )
+      return <Mono>{value}</Mono>;
     return enums.test(field) && !verbatim ? words(value) : value;
   }
   const json = JSON.stringify(value, null, 2);

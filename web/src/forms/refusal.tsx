@@ -3,7 +3,7 @@ import { Text } from "@mantine/core";
 import { Link } from "react-router";
 import { useCan } from "@/api/me";
 import { type ApiError, hasCode } from "@/api/problem";
-import type { Entry, Ground } from "@/api/schema";
+import type { Entry, Ground, Problem } from "@/api/schema";
 import { useName } from "@/resources/names";
 import { Notice } from "@/ui/states";
 
@@ -38,12 +38,39 @@ function groundIn({ policy_id, policy_name, rule }: Partial<Record<keyof Ground,
   return named ? { policy_id, policy_name, rule } : undefined;
 }
 
+/** The open incidents that the rule saw, which are what a freeze waits for. */
+function Incidents({ of = [] }: { of: Problem["incidents"] }) {
+  return of.map(({ id, title, severity }) => (
+    <div key={String(id)}>
+      Open incident:{" "}
+      <Link className="link" to={`/incidents/${String(id)}`}>
+        {String(title)}
+      </Link>{" "}
+      ({String(severity)})
+    </div>
+  ));
+}
+
+function PreviousApproval({ of }: { of: Problem["previous_approval"] }) {
+  return (
+    of && (
+      <div>
+        <Link className="link" to={`/approvals/${String(of.id)}`}>
+          An earlier request
+        </Link>{" "}
+        for the same change {of.state === "expired" ? "expired" : "was rejected"}.
+      </div>
+    )
+  );
+}
+
 export function Ruling({ error: { problem, code, message } }: { error: ApiError }) {
   const ground = groundIn(problem);
   if (code === "policy_denied") {
     return (
       <Notice tone="red">
         {message} {ground && <PolicyLink id={ground.policy_id}>Open the policy</PolicyLink>}
+        <Incidents of={problem.incidents} />
       </Notice>
     );
   }
@@ -62,16 +89,42 @@ export function Ruling({ error: { problem, code, message } }: { error: ApiError 
         <Link className="link" to={`/approvals/${problem.approval_id ?? "mine"}`}>
           Open the approval
         </Link>
+        <PreviousApproval of={problem.previous_approval} />
+        <Incidents of={problem.incidents} />
       </Notice>
     </div>
   );
 }
 
+/** What the policies that only monitor would have done. */
+function Monitored({ notes }: { notes: unknown }) {
+  const listed = Array.isArray(notes) ? (notes as Record<string, unknown>[]) : [];
+  return listed.map((note) => {
+    const ground = groundIn(note);
+    return (
+      ground && (
+        <Text key={ground.policy_id + ground.rule} size="sm" c="dimmed">
+          <RuleOf ground={ground} /> would have {note.effect === "require_approval" ? "held" : "denied"} this, but only
+          monitors.
+        </Text>
+      )
+    );
+  });
+}
+
 /** What an audit entry says of a policy's part in it. What other services report says nothing of that. */
 export function RulingIn({ entry: { extra_data, event_type } }: { entry: Entry }) {
+  if (event_type.startsWith("service_")) return null;
   const ground = groundIn(extra_data);
-  const approval = extra_data.approval_id;
-  if (!ground || event_type.startsWith("service_")) return null;
+  return (
+    <>
+      {ground && <Decided ground={ground} approval={extra_data.approval_id} />}
+      <Monitored notes={extra_data.monitored} />
+    </>
+  );
+}
+
+function Decided({ ground, approval }: { ground: Ground; approval: unknown }) {
   return (
     <Text size="sm" c="dimmed">
       <RuleOf ground={ground} />{" "}

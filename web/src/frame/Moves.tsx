@@ -33,6 +33,8 @@ export interface Moving<T extends Stateful = Stateful> {
   immediate?: string[];
   /** What a move's button says, by the state that it leads to, where the edge's name would mislead. */
   labels?: Partial<Record<string, string>>;
+  /** The state that a move passes on its way, by the state that it leads to. One button then makes both moves. */
+  through?: Partial<Record<string, string>>;
   /** It changes too often to be held to a version, so a move depends on its state alone. */
   volatile?: boolean;
   /** The fields for a move's input, and what the move will cause. `resource` is the version that the move applies to. */
@@ -44,13 +46,14 @@ export async function move(
   { place, resource, volatile }: Pick<Moving, "place" | "resource" | "volatile">,
   body: Transition,
 ) {
-  const moved = await call<{ warnings?: string[] }>("post", `${place.at}/transitions`, {
+  const moved = await call<Stateful>("post", `${place.at}/transitions`, {
     path: place.path,
     body: { from: resource.state, ...body },
     version: volatile ? undefined : resource.version,
   });
   // Those that the page already shows are no news.
   announceWarnings(moved.warnings?.filter((warning) => !resource.warnings?.includes(warning)));
+  return moved;
 }
 
 /** Binds one text of a move's input. */
@@ -87,20 +90,31 @@ export function MoveForm({ moving, to, input = {} }: MoveFormProps) {
   const { place, machine, verbatim } = moving;
   const [first] = useState(moving.resource);
   const [seen, setSeen] = useState(first);
-  const current = { ...moving, resource: seen };
+  const stop = moving.through?.[to];
+  // Where the first of two moves is still to be made, it is the one that must be possible.
+  const next = (from: Stateful) => (stop && from.state === first.state ? stop : to);
 
   async function submit({ input, rationale }: { input: JsonObject; rationale: string }) {
+    let resource = seen;
     try {
-      await move(current, { to, input, rationale: rationale || undefined });
+      if (next(resource) !== to) {
+        resource = await move({ ...moving, resource }, { to: next(resource), rationale: rationale || undefined });
+        setSeen(resource);
+      }
+      await move({ ...moving, resource }, { to, input, rationale: rationale || undefined });
     } catch (error) {
       if (!isConflict(error)) throw error;
       const latest = await call<Stateful>("get", place.at, { path: place.path });
       setSeen(latest);
-      throw new Conflict(adviceOn(latest, to, verbatim ? to : words(to)), difference(seen, latest), verbatim);
+      throw new Conflict(
+        adviceOn(latest, next(latest), verbatim ? to : words(to)),
+        difference(resource, latest),
+        verbatim,
+      );
     }
   }
 
-  const possible = seen === first || seen.allowed_transitions.includes(to);
+  const possible = seen === first || seen.allowed_transitions.includes(next(seen));
   const final = machine && !machine.transitions?.some((edge) => edge.from.includes(to));
   const oneWay = machine && !final && !leadsTo(machine, to, seen.state);
   return (

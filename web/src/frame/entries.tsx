@@ -2,7 +2,7 @@
 import { Link } from "react-router";
 import { useCan } from "@/api/me";
 import type { Entry } from "@/api/schema";
-import { kindOf } from "@/resources/kinds";
+import { kindOf, typeOfEntry } from "@/resources/kinds";
 import { type Tone, toneOf } from "@/ui/Tag";
 import { Dim } from "@/ui/text";
 import { words } from "@/ui/words";
@@ -30,6 +30,13 @@ const phrases = new Map([
   ["control.expire", "Pause expired"],
 ]);
 
+const announcements = new Map<unknown, string>([
+  ["pause", "Paused by the platform"],
+  ["update", "The platform's pause changed"],
+  ["resume", "Resumed by the platform"],
+  ["expire", "The platform's pause expired"],
+]);
+
 /** What happened, without its subject: "Created", or "Proposed → active". */
 export function happening(entry: Entry): string {
   const { event_name, event_type, entity_type, from_state, to_state } = entry;
@@ -38,6 +45,7 @@ export function happening(entry: Entry): string {
       entity_type === "entity_state" ? `${from_state} → ${to_state}` : `${words(from_state)} → ${words(to_state)}`;
     return event_type === "transition_attempt" ? `Tried ${move}` : move;
   }
+  if (event_name === "control.announced") return announcements.get(entry.extra_data.change) ?? "Announced";
   const action = typeof entry.extra_data.action === "string" ? entry.extra_data.action : event_name;
   if (entity_type === "agent" && action.startsWith("tool.")) return `Tool ${action.slice("tool.".length)}`;
   const verb = event_name.startsWith(`${entity_type ?? ""}.`)
@@ -55,7 +63,8 @@ const onPlatform = new Map<string | null, string>([
 
 export function Subject({ entry, plain }: { entry: Entry; plain?: boolean }) {
   const can = useCan();
-  const { entity_type, entity_id, entity_name } = entry;
+  const { entity_id, entity_name } = entry;
+  const entity_type = typeOfEntry(entry);
   // An approval is named after the action that it is for.
   const name =
     entity_type === "approval" && entity_name
@@ -64,8 +73,11 @@ export function Subject({ entry, plain }: { entry: Entry; plain?: boolean }) {
   if (!name) return <Dim>{entity_type ? words(entity_type) : "–"}</Dim>;
   const kind = kindOf(entry.organization_id === null ? (onPlatform.get(entity_type) ?? entity_type) : entity_type);
   const reported = entry.event_type.startsWith("service_");
-  const to = entity_id && kind && can(kind.need) && (kind.linkByName ? kind.linkByName(name) : kind.link?.(entity_id));
-  return to && !plain && !reported && entry.event_type !== "entity_deleted" ? (
+  const exists = entity_id !== null || entry.event_name === "control.announced";
+  const to = exists && kind && can(kind.need) && (kind.linkByName?.(name) ?? kind.link?.(entity_id ?? ""));
+  // A pause that has ended leaves its control behind.
+  const gone = entry.event_type === "entity_deleted" && entity_type !== "control_pause";
+  return to && !plain && !reported && !gone ? (
     <Link className="link" to={to}>
       {name}
     </Link>

@@ -1,7 +1,7 @@
-import { Textarea } from "@mantine/core";
 import { useEffect, useRef } from "react";
 import { type Labelled, useInput } from "@/forms/fields";
 import { type Bound, useMistake } from "@/forms/Form";
+import { ConditionInput } from "./ConditionInput";
 import "./condition.css";
 
 /** Cuts text at a line and a column. Both count from 1, and columns count code points. */
@@ -18,7 +18,7 @@ function cutAt(text: string, line: number, column: number) {
 }
 
 /** A CEL expression. The server's error is marked in its line, and the cursor goes there. */
-export function ConditionField({ onChange, ...props }: Bound<string> & Labelled) {
+export function ConditionField({ onChange, lines = 2, ...props }: Bound<string> & Labelled & { lines?: number }) {
   const input = useInput(props);
   const area = useRef<HTMLTextAreaElement>(null);
   const { line, column } = useMistake(props.name) ?? {};
@@ -31,16 +31,16 @@ export function ConditionField({ onChange, ...props }: Bound<string> & Labelled)
 
   return (
     <div>
-      <Textarea
+      <ConditionInput
         {...input}
-        ref={area}
+        area={area}
         autosize
-        minRows={2}
+        minRows={lines}
         maxRows={14}
         spellCheck={false}
         autoCapitalize="off"
         classNames={{ input: "condition" }}
-        onChange={(event) => onChange(event.target.value)}
+        onChange={onChange}
       />
       {cut && (
         <pre className="mono mistake" data-tone="red">

@@ -9,9 +9,9 @@ import { useTabs } from "@/shell/tabs";
 import { Page } from "@/ui/Page";
 import { Empty } from "@/ui/states";
 import { State, Tag } from "@/ui/Tag";
-import { Sub } from "@/ui/text";
+import { Mono, Sub } from "@/ui/text";
 import { words } from "@/ui/words";
-import { policyTypes, scopeLabel } from "./policy";
+import { MonitorTag, policyTypes, scopeLabel } from "./policy";
 import { useRealm } from "./realm";
 
 export function Policies() {
@@ -45,12 +45,14 @@ export function Policies() {
           },
           {
             label: "State",
-            cell: ({ state, warnings }) => (
+            cell: (policy) => (
               <>
-                <State state={state} /> {warnings.length > 0 && <Tag tone="amber">Warnings</Tag>}
+                <State state={policy.state} /> <MonitorTag of={policy} />{" "}
+                {policy.warnings.length > 0 && <Tag tone="amber">Warnings</Tag>}
               </>
             ),
           },
+          { label: "Key", wide: true, cell: ({ key }) => key && <Mono>{key}</Mono> },
           { label: "Type", wide: true, cell: ({ policy_type }) => words(policy_type) },
           { label: "Holds for", wide: true, cell: ({ scope }) => scopeLabel(scope) },
           { label: "Rules", wide: true, cell: ({ rules }) => rules.length },

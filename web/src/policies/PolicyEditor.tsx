@@ -9,7 +9,7 @@ import { useSeen } from "@/forms/seen";
 import { useId } from "@/frame/ResourcePage";
 import { Page } from "@/ui/Page";
 import { Dim } from "@/ui/text";
-import { blankPolicy, bodyOf, draftOf, examples, forPlatform } from "./draft";
+import { blankPolicy, bodyOf, draftOf, examples, forPlatform, suitsPlatform } from "./draft";
 import { PolicyFields } from "./PolicyFields";
 import { useRealm } from "./realm";
 
@@ -36,12 +36,16 @@ function Editor({ start, save }: { start: NewPolicy & { warnings?: string[] }; s
 function Creation({ from = blankPolicy }: { from?: NewPolicy }) {
   const { api, root, global } = useRealm();
   const [example, setExample] = useState<NewPolicy>();
+  const title = global ? "New global policy" : "New policy";
   return (
-    <Page title={global ? "New global policy" : "New policy"} parent={{ label: "Policies", to: `${root}/policies` }}>
+    <Page
+      title={from.key ? `New version of ${from.name}` : title}
+      parent={{ label: "Policies", to: `${root}/policies` }}
+    >
       {from === blankPolicy && (
         <Group gap="xs" fz="sm">
           <Dim>Start from an example:</Dim>
-          {examples.map((one) => (
+          {(global ? examples.filter(suitsPlatform) : examples).map((one) => (
             <Button
               key={one.name}
               variant="default"

@@ -1,8 +1,8 @@
 import { Group, Paper, SimpleGrid, Stack, Text } from "@mantine/core";
+import { useDebouncedValue } from "@mantine/hooks";
 import { useCan } from "@/api/me";
-import { useGet } from "@/api/queries";
 import { RequirementFields } from "@/approvals/requirements";
-import { ChoiceField, JsonField, ListField, OptionalField, TextField } from "@/forms/fields";
+import { CheckField, ChoiceField, JsonField, ListField, OptionalField, TextField } from "@/forms/fields";
 import { type Bound, each, type Fields, within } from "@/forms/Form";
 import { AddButton, RemoveButton } from "@/forms/Rows";
 import { OptionalRefField } from "@/frame/pickers";
@@ -11,16 +11,11 @@ import { about, Warnings } from "@/ui/Warnings";
 import { ConditionField } from "./ConditionField";
 import { ConditionGuide } from "./ConditionGuide";
 import { blankRule, type Draft, type DraftRule, draftRule, type DraftScope } from "./draft";
-import { effects, policyTypes, scopeTypes } from "./policy";
+import { LimitFields } from "./LimitFields";
+import { effects, enforcements, policyTypes, scopeTypes } from "./policy";
 import { useRealm } from "./realm";
-
-function useActionNames() {
-  const lifecycles = useGet("/api/v1/lifecycles").data?.items ?? [];
-  const named = lifecycles.flatMap(({ entity_type, transitions }) =>
-    ["*", "created", "updated", ...transitions.map(({ name }) => name)].map((event) => `${entity_type}.${event}`),
-  );
-  return [...new Set(["*.deleted", "tool.*", "entity_state.*", ...named])];
-}
+import { Supersedes } from "./Supersedes";
+import { useVocabulary, withPatterns } from "./vocabulary";
 
 function ScopeFields(bound: Bound<DraftScope>) {
   const field = within(bound);
@@ -68,6 +63,8 @@ interface RuleProps {
 
 function RuleFields({ rule, title, saved, remove }: RuleProps) {
   const field = within(rule);
+  const { actions } = useVocabulary();
+  const budgeted = !useRealm().global && rule.value.effect !== "allow";
   const place = saved.draft.rules.findIndex(({ name }) => name === rule.value.name);
   const warningsOn = (key: keyof DraftRule) =>
     same(saved.draft.rules[place]?.[key], rule.value[key]) ? about(saved.warnings, `rules[${place}].${key}`) : [];
@@ -85,12 +82,22 @@ function RuleFields({ rule, title, saved, remove }: RuleProps) {
           {...field.actions}
           label="Actions"
           placeholder="project.kill, tool.* or *.deleted"
-          suggestions={useActionNames()}
+          suggestions={withPatterns(actions)}
         />
         <Warnings of={warningsOn("actions")} />
         <ConditionField {...field.when} label="When" placeholder="Always, if empty" />
         <Warnings of={warningsOn("when")} />
-        {rule.value.effect === "require_approval" && <RequirementFields {...field.approval} />}
+        {budgeted && (
+          <CheckField
+            {...field.limited}
+            name={field.limit.name}
+            label="Only beyond a budget"
+            description="The rule then matches only an action that would take the total above the budget."
+          />
+        )}
+        {budgeted && rule.value.limited && <LimitFields {...field.limit} />}
+        <Warnings of={warningsOn("limit")} />
+        {rule.value.effect === "require_approval" && <RequirementFields {...field.approval} ofRule />}
         {rule.value.effect === "allow" && (
           <Text size="xs" c="dimmed">
             This counts only for outside actions, which other systems ask about. It gives nobody a permission here.
@@ -104,6 +111,7 @@ function RuleFields({ rule, title, saved, remove }: RuleProps) {
 export function PolicyFields({ field, saved }: { field: Fields<Draft>; saved: Saved }) {
   const { global } = useRealm();
   const rules = field.rules;
+  const [key] = useDebouncedValue(field.key.value, 300);
   return (
     <Columns>
       <Stack>
@@ -112,7 +120,22 @@ export function PolicyFields({ field, saved }: { field: Fields<Draft>; saved: Sa
             <SimpleGrid cols={{ base: 1, sm: 2 }} spacing="sm">
               <TextField {...field.name} label="Name" required />
               <ChoiceField {...field.policy_type} label="Type" options={policyTypes} />
+              <OptionalField
+                {...field.key}
+                label="Key"
+                description="Shared by its versions, of which one is active."
+                placeholder="None"
+              />
+              <ChoiceField
+                {...field.enforcement}
+                label="Enforcement"
+                description="Monitor first, to try it on real changes."
+                options={enforcements}
+              />
             </SimpleGrid>
+            {key && /^[\w.:-]{1,100}$/.test(key) && (
+              <Supersedes policyKey={key} monitors={field.enforcement.value === "monitor"} />
+            )}
             <OptionalField {...field.description} label="Description" lines={1} />
             {!global && <ScopeFields {...field.scope} />}
             {same(saved.draft.scope, field.scope.value) && <Warnings of={about(saved.warnings, "scope")} />}

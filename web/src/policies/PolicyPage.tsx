@@ -1,28 +1,36 @@
-import { Button, Checkbox, Group, Stack, Text } from "@mantine/core";
+import { Button, Group, Stack, Text } from "@mantine/core";
 import { Link } from "react-router";
 import { remove } from "@/api/client";
 import { useCan } from "@/api/me";
-import { place, useGet, useResource } from "@/api/queries";
+import { place, useResource } from "@/api/queries";
 import type { Policy, Rule } from "@/api/schema";
-import { Checklist, RequirementList } from "@/approvals/requirements";
+import { RequirementList } from "@/approvals/requirements";
 import { LinkedDocuments } from "@/documents/Documents";
 import { ConfirmButton } from "@/forms/buttons";
 import { Components } from "@/frame/Components";
 import { useLifecycle } from "@/frame/machine";
-import { inputText, type Moving } from "@/frame/Moves";
 import { Ref, Who } from "@/frame/names";
-import { RefField } from "@/frame/pickers";
 import { ResourcePage, useId } from "@/frame/ResourcePage";
 import { Facts, More, Panel } from "@/ui/Page";
 import { Empty, Notice } from "@/ui/states";
 import { Tags } from "@/ui/Tag";
+import { Mono } from "@/ui/text";
 import { about, Warnings } from "@/ui/Warnings";
 import { words } from "@/ui/words";
-import { Condition, Effect, Reach } from "./policy";
+import { movesOf, useActivation, Waiting } from "./activation";
+import { Budget, Condition, Effect, MonitorTag, Reach } from "./policy";
 import { useRealm } from "./realm";
 import { Simulator } from "./Simulator";
+import { Supersedes } from "./Supersedes";
+import { Usage } from "./Usage";
 
-function RuleRow({ rule: { name, effect, actions, when, approval }, warnings }: { rule: Rule; warnings: string[] }) {
+function RuleRow({
+  rule: { name, effect, actions, when, limit, approval },
+  warnings,
+}: {
+  rule: Rule;
+  warnings: string[];
+}) {
   return (
     <Stack component="li" gap={8}>
       <Group gap="xs">
@@ -35,33 +43,12 @@ function RuleRow({ rule: { name, effect, actions, when, approval }, warnings }: 
         facts={[
           ["Actions", <Tags values={actions} />],
           ["When", when ? <Condition>{when}</Condition> : "Always"],
+          ["Budget", limit && <Budget limit={limit} />],
           ["Needs", effect === "require_approval" && <RequirementList of={approval} none="1 approval" />],
         ]}
       />
       <Warnings of={warnings} />
     </Stack>
-  );
-}
-
-function Activation({ id }: { id: string }) {
-  const { api, root, need } = useRealm();
-  const approval = useGet(`${api}/approvals/{id}`, { path: { id } }, useCan()(need("approvals:read"))).data;
-  if (!approval) return null;
-  return (
-    <>
-      {approval.state === "approved" && (
-        <Notice tone="green">It has the approval that it needs. It holds once someone puts it in force.</Notice>
-      )}
-      {approval.state === "pending" && (
-        <Notice>It waits for votes, which are cast on its approval. After that it can be put in force.</Notice>
-      )}
-      {!["approved", "pending"].includes(approval.state) && (
-        <Notice tone="amber">Its approval is {approval.state}. Make it a draft again, and submit it anew.</Notice>
-      )}
-      <Panel title="Activation" aside={<More to={`${root}/approvals/${id}`}>Open the approval</More>} flush>
-        <Checklist approval={approval} />
-      </Panel>
-    </>
   );
 }
 
@@ -71,7 +58,7 @@ function Editing({ policy }: { policy: Policy }) {
   if (policy.state !== "draft") {
     return (
       <Button component={Link} to={`${root}/policies/new?from=${policy.id}`} variant="default">
-        Copy as a draft
+        {policy.key ? "New version" : "Copy as a draft"}
       </Button>
     );
   }
@@ -97,50 +84,15 @@ export function PolicyPage() {
   const { api, root, global, need } = useRealm();
   const here = place(`${api}/policies/{id}`, { id: useId() });
   const policy = useResource(here);
-  const { state, approval_id, superseded_by, rules, warnings } = policy;
+  const { state, key, enforcement, superseded_by, rules, warnings } = policy;
   const kind = global ? "global_policy" : "policy";
   const write = need("policies:write");
   const writable = useCan()(write);
-  const input: Moving<Policy>["input"] = (to, bound, { warnings }) => {
-    if (to === "superseded") {
-      return (
-        <RefField
-          {...inputText(bound, "superseded_by")}
-          kind={kind}
-          where={{ state: "active" }}
-          except={policy.id}
-          label="Replaced by"
-          description="A policy that is active."
-        />
-      );
-    }
-    return (
-      ["pending_approval", "active"].includes(to) &&
-      warnings.length > 0 && (
-        <>
-          <Warnings of={warnings} />
-          <Checkbox label="I have read the warnings, and want it as it is" required />
-        </>
-      )
-    );
-  };
-  // Putting it in force is not the vote, and is refused until the votes are in.
-  const voting = useGet(
-    `${api}/approvals/{id}`,
-    { path: { id: approval_id ?? "" } },
-    useCan()(need("approvals:read")) && state === "pending_approval" && approval_id !== null,
-  ).data;
-  const waits = state === "pending_approval" && voting !== undefined && voting.state !== "approved";
-  const moving: Moving<Policy> = {
-    place: here,
-    resource: {
-      ...policy,
-      allowed_transitions: policy.allowed_transitions.filter((to) => !(waits && to === "active")),
-    },
-    machine: useLifecycle("policy"),
-    labels: state === "pending_approval" ? { active: "Put in force", draft: "Make it a draft again" } : undefined,
-    input,
-  };
+  const activation = useActivation(policy);
+  const { direct, voting } = activation;
+  const moving = { place: here, machine: useLifecycle("policy"), ...movesOf(policy, activation, global) };
+  const unused = ["draft", "pending_approval"].includes(state);
+  const monitors = enforcement === "monitor";
   return (
     <ResourcePage
       place={here}
@@ -150,21 +102,30 @@ export function PolicyPage() {
       title={policy.name}
       lead={policy.description}
       moving={moving}
+      badges={<MonitorTag of={policy} />}
       actions={<Editing policy={policy} />}
       facts={[
+        ["Key", key && <Mono>{key}</Mono>],
+        ["Enforcement", monitors ? "Monitors only" : "Enforces"],
         ["Type", words(policy.policy_type)],
         ["Holds for", <Reach scope={policy.scope} />],
-        [
-          "Activation",
-          <RequirementList of={policy.approval} none={global ? "Needs no vote" : "As the organization demands"} />,
-        ],
-        ["Approval", approval_id && <More to={`${root}/approvals/${approval_id}`}>See the votes</More>],
+        ["Activation", direct === false && <RequirementList of={policy.approval} none="As the organization demands" />],
+        ["Approval", voting && <More to={`${root}/approvals/${voting.id}`}>See the votes</More>],
         ["Replaced by", superseded_by && <Ref kind={kind} id={superseded_by} />],
         ["Owner", <Who id={policy.owner_id} />],
       ]}
     >
-      {state === "draft" && <Notice>A draft stops nothing. Try it below, then submit it.</Notice>}
-      {state === "pending_approval" && approval_id && <Activation id={approval_id} />}
+      {state === "draft" && (
+        <Notice>A draft stops nothing. Try it below, then {direct ? "activate" : "submit"} it.</Notice>
+      )}
+      {state === "pending_approval" && <Waiting {...activation} />}
+      {state === "active" && monitors && (
+        <Notice>
+          It stops nothing. The audit trail notes what it would have denied or held. To enforce it, activate{" "}
+          {key ? "a new version" : "a copy"} that does.
+        </Notice>
+      )}
+      {key && (unused || state === "suspended") && <Supersedes policyKey={key} id={policy.id} monitors={monitors} />}
       <Warnings of={about(warnings, "scope")} />
       <Panel title="Rules" flush>
         <ul className="rows">
@@ -174,6 +135,7 @@ export function PolicyPage() {
         </ul>
         {rules.length === 0 && <Empty title="It has no rules" />}
       </Panel>
+      {writable && !global && !unused && <Usage policy={policy} />}
       {writable && rules.length > 0 && <Simulator policy={policy} />}
       {!global && <LinkedDocuments by="policy_id" id={policy.id} />}
       {!global && (

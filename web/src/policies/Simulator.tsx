@@ -61,7 +61,7 @@ function firstTrial({ rules, scope }: Policy, subjectType: SubjectType, subjectI
     actionProperties: {},
     resourceType: scope.resource_type ?? (namespace === "tool" ? "agent" : namespace),
     resourceId: scope.entity_ids?.[0] ?? "example",
-    resourceProperties: {},
+    resourceProperties: namespace === "entity_state" ? { affects: [] } : {},
     context: scope.context ?? {},
     now: null,
   };
@@ -179,6 +179,8 @@ export function Simulator({ policy }: { policy: Policy }) {
       <Text size="sm" c="dimmed" mb="sm">
         See what this policy alone makes of a request. Nothing changes. What is stored of a real subject or resource
         wins over what you type.
+        {policy.enforcement === "monitor" &&
+          " This policy only monitors, so the outcome is what it would do if it enforced."}
       </Text>
       <Form
         initial={firstTrial(policy, global ? "other" : "user", me.id)}

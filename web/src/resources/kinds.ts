@@ -1,4 +1,5 @@
 // Every type of resource, under the entity type that its audit entries have.
+import type { Entry } from "@/api/schema";
 import { directory } from "./directory";
 import { govern } from "./govern";
 import { operate } from "./operate";
@@ -25,6 +26,10 @@ export const kinds: Record<KindName, Resource> = byType;
 export function kindOf(entityType: string | null): Resource | undefined {
   return entityType && Object.hasOwn(kinds, entityType) ? kinds[entityType as KindName] : undefined;
 }
+
+/** The announcement of a global pause has no entity type, but is about a control. */
+export const typeOfEntry = ({ event_name, entity_type }: Pick<Entry, "event_name" | "entity_type">) =>
+  event_name === "control.announced" ? "control" : entity_type;
 
 export const pagesOf = (resource: Resource) =>
   (resource.pages ?? []).map((page) => ({ ...page, area: resource.area, need: page.need ?? resource.need }));

@@ -24,12 +24,21 @@ export const operate = {
       "/services/:id": "ServicePage",
     }),
   },
+  /** By its slug. */
+  service_slug: {
+    ...collection("/api/v1/services", "Service", "services:read", ({ slug }) => ({ id: slug, name: slug })),
+    findable: undefined,
+    link: undefined,
+    name: (slug) => Promise.resolve(slug),
+  },
   control: {
-    ...pagesOnly("Control", "controls:read"),
+    ...pagesOnly("Control", "controls:read", ["/api/v1/controls", "/api/v1/policies/vocabulary"]),
+    linkByName: () => "/controls",
     pages: pagesIn(() => import("@/controls/Controls"), {
       "/controls": ["Controls", { label: "Controls", icon: IconToggleRight }],
     }),
   },
+  control_pause: { ...pagesOnly("Pause", "controls:read", ["/api/v1/controls"]), linkByName: () => "/controls" },
   operation_run: {
     ...unnamed("/api/v1/operation-runs", "Run", "operation_runs:read"),
     pages: pagesIn(() => import("@/runs/operations"), {

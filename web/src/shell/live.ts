@@ -3,7 +3,7 @@ import { createParser } from "eventsource-parser";
 import { open, type Path } from "@/api/client";
 import { reload } from "@/api/queries";
 import type { Event } from "@/api/schema";
-import { kindOf } from "@/resources/kinds";
+import { kindOf, typeOfEntry } from "@/resources/kinds";
 
 const stream = "/api/v1/events/stream" satisfies Path;
 const batchMs = 750;
@@ -25,9 +25,9 @@ function reloadSoon(...prefixes: string[]) {
 
 export const reloadAll = () => reloadSoon("/api/", "name");
 
-function note({ data: { entity_type, entity_id } }: Event) {
-  void reload({ queryKey: ["name", entity_id] });
-  reloadSoon("/api/v1/audit", ...(kindOf(entity_type)?.changes ?? []));
+function note({ data: entry }: Event) {
+  void reload({ queryKey: ["name", entry.entity_id] });
+  reloadSoon("/api/v1/audit", ...(kindOf(typeOfEntry(entry))?.changes ?? []));
 }
 
 /** Follows the stream until `signal` ends it. Each connection reloads everything, so nothing between two is missed. */

@@ -108,16 +108,16 @@ export function Panel({
 export type Fact = [label: string, value: ReactNode];
 
 export function Facts({ facts }: { facts: Fact[] }) {
+  const shown = facts.filter(([, value]) => value !== null && value !== undefined && value !== false && value !== "");
+  if (shown.length === 0) return null;
   return (
     <dl className="facts">
-      {facts
-        .filter(([, value]) => value !== null && value !== undefined && value !== false && value !== "")
-        .map(([label, value]) => (
-          <Fragment key={label}>
-            <dt>{label}</dt>
-            <dd>{value}</dd>
-          </Fragment>
-        ))}
+      {shown.map(([label, value]) => (
+        <Fragment key={label}>
+          <dt>{label}</dt>
+          <dd>{value}</dd>
+        </Fragment>
+      ))}
     </dl>
   );
 }
