@@ -29,6 +29,8 @@ var scenarios = []scenario{
 	{"checks", measureChecks},
 	{"authzen", measureEvaluations},
 	{"policies", measureManyPolicies},
+	{"freeze", measureFreeze},
+	{"waits", measureWaits},
 	{"flood", measureFlood},
 	{"batches", measureBatches},
 	{"idle", measureIdleWebhooks},

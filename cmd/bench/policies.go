@@ -106,15 +106,15 @@ func measureManyPolicies(ctx context.Context, few *rig) error {
 			}
 			moves[i] = r.doorMoves()
 		}
-		if err := compareRigs(ctx, "evaluations", rigs, evaluations); err != nil {
+		const compared = "with 1,020 policies, of the rate with 20"
+		if err := compareRigs(ctx, "evaluations "+compared, 0.8, rigs, evaluations); err != nil {
 			return err
 		}
-		return compareRigs(ctx, "transitions", rigs, moves)
+		return compareRigs(ctx, "transitions "+compared, 0.8, rigs, moves)
 	})
 }
 
-func compareRigs(ctx context.Context, name string, rigs [2]*rig, loads [2]load) error {
-	const target = 0.8
+func compareRigs(ctx context.Context, name string, target float64, rigs [2]*rig, loads [2]load) error {
 	ratios := make([]float64, 1+rigs[0].rounds)
 	for round := range ratios {
 		var rates [2]float64
@@ -129,7 +129,7 @@ func compareRigs(ctx context.Context, name string, rigs [2]*rig, loads [2]load) 
 	}
 	ratios = ratios[1:] // the first round warms both up
 	ratio := median(ratios)
-	fmt.Printf("  %s with 1,020 policies run at %.2f of the rate with 20 (rounds %.2f), target at least %.2f: %s\n",
+	fmt.Printf("  %s: %.2f (rounds %.2f), target at least %.2f: %s\n",
 		name, ratio, ratios, target, verdict(ratio >= target))
 	return nil
 }

@@ -44,14 +44,18 @@ func (r *rig) doorMovesFrom(clients int, state []int) load {
 	}}
 }
 
-func (r *rig) registerDoors(ctx context.Context) error {
-	_, err := r.call(ctx, http.MethodPut, "/api/v1/state-machines/door", object{
+func doorMachine() object {
+	return object{
 		"initial": "open", "states": doorStates,
 		"transitions": []object{
 			{"name": "shut", "from": []string{"open"}, "to": "shut"},
 			{"name": "open", "from": []string{"shut"}, "to": "open"},
 		},
-	})
+	}
+}
+
+func (r *rig) registerDoors(ctx context.Context) error {
+	_, err := r.call(ctx, http.MethodPut, "/api/v1/state-machines/door", doorMachine())
 	if err != nil {
 		return err
 	}

@@ -70,6 +70,7 @@ func Open(ctx context.Context, settings *config.Settings, log *slog.Logger, c cl
 	a.Metrics.WatchRefusals("read_only", a.requests.Refusals.ReadOnly.Load)
 	a.Metrics.WatchEjections(a.requests.Ejections.Load)
 	a.Metrics.WatchWrites(a.API.WritesWaiting)
+	a.Metrics.WatchApprovals(a.Approvals.Waiters)
 	a.Metrics.WatchMemory(a.Memory.Reserved, a.Memory.Waiting)
 	if err := a.queue.Open(a.owner); err != nil {
 		a.Close()

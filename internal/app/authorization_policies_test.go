@@ -73,6 +73,10 @@ func approvalCases(prefix, path string, create func(*world) string, newVoter fun
 }
 
 func init() {
+	register(cases{
+		"get-policy-usage":      on((*world).policy, nil),
+		"get-policy-vocabulary": plain,
+	})
 	register(policyCases("", (*world).policy))
 	register(policyCases("platform-", (*world).globalPolicy))
 	register(approvalCases("", "/approvals/", (*world).approval, func(w *world) *apptest.Client {

@@ -108,6 +108,9 @@ func (a *Approval) Place() access.Place {
 	return access.Place{Workspace: ids.Of(a.WorkspaceID), Project: ids.Of(a.ProjectID), ACL: ids.Of(a.CircleID)}
 }
 
+// Volatile implements rest.Volatile. A pending one's warnings follow who could vote.
+func (a *Approval) Volatile() bool { return a.State == Pending }
+
 func (a *Approval) overdue(now time.Time) bool {
 	return a.State.open() && a.ExpiresAt != nil && !now.Before(*a.ExpiresAt)
 }

@@ -28,7 +28,6 @@ func (s *Service) mount(c *route.Collection[uuid.UUID, Approval]) {
 	route.List(c, s.List)
 	get := c.One(http.MethodGet, "", "get", "Read %s")
 	get.Description = "Its requester can always read it."
-	get.Volatile = true // Its warnings follow who could vote.
 	route.Handle(c.API, get, route.WithParams(s.Get))
 	route.History(c, c.Kind.History)
 	route.Transitions(c, s.Transition)

@@ -52,7 +52,7 @@ type Service struct {
 // NewService defines approvals at the gate.
 func NewService(g *gate.Gate, deps Deps) *Service {
 	s := &Service{Deps: deps, gate: g}
-	s.waiters = &waiters{poll: s.decidedAmong, organizations: map[uuid.UUID]map[uuid.UUID]*awaited{}}
+	s.waiters = &waiters{poll: s.decidedAmong, rooms: map[uuid.UUID]*room{}}
 	s.expiries = jobs.DefineTimer(deps.Queue, "expire_approval", g.Clock, s.expire)
 	s.kind = gate.Define(g, gate.Kind[uuid.UUID, Approval]{
 		Type: "approval", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write, Hints: hints,

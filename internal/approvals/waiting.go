@@ -2,9 +2,6 @@ package approvals
 
 import (
 	"context"
-	"maps"
-	"slices"
-	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -13,32 +10,37 @@ import (
 	"commandcentral/internal/kernel/gate"
 )
 
-// pollInterval is how often a replica looks at the approvals that its callers wait for.
-const pollInterval = 200 * time.Millisecond
-
 // Get reads an approval. While that is pending, it waits for as long as the caller asks.
 func (s *Service) Get(ctx context.Context, in Waiting) (*Approval, error) {
-	if err := s.catchUp(ctx); err != nil {
-		return nil, err
+	if in.Wait == 0 {
+		if err := s.catchUp(ctx); err != nil {
+			return nil, err
+		}
+		return s.read(ctx, in.ID, true)
 	}
-	a, err := s.read(ctx, in.ID, in.Wait == 0)
-	if err != nil || a.State != Pending || in.Wait == 0 {
+	timeout := time.After(time.Duration(in.Wait) * time.Second)
+	w := s.waiters.join(gate.CallerOf(ctx).Organization, in.ID)
+	defer w.leave()
+	a, err := w.query(ctx, func() (*Approval, error) {
+		if err := s.catchUp(ctx); err != nil {
+			return nil, err
+		}
+		return s.read(ctx, in.ID, false)
+	})
+	if err != nil || a.State != Pending {
 		return a, err
 	}
-
-	decided, leave := s.waiters.join(gate.CallerOf(ctx).Organization, in.ID)
 	select {
-	case <-decided:
-	case <-time.After(time.Duration(in.Wait) * time.Second):
+	case <-w.decided:
+	case <-timeout:
 	case <-s.Stopping:
 	case <-ctx.Done():
 	}
-	leave()
 	// The caller may have lost its rights meanwhile.
 	if ctx, err = gate.Reauthenticate(ctx); err != nil {
 		return nil, err
 	}
-	return s.read(ctx, in.ID, true)
+	return w.query(ctx, func() (*Approval, error) { return s.read(ctx, in.ID, true) })
 }
 
 // read lets a requester read its own approval, whatever its permissions and limits are.
@@ -60,6 +62,9 @@ func (s *Service) read(ctx context.Context, id uuid.UUID, warn bool) (*Approval,
 	})
 }
 
+// Waiters returns how many callers are waiting on this replica.
+func (s *Service) Waiters() int { return s.waiters.count() }
+
 // decidedAmong is what the waiters poll.
 func (s *Service) decidedAmong(ctx context.Context, organization uuid.UUID, awaited []uuid.UUID) ([]uuid.UUID, error) {
 	ctx = gate.AsSystem(ctx, organization)
@@ -67,82 +72,4 @@ func (s *Service) decidedAmong(ctx context.Context, organization uuid.UUID, awai
 		return nil, err
 	}
 	return gate.Read(ctx, s.gate, func(tx *gate.Tx) ([]uuid.UUID, error) { return findDecided(tx, awaited) })
-}
-
-// waiters are the callers who wait for approvals. One goroutine polls for all those of an organization, so that they
-// need no connections of their own. Polling also works behind a pooler, where LISTEN does not.
-type waiters struct {
-	poll func(ctx context.Context, organization uuid.UUID, awaited []uuid.UUID) (decided []uuid.UUID, err error)
-
-	mu sync.Mutex
-	// organizations has an entry for as long as that organization's goroutine runs.
-	organizations map[uuid.UUID]map[uuid.UUID]*awaited
-}
-
-type awaited struct {
-	decided chan struct{}
-	callers int
-}
-
-// join returns a channel that is closed once an approval is no longer pending. Call leave afterwards.
-func (w *waiters) join(organization, id uuid.UUID) (decided <-chan struct{}, leave func()) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	approvals := w.organizations[organization]
-	if approvals == nil {
-		approvals = map[uuid.UUID]*awaited{}
-		w.organizations[organization] = approvals
-		go w.watch(organization)
-	}
-	joined := approvals[id]
-	if joined == nil {
-		joined = &awaited{decided: make(chan struct{})}
-		approvals[id] = joined
-	}
-	joined.callers++
-	return joined.decided, func() {
-		w.mu.Lock()
-		defer w.mu.Unlock()
-		joined.callers--
-		if joined.callers == 0 && approvals[id] == joined {
-			delete(approvals, id)
-		}
-	}
-}
-
-// watch polls until nobody in the organization waits.
-func (w *waiters) watch(organization uuid.UUID) {
-	for {
-		time.Sleep(pollInterval)
-		awaited := w.awaitedIn(organization)
-		if len(awaited) == 0 {
-			return
-		}
-		// After a failure the callers go on waiting. If it lasts, their own last read reports it.
-		decided, _ := w.poll(context.Background(), organization, awaited)
-		w.wake(organization, decided)
-	}
-}
-
-// awaitedIn forgets the organization if nobody waits there.
-func (w *waiters) awaitedIn(organization uuid.UUID) []uuid.UUID {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	approvals := w.organizations[organization]
-	if len(approvals) == 0 {
-		delete(w.organizations, organization)
-	}
-	return slices.Collect(maps.Keys(approvals))
-}
-
-func (w *waiters) wake(organization uuid.UUID, decided []uuid.UUID) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	approvals := w.organizations[organization]
-	for _, id := range decided {
-		if waiting := approvals[id]; waiting != nil {
-			close(waiting.decided)
-			delete(approvals, id)
-		}
-	}
 }

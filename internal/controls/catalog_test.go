@@ -39,7 +39,8 @@ controls:
 		"items.#.label":           []string{"Restores", "Findings lifecycle backfill", "writes"},
 		"items.0.operation_types": []string{restore},
 		"items.2": JSON{
-			"key": "writes", "label": "writes", "supported_scopes": []string{"global"},
+			"key": "writes", "label": "writes", "description": nil, "defined_by": "platform",
+			"supported_scopes":  []string{"global"},
 			"operation_types":   []string{restore, "sync"},
 			"affected_surfaces": []string{}, "default_state": "enabled",
 		},
@@ -74,7 +75,7 @@ func TestACatalogIsReadHoweverItWasSaved(t *testing.T) {
 		require.NoError(t, err, name)
 		assert.Equal(t, controls.Catalog{{
 			Key: "mail", Label: "Envoi / groupé 🚀", SupportedScopes: []controls.Scope{controls.Global},
-			DefaultState: controls.Enabled,
+			DefaultState: controls.Enabled, DefinedBy: controls.Platform,
 		}}, catalog[len(controls.BuiltIn):], name)
 	}
 }

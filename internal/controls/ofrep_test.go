@@ -73,6 +73,7 @@ func TestFlagsHaveScalarMetadataAndAnETagOverTheResult(t *testing.T) {
 	id := s.Owner.Create(activations, pause(workspace, JSON{"expires_at": "2999-01-01T02:00:00+02:00"}))
 	poller.Post("", JSON{}).Want(http.StatusOK).Has(JSON{"flags": []JSON{
 		{"key": restore, "value": false, "reason": "TARGETING_MATCH", "variant": "paused", "metadata": JSON{
+			"paused_by":          "platform",
 			"matched_scope_type": "workspace", "workspace_id": workspace, "reason_text": "Backups are corrupt",
 			"expires_at": "2999-01-01T00:00:00Z", "source_activation_id": id,
 		}},

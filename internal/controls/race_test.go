@@ -18,7 +18,7 @@ func TestNoRunCommitsAfterAPauseHasBeenAnswered(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	tenant := s.Owner.Create("/tenants", JSON{"name": "Acme", "external_id": "acme"})
-	raceAgainstPauses(t, s, 40, "operation_runs", func(c *apptest.Client, i int) *apptest.Response {
+	asOperator.race(t, s, 40, "operation_runs", func(c *apptest.Client, i int) *apptest.Response {
 		if i < racers/2 {
 			return start(c)
 		}
@@ -36,7 +36,7 @@ func TestNoControlledMoveCommitsAfterAPauseHasBeenAnswered(t *testing.T) {
 	for i := range racers {
 		s.Owner.Put(entity(i), JSON{"state_machine": "loop"}).Want(http.StatusCreated)
 	}
-	raceAgainstPauses(t, s, 12,
+	asOperator.race(t, s, 12,
 		"audit_entries WHERE event_name = 'entity_state.again'", func(c *apptest.Client, i int) *apptest.Response {
 			return c.Move(entity(i), "on")
 		})
@@ -44,9 +44,20 @@ func TestNoControlledMoveCommitsAfterAPauseHasBeenAnswered(t *testing.T) {
 
 const racers = 16
 
-// raceAgainstPauses has clients on two servers write without a break, while the control is paused
+// pauser is a way to pause a control in a workspace, or everywhere if that is "".
+type pauser struct {
+	decision string
+	pause    func(c *apptest.Client, workspace string) (resume func(*apptest.Client))
+}
+
+var asOperator = pauser{decision: decision, pause: func(c *apptest.Client, workspace string) func(*apptest.Client) {
+	id := c.Create(activations, pause(workspace))
+	return func(c *apptest.Client) { c.Delete(activations + "/" + id).Want(http.StatusNoContent) }
+}}
+
+// race has clients on two servers write without a break, while the control is paused
 // and resumed in each scope and on each server. The rows in written must not grow during a pause.
-func raceAgainstPauses(
+func (p pauser) race(
 	t *testing.T, s *apptest.Server, rounds int, written string, write func(c *apptest.Client, i int) *apptest.Response,
 ) {
 	servers := []*apptest.Server{s, s.Replica()}
@@ -80,19 +91,19 @@ func raceAgainstPauses(
 	}
 	checksSay := func(state string) {
 		for _, server := range servers {
-			key.On(server).Get(decision).Has(JSON{"effective_state": state})
+			key.On(server).Get(p.decision).Has(JSON{"effective_state": state})
 		}
 	}
 
 	for round := range rounds {
 		allAreBlocked(false)
-		id := servers[round%2].Owner.Create(activations, pause(scopes[round/2%2]))
+		resume := p.pause(servers[round%2].Owner, scopes[round/2%2])
 		whenAnswered := count()
 		checksSay("paused")
 		allAreBlocked(true)
 		require.Equal(t, whenAnswered, count(), "round %d", round)
 
-		servers[1-round%2].Owner.Delete(activations + "/" + id).Want(http.StatusNoContent)
+		resume(servers[1-round%2].Owner)
 		checksSay("enabled")
 	}
 }

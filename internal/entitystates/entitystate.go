@@ -64,6 +64,9 @@ func (e *EntityState) Place() access.Place {
 	return access.Place{Workspace: e.WorkspaceID, Project: ids.Of(e.ProjectID)}
 }
 
+// Volatile implements rest.Volatile. What it inherits follows its machine.
+func (e *EntityState) Volatile() bool { return len(e.inherited) > 0 }
+
 func (e *EntityState) meets(_ *gate.Tx, input jsonx.Object, requirement string) (bool, error) {
 	return input.Has(requirement) || e.ExtraData.Has(requirement), nil
 }

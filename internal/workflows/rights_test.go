@@ -120,6 +120,24 @@ func TestAStepWaitsForTheApprovalThatAPolicyDemandsAndThenRepeatsItsCall(t *test
 	assert.Equal(t, []string{"a on"}, s.switches())
 }
 
+func TestAStepAsksAgainWhenItsTargetChangesAndForThoseForWhomTheRunWasStarted(t *testing.T) {
+	s := newShop(t)
+	author, approver := s.Owner.NewMember("member"), s.Owner.NewMember("member")
+	workflow := s.define(s.light("a"))
+	s.Owner.Enact(apptest.Needing(JSON{"minimum_approvals": 1}, "entity_state.transition"))
+	run := s.start(s.admin.With("X-Requested-For", author.Email), workflow, nil)
+	first := "/approvals/" + s.admin.Get(run).Text("steps.0.approval_id")
+
+	s.admin.Patch(lamps+"a", JSON{"extra_data": JSON{"watts": 60}}).Want(http.StatusOK)
+	s.admin.Get(first).Has(JSON{"end_reason": "target_changed"})
+	s.advance(0)
+	second := "/approvals/" + s.admin.Get(run).Has(JSON{"steps.0.state": "waiting"}).Text("steps.0.approval_id")
+	s.admin.Get(second).Has(JSON{"state": "pending", "target.extra_data.watts": 60})
+	author.Approve(second).Refused(http.StatusForbidden, "forbidden")
+	s.vote(approver, "approve")
+	s.admin.Get(run).Has(JSON{"state": "completed", "steps.0.attempts": 1})
+}
+
 func TestInputAndTargetsShowOnlyToThoseWhoCanReadEveryTarget(t *testing.T) {
 	s := newShop(t)
 	starter, other := s.Owner.NewMember("member"), s.Owner.NewMember("member")

@@ -32,6 +32,7 @@ type Internals struct {
 	DispatchWebhooks  func(context.Context) error
 	DispatchForgotten func(context.Context) error
 	AdvanceWorkflows  func(context.Context) error
+	ApprovalWaiters   func() int
 }
 
 // Lifetime is the methods of app.App that tests call.
@@ -48,7 +49,7 @@ func internalsOf(a *app.App) Internals {
 	return Internals{
 		Lifetime: a, API: a.API, Gate: a.Gate, Metrics: a.Metrics, Memory: a.Memory, Sealer: a.Sealer, Factors: a.Factors,
 		Holder: a.Assignments.Holder, DispatchWebhooks: a.Webhooks.Dispatch, DispatchForgotten: a.Webhooks.DispatchForgotten,
-		AdvanceWorkflows: a.Workflows.AdvanceDue,
+		AdvanceWorkflows: a.Workflows.AdvanceDue, ApprovalWaiters: a.Approvals.Waiters,
 		ResetPassword: func(ctx context.Context, email text.Email, password text.Password) error {
 			_, err := a.Users.ResetPassword(ctx, email, password)
 			return err

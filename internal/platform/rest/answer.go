@@ -19,6 +19,9 @@ const mediaJSON = "application/json"
 // Tagged is an answer that has an ETag.
 type Tagged interface{ ETag() string }
 
+// Volatile is an answer that says for itself whether it can change while its ETag does not.
+type Volatile interface{ Volatile() bool }
+
 // Put is the answer of an operation that creates its resource, or finds it there.
 type Put[T any] struct {
 	Value   T
@@ -147,7 +150,9 @@ func (a Answer[O]) Write(w http.ResponseWriter, r *http.Request, out O, safe boo
 	if tagged, ok := value.(Tagged); ok {
 		etag := tagged.ETag()
 		w.Header()["Etag"] = []string{etag}
-		if safe && !a.Volatile && MatchesETag(r.Header.Get("If-None-Match"), etag) {
+		own, says := value.(Volatile)
+		volatile := a.Volatile || (says && own.Volatile())
+		if safe && !volatile && MatchesETag(r.Header.Get("If-None-Match"), etag) {
 			value, status = None{}, http.StatusNotModified
 		}
 	}

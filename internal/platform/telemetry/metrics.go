@@ -90,6 +90,12 @@ func (m *Metrics) WatchWrites(waiting func() int) {
 		func() float64 { return float64(waiting()) })
 }
 
+// WatchApprovals reports how many callers wait for an approval.
+func (m *Metrics) WatchApprovals(waiting func() int) {
+	m.NewGaugeFunc(prometheus.GaugeOpts{Name: "approval_waiters", Help: "Callers that wait for an approval now."},
+		func() float64 { return float64(waiting()) })
+}
+
 // WatchMemory reports the use of the budget for large requests and answers.
 func (m *Metrics) WatchMemory(reserved, waiting func() int) {
 	m.NewGaugeFunc(prometheus.GaugeOpts{
