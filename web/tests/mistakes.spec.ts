@@ -6,7 +6,8 @@ test("a rule that would stop nothing is warned of beside its field, in the simul
   owner,
 }) => {
   const rules = [{ name: "No projects", effect: "deny", actions: ["project.create"] }];
-  const path = `/policies/${await owner.create("/policies", { name: "Freeze", policy_type: "operational", rules })}`;
+  const policy = { name: "Freeze", policy_type: "operational", rules, approval: { minimum_approvals: 1 } };
+  const path = `/policies/${await owner.create("/policies", policy)}`;
   const suggestion = 'Did you mean "project.created"?';
   await openAs(page, owner, `${path}/edit`);
   await expect(page.getByRole("group", { name: "Rule 1" })).toContainText(suggestion);

@@ -78,8 +78,8 @@ test("a pause stops new runs and not old ones, and an organization sees it with 
     await expect(page.locator("tbody tr")).toHaveText([/restore.execute.*Succeeded/]);
     await expect(button(page, "New run")).toHaveCount(user === owner ? 1 : 0);
     await link(banner(page), "Details").click();
-    await expect(page.getByRole("note")).toContainText("Backups are being checked");
-    await expect(page.getByRole("main").getByRole("button")).toHaveCount(0);
+    await expect(page.getByRole("note")).toContainText(/Paused by the platform.*Backups are being checked/);
+    await expect(page.getByRole("main").getByRole("button")).toHaveText(user === owner ? ["New control"] : []);
   }
 });
 

@@ -17,10 +17,14 @@ export class Api {
   }
 
   /** A path that does not start with /api or /v2 is below /api/v1. */
-  private fetch(method: string, path: string, body?: unknown) {
+  private fetch(method: string, path: string, body?: unknown, headers?: Record<string, string>) {
     return fetch(serverUrl() + (/^\/(api|v2)\//.test(path) ? path : `/api/v1${path}`), {
       method,
-      headers: { "Content-Type": "application/json", ...(this.token && { Authorization: `Bearer ${this.token}` }) },
+      headers: {
+        ...headers,
+        "Content-Type": "application/json",
+        ...(this.token && { Authorization: `Bearer ${this.token}` }),
+      },
       body: typeof body === "string" ? body : JSON.stringify(body),
     });
   }
@@ -50,8 +54,10 @@ export class Api {
   }
 
   /** Posts what a policy holds for approval, and returns the path of that approval. */
-  async held(path: string, body: object) {
-    const { code, approval_id = "" } = (await (await this.fetch("POST", path, body)).json()) as Partial<Problem>;
+  async held(path: string, body: object, headers?: Record<string, string>) {
+    const { code, approval_id = "" } = (await (
+      await this.fetch("POST", path, body, headers)
+    ).json()) as Partial<Problem>;
     if (code !== "approval_required")
       throw new Error(`POST ${path} was not held for approval, but answered ${code ?? "a success"}`);
     return `/approvals/${approval_id}`;

@@ -38,6 +38,8 @@ export async function furnish() {
   const restore = await page("/restore-runs", { tenant_id: idOf(tenant), source: markup });
   const run = await page("/operation-runs", { type: "sync", context: { markup } });
   const pause = await pauseRestores(owner, markup);
+  await owner.send("PUT", "/controls/deploys", { label: markup, description: markup, operation_types: [markup] });
+  await owner.post("/controls/deploys/pause", { reason_text: markup, resume_on_incident_id: idOf(incident) });
   const client = await owner.create(`${agency}/clients`, { name: markup, notes: markup });
   await owner.create(`${agency}/clients/${client}/brands`, { name: markup });
   const ghost = await owner.create(`${agency}/team`, { email: "ghost@example.com", displayName: markup });
@@ -58,6 +60,14 @@ export async function furnish() {
   const draft = { name: markup, description: markup, policy_type: "security", rules };
   const policy = await enact(owner, draft);
   const approval = await owner.held(`${agent}/tool-calls`, { tool: "pay", input: { markup } });
+  const limit = { max: 0, window_seconds: 3600, per: "resource.properties.name" };
+  const budget = {
+    ...draft,
+    key: "budget",
+    enforcement: "monitor",
+    rules: [{ name: markup, effect: "deny", actions: ["location.created"], limit }],
+  };
+  const monitoring = await enact(owner, budget);
   const globalDraft = await page("/platform/policies", draft);
 
   const online = { platform: markup, platform_id: markup, url: "https://example.com/room" };
@@ -95,7 +105,9 @@ export async function furnish() {
       ...[
         "/policies",
         policy,
+        monitoring,
         "/policies/new",
+        `/policies/new?from=${idOf(monitoring) ?? ""}`,
         "/approvals",
         "/approvals/mine",
         "/approvals/all",
