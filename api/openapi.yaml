@@ -2205,7 +2205,7 @@ components:
       additionalProperties: false
       properties:
         affects:
-          description: The slugs of services. Every entity of the machine includes them, whatever its version.
+          description: The slugs of services. Every entity of the machine includes them, whatever its version. If absent, they stay. Taking one out needs entity_states:approve.
           items:
             maxLength: 100
             type: string
@@ -2882,6 +2882,12 @@ components:
         id:
           format: uuid
           type: string
+        inherited_affects:
+          description: Those of affects that only its machine names.
+          items:
+            maxLength: 100
+            type: string
+          type: array
         last_transition_from:
           type:
             - string
@@ -2934,6 +2940,7 @@ components:
         - project_id
         - extra_data
         - affects
+        - inherited_affects
         - id
         - version
         - created_at
@@ -9146,7 +9153,7 @@ components:
     StateMachine:
       properties:
         affects:
-          description: The slugs of services. Every entity of the machine includes them, whatever its version.
+          description: The slugs of services. Every entity of the machine includes them, whatever its version. If absent, they stay. Taking one out needs entity_states:approve.
           items:
             maxLength: 100
             type: string
@@ -10813,6 +10820,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -10860,6 +10868,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -10973,6 +10982,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "200":
@@ -11019,6 +11029,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -11094,6 +11105,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -11147,6 +11159,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "200":
@@ -11228,6 +11241,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -11286,6 +11300,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "200":
@@ -11339,6 +11354,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -11517,6 +11533,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -11570,6 +11587,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -11645,6 +11663,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -11698,6 +11717,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "200":
@@ -11744,6 +11764,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -11802,6 +11823,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "200":
@@ -11917,6 +11939,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -11974,6 +11997,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -12058,6 +12082,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -12157,6 +12182,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -12261,6 +12287,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -12386,6 +12413,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -12445,6 +12473,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -12622,6 +12651,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -12679,6 +12709,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -12763,6 +12794,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -12876,6 +12908,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -13127,6 +13160,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -13281,6 +13315,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -13344,6 +13379,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -13457,6 +13493,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -13648,6 +13685,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -14291,6 +14329,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -14378,6 +14417,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -14553,6 +14593,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -14616,6 +14657,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -14820,6 +14862,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -14877,6 +14920,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -14961,6 +15005,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -15110,6 +15155,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -15307,6 +15353,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -15364,6 +15411,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -15448,6 +15496,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -15554,6 +15603,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -15719,6 +15769,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -16050,6 +16101,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -16162,6 +16214,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -16240,6 +16293,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -16391,6 +16445,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -16672,6 +16727,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -16729,6 +16785,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -16813,6 +16870,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -16977,6 +17035,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -17025,6 +17084,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -17223,6 +17283,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -17408,6 +17469,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -17524,6 +17586,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -17714,6 +17777,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -17810,6 +17874,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -17926,6 +17991,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -18046,6 +18112,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -18185,6 +18252,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "201":
@@ -18396,6 +18464,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -18453,6 +18522,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -18537,6 +18607,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -19332,6 +19403,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -19416,6 +19488,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -19712,6 +19785,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -19811,6 +19885,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -19924,6 +19999,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -20118,6 +20194,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -20369,6 +20446,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -20478,6 +20556,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -20570,6 +20649,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -20654,6 +20734,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -20753,6 +20834,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -20857,6 +20939,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -23536,6 +23619,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -23623,6 +23707,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -23707,6 +23792,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -23806,6 +23892,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -23910,6 +23997,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -24077,6 +24165,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -24290,6 +24379,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -24347,6 +24437,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -24431,6 +24522,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -24544,6 +24636,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -24705,6 +24798,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -24804,6 +24898,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -25023,6 +25118,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -25080,6 +25176,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -25164,6 +25261,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -25277,6 +25375,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -25435,6 +25534,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -25525,6 +25625,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -25649,6 +25750,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -25860,6 +25962,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -25973,6 +26076,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -26136,6 +26240,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -26193,6 +26298,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -26277,6 +26383,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -26524,6 +26631,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -26581,6 +26689,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -26665,6 +26774,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -26764,6 +26874,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -26868,6 +26979,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -26995,6 +27107,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -27043,6 +27156,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -27105,6 +27219,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -27306,6 +27421,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -27363,6 +27479,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -27447,6 +27564,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -27635,6 +27753,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "202":
@@ -27742,6 +27861,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "200":
@@ -27798,6 +27918,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "202":
@@ -27854,6 +27975,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -27916,6 +28038,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -28097,6 +28220,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -28251,6 +28375,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -28314,6 +28439,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -28478,6 +28604,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -28568,6 +28695,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -28786,6 +28914,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -28843,6 +28972,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       responses:
         "204":
@@ -28927,6 +29057,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:
@@ -29189,6 +29320,7 @@ paths:
           in: header
           name: X-Requested-For
           schema:
+            maxLength: 32768
             type: string
       requestBody:
         content:

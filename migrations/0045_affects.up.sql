@@ -1,6 +1,7 @@
 -- The slugs of the services that an entity changes. A machine's hold for all its entities, whatever their version.
 ALTER TABLE entity_states ADD COLUMN affects text[] NOT NULL DEFAULT '{}';
-ALTER TABLE state_machines ADD COLUMN affects text[] NOT NULL DEFAULT '{}';
+-- Null until the machine has affected something.
+ALTER TABLE state_machines ADD COLUMN affects text[];
 
 -- Rules see a machine's through a cache.
 CALL revise_on('INSERT OR UPDATE OF affects', 'state_machines');

@@ -131,7 +131,7 @@ func (a *App) wireIdentity() {
 
 func (a *App) wireGovernance() {
 	a.StateMachines = statemachines.NewService(a.Gate, statemachines.Deps{
-		KnownControl: a.Controls.Known, CheckServices: services.CheckSlugs,
+		KnownControl: a.Controls.Known, CheckServices: services.CheckSlugs, Narrow: entitystates.Approve,
 	})
 	a.Controls.Retiring.Subscribe(a.StateMachines.KeepControl)
 	a.EntityStates = entitystates.NewService(a.Gate, a.places, a.StateMachines, services.CheckSlugs)

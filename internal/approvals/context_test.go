@@ -84,6 +84,17 @@ func TestARequesterReadsItsOwnApprovalAndVotersSeeTheTarget(t *testing.T) {
 	assert.NotContains(t, p.reviewer.Get(approval+"/history").Body, `"abc"`)
 }
 
+func TestARequesterWhoCannotSeeTheTargetLearnsOnlyTheOutcome(t *testing.T) {
+	p := newPipeline(t)
+	agent := p.Owner.NewAgent("entity_states:read", "entity_states:write")
+	approval := agent.Move(release, "production").Held()
+	agent.Get(approval).Has(JSON{"target.extra_data.commit": "abc"})
+	elsewhere := p.Owner.NewKeyWith(JSON{
+		"agent_id": agent.ID, "workspace_ids": []string{p.Owner.Create("/workspaces", JSON{"name": "Asia"})},
+	})
+	elsewhere.Get(approval).Has(JSON{"state": "pending", "target": nil, "target_name": nil})
+}
+
 func TestAnApprovalEndsWhenItsTargetChanges(t *testing.T) {
 	p := newPipeline(t)
 	for name, change := range map[string]func(path string) *apptest.Response{

@@ -8,6 +8,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/platform/fault"
 )
 
 // Get reads an approval. While that is pending, it waits for as long as the caller asks.
@@ -48,11 +49,11 @@ func (s *Service) read(ctx context.Context, id uuid.UUID, warn bool) (*Approval,
 	request := *gate.RequestOf(ctx)
 	request.Permission = access.Permission{} // Open demands it of everyone else.
 	return gate.Read(gate.WithRequest(ctx, &request), s.gate, func(tx *gate.Tx) (a *Approval, err error) {
-		err = tx.Cascade(func() (err error) {
-			a, err = s.kind.Find(tx, id)
-			return err
-		})
-		if err == nil && a.RequesterID != tx.Caller.ID {
+		a, err = s.kind.Find(tx, id)
+		switch {
+		case fault.NotFound.Matches(err):
+			return s.outcomeOfOwn(tx, id, err)
+		case err == nil && a.RequesterID != tx.Caller.ID:
 			a, err = s.kind.ForCaller(ctx).Open(tx, id)
 		}
 		if err == nil && warn && a.State == Pending {
@@ -60,6 +61,25 @@ func (s *Service) read(ctx context.Context, id uuid.UUID, warn bool) (*Approval,
 		}
 		return a, err
 	})
+}
+
+// outcomeOfOwn reads an approval that the caller has asked for but does not see, for example through another key of
+// the same agent. It leaves out all that is said of the target.
+func (s *Service) outcomeOfOwn(tx *gate.Tx, id uuid.UUID, notFound error) (a *Approval, err error) {
+	err = tx.Cascade(func() (err error) {
+		a, err = s.kind.Find(tx, id)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if a.RequesterID != tx.Caller.ID {
+		return nil, notFound
+	}
+	a.Target, a.TargetName = nil, nil
+	a.Changes, a.Input = nil, ""
+	a.Rationale, a.Warnings = nil, nil
+	return a, nil
 }
 
 // Waiters returns how many callers are waiting on this replica.

@@ -1,6 +1,7 @@
 package approvals
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -23,20 +24,11 @@ func (s *Service) warnIfUnmeetable(tx *gate.Tx, a *Approval) error {
 	if tx.Organization() == postgres.Platform || a.Requirements.None() {
 		return nil
 	}
-	candidates, all, err := s.candidates(tx, a)
-	if err != nil {
-		return fmt.Errorf("list who could approve: %w", err)
-	}
 	best := *a
-	best.Requirements.External = nil
 	best.Votes = slices.Clone(a.Votes)
-	for _, user := range candidates {
-		if len(best.lacks()) == 0 {
-			return nil
-		}
-		if err := s.imagineVote(tx, &best, user); err != nil {
-			return fmt.Errorf("find out whether %s could approve: %w", user, err)
-		}
+	all, err := s.imagineVotes(tx, &best)
+	if err != nil {
+		return fmt.Errorf("find out who could approve: %w", err)
 	}
 	if all {
 		a.warnOfShortfall(best.approvers())
@@ -44,39 +36,78 @@ func (s *Service) warnIfUnmeetable(tx *gate.Tx, a *Approval) error {
 	return nil
 }
 
-// candidates lists who might vote, those whom the requirements name first. all is false if it leaves some out.
-func (s *Service) candidates(tx *gate.Tx, a *Approval) (users []uuid.UUID, all bool, err error) {
+// imagineVotes adds the votes of those who could help to meet the requirements. all is false if there were too many
+// members to consider.
+func (s *Service) imagineVotes(tx *gate.Tx, a *Approval) (all bool, err error) {
 	r := a.Requirements
-	users, all = slices.Clone(r.RequiredApprovers), true
+	for _, user := range r.RequiredApprovers {
+		if _, err := s.imagineVote(tx, a, user); err != nil {
+			return false, err
+		}
+	}
 	for _, quorum := range r.RequiredGroups {
 		members, err := s.Groups.MembersOf(tx, quorum.Group, mostCandidates)
 		if err != nil {
-			return nil, false, err
+			return false, err
 		}
-		users, all = append(users, members...), all && len(members) < mostCandidates
-	}
-	if r.MinimumApprovals == 0 && len(r.RequiredRoles) == 0 {
-		return users, all, nil
+		all, err := s.imagineUntil(tx, a, members, func(access.Role) bool {
+			return countFrom(quorum.Group, a.approvers()) >= quorum.Count
+		})
+		if !all {
+			return false, err
+		}
 	}
 	members, err := s.UsersByRole(tx.SQL, mostCandidates)
-	return append(users, members...), all && len(members) < mostCandidates, err
+	if err != nil {
+		return false, err
+	}
+	// The highest roles come first, so nobody after a member has a role which that one lacks.
+	return s.imagineUntil(tx, a, members, func(last access.Role) bool {
+		within := func(role access.Role) bool { return last.AtLeast(role) && !hasRole(a.approvers(), role) }
+		return len(a.approvers()) >= int(r.MinimumApprovals) && !slices.ContainsFunc(r.RequiredRoles, within)
+	})
 }
 
-// imagineVote adds the vote of a user, if they could approve.
-func (s *Service) imagineVote(tx *gate.Tx, a *Approval, user uuid.UUID) error {
+// imagineUntil adds members' votes until no more would help. enough gets the role of the last member who was looked up.
+func (s *Service) imagineUntil(
+	tx *gate.Tx, a *Approval, members []uuid.UUID, enough func(last access.Role) bool,
+) (all bool, _ error) {
+	last := access.Owner
+	for _, user := range members {
+		if enough(last) {
+			return true, nil
+		}
+		role, err := s.imagineVote(tx, a, user)
+		if err != nil {
+			return false, err
+		}
+		last = cmp.Or(role, last)
+	}
+	return len(members) < mostCandidates, nil
+}
+
+func hasRole(votes []Vote, role access.Role) bool {
+	return slices.ContainsFunc(votes, func(v Vote) bool { return v.Role.AtLeast(role) })
+}
+
+// imagineVote adds the vote of a user, if they could approve. It returns their role, if it has looked that up.
+func (s *Service) imagineVote(tx *gate.Tx, a *Approval, user uuid.UUID) (access.Role, error) {
 	if a.voteOf(user) >= 0 || slices.Contains(a.ExcludedIDs, user) || a.isRequestedFor(user) {
-		return nil
+		return "", nil
 	}
 	voter, err := s.Subjects.Find(tx.SQL, access.Actor{Type: access.ActorUser, ID: user})
-	if voter == nil || !voter.Active || voter.Since.After(a.CreatedAt) || !voter.Can(Write) || !voter.Sees(a.Place()) {
-		return err
+	if voter == nil {
+		return "", err
+	}
+	if !voter.Active || voter.Since.After(a.CreatedAt) || !voter.Can(Write) || !voter.Sees(a.Place()) {
+		return voter.Role, err
 	}
 	if read := s.kindOf(a.TargetType).ReadPermission; read.Role.AtLeast(access.Admin) && !voter.Can(read) {
-		return nil
+		return voter.Role, nil
 	}
 	groups, err := s.groupsCounted(tx, a, user)
 	a.Votes = append(a.Votes, Vote{UserID: user, Decision: Approve, Role: voter.Role, Groups: groups})
-	return err
+	return voter.Role, err
 }
 
 func (a *Approval) warnOfShortfall(possible []Vote) {
@@ -95,7 +126,7 @@ func (a *Approval) warnOfShortfall(possible []Vote) {
 		}
 	}
 	for i, role := range r.RequiredRoles {
-		if !slices.ContainsFunc(possible, func(v Vote) bool { return v.Role.AtLeast(role) }) {
+		if !hasRole(possible, role) {
 			warn(fmt.Sprintf("required_roles[%d]", i), "nobody with the role %s could approve", role)
 		}
 	}

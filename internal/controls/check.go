@@ -6,7 +6,6 @@ import (
 
 	"github.com/google/uuid"
 
-	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/kernel/refs"
 	"commandcentral/internal/platform/fault"
@@ -94,9 +93,9 @@ func (s *Service) cachedWorkspace(ctx context.Context, target Target) (uuid.UUID
 }
 
 // PauseOn returns the decision of a paused control that covers an action, if there is one. It checks no permission.
-// Without a target it is about the default workspace.
+// workspaces finds those that the action counts as being in, and is called only if a control covers it.
 func (s *Service) PauseOn(
-	ctx context.Context, action string, target func() (workspace, tenant *uuid.UUID),
+	ctx context.Context, action string, workspaces func() ([]uuid.UUID, error),
 ) (jsonx.Object, error) {
 	st, err := s.cachedState(ctx)
 	if err != nil {
@@ -109,12 +108,11 @@ func (s *Service) PauseOn(
 	if len(keys) == 0 {
 		return "", nil
 	}
-	workspace, tenant := target()
-	found, err := s.WorkspaceOf(ctx, workspace, tenant)
+	within, err := workspaces()
 	if err != nil {
 		return "", err
 	}
-	if decision := st.pauses.first(keys, found, s.gate.Clock.Now()); decision != nil {
+	if decision := st.pauses.firstInAny(keys, within, s.gate.Clock.Now()); decision != nil {
 		return jsonx.ObjectOf(decision), nil
 	}
 	return "", nil
@@ -132,38 +130,29 @@ func (s *Service) ControlKeys(tx *gate.Tx) (keys []string, _ error) {
 	return keys, nil
 }
 
-// IsPaused tells a rule whether a control is paused for an action in a workspace, which may be zero. It checks no
-// permission.
-func (s *Service) IsPaused(tx *gate.Tx, key string, workspace uuid.UUID) (paused, known bool, _ error) {
+// IsPaused tells a rule whether a control is paused in any of some workspaces. It checks no permission.
+func (s *Service) IsPaused(tx *gate.Tx, key string, workspaces []uuid.UUID) (paused, known bool, _ error) {
 	st, err := s.stateIn(tx)
 	if err != nil || st.listed.index(key) < 0 {
 		return false, false, err
 	}
-	decision, err := s.firstPause(tx, st, []string{key}, workspace)
-	return decision != nil, true, err
+	return st.pauses.firstInAny([]string{key}, workspaces, tx.Now()) != nil, true, nil
 }
 
-// firstPause returns the decision of the first of some controls that is paused for an action, or nil. An action that is
-// in no workspace, such as a tool call, counts as in those that its caller is limited to, or else in the default one.
-func (s *Service) firstPause(tx *gate.Tx, st *state, keys []string, workspace uuid.UUID) (*ControlDecision, error) {
-	now := tx.Now()
-	if decision := st.pauses.first(keys, workspace, now); decision != nil || workspace != uuid.Nil || len(st.pauses) == 0 {
-		return decision, nil
+// WorkspacesOf lists those that an action counts as being in. One that is in none, such as a tool call, counts as in
+// those that its caller is limited to, or else in the default one.
+func (s *Service) WorkspacesOf(tx *gate.Tx, a *gate.Action) ([]uuid.UUID, error) {
+	switch {
+	case a.Place.Workspace != uuid.Nil:
+		return []uuid.UUID{a.Place.Workspace}, nil
+	case tx.Caller.Workspaces != nil:
+		return tx.Caller.Workspaces, nil
 	}
-	workspaces := tx.Caller.Workspaces
-	if workspaces == nil {
-		id, err := s.Places.DefaultWorkspace(tx)
-		if err != nil {
-			return nil, fmt.Errorf("find the default workspace: %w", err)
-		}
-		workspaces = access.Limit{id}
+	workspace, err := s.Places.DefaultWorkspace(tx)
+	if err != nil {
+		return nil, fmt.Errorf("find the default workspace: %w", err)
 	}
-	for _, id := range workspaces {
-		if decision := st.pauses.first(keys, id, now); decision != nil {
-			return decision, nil
-		}
-	}
-	return nil, nil
+	return []uuid.UUID{workspace}, nil
 }
 
 func optional(id *uuid.UUID) uuid.NullUUID { return uuid.NullUUID{UUID: ids.Of(id), Valid: id != nil} }

@@ -15,7 +15,7 @@ func TestAControlIsEnabledUntilItIsPausedAndAgainOnceResumed(t *testing.T) {
 	s := apptest.New(t)
 	member := s.NewOrganization()
 	enabled := JSON{"@this": JSON{
-		"control_key": restore, "effective_state": "enabled", "matched_scope_type": "none",
+		"control_key": restore, "effective_state": "enabled", "matched_scope_type": "none", "paused_by": nil,
 		"workspace_id": nil, "reason_text": nil, "expires_at": nil, "source_activation_id": nil,
 	}}
 	member.Get(decision).Want(http.StatusOK).Has(enabled)

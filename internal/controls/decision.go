@@ -103,3 +103,13 @@ func (p pauses) first(keys []string, workspace uuid.UUID, now time.Time) *Contro
 	}
 	return nil
 }
+
+// firstInAny is first for several workspaces. A global pause holds even if there are none.
+func (p pauses) firstInAny(keys []string, workspaces []uuid.UUID, now time.Time) *ControlDecision {
+	for _, workspace := range workspaces {
+		if decision := p.first(keys, workspace, now); decision != nil {
+			return decision
+		}
+	}
+	return p.first(keys, uuid.Nil, now)
+}

@@ -58,9 +58,16 @@ func (s *Service) checkOwn(tx *gate.Tx, a *gate.Action) (*gate.Refusal, error) {
 	if a.Control == "" {
 		keys = st.ownCovering(a.Entry.EventName)
 	}
-	decision, err := s.firstPause(tx, st, keys, a.Place.Workspace)
-	if decision == nil {
+	if len(keys) == 0 {
+		return nil, nil
+	}
+	workspaces, err := s.WorkspacesOf(tx, a)
+	if err != nil {
 		return nil, err
+	}
+	decision := st.pauses.firstInAny(keys, workspaces, tx.Now())
+	if decision == nil {
+		return nil, nil
 	}
 	return blocked(decision, a.Entry), nil
 }
@@ -71,12 +78,16 @@ func (s *Service) ConfirmStart(
 	tx *gate.Tx, operationType string, workspace uuid.UUID, attempt *trail.Entry,
 ) (*gate.Refusal, error) {
 	holdEnabled(tx, s.Catalog.covering(operationType)...)
-	tx.SQL.Lock(rolloutLock)
+	tx.SQL.Lock(definitionsLock)
 	own, err := findOwnControls(tx.SQL) // What the transaction has cached is from before the lock.
 	if err != nil {
 		return nil, err
 	}
-	return checkStart(tx, &state{catalog: s.Catalog, own: own}, operationType, workspace, attempt)
+	st := &state{catalog: s.Catalog, own: own}
+	if st.ownCovering(operationType) != nil {
+		lockOwnPauses(tx)
+	}
+	return checkStart(tx, st, operationType, workspace, attempt)
 }
 
 // ForeseeStart is ConfirmStart that keeps no pause of the platform waiting. In the zero workspace, only global pauses

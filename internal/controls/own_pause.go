@@ -17,7 +17,7 @@ import (
 // PauseOwn stops what one of the organization's own controls covers. When it returns, nothing of that can commit.
 func (s *Service) PauseOwn(ctx context.Context, key ControlKey, in NewPause) (*ControlDecision, error) {
 	return gate.Revoke(ctx, s.gate, func(tx *gate.Tx) (*ControlDecision, error) {
-		tx.SQL.LockShared(rolloutLock)
+		lockOwnPauses(tx)
 		if err := s.lockScopeOfOwn(tx, key, in.WorkspaceID); err != nil {
 			return nil, err
 		}
@@ -99,9 +99,6 @@ func (s *Service) ResumeOwn(ctx context.Context, key ControlKey, in Resumption) 
 		if err := s.lockScopeOfOwn(tx, key, in.WorkspaceID); err != nil {
 			return nil, err
 		}
-		if tx.Caller.Type == access.ActorAgent {
-			return nil, fault.Forbidden.New("An agent never resumes a control. Ask a member of the organization.")
-		}
 		p, err := s.lockPause(tx, key.Key, in.WorkspaceID)
 		if err != nil {
 			return nil, err
@@ -118,6 +115,14 @@ func (s *Service) ResumeOwn(ctx context.Context, key ControlKey, in Resumption) 
 		}
 		return decideAfresh(tx, key.Key, in.WorkspaceID)
 	})
+}
+
+// permitResume is the kind's Permit. Deleting a pause is the only change to one.
+func permitResume(_ *OwnPause, caller *access.Caller, _ *gate.Action) error {
+	if caller.Type == access.ActorAgent {
+		return fault.Forbidden.New("An agent never resumes a control. Ask a member of the organization.")
+	}
+	return nil
 }
 
 func errNotPaused(key string, workspace *uuid.UUID) error {

@@ -69,6 +69,11 @@ func (s *Service) lockPause(tx *gate.Tx, key string, workspace *uuid.UUID) (*Own
 }
 
 // A write in an organization is kept from committing after that organization's pause by the revision of its rules. An
-// operator's start for all tenants checks no such revision, so it excludes the pauses of all organizations with this
-// lock while it commits. The pauses share it.
-const rolloutLock = "start for all tenants"
+// operator's start for all tenants checks no such revision, so it takes two locks before it commits.
+
+// definitionsLock keeps what controls cover from changing. Definitions share it, and a start for all tenants holds it
+// alone.
+const definitionsLock = "control definitions"
+
+// lockOwnPauses keeps the organization from pausing. A start for all tenants takes it only where a control covers it.
+func lockOwnPauses(tx *gate.Tx) { tx.SQL.Lock("own pauses", tx.Organization().String()) }

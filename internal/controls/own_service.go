@@ -27,7 +27,7 @@ func (s *Service) Define(ctx context.Context, key ControlKey, in ControlDefiniti
 			}
 			return refuseNarrowing(c, before)
 		}
-		tx.SQL.LockShared(rolloutLock)
+		tx.SQL.LockShared(definitionsLock)
 		tx.SQL.Lock("own controls", tx.Organization().String())
 		put.Value, err = s.own.Update(tx, key, define)
 		put.Created = fault.NotFound.Matches(err)

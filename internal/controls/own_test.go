@@ -182,6 +182,12 @@ func TestNothingHoldsAPauseButAPolicyCanHoldAResumption(t *testing.T) {
 	owner.Approve(approval).Has(JSON{"state": "approved", "target.reason_text": trouble["reason_text"]})
 	member.Post(deploys+"/resume", JSON{}).Want(http.StatusOK)
 
+	scoped := apptest.Policy(apptest.Rule("deny", "", "control.resume"))
+	for resourceType, warnings := range map[string]int{"control": 1, "control_pause": 0} {
+		scoped["scope"] = JSON{"type": "resource_type", "resource_type": resourceType}
+		s.Owner.Post("/policies", scoped).Has(JSON{"warnings.#": warnings})
+	}
+
 	s.Suspend(owner)
 	member.Post(deploys+"/pause", trouble).Want(http.StatusOK)
 }
@@ -199,7 +205,14 @@ func TestSomeoneWhoIsLimitedPausesOnlyTheirWorkspaces(t *testing.T) {
 	limited.Post(deploys+"/pause", with(elsewhere, "reason_text", "Trouble")).Invalid("workspace_id")
 	limited.Post(deploys+"/pause", with(trouble, "workspace_id", asia)).Want(http.StatusOK)
 	owner.Get(deploys + "/decision").Has(JSON{"effective_state": "enabled"})
-	owner.NewAgent().CallTool("pay", nil).Want(http.StatusOK)
+	agent := owner.NewAgent()
+	agent.CallTool("pay", nil).Want(http.StatusOK)
+	inAsia := owner.NewKeyWith(JSON{"agent_id": agent.ID, "workspace_ids": []string{asia}})
+	inAsia.Post("/agents/"+agent.ID+"/tool-calls", JSON{"tool": "pay"}).Want(http.StatusLocked)
+	owner.At("").Post("/access/v1/evaluation", JSON{
+		"subject": JSON{"type": "api_key", "id": inAsia.ID}, "action": JSON{"name": "tool.pay"},
+		"resource": JSON{"type": "agent", "id": agent.ID},
+	}).Has(JSON{"context.reason": "control_paused"})
 	owner.Delete("/workspaces/"+asia).Refused(http.StatusConflict, "in_use")
 
 	owner.Post(deploys+"/pause", with(elsewhere, "reason_text", "Trouble")).Want(http.StatusOK)

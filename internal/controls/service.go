@@ -82,7 +82,7 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 	})
 	s.pauses = gate.Define(g, gate.Kind[uuid.UUID, OwnPause]{
 		Type: "control_pause", SharesNamespace: true, Store: pauseStore, ReadPermission: Read, WritePermission: Pause,
-		Audit: nameOwnEntry, Describe: describePause,
+		Audit: nameOwnEntry, Describe: describePause, Permit: permitResume,
 	})
 	s.ownExpiries = jobs.DefineTimer(deps.Queue, "own_pause_expiry", g.Clock, s.expireOwn)
 	g.DeclareActions("control.resume")

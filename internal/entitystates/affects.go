@@ -19,14 +19,15 @@ func (s *Service) inherit(tx *gate.Tx, entities []*EntityState) error {
 			return fmt.Errorf("read what the machine %s affects: %w", *e.StateMachine, err)
 		}
 		own := e.ownAffects()
-		e.inherited = without(machines, own)
-		e.Affects = sorted(slices.Concat(own, e.inherited))
+		e.inherits = machines != nil
+		e.Inherited = without(machines, own)
+		e.Affects = sorted(slices.Concat(own, e.Inherited))
 	}
 	return nil
 }
 
 // ownAffects lists what the entity would affect without its machine.
-func (e *EntityState) ownAffects() []text.Slug { return without(e.Affects, e.inherited) }
+func (e *EntityState) ownAffects() []text.Slug { return without(e.Affects, e.Inherited) }
 
 // setAffects replaces what an entity affects. A job must not opt out of a freeze, so taking a service out needs more.
 func (s *Service) setAffects(tx *gate.Tx, e *EntityState, affects []text.Slug) error {
@@ -34,7 +35,7 @@ func (s *Service) setAffects(tx *gate.Tx, e *EntityState, affects []text.Slug) e
 	if err := s.checkServices(tx, "affects", had, affects); err != nil {
 		return err
 	}
-	e.Affects, e.inherited = sorted(affects), nil
+	e.Affects, e.Inherited = sorted(affects), nil
 	if err := s.inherit(tx, []*EntityState{e}); err != nil {
 		return err
 	}

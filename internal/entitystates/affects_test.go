@@ -16,7 +16,9 @@ func TestAnEntityAlwaysAffectsWhatItsMachineDoesAndLosesNothingUnasked(t *testin
 		owner.Create("/services", JSON{"name": name})
 	}
 	define := func(affects ...string) *apptest.Response {
-		return owner.Put("/state-machines/m", JSON{"initial": "new", "states": []string{"new"}, "affects": affects})
+		return owner.Put("/state-machines/m", JSON{
+			"initial": "new", "states": []string{"new"}, "affects": append([]string{}, affects...),
+		})
 	}
 	const entity = "/entity-states/ci/deployment/1"
 	affecting := func(slugs ...string) JSON { return JSON{"affects": append([]string{}, slugs...)} }
@@ -30,10 +32,22 @@ func TestAnEntityAlwaysAffectsWhatItsMachineDoesAndLosesNothingUnasked(t *testin
 	job.Patch(entity, affecting("blog")).Refused(http.StatusForbidden, "forbidden")
 	job.Patch(entity, JSON{"extra_data": JSON{"a": 1}}).Has(affecting("api", "shop"))
 
+	unaware := owner.NewKey("state_machines:write")
+	machine := JSON{"initial": "new", "states": []string{"new"}}
+	unaware.Put("/state-machines/m", machine).Has(affecting("shop"))
+	machine["affects"] = []string{}
+	unaware.Put("/state-machines/m", machine).Refused(http.StatusForbidden, "forbidden")
+
 	define("blog").Want(http.StatusOK)
 	job.Get(entity).Has(affecting("api", "blog")).Has(JSON{"state_machine_version": 1})
 	job.Patch(entity, affecting("api", "shop")).Has(affecting("api", "blog", "shop"))
 	owner.Patch(entity, affecting()).Has(affecting("blog"))
+	etag := job.Get(entity).Has(JSON{"inherited_affects": []string{"blog"}}).Header.Get("ETag")
 	define().Want(http.StatusOK)
-	job.Get(entity).Has(affecting())
+	job.With("If-None-Match", etag).Get(entity).Has(affecting())
+
+	define("blog").Want(http.StatusOK)
+	job.Patch(entity, affecting("blog")).Has(JSON{"inherited_affects": []string{}})
+	define().Want(http.StatusOK)
+	job.Get(entity).Has(affecting("blog"))
 }

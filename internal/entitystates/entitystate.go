@@ -49,9 +49,10 @@ type EntityState struct {
 	ProjectID           *uuid.UUID   `json:"project_id"`
 	ExtraData           jsonx.Object `json:"extra_data"`
 	Affects             []text.Slug  `json:"affects" doc:"The slugs of the services that it changes, with those of its machine."`
+	Inherited           []text.Slug  `json:"inherited_affects" db:"-" doc:"Those of affects that only its machine names."`
 
-	// inherited are those of Affects that only its machine names. They are not stored with it.
-	inherited []text.Slug
+	// inherits says that its machine affects something, or once did.
+	inherits bool
 }
 
 // Label implements gate.Record.
@@ -65,7 +66,7 @@ func (e *EntityState) Place() access.Place {
 }
 
 // Volatile implements rest.Volatile. What it inherits follows its machine.
-func (e *EntityState) Volatile() bool { return len(e.inherited) > 0 }
+func (e *EntityState) Volatile() bool { return e.inherits }
 
 func (e *EntityState) meets(_ *gate.Tx, input jsonx.Object, requirement string) (bool, error) {
 	return input.Has(requirement) || e.ExtraData.Has(requirement), nil

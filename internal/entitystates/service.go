@@ -21,7 +21,7 @@ import (
 type Machines interface {
 	Latest(tx *gate.Tx, key text.Key) (id uuid.UUID, version int64, err error)
 	Version(tx *gate.Tx, id uuid.UUID, version int64) (*fsm.Machine, error)
-	// Affects lists the services that every entity of a machine affects.
+	// Affects lists the services that every entity of a machine affects. It is nil if there have never been any.
 	Affects(tx *gate.Tx, id uuid.UUID) ([]text.Slug, error)
 }
 

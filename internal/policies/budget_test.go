@@ -103,13 +103,14 @@ func TestTotalsCarryOverOnceWhenAPolicyIsSupersededByHand(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	agent := owner.NewAgent()
-	old := owner.Enact(daily("deny", 100))
+	old := owner.EnactAt("/policies", keyed("spending", daily("deny", 100)))
 	pay(agent, 30).Want(http.StatusOK)
 	replacement := owner.Enact(daily("deny", 80))
 	pay(agent, 20).Want(http.StatusOK)
 	owner.Post("/policies/"+old+"/transitions", JSON{"to": "superseded", "input": JSON{"superseded_by": replacement}}).
 		Want(http.StatusOK)
 	assert.EqualValues(t, 50, used(owner, replacement))
+	assert.Equal(t, []string{replacement}, owner.All("/policies?key=spending&state=active", "id"))
 	pay(agent, 31).Want(http.StatusForbidden)
 	pay(agent, 30).Want(http.StatusOK)
 }
@@ -199,6 +200,9 @@ func TestAWrongLimitIsRefusedByItsField(t *testing.T) {
 	owner.Post("/policies", apptest.Policy(budget("deny", JSON{"window_seconds": 1}, "*"))).Invalid("rules[0].limit.max")
 	owner.Post("/policies", apptest.Policy(budget("deny", JSON{"max": nil, "window_seconds": 1}, "*"))).Invalid(
 		"rules[0].limit.max")
+	lenient := apptest.Policy()
+	lenient["approval"] = JSON{"owner_may_vote": true}
+	owner.Post("/policies", lenient).Invalid("approval.owner_may_vote")
 	owner.Post("/platform/policies", apptest.Policy(daily("deny", 1))).Invalid("rules[0].limit")
 }
 
@@ -252,7 +256,14 @@ func TestAMonitoringPolicyStopsNothingAndCountsWhatItWouldHave(t *testing.T) {
 	owner.Get("/policies/" + policy + "/usage").
 		Has(JSON{"monitored.#.rule": []string{"budget", "deny"}, "monitored.#.count": []int{2, 2}, "items.0.used": 102})
 
+	for range 2 {
+		monitored(JSON{"amount": 1e308})
+	}
+	assert.Greater(t, used(owner, policy), 1e307)
+
 	body["enforcement"] = "enforce"
 	owner.EnactAt("/policies", body)
 	agent.CallTool("pay", JSON{"amount": 1, "payee": "y"}).Held()
+	body["enforcement"] = "monitor"
+	assert.Contains(t, owner.Post("/policies", body).Text("warnings.0"), "supersedes the enforced policy")
 }

@@ -90,8 +90,8 @@ type Incident struct {
 type facts struct {
 	service *Service
 	tx      *gate.Tx
-	// workspace finds the action's, which is zero if it has none.
-	workspace func() (uuid.UUID, error)
+	// workspaces finds those that the action counts as being in.
+	workspaces func() ([]uuid.UUID, error)
 
 	// incidents has those that have been read, by service. The whole organization's are under "*".
 	incidents map[string][]Incident
@@ -151,14 +151,14 @@ func (f *facts) openIncidents(service *string) ref.Val {
 }
 
 func (f *facts) paused(key string) ref.Val {
-	workspace, err := f.workspace()
+	workspaces, err := f.workspaces()
 	if fault.NotFound.Matches(err) || fault.ValidationFailed.Matches(err) {
 		return types.NewErr("the question names no workspace that you can see")
 	}
 	if err != nil {
 		return f.fail(err)
 	}
-	isPaused, known, err := f.service.Controls.IsPaused(f.tx, key, workspace)
+	isPaused, known, err := f.service.Controls.IsPaused(f.tx, key, workspaces)
 	switch {
 	case err != nil:
 		return f.fail(fmt.Errorf("read the pauses for a rule: %w", err))

@@ -121,12 +121,14 @@ func describe(failure error) string { return text.Truncate(failure.Error(), 200)
 func (s *Service) questionOf(tx *gate.Tx, a *gate.Action, withUnits bool) (*question, error) {
 	e := a.Entry
 	q := &question{
-		subject:   party{kind: string(tx.Actor.Type), id: tx.Actor.ID.String()},
-		action:    party{id: e.EventName, properties: actionObject(a)},
-		resource:  party{kind: *e.EntityType, id: *e.EntityID, properties: recordObject(a.Resource)},
-		context:   placeObject(tx.Organization(), a.Place),
-		now:       tx.Now(),
-		facts:     facts{service: s, tx: tx, workspace: func() (uuid.UUID, error) { return a.Place.Workspace, nil }},
+		subject:  party{kind: string(tx.Actor.Type), id: tx.Actor.ID.String()},
+		action:   party{id: e.EventName, properties: actionObject(a)},
+		resource: party{kind: *e.EntityType, id: *e.EntityID, properties: recordObject(a.Resource)},
+		context:  placeObject(tx.Organization(), a.Place),
+		now:      tx.Now(),
+		facts: facts{service: s, tx: tx, workspaces: func() ([]uuid.UUID, error) {
+			return s.Controls.WorkspacesOf(tx, a)
+		}},
 		reserving: !a.DryRun,
 	}
 	subject, err := s.subject(tx, tx.Actor)

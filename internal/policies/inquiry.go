@@ -31,10 +31,7 @@ func (s *Service) inquire(tx *gate.Tx, in Evaluation, rules []*compiledRule) (*i
 		resource: party{kind: in.Resource.Type, id: in.Resource.ID, properties: object{sent: in.Resource.Properties}},
 		context:  object{sent: in.Context}, now: tx.Now(),
 	}}
-	q.facts = facts{service: s, tx: tx, workspace: func() (uuid.UUID, error) {
-		workspace, tenant := q.target()
-		return s.Controls.WorkspaceOf(tx.SQL.Context(), workspace, tenant)
-	}}
+	q.facts = facts{service: s, tx: tx, workspaces: func() ([]uuid.UUID, error) { return s.workspacesOf(tx, q) }}
 	actor := access.Actor{Type: access.ActorType(in.Subject.Type), ID: idIn(in.Subject.ID)}
 	var err error
 	if actor.ID != uuid.Nil && s.Subjects[actor.Type] != nil {
@@ -133,7 +130,7 @@ func (s *Service) answer(tx *gate.Tx, book *rulebook, in Evaluation, notes *[]mo
 }
 
 func (s *Service) checkPause(tx *gate.Tx, q *inquiry) (Decision, error) {
-	pause, err := s.Controls.PauseOn(tx.SQL.Context(), q.action.id, q.target)
+	pause, err := s.Controls.PauseOn(tx.SQL.Context(), q.action.id, q.facts.workspaces)
 	switch {
 	case fault.NotFound.Matches(err), fault.ValidationFailed.Matches(err):
 		return because(unknownWorkspace), nil
@@ -141,6 +138,18 @@ func (s *Service) checkPause(tx *gate.Tx, q *inquiry) (Decision, error) {
 		return Decision{}, err
 	}
 	return Decision{Context: Reasons{Reason: controlPaused, Control: pause}}, err
+}
+
+// workspacesOf lists those that a question counts as being in. A tool call names none, so it is in those that its
+// subject is limited to, as in the gate.
+func (s *Service) workspacesOf(tx *gate.Tx, q *inquiry) ([]uuid.UUID, error) {
+	workspace, tenant := q.target()
+	limited := q.stored != nil && q.stored.Workspaces != nil
+	if workspace == nil && tenant == nil && limited && strings.HasPrefix(q.action.id, gate.ToolAction) {
+		return q.stored.Workspaces, nil
+	}
+	found, err := s.Controls.WorkspaceOf(tx.SQL.Context(), workspace, tenant)
+	return []uuid.UUID{found}, err
 }
 
 // target is where the action takes place, as far as controls care.

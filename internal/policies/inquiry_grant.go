@@ -10,10 +10,16 @@ import (
 	"commandcentral/internal/platform/fsm"
 )
 
+// Resuming a control is named after the control, but its resource is the pause.
+const resumeAction, pauseType = "control.resume", "control_pause"
+
 // permissionFor knows our own actions: the permissions themselves, and the events that the gate names.
 func (s *Service) permissionFor(action string) access.Permission {
 	if p, ok := s.gate.Permissions[action]; ok {
 		return p
+	}
+	if action == resumeAction {
+		return s.kindOf(pauseType).DeletePermission
 	}
 	entityType, event, _ := strings.Cut(action, ".")
 	kind := s.kindOf(entityType)

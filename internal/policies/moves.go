@@ -1,6 +1,7 @@
 package policies
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/google/uuid"
@@ -77,21 +78,30 @@ func (s *Service) onMove(tx *gate.Tx, p *Policy, move gate.AllowedMove) error {
 		return s.askApproval(tx, p, move)
 	case "approve":
 		return s.Approvals.Use(tx, *p.ApprovalID)
-	case "reactivate":
+	case "reactivate": // For approve, meets has done this already.
 		return s.holdGroups(tx, p)
 	case "reject":
 		id := *p.ApprovalID
 		p.ApprovalID = nil
 		return s.Approvals.Withdraw(tx, id)
 	case "supersede":
-		replacement, err := s.Kind.Find(tx, replacementIn(move.Input))
-		if err != nil {
-			return err
-		}
-		p.SupersededBy = &replacement.ID
-		carrySpends(tx.SQL, p, replacement)
+		return s.handOver(tx, p, replacementIn(move.Input))
 	}
 	return nil
+}
+
+// handOver gives a superseded policy's totals to its replacement, and its key too if that has none.
+func (s *Service) handOver(tx *gate.Tx, p *Policy, to uuid.UUID) error {
+	replacement, err := s.Kind.Lock(tx, to)
+	if err != nil {
+		return err
+	}
+	p.SupersededBy = &replacement.ID
+	carrySpends(tx.SQL, p, replacement)
+	return s.Kind.UpdateCascading(tx, []*Policy{replacement}, func(replacement *Policy) error {
+		replacement.Key = cmp.Or(replacement.Key, p.Key)
+		return nil
+	})
 }
 
 func (s *Service) askApproval(tx *gate.Tx, p *Policy, move gate.AllowedMove) error {
@@ -105,8 +115,7 @@ func (s *Service) askApproval(tx *gate.Tx, p *Policy, move gate.AllowedMove) err
 	e.Rationale = move.Entry.Rationale
 	e.EntityVersion, e.Changes = new(p.Version+1), trail.Diff(nil, p)
 	delete(e.Changes, "state")
-	requirements := p.Approval.And(p.Approval) // This sorts its lists, and drops repeats.
-	requirements.MinimumApprovals = max(requirements.MinimumApprovals, jsonx.Count(floor))
+	requirements := p.Approval.And(approval.Requirements{MinimumApprovals: jsonx.Count(floor)})
 	submitted := *p
 	submitted.Version++
 	id, err := s.Approvals.Ask(tx, approval.Request{

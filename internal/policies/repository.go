@@ -69,3 +69,11 @@ func findActive(tx *postgres.Tx) ([]*Policy, error) {
 func (s *Service) selectReplaced(tx *gate.Tx, p *Policy) *postgres.Select {
 	return s.Kind.Select(tx).Where("key = ? AND id <> ? AND state IN ('active', 'suspended')", p.Key, p.ID)
 }
+
+// isEnforced reports whether a key has an active policy that is enforced.
+func isEnforced(tx *postgres.Tx, key text.Key) (bool, error) {
+	return postgres.Value[bool](tx, `
+		SELECT EXISTS (
+			SELECT FROM policies WHERE organization_id = $1 AND key = $2 AND state = 'active' AND enforcement = 'enforce')`,
+		tx.Organization(), key)
+}

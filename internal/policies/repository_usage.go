@@ -96,7 +96,7 @@ func carrySpends(tx *postgres.Tx, old, replacement *Policy) {
 // findUsage lists a rule's largest totals since a time.
 func findUsage(tx *postgres.Tx, policy uuid.UUID, rule text.Name, since time.Time, most int) ([]*BudgetUsage, error) {
 	return postgres.All[BudgetUsage](tx, `
-		SELECT rule, per, sum(amount)::float8 AS used
+		SELECT rule, per, least(sum(amount), 1e308)::float8 AS used
 		FROM budget_spends
 		WHERE organization_id = $1 AND policy_id = $2 AND rule = $3 AND spent_at > $4
 		GROUP BY rule, per

@@ -38,9 +38,10 @@ type Units interface {
 
 // Controls knows the kill switches.
 type Controls interface {
-	PauseOn(ctx context.Context, action string, target func() (workspace, tenant *uuid.UUID)) (jsonx.Object, error)
+	PauseOn(ctx context.Context, action string, workspaces func() ([]uuid.UUID, error)) (jsonx.Object, error)
 	WorkspaceOf(ctx context.Context, workspace, tenant *uuid.UUID) (uuid.UUID, error)
-	IsPaused(tx *gate.Tx, key string, workspace uuid.UUID) (paused, known bool, err error)
+	WorkspacesOf(tx *gate.Tx, a *gate.Action) ([]uuid.UUID, error)
+	IsPaused(tx *gate.Tx, key string, workspaces []uuid.UUID) (paused, known bool, err error)
 	ControlKeys(tx *gate.Tx) ([]string, error)
 }
 
@@ -172,6 +173,13 @@ func (s *Service) check(tx *gate.Tx, p *Policy, knownOwner uuid.UUID) error {
 		return strings.HasPrefix(string(k), approval.CustomCheck)
 	}) {
 		return fault.Invalid("approval.external", "cannot name a custom check: the platform has no keys to attest it")
+	}
+	// The author must not be able to weaken the approval that the organization demands.
+	if p.Approval.OwnerMayVote {
+		return fault.Invalid("approval.owner_may_vote", "can only be in a rule's approval")
+	}
+	if p.Approval.ChatVotes {
+		return fault.Invalid("approval.chat_votes", "can only be in a rule's approval")
 	}
 	return p.Approval.Check(tx, "approval", s.Members, s.Groups.Hold)
 }

@@ -43,6 +43,9 @@ func (s *Service) warn(tx *gate.Tx, policies []*Policy) error {
 		if err := r.scope(tx, p, slices.Compact(all)); err != nil {
 			return err
 		}
+		if err := r.replacement(tx, p); err != nil {
+			return err
+		}
 		if r.err != nil {
 			return r.err
 		}
@@ -63,6 +66,20 @@ type review struct {
 	// limited says that the reader may not see every service.
 	limited  bool
 	warnings fault.Warnings
+}
+
+// replacement warns of a policy that only monitors, and would take the place of one that is enforced.
+func (r *review) replacement(tx *gate.Tx, p *Policy) error {
+	if p.Enforcement != Monitor || p.Key == nil || (p.State != Draft && p.State != PendingApproval) {
+		return nil
+	}
+	enforced, err := isEnforced(tx.SQL, *p.Key)
+	if enforced {
+		r.warnings.Add("enforcement",
+			"Activating this supersedes the enforced policy with the key %q, which then stops nothing. "+
+				"To try it beside that one, give it another key.", *p.Key)
+	}
+	return err
 }
 
 // rule returns the types of the server's resources that the rule's actions are about.
@@ -97,6 +114,9 @@ func (r *review) action(field string, pattern Pattern) (kinds []string) {
 	typeOf := func(action string) string {
 		if strings.HasPrefix(action, gate.ToolAction) {
 			return "agent"
+		}
+		if action == resumeAction {
+			return pauseType
 		}
 		kind, _, _ := strings.Cut(action, ".")
 		return kind

@@ -23,7 +23,7 @@ func insert(tx *postgres.Tx, m *StateMachine) {
 		                            affects)
 		VALUES ($1, $2, 1, $3, $3, $4, $5, $6, $7, $8)`,
 		tx.Organization(), m.ID, m.CreatedAt, m.Key, m.Initial, m.States, postgres.Array(m.Transitions),
-		postgres.Array(m.Affects))
+		m.Affects)
 	keepVersion(tx, m)
 }
 
@@ -33,7 +33,7 @@ func update(tx *postgres.Tx, m *StateMachine) {
 		SET version = $3, updated_at = $4, initial = $5, states = $6, transitions = $7, affects = $8
 		WHERE organization_id = $1 AND id = $2`,
 		tx.Organization(), m.ID, m.Version, m.UpdatedAt, m.Initial, m.States, postgres.Array(m.Transitions),
-		postgres.Array(m.Affects))
+		m.Affects)
 	keepVersion(tx, m)
 }
 
@@ -62,14 +62,14 @@ func findVersion(tx *postgres.Tx, id uuid.UUID, version int64) (*Definition, err
 		tx.Organization(), id, version)
 }
 
-// findAffected reads what each machine affects, if anything.
+// findAffected reads what each machine affects, if it has ever affected anything.
 func findAffected(tx *gate.Tx) (map[uuid.UUID][]text.Slug, error) {
 	type row struct {
 		ID      uuid.UUID
 		Affects []text.Slug
 	}
 	rows, err := postgres.All[row](tx.SQL,
-		`SELECT id, affects FROM state_machines WHERE organization_id = $1 AND affects <> '{}'`, tx.Organization())
+		`SELECT id, affects FROM state_machines WHERE organization_id = $1 AND affects IS NOT NULL`, tx.Organization())
 	affected := map[uuid.UUID][]text.Slug{}
 	for _, machine := range rows {
 		affected[machine.ID] = machine.Affects

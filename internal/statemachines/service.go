@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/fsm"
@@ -25,6 +26,8 @@ type Deps struct {
 	KnownControl func(tx *gate.Tx, field, key string) error
 	// CheckServices refuses a slug that a list gains, unless a service has it.
 	CheckServices func(tx *gate.Tx, field string, had, has []text.Slug) error
+	// Narrow is the permission to take a service out of what a machine affects.
+	Narrow access.Permission
 }
 
 // Service holds the rules for state machines.
@@ -59,11 +62,12 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 func (s *Service) Put(ctx context.Context, key text.Key, d Definition) (rest.Put[*StateMachine], error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (put rest.Put[*StateMachine], err error) {
 		define := func(m *StateMachine) error {
-			if err := s.CheckServices(tx, "affects", m.Affects, d.Affects); err != nil {
+			affects, err := s.nextAffects(tx, m.Affects, d.Affects)
+			if err != nil {
 				return err
 			}
 			m.Key, m.Definition = key, d
-			m.Affects = text.Distinct(d.Affects)
+			m.Affects = affects
 			return s.check(tx, d)
 		}
 		tx.SQL.Lock("state machine", tx.Organization().String(), string(key))
@@ -74,6 +78,20 @@ func (s *Service) Put(ctx context.Context, key text.Key, d Definition) (rest.Put
 		}
 		return put, err
 	})
+}
+
+// nextAffects keeps what a machine affects unless a list is sent, since a program that does not know the field must not
+// lift a freeze. The result is nil only if the machine has never affected anything.
+func (s *Service) nextAffects(tx *gate.Tx, had, sent []text.Slug) ([]text.Slug, error) {
+	if sent == nil || (had == nil && len(sent) == 0) {
+		return had, nil
+	}
+	if slices.ContainsFunc(had, func(slug text.Slug) bool { return !slices.Contains(sent, slug) }) {
+		if err := tx.Require(s.Narrow); err != nil {
+			return nil, err
+		}
+	}
+	return postgres.Array(text.Distinct(sent)), s.CheckServices(tx, "affects", had, sent)
 }
 
 func (s *Service) check(tx *gate.Tx, d Definition) error {
@@ -131,7 +149,7 @@ func (s *Service) Version(tx *gate.Tx, id uuid.UUID, version int64) (*fsm.Machin
 	})
 }
 
-// Affects lists the services that every entity of a machine affects.
+// Affects lists the services that every entity of a machine affects. It is nil if there have never been any.
 func (s *Service) Affects(tx *gate.Tx, id uuid.UUID) ([]text.Slug, error) {
 	affected, err := s.affected.GetIn(tx, struct{}{}, findAffected)
 	return affected[id], err

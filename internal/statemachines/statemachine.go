@@ -30,7 +30,7 @@ type Definition struct {
 	Initial     text.Key    `json:"initial"`
 	States      []text.Key  `json:"states" minItems:"1" maxItems:"200"`
 	Transitions []Edge      `json:"transitions" required:"false" maxItems:"1000"`
-	Affects     []text.Slug `json:"affects" required:"false" maxItems:"50" doc:"The slugs of services. Every entity of the machine includes them, whatever its version."`
+	Affects     []text.Slug `json:"affects" required:"false" maxItems:"50" doc:"The slugs of services. Every entity of the machine includes them, whatever its version. If absent, they stay. Taking one out needs entity_states:approve."`
 }
 
 // Edge is a move that a machine allows.

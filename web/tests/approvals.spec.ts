@@ -98,12 +98,15 @@ test("a machine and an entity say what they affect, and a freeze links to its in
 
   await openAs(page, await owner.addMember("member"), entityPage);
   await button(page, "Edit").click();
-  await expect(dialog(page)).toContainText("Its machine's always stay: search.");
+  await expect(dialog(page)).toContainText("Its machine adds: search.");
   await choose(page, input(dialog(page), "Affects"), "shop");
   await dialog(page).getByRole("heading").click();
   await button(dialog(page), "Save").click();
   await expect(region(page, "Details")).toContainText("shop");
-  expect((await owner.get<EntityState>(entity)).affects).toEqual(["search", "shop"]);
+  expect(await owner.get<EntityState>(entity)).toMatchObject({
+    affects: ["search", "shop"],
+    inherited_affects: ["search"],
+  });
 
   await submit(page, "Build", {});
   await link(dialog(page), "Checkout is down").click();

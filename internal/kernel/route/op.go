@@ -121,7 +121,8 @@ func (api *API) document(op *Op, documented *huma.Operation) {
 
 	if op.delegable() {
 		documented.Parameters = append(documented.Parameters, &huma.Param{
-			Name: requestedForHeader, In: "header", Schema: &huma.Schema{Type: huma.TypeString},
+			Name: requestedForHeader, In: "header",
+			Schema:      &huma.Schema{Type: huma.TypeString, MaxLength: new(longestRequestedFor)},
 			Description: "The e-mail addresses of the people for whom this is asked. They cannot approve it.",
 		})
 	}

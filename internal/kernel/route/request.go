@@ -119,13 +119,17 @@ func (p *pendingRequest) readHeaders() (err error) {
 }
 
 const (
-	requestedForHeader = "X-Requested-For"
-	mostRequestedFor   = 100
+	requestedForHeader  = "X-Requested-For"
+	mostRequestedFor    = 100
+	longestRequestedFor = 32 << 10
 )
 
 // requestedFor reads lists of addresses. It sorts them, so that their order makes no other request.
 func requestedFor(lists []string) (people []text.Email, _ error) {
 	for _, list := range lists {
+		if len(list) > longestRequestedFor {
+			return nil, fault.Invalid(requestedForHeader, "must have at most %d characters", longestRequestedFor)
+		}
 		for address := range strings.SplitSeq(list, ",") {
 			if strings.TrimSpace(address) == "" {
 				continue

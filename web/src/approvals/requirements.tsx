@@ -81,7 +81,7 @@ export function RequirementFields({ ofRule, ...bound }: Bound<Needed> & { ofRule
           </Rows>
         </Box>
       )}
-      {(ofRule === true || field.owner_may_vote.value) && (
+      {ofRule && (
         <Box style={{ gridColumn: "1 / -1" }}>
           <CheckField
             {...field.owner_may_vote}

@@ -1,5 +1,4 @@
 import { useCan } from "@/api/me";
-import { useGet } from "@/api/queries";
 import type { EntityState } from "@/api/schema";
 import type { Bound } from "@/forms/Form";
 import { RefsField } from "@/frame/pickers";
@@ -10,16 +9,17 @@ export function AffectsField({ note = "", ...bound }: Bound<string[]> & { note?:
   return <RefsField {...bound} kind="service_slug" label="Affects" description={`${purpose} ${note}`.trim()} />;
 }
 
+/** The services that an entity names itself. Sending its machine's back would make them the entity's own. */
+export const ownAffects = ({ affects, inherited_affects }: EntityState) =>
+  affects.filter((slug) => !inherited_affects.includes(slug));
+
 /** Keeps the services that the caller cannot take out of an entity, and says why. */
 export function EntityAffectsField({ entity, onChange, ...bound }: Bound<string[]> & { entity: EntityState }) {
-  const can = useCan();
-  const key = entity.state_machine ?? "";
-  const machine = useGet("/api/v1/state-machines/{key}", { path: { key } }, key !== "" && can("state_machines:read"));
-  const inherited = machine.data?.affects ?? [];
-  const removes = can("entity_states:approve");
-  const kept = removes ? inherited : entity.affects;
+  const removes = useCan()("entity_states:approve");
+  const inherited = entity.inherited_affects;
+  const kept = removes ? [] : ownAffects(entity);
   const notes = [
-    inherited.length > 0 && `Its machine's always stay: ${inherited.join(", ")}.`,
+    inherited.length > 0 && `Its machine adds: ${inherited.join(", ")}.`,
     !removes && "You can add services. Taking one out needs the permission entity_states:approve.",
   ];
   return (

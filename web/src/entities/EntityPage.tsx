@@ -12,7 +12,7 @@ import { Ref } from "@/frame/names";
 import { JsonPanel, ResourcePage } from "@/frame/ResourcePage";
 import { DialogButton } from "@/ui/dialog";
 import { Tags } from "@/ui/Tag";
-import { EntityAffectsField } from "./AffectsField";
+import { EntityAffectsField, ownAffects } from "./AffectsField";
 import { machineOf, movingOf, placeOf } from "./entity";
 
 export function EntityPage() {
@@ -59,7 +59,7 @@ export function EntityPage() {
             title="Edit entity"
             place={here}
             resource={entity}
-            values={({ extra_data, affects }) => ({ extra_data, affects })}
+            values={(current) => ({ extra_data: current.extra_data, affects: ownAffects(current) })}
           >
             {(field) => (
               <>
