@@ -119,7 +119,7 @@ func compareRigs(ctx context.Context, name string, target float64, rigs [2]*rig,
 	for round := range ratios {
 		var rates [2]float64
 		for i, r := range rigs {
-			m, err := loads[i].run(ctx, r.process.address, r.duration)
+			m, err := r.profiled(ctx, loads[i], i == 1 && round == len(ratios)-1)
 			if err != nil {
 				return err
 			}

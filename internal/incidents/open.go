@@ -16,23 +16,24 @@ import (
 // critical.
 const mostListedOpen = 1000
 
-// openAsJSON finishes a query for open incidents, called i, and their services, called s.
-func openAsJSON(condition string) string {
+// openAsJSON makes a query for the open incidents, of the services called s. join may add those.
+func openAsJSON(join string) string {
 	return `
 		SELECT coalesce(json_agg(open), '[]')::text AS incidents FROM (
 			SELECT i.id, i.title, i.severity, i.state, s.slug AS service, i.service_id, i.workspace_id
-			FROM incidents i JOIN services s ON s.organization_id = i.organization_id AND s.id = i.service_id
-			WHERE i.resolved_at IS NULL AND ` + condition + `
+			FROM incidents i ` + join + `
+			WHERE i.organization_id = given.organization_id AND i.resolved_at IS NULL AND i.service_id = s.id
 			ORDER BY array_position('{critical,error,warning}', i.severity), i.id DESC
 			LIMIT ` + strconv.Itoa(mostListedOpen) + `) open`
 }
 
 var (
-	lookUpOpen   = postgres.BulkLookup("organization_id uuid", openAsJSON("i.organization_id = given.organization_id"))
+	lookUpOpen = postgres.BulkLookup("organization_id uuid",
+		openAsJSON("JOIN services s ON s.organization_id = i.organization_id"))
 	lookUpOpenOf = postgres.BulkLookup("organization_id uuid, slug text", `
-		SELECT (`+openAsJSON("i.organization_id = named.organization_id AND i.service_id = named.id")+`) AS incidents
-		FROM services named
-		WHERE named.organization_id = given.organization_id AND named.slug = given.slug`)
+		SELECT (`+openAsJSON("")+`) AS incidents
+		FROM services s
+		WHERE s.organization_id = given.organization_id AND s.slug = given.slug`)
 )
 
 // OpenIncident is an incident that is not resolved, as rules see it.
