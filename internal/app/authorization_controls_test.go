@@ -57,7 +57,7 @@ func init() {
 		"transition-decision":   on((*world).decision, JSON{"to": "active"}),
 		"delete-decision":       on((*world).decision, nil),
 
-		"put-control":      on((*world).control, JSON{"label": "Renamed"}),
+		"put-control":         on((*world).control, JSON{"label": "Renamed"}),
 		"get-control":         on((*world).control, nil),
 		"get-control-history": on((*world).control, nil),
 		"delete-control":      on((*world).control, nil),

@@ -48,7 +48,7 @@ func (s *Service) PauseOwn(ctx context.Context, key ControlKey, in NewPause) (*C
 
 // lockScopeOfOwn locks a control that the caller may pause and resume in a workspace or, with nil, in all.
 func (s *Service) lockScopeOfOwn(tx *gate.Tx, key ControlKey, workspace *uuid.UUID) error {
-	if _, err := s.lockOwn(tx, key); err != nil {
+	if err := s.lockOwn(tx, key); err != nil {
 		return err
 	}
 	if err := tx.Require(Pause); err != nil {

@@ -71,7 +71,7 @@ func refuseNarrowing(c *OwnControl, before []OperationType) error {
 // Delete deletes one of the organization's own controls.
 func (s *Service) Delete(ctx context.Context, key ControlKey) (*OwnControl, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*OwnControl, error) {
-		if _, err := s.lockOwn(tx, key); err != nil {
+		if err := s.lockOwn(tx, key); err != nil {
 			return nil, err
 		}
 		return s.own.Delete(tx, key, func(c *OwnControl) error {
@@ -93,12 +93,12 @@ func (s *Service) Delete(ctx context.Context, key ControlKey) (*OwnControl, erro
 }
 
 // lockOwn locks a control, which also covers its pauses.
-func (s *Service) lockOwn(tx *gate.Tx, key ControlKey) (*OwnControl, error) {
-	c, err := s.own.Lock(tx, key)
+func (s *Service) lockOwn(tx *gate.Tx, key ControlKey) error {
+	_, err := s.own.Lock(tx, key)
 	if fault.NotFound.Matches(err) && s.Catalog.index(key.Key) >= 0 {
-		return nil, fault.Forbidden.New("%s is one of the platform's controls, which only its operators touch.", key.Key)
+		return fault.Forbidden.New("%s is one of the platform's controls, which only its operators touch.", key.Key)
 	}
-	return c, err
+	return err
 }
 
 // addPauses fills in the pauses of controls that have been read.

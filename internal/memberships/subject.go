@@ -30,7 +30,7 @@ func UsersByEmail(tx *postgres.Tx, emails []text.Email) (map[text.Email]uuid.UUI
 		tx.Organization(), emails)
 	users := map[text.Email]uuid.UUID{}
 	for _, m := range members {
-		users[text.Email(m.Email)] = m.UserID
+		users[m.Email] = m.UserID
 	}
 	return users, err
 }

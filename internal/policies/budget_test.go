@@ -26,9 +26,9 @@ func daily(effect string, most float64) JSON {
 	return budget(effect, JSON{"max": most, "window_seconds": 86400, "amount": amount, "per": "subject.id"}, "tool.pay")
 }
 
-func keyed(key string, rules ...JSON) JSON {
+func keyed(rules ...JSON) JSON {
 	policy := apptest.Policy(rules...)
-	policy["key"] = key
+	policy["key"] = "spending"
 	return policy
 }
 
@@ -78,7 +78,7 @@ func TestABudgetIsExactWhileItsPolicyIsReplacedAgainAndAgain(t *testing.T) {
 	s := apptest.New(t)
 	servers := []*apptest.Server{s, s.Replica()}
 	agents := []*apptest.Client{s.Owner.NewAgent(), s.Owner.NewAgent(), s.Owner.NewAgent(), s.Owner.NewAgent()}
-	version := keyed("spending", budget("deny", JSON{"max": 150, "window_seconds": 86400}, "tool.pay"))
+	version := keyed(budget("deny", JSON{"max": 150, "window_seconds": 86400}, "tool.pay"))
 	policy := s.Owner.EnactAt("/policies", version)
 	var (
 		passed atomic.Int64
@@ -103,7 +103,7 @@ func TestTotalsCarryOverOnceWhenAPolicyIsSupersededByHand(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	agent := owner.NewAgent()
-	old := owner.EnactAt("/policies", keyed("spending", daily("deny", 100)))
+	old := owner.EnactAt("/policies", keyed(daily("deny", 100)))
 	pay(agent, 30).Want(http.StatusOK)
 	replacement := owner.Enact(daily("deny", 80))
 	pay(agent, 20).Want(http.StatusOK)
@@ -210,11 +210,11 @@ func TestOnePolicyIsActiveForEachKey(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t)
 	owner, agent := s.Owner, s.Owner.NewAgent()
-	first := owner.EnactAt("/policies", keyed("spending", daily("deny", 100)))
+	first := owner.EnactAt("/policies", keyed(daily("deny", 100)))
 	pay(agent, 100).Want(http.StatusOK)
 	var drafts [4]string
 	for i := range drafts {
-		drafts[i] = "/policies/" + owner.Create("/policies", keyed("spending", daily("deny", 100)))
+		drafts[i] = "/policies/" + owner.Create("/policies", keyed(daily("deny", 100)))
 		owner.Move(drafts[i], "pending_approval").Want(http.StatusOK)
 	}
 	question := asking(of("agent", agent.ID), "tool.pay", file)
@@ -237,7 +237,7 @@ func TestAMonitoringPolicyStopsNothingAndCountsWhatItWouldHave(t *testing.T) {
 	t.Parallel()
 	owner := apptest.New(t).Owner
 	agent := owner.NewAgent()
-	body := keyed("spending", daily("require_approval", 100),
+	body := keyed(daily("require_approval", 100),
 		rule("deny", "action.properties.input.payee == 'x'", "tool.pay"), rule("allow", "", "print"))
 	body["enforcement"] = "monitor"
 	policy := owner.EnactAt("/policies", body)

@@ -49,13 +49,13 @@ type Enforcement string
 
 // The enforcements.
 const (
-	Enforce Enforcement = "enforce"
-	// Monitor only notes what the rules would have done.
-	Monitor Enforcement = "monitor"
+	Enforcing Enforcement = "enforce"
+	// Monitoring only notes what the rules would have done.
+	Monitoring Enforcement = "monitor"
 )
 
 // Schema implements huma.SchemaProvider.
-func (Enforcement) Schema(huma.Registry) *huma.Schema { return jsonx.Enum(Enforce, Monitor) }
+func (Enforcement) Schema(huma.Registry) *huma.Schema { return jsonx.Enum(Enforcing, Monitoring) }
 
 // Policy is a set of rules, which hold while it is active.
 type Policy struct {

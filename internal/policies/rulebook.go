@@ -38,7 +38,7 @@ func (c compiler) rulebook(policies []*Policy) *rulebook {
 			compiled := &compiledRule{
 				Rule: rule, ground: approval.Ground{PolicyID: p.ID, PolicyName: string(p.Name), Rule: string(rule.Name)},
 				scope: &p.Scope, inScope: c.condition(p.Scope.When), when: c.condition(rule.When),
-				monitors: p.Enforcement == Monitor, spendsOf: p.ID,
+				monitors: p.Enforcement == Monitoring, spendsOf: p.ID,
 			}
 			if rule.Limit != nil {
 				compiled.amount = c.expression(rule.Limit.Amount, number)

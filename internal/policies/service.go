@@ -84,7 +84,7 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 		Type: "policy", Store: store, Machine: machine, ReadPermission: Read, WritePermission: Write,
 		Meets: s.meets, Hints: hints, OnMove: s.onMove, Complete: s.warn,
 		// A version that release 1.0 wrote has no enforcement in its entries.
-		Derive: func(_ *gate.Tx, p *Policy) { p.Enforcement = cmp.Or(p.Enforcement, Enforce) },
+		Derive: func(_ *gate.Tx, p *Policy) { p.Enforcement = cmp.Or(p.Enforcement, Enforcing) },
 	})
 	return s
 }
@@ -94,7 +94,7 @@ func (s *Service) Create(ctx context.Context, in NewPolicy) (*Policy, error) {
 	return gate.Write(ctx, s.gate, func(tx *gate.Tx) (*Policy, error) {
 		return s.Kind.ForCaller(ctx).Create(tx, func(p *Policy) error {
 			p.Key = in.Key
-			p.Enforcement = cmp.Or(in.Enforcement, Enforce)
+			p.Enforcement = cmp.Or(in.Enforcement, Enforcing)
 			p.Name = in.Name
 			p.Description = in.Description
 			p.PolicyType = in.PolicyType

@@ -70,7 +70,7 @@ type review struct {
 
 // replacement warns of a policy that only monitors, and would take the place of one that is enforced.
 func (r *review) replacement(tx *gate.Tx, p *Policy) error {
-	if p.Enforcement != Monitor || p.Key == nil || (p.State != Draft && p.State != PendingApproval) {
+	if p.Enforcement != Monitoring || p.Key == nil || (p.State != Draft && p.State != PendingApproval) {
 		return nil
 	}
 	enforced, err := isEnforced(tx.SQL, *p.Key)
