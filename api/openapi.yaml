@@ -6529,12 +6529,18 @@ components:
           description: Rises with every change, and is the ETag.
           format: int64
           type: integer
+        warnings:
+          description: What is probably a mistake, each after its field and a colon.
+          items:
+            type: string
+          type: array
       required:
         - key
         - label
         - description
         - operation_types
         - pauses
+        - warnings
         - id
         - version
         - created_at
@@ -8569,6 +8575,12 @@ components:
     Resumption:
       additionalProperties: false
       properties:
+        pause_id:
+          description: Resume only if this is the pause in force there. A decision has it as source_activation_id.
+          format: uuid
+          type:
+            - string
+            - "null"
         rationale:
           maxLength: 10000
           type: string

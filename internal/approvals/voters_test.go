@@ -99,7 +99,7 @@ func TestRulesAboutOneGroupNeedTheLargerCountAndSayIfNobodyCouldMeetIt(t *testin
 		"missing": []string{"group:sre:4"},
 		"warnings": []string{"requirements.required_groups[0]: This cannot be met: it needs 4 from the group sre, " +
 			"and 3 could approve. Those who ask, cannot see it or joined later do not count. " +
-			"Withdraw it, and ask again once that is mended."},
+			"Withdraw it, and ask again once that is mended. An agent's owner counts only if the rule has owner_may_vote."},
 	})
 }
 

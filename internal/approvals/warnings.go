@@ -111,8 +111,11 @@ func (s *Service) imagineVote(tx *gate.Tx, a *Approval, user uuid.UUID) (access.
 }
 
 func (a *Approval) warnOfShortfall(possible []Vote) {
-	const advice = "Those who ask, cannot see it or joined later do not count. " +
+	advice := "Those who ask, cannot see it or joined later do not count. " +
 		"Withdraw it, and ask again once that is mended."
+	if a.RequesterType == access.ActorAgent && !a.ownersVote() {
+		advice += " An agent's owner counts only if the rule has owner_may_vote."
+	}
 	warn := func(field, format string, args ...any) {
 		a.Warnings.Add("requirements."+field, cannotBeMet+format+". "+advice, args...)
 	}

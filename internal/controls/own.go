@@ -2,6 +2,7 @@ package controls
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -14,6 +15,7 @@ import (
 
 	"commandcentral/internal/kernel/access"
 	"commandcentral/internal/kernel/gate"
+	"commandcentral/internal/platform/fault"
 	"commandcentral/internal/platform/ids"
 	"commandcentral/internal/platform/jsonx"
 	"commandcentral/internal/platform/text"
@@ -51,6 +53,7 @@ type OwnControl struct {
 	Description    *string         `json:"description"`
 	OperationTypes []OperationType `json:"operation_types" doc:"The types of run and the tool calls that a pause stops."`
 	Pauses         []*OwnPause     `json:"pauses" db:"-" audit:"-" doc:"Those in force that you can see."`
+	Warnings       fault.Warnings  `json:"warnings" db:"-" audit:"-" doc:"What is probably a mistake, each after its field and a colon."`
 }
 
 // Label implements gate.Record.
@@ -144,6 +147,15 @@ func (p *OwnPause) activation() *Activation {
 	return a
 }
 
+// describe says in a sentence how long the pause lasts, and why.
+func (p *OwnPause) describe() string {
+	until := "someone resumes it"
+	if p.ExpiresAt != nil {
+		until = p.ExpiresAt.Format(time.RFC3339)
+	}
+	return fmt.Sprintf("The pause lasts until %s, and its reason is: %s.", until, strings.TrimSuffix(p.ReasonText, "."))
+}
+
 func (p *OwnPause) expired(now time.Time) bool { return p.activation().expired(now) }
 
 // NewPause asks for one.
@@ -157,5 +169,6 @@ type NewPause struct {
 // Resumption ends one.
 type Resumption struct {
 	WorkspaceID *uuid.UUID `json:"workspace_id,omitempty" doc:"If absent, it ends the pause of all workspaces."`
+	PauseID     *uuid.UUID `json:"pause_id,omitempty" doc:"Resume only if this is the pause in force there. A decision has it as source_activation_id."`
 	Rationale   string     `json:"rationale,omitempty" maxLength:"10000"`
 }

@@ -88,7 +88,8 @@ func (s *Service) vacateOwn(tx *gate.Tx, key string, workspace *uuid.UUID) error
 	case err != nil || earlier == nil:
 		return err
 	case !earlier.expired(tx.Now()):
-		return fault.Duplicate("key", "is already paused there").With("source_activation_id", earlier.ID)
+		return fault.AlreadyExists.New("%s is paused already. %s To change that, resume it first.", key, earlier.describe()).
+			With("source_activation_id", earlier.ID)
 	}
 	return s.removeExpiredPause(tx, earlier.ID)
 }
@@ -105,6 +106,9 @@ func (s *Service) ResumeOwn(ctx context.Context, key ControlKey, in Resumption) 
 		}
 		if p == nil || p.expired(tx.Now()) {
 			return nil, errNotPaused(key.Key, in.WorkspaceID)
+		}
+		if in.PauseID != nil && *in.PauseID != p.ID {
+			return nil, fault.StateConflict.New("That pause has ended, and %s has been paused again. %s", key.Key, p.describe())
 		}
 		_, err = s.pauses.Delete(tx, p.ID, func(p *OwnPause) error {
 			p.rationale = text.OrNil(in.Rationale)
@@ -127,9 +131,11 @@ func permitResume(_ *OwnPause, caller *access.Caller, _ *gate.Action) error {
 
 func errNotPaused(key string, workspace *uuid.UUID) error {
 	if workspace == nil {
-		return fault.StateConflict.New("%s has no pause of all workspaces. To end that of one, send its workspace_id.", key)
+		return fault.StateConflict.New(
+			"%s has no pause that covers all workspaces. If one workspace is paused, send its workspace_id.", key)
 	}
-	return fault.StateConflict.New("%s has no pause of that workspace. To end one of all, send no workspace_id.", key)
+	return fault.StateConflict.New("%s has no pause of that workspace alone. If all are paused, leave workspace_id out.",
+		key)
 }
 
 // decideAfresh sees the transaction's own changes, which the cache does not.

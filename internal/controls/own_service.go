@@ -3,6 +3,8 @@ package controls
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"strings"
 
 	"commandcentral/internal/kernel/gate"
 	"commandcentral/internal/platform/fault"
@@ -43,7 +45,7 @@ func (s *Service) checkKey(key string) error {
 	case !keyPattern.MatchString(key):
 		return fault.Invalid("key", "must be up to 100 ASCII letters, digits and _ . : -")
 	case key == "paused":
-		return fault.Invalid("key", "cannot be paused, which is the address of the list of pauses")
+		return fault.Invalid("key", `cannot be the word "paused", since /controls/paused lists the pauses`)
 	case s.Catalog.index(key) >= 0:
 		return fault.Duplicate("key", "is that of one of the platform's controls")
 	}
@@ -99,6 +101,24 @@ func (s *Service) lockOwn(tx *gate.Tx, key ControlKey) error {
 		return fault.Forbidden.New("%s is one of the platform's controls, which only its operators touch.", key.Key)
 	}
 	return err
+}
+
+// warn notes the operation types that would stop nothing, though they look as if they did.
+func (s *Service) warn(_ *gate.Tx, c *OwnControl) {
+	c.Warnings = nil
+	for i, t := range c.OperationTypes {
+		field := fmt.Sprintf("operation_types[%d]", i)
+		namespace, _, dotted := strings.Cut(strings.ToLower(string(t)), ".")
+		switch {
+		case !dotted || namespace+"." == gate.ToolAction:
+		case namespace == "tools":
+			c.Warnings.Add(field, "%q stops no tool call. Their names start with %q.", t, gate.ToolAction)
+		case s.gate.Reserved(namespace):
+			c.Warnings.Add(field, "%q stops none of the server's own actions. To stop a move, name the control on its "+
+				"machine's edge, "+
+				"or ask for paused() in a policy.", t)
+		}
+	}
 }
 
 // addPauses fills in the pauses of controls that have been read.

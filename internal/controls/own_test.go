@@ -140,7 +140,8 @@ func TestAWrongDefinitionOrPauseIsRefusedByItsField(t *testing.T) {
 	s.Owner.Put("/controls/paused", JSON{}).Invalid("key")
 	s.Owner.Put("/controls/two%20words", JSON{}).Invalid("key")
 	s.Owner.Put(deploys, JSON{"operation_types": []string{"*.deploy"}}).Invalid("operation_types[0]")
-	s.Owner.Put(deploys, JSON{}).Want(http.StatusCreated)
+	s.Owner.Put(deploys, JSON{"operation_types": []string{"tools.*", "entity_state.promote", "tool.*", "deploy.*"}}).
+		Has(JSON{"warnings.#": 2})
 	s.Owner.Post(deploys+"/pause", JSON{"reason_text": " "}).Invalid("reason_text")
 	s.Owner.Post(deploys+"/pause", with(trouble, "expires_at", s.Clock.In(-time.Second))).Invalid("expires_at")
 	s.Owner.Post(deploys+"/pause", with(trouble, "resume_on_incident_id", uuid.NewString())).Invalid(
@@ -190,6 +191,18 @@ func TestNothingHoldsAPauseButAPolicyCanHoldAResumption(t *testing.T) {
 
 	s.Suspend(owner)
 	member.Post(deploys+"/pause", trouble).Want(http.StatusOK)
+}
+
+func TestAResumptionThatNamesItsPauseEndsNoLaterOne(t *testing.T) {
+	t.Parallel()
+	owner := apptest.New(t).Owner
+	owner.Put(deploys, JSON{}).Want(http.StatusCreated)
+	drill := JSON{"pause_id": owner.Post(deploys+"/pause", JSON{"reason_text": "A drill"}).Text("source_activation_id")}
+	owner.Post(deploys+"/resume", drill).Want(http.StatusOK)
+	owner.Post(deploys+"/pause", trouble).Want(http.StatusOK)
+	for _, late := range []*apptest.Response{owner.Post(deploys+"/resume", drill), owner.Post(deploys+"/pause", trouble)} {
+		assert.Contains(t, late.Want(http.StatusConflict).Text("detail"), trouble["reason_text"])
+	}
 }
 
 func TestSomeoneWhoIsLimitedPausesOnlyTheirWorkspaces(t *testing.T) {

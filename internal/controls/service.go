@@ -78,7 +78,7 @@ func NewService(g *gate.Gate, deps Deps) *Service {
 	})
 	s.expiries = jobs.DefineTimer(deps.Queue, "control_expiry", g.Clock, s.expire)
 	s.own = gate.Define(g, gate.Kind[ControlKey, OwnControl]{
-		Type: "control", Store: ownStore, ReadPermission: Read, WritePermission: Write, Complete: s.addPauses,
+		Type: "control", Store: ownStore, ReadPermission: Read, WritePermission: Write, Complete: s.addPauses, Derive: s.warn,
 	})
 	s.pauses = gate.Define(g, gate.Kind[uuid.UUID, OwnPause]{
 		Type: "control_pause", SharesNamespace: true, Store: pauseStore, ReadPermission: Read, WritePermission: Pause,

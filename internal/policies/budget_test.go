@@ -221,6 +221,11 @@ func TestOnePolicyIsActiveForEachKey(t *testing.T) {
 	question["action"] = JSON{"name": "tool.pay", "properties": JSON{"input": JSON{"amount": 1}}}
 	owner.Post(drafts[0]+"/simulate", JSON{"requests": []JSON{question}}).Has(JSON{"results.0.effect": "deny"})
 
+	renamed := daily("deny", 150)
+	renamed["name"] = "150 a day"
+	assert.Contains(t, owner.Post("/policies", keyed(renamed)).Text("warnings.0"),
+		"rules[0].limit: This budget starts from zero")
+
 	guard := owner.Enact(rule("deny", "", "policy.supersede"))
 	owner.Move(drafts[0], "active").Refused(http.StatusForbidden, "policy_denied")
 	owner.Move("/policies/"+guard, "suspended").Want(http.StatusOK)

@@ -46,6 +46,8 @@ type condition struct {
 	// compiles.
 	comparisons []comparison
 	unfit       []fault.Field
+	// variables are the fields that it selects, such as action.properties.to.
+	variables []string
 	// broken is why a stored expression no longer compiles.
 	broken error
 }
@@ -156,6 +158,7 @@ func compile(source string, gives result) (c condition, _ []fault.Field) {
 	}
 	c.loops = loops(checked)
 	c.comparisons = comparisonsIn(checked.NativeRep())
+	c.variables = variablesIn(checked.NativeRep())
 	c.unfit = unknownZones(checked.NativeRep())
 	exact := numbers{tree: checked.NativeRep(), literals: longLiterals(checked.NativeRep(), source)}
 	options := []cel.ProgramOption{cel.EvalOptions(cel.OptOptimize), cel.CustomDecoratorV2(exact.decorate)}

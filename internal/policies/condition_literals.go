@@ -49,6 +49,13 @@ func comparisonsIn(tree *ast.AST) (found []comparison) {
 	return found
 }
 
+func variablesIn(tree *ast.AST) (found []string) {
+	for _, e := range ast.MatchDescendants(ast.NavigateAST(tree), ast.KindMatcher(ast.SelectKind)) {
+		found = append(found, variableOf(e))
+	}
+	return found
+}
+
 func textOf(e ast.Expr) (string, bool) {
 	if e.Kind() != ast.LiteralKind {
 		return "", false

@@ -158,6 +158,8 @@ func TestAnUnknownNameGetsAWarningAndMakesTheRuleDeny(t *testing.T) {
 	for when, want := range map[string]string{
 		"size(open_incidents('shopp')) > 0":                    `Did you mean "shop"?`,
 		"paused('restore.execut')":                             `no control "restore.execut"`,
+		"size(resource.properties.afects) == 0":                `Did you mean "affects"?`,
+		"action.properties.inptu.amount > 1":                   `Did you mean "input"?`,
 		"'SRE' in subject.properties.groups":                   `no group "SRE"`,
 		"'checkout' in resource.properties.affects":            `no service "checkout"`,
 		"open_incidents().exists(i, i.severity == 'Critical')": `Did you mean "critical"?`,

@@ -1,6 +1,8 @@
 package policies
 
 import (
+	"errors"
+
 	"github.com/google/uuid"
 
 	"commandcentral/internal/kernel/gate"
@@ -70,10 +72,12 @@ func (s *Service) selectReplaced(tx *gate.Tx, p *Policy) *postgres.Select {
 	return s.Kind.Select(tx).Where("key = ? AND id <> ? AND state IN ('active', 'suspended')", p.Key, p.ID)
 }
 
-// isEnforced reports whether a key has an active policy that is enforced.
-func isEnforced(tx *postgres.Tx, key text.Key) (bool, error) {
-	return postgres.Value[bool](tx, `
-		SELECT EXISTS (
-			SELECT FROM policies WHERE organization_id = $1 AND key = $2 AND state = 'active' AND enforcement = 'enforce')`,
+// findInForce returns the active policy that has a key, or nil.
+func findInForce(tx *postgres.Tx, key text.Key) (*Policy, error) {
+	p, err := postgres.One[Policy](tx, store.Select+` WHERE organization_id = $1 AND key = $2 AND state = 'active'`,
 		tx.Organization(), key)
+	if errors.Is(err, postgres.ErrNoRows) {
+		return nil, nil
+	}
+	return p, err
 }

@@ -68,20 +68,6 @@ type review struct {
 	warnings fault.Warnings
 }
 
-// replacement warns of a policy that only monitors, and would take the place of one that is enforced.
-func (r *review) replacement(tx *gate.Tx, p *Policy) error {
-	if p.Enforcement != Monitoring || p.Key == nil || (p.State != Draft && p.State != PendingApproval) {
-		return nil
-	}
-	enforced, err := isEnforced(tx.SQL, *p.Key)
-	if enforced {
-		r.warnings.Add("enforcement",
-			"Activating this supersedes the enforced policy with the key %q, which then stops nothing. "+
-				"To try it beside that one, give it another key.", *p.Key)
-	}
-	return err
-}
-
 // rule returns the types of the server's resources that the rule's actions are about.
 func (r *review) rule(field string, rule Rule, scope Scope) (kinds []string) {
 	outside := false
@@ -106,6 +92,10 @@ func (r *review) rule(field string, rule Rule, scope Scope) (kinds []string) {
 			kinds[0], scope.ResourceType)
 	}
 	r.condition(field+".when", rule.When, kinds)
+	if !outside && rule.Limit != nil {
+		r.properties(field+".limit.amount", r.compiler.expression(rule.Limit.Amount, number))
+		r.properties(field+".limit.per", r.compiler.expression(rule.Limit.Per, scalar))
+	}
 	return kinds
 }
 
@@ -155,6 +145,9 @@ func (r *review) unknownAction(field, name string) {
 
 // condition checks the texts that a condition about some of the server's types compares with.
 func (r *review) condition(field, source string, kinds []string) {
+	if len(kinds) > 0 {
+		r.properties(field, r.compiler.condition(source))
+	}
 	for _, c := range r.compiler.condition(source).comparisons {
 		switch {
 		case r.warnings.Full():

@@ -97,7 +97,14 @@ test("an edit keeps everything that it does not touch", async ({ page, owner }) 
   const approval = { minimum_approvals: 2, owner_may_vote: true, chat_votes: true, timeout_seconds: 77 };
   const limit = { max: 0.25, window_seconds: 90, amount: "2", per: "subject.id" };
   const rules = [{ name: "pay", effect: "require_approval", actions: ["tool.pay"], approval, limit }];
-  const body = { name: "Before", key: "pay", enforcement: "monitor", policy_type: "security", rules, approval };
+  const body = {
+    name: "Before",
+    key: "pay",
+    enforcement: "monitor",
+    policy_type: "security",
+    rules,
+    approval: { minimum_approvals: 2, timeout_seconds: 77 },
+  };
   const path = `/policies/${await owner.create("/policies", body)}`;
   await openAs(page, owner, `${path}/edit`);
   await fill(page, { Name: "After" });
@@ -121,7 +128,10 @@ test("the editor completes actions, names and slugs from the keyboard", async ({
   await input(page, "Actions").focus();
   await pick("control.res", "control.resume");
   await expect(page.getByRole("group", { name: "Rule 1" })).toContainText("control.resume");
-
+  await page.keyboard.type("outside.thing");
+  await page.keyboard.press("Enter");
+  await expect(input(page, "Actions")).toHaveValue("");
+  await expect(page.getByRole("group", { name: "Rule 1" })).toContainText("outside.thing");
   const when = input(page, "When");
   await when.focus();
   await pick("pau", "paused(");

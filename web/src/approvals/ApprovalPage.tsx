@@ -73,7 +73,8 @@ function Change({ approval }: { approval: Approval }) {
         />
         {Object.keys(changes).length > 0 && <Changes changes={changes} verbatim={verbatim} />}
         <Text size="xs" c="dimmed">
-          The approval covers exactly this, once. Another requester, input or version of the target needs a new one.
+          The approval covers this call, once. Another requester, input or version of the target needs a new one.
+          {rationale && " A move may be repeated with another rationale."}
         </Text>
       </Stack>
     </Panel>
@@ -214,7 +215,7 @@ const isMove = ({ action, from_state, to_state }: Approval) =>
 function callOf(approval: Approval, kind: Resource | undefined) {
   const { action, target_id, target_name, from_state: from, to_state: to, input, rationale, workspace_id } = approval;
   if (action === "control.resume") {
-    const body = { workspace_id, rationale: rationale ?? undefined };
+    const body = { workspace_id, rationale: rationale ?? undefined, pause_id: target_id };
     return () => post("/api/v1/controls/{key}/resume", { path: { key: target_name ?? "" }, body });
   }
   const at = kind?.resource?.(target_id ?? "", target_name ?? "");

@@ -1,4 +1,6 @@
 import { Text } from "@mantine/core";
+import { useTimeout } from "@mantine/hooks";
+import { useState } from "react";
 import { post } from "@/api/client";
 import { useCan, useMe } from "@/api/me";
 import type { ControlStatus } from "@/api/schema";
@@ -8,11 +10,16 @@ import { Loading } from "@/ui/states";
 import { useUnlimited } from "./own";
 import { EndField, ReasonField } from "./PauseForm";
 
+const doubleTapMs = 400;
+
 /** Every field starts with a value that will do, so that a pause in an emergency takes one more tap. */
 export function OwnPauseForm({ control, workspace }: { control: ControlStatus; workspace?: string }) {
   const me = useMe();
   const seesIncidents = useCan()("incidents:read");
   const unlimited = useUnlimited();
+  // The button may appear under the finger, where a double tap would press it unread.
+  const [ready, setReady] = useState(false);
+  useTimeout(() => setReady(true), doubleTapMs, { autoInvoke: true });
   if (unlimited === undefined) return <Loading />;
   const initial = {
     reason_text: `Paused from the console by ${me.name ?? me.email}.`,
@@ -27,6 +34,7 @@ export function OwnPauseForm({ control, workspace }: { control: ControlStatus; w
       action="Pause now"
       done="Paused"
       danger
+      disabled={!ready}
     >
       {(field) => (
         <>

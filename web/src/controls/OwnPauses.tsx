@@ -13,12 +13,12 @@ import { Time } from "@/ui/Time";
 import { useOwnControl, useUnlimited } from "./own";
 import { Reach } from "./paused";
 
-function ResumeForm({ pause: { control_key: key, workspace_id } }: { pause: OwnPause }) {
+function ResumeForm({ pause: { id, control_key: key, workspace_id, reason_text } }: { pause: OwnPause }) {
   return (
     <Form
       initial={{ rationale: "" }}
       submit={({ rationale }) =>
-        post("/api/v1/controls/{key}/resume", { path: { key }, body: { workspace_id, rationale } })
+        post("/api/v1/controls/{key}/resume", { path: { key }, body: { workspace_id, rationale, pause_id: id } })
       }
       action="Resume now"
       done={({ effective_state }) =>
@@ -31,6 +31,9 @@ function ResumeForm({ pause: { control_key: key, workspace_id } }: { pause: OwnP
             This ends the pause of {workspace_id ? <Ref kind="workspace" id={workspace_id} plain /> : "all workspaces"}.
             What it stops can happen again at once, unless another pause covers it.
           </Text>
+          <Notice tone="amber">
+            <Prose>{reason_text}</Prose>
+          </Notice>
           <TextField {...field.rationale} label="Rationale" description="Kept in the audit trail." lines={2} />
         </>
       )}

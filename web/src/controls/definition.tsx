@@ -47,7 +47,7 @@ export function DefinitionForm({ control }: { control?: OwnControl }) {
           <ListField
             {...field.operation_types}
             label="Runs and tool calls that it stops"
-            description="Each may end in *. With tool.* a pause stops every agent's tool calls."
+            description="Each may end in *. With tool.* a pause stops every agent's tool calls. To stop a deployment, choose the control on its machine's move."
             suggestions={["tool.*"]}
           />
         </>

@@ -99,7 +99,10 @@ export function ListField({
       {...useInput(props)}
       data={suggestions}
       splitChars={sentences ? [] : [","]}
-      onKeyDown={ignoreEnter}
+      // Mantine adds what is typed only if the key has not been prevented, and then prevents it itself.
+      onKeyDown={(event) => {
+        if (event.currentTarget.value.trim() === "") ignoreEnter(event);
+      }}
     />
   );
 }
