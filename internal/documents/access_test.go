@@ -138,12 +138,15 @@ func TestApprovalsAndRefusalsHideARestrictedDocumentToo(t *testing.T) {
 	author.Patch(document, JSON{"readers": []string{reader.ID}, "policy_ids": []string{policy}}).Want(http.StatusOK)
 	twin := JSON{"title": secret, "readers": []string{reader.ID}}
 	creating := author.Post("/documents", twin).Held()
-	for _, approval := range []string{publishing, creating} {
+	reader.Get(publishing).Has(JSON{"state": "cancelled", "end_reason": "target_changed"})
+	publishingAgain := author.Move(document, "published").Held()
+	for _, approval := range []string{publishing, publishingAgain, creating} {
 		assert.Empty(t, traces(s, other, document, "/approvals", "/approvals?q=merger", "/approvals?awaiting_me=true",
 			approval, approval+"/history"))
 		other.Approve(approval).Want(http.StatusNotFound)
-		assert.Less(t, reader.Approve(approval).Status, 300)
 	}
+	reader.Approve(publishingAgain).Want(http.StatusOK)
+	reader.Approve(creating).Want(http.StatusOK)
 	author.Post("/documents", twin).Want(http.StatusCreated)
 	assert.Empty(t, traces(s, other, document, "/approvals", "/documents?policy_id="+policy))
 	assert.Len(t, reader.All("/documents?policy_id="+policy, "id"), 1)
